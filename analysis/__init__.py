@@ -1,0 +1,1 @@
+"""Analyses of circuits and of sampled networks."""

@@ -1,0 +1,1 @@
+"""Text → located syntax tree → checked flat circuit → plan. Nothing here imports JAX."""

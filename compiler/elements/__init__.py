@@ -1,0 +1,23 @@
+"""Every element type, by name. To add one, declare it in a module here and list it below."""
+
+from __future__ import annotations
+
+from . import cavity, hierarchy, lines, lumped
+from .declaration import ElementType
+
+ELEMENTS: dict[str, ElementType] = {
+    kind.name: kind
+    for kind in (
+        lines.PBTL,
+        lines.OPEN_STUB,
+        lines.SHORT_STUB,
+        cavity.GROUND_CAVITY,
+        lumped.JUNCTION,
+        lumped.RESISTOR,
+        lumped.INDUCTOR,
+        lumped.CAPACITOR,
+        lumped.MUTUAL,
+        hierarchy.CHAIN,
+        hierarchy.SUBCIRCUIT,
+    )
+}

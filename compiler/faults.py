@@ -1,0 +1,146 @@
+"""Faults in users' input: where, why, and what to do."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+from . import limits
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    path: Path
+    text: str = field(repr=False)
+    original: str = field(default="", repr=False)  # as the user wrote it, character for character
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """A span of characters in a source."""
+
+    source: Source
+    start: int = 0
+    end: int = 0
+
+    @property
+    def line(self) -> int:
+        return self.source.text.count("\n", 0, self.start) + 1
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.text.rfind("\n", 0, self.start)
+
+    def __str__(self) -> str:
+        return f"{self.source.path}:{self.line}:{self.column}"
+
+    def excerpt(self) -> str:
+        """The line with carets under the span, cut to fit a terminal."""
+        text, line_start = self.source.text, self.start - self.column + 1
+        first = max(line_start, self.start - 100)
+        shown = text[first : self.start + 120].split("\n")[0].rstrip()
+        shown = "".join(char if char.isprintable() else " " for char in shown)
+        offset = self.start - first
+        return f"    {shown}\n    {' ' * offset}{'^' * max(1, min(self.end - self.start, len(shown) - offset))}"
+
+
+@dataclass(frozen=True)
+class Fault:
+    cause: str
+    remedy: str
+    location: Location | None = None
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        if self.location is None:
+            return f"{self.severity}: {self.cause}\n    {self.remedy}"
+        return f"{self.location}: {self.severity}: {self.cause}\n{self.location.excerpt()}\n    {self.remedy}"
+
+    def as_dict(self) -> dict[str, Any]:
+        at = self.location
+        place = {"file": str(at.source.path), "line": at.line, "column": at.column} if at else {}
+        return {"severity": self.severity, **place, "cause": self.cause, "remedy": self.remedy}
+
+
+class InputError(ValueError):
+    """Bad input. `faults` holds every fault found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+    @classmethod
+    def about(cls, cause: str, remedy: str, location: Location | None = None) -> InputError:
+        return cls([Fault(cause, remedy, location)])
+
+
+class LimitError(InputError):
+    """Input so large or so broken that looking for further faults would take too long."""
+
+
+class PbtlWarning(UserWarning):
+    """Input that is valid, but probably not what was meant."""
+
+
+class Faults:
+    """Collects faults, so that one pass reports them all."""
+
+    def __init__(self) -> None:
+        self._found: dict[Fault, None] = {}
+        self.errors = 0
+
+    def __iter__(self) -> Iterator[Fault]:
+        files = list(dict.fromkeys(fault.location.source for fault in self._found if fault.location))
+
+        def place(fault: Fault) -> tuple[int, int]:
+            return (files.index(fault.location.source), fault.location.start) if fault.location else (-1, 0)
+
+        return iter(sorted(self._found, key=place))
+
+    def add(self, fault: Fault) -> None:
+        if fault in self._found or (fault.severity == "warning" and len(self._found) >= limits.FAULTS):
+            return
+        self._found[fault] = None
+        self.errors += fault.severity == "error"
+        if self.errors >= limits.FAULTS:
+            raise LimitError([*self, Fault(f"stopped after {limits.FAULTS} faults", "mend these and check again")])
+
+    def error(self, cause: str, remedy: str, location: Location | None) -> None:
+        self.add(Fault(cause, remedy, location))
+
+    def warn(self, cause: str, remedy: str, location: Location | None) -> None:
+        self.add(Fault(cause, remedy, location, "warning"))
+
+    @contextmanager
+    def collect(self) -> Iterator[None]:
+        """Record an InputError from the block, and carry on after it."""
+        try:
+            yield
+        except LimitError:
+            raise
+        except InputError as error:
+            for fault in error.faults:
+                self.add(fault)
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(self)
+
+
+def suggest(word: str, known: Iterable[str], what: str) -> str:
+    """A remedy for an unknown name: the nearest known one, or the list of them."""
+    names = list(islice(known, 1000))
+    folded = {name.lower(): name for name in names}
+    if close := difflib.get_close_matches(word.lower()[:80], folded, n=1):
+        return f"did you mean '{folded[close[0]]}'?"
+    if not names:
+        return f"there are no {what}; define it first"
+    return f"the {what} are: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}"

@@ -1,0 +1,157 @@
+"""Flatten the hierarchy. A frame is the top level, or one instance of a subcircuit."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+from . import limits
+from .circuit import GROUND, Branch, Element, Requirement, Sampled
+from .elements import ELEMENTS
+from .faults import Faults, InputError, LimitError, Location, suggest
+from .magnetics import Magnetics
+from .part import Part
+from .scope import Scope, declared_value
+from .tree import Map, Scalar, find_name
+
+# Nodes that the compiler makes have this in their names, and users' nodes cannot.
+INNER = "\n"
+
+
+@dataclass
+class Flat:
+    """What all frames of a circuit add to."""
+
+    document: Map
+    faults: Faults
+    scope: Scope
+    elements: list[Element] = field(default_factory=list)
+    branches: list[Branch] = field(default_factory=list)
+    sampled: list[Sampled] = field(default_factory=list)
+    requirements: list[Requirement] = field(default_factory=list)
+    magnetics: Magnetics = field(default_factory=Magnetics)
+    connections: Counter[str] = field(default_factory=Counter)
+    node_locations: dict[str, Location] = field(default_factory=dict)
+    names: dict[str, Location] = field(default_factory=dict)
+    instantiated: set[str] = field(default_factory=set)
+    incomplete: bool = False  # some element could not be built
+    serial: count[int] = field(default_factory=count)
+
+
+class Frame:
+    def __init__(self, flat: Flat, scope: Scope, prefix: str = "", outer: Frame | None = None, use: str = "") -> None:
+        self.flat, self.scope, self.prefix = flat, scope, prefix
+        self.faults, self.branches, self.magnetics = flat.faults, flat.branches, flat.magnetics
+        self.top_scope, self.require = flat.scope, flat.requirements.append
+        self._within: tuple[str, ...] = (*outer._within, use) if outer else ()
+        self._pins: dict[str, str] = {}
+
+    def node(self, name: Scalar, connections: int = 1) -> str:
+        if name.text.lower() in (GROUND, "gnd"):
+            return GROUND
+        if not name.text or INNER in name.text:
+            raise InputError.about("a node needs a name on one line", "give it one", name.location)
+        node = self._pins.get(name.text, self.prefix + name.text)
+        self.flat.connections[node] += connections
+        self.flat.node_locations.setdefault(node, name.location)
+        return node
+
+    def inner_node(self, owner: str) -> str:
+        return f"{owner}{INNER}{next(self.flat.serial)}"
+
+    def material(self, name: Scalar) -> Map:
+        materials = self.flat.document.map("materials")
+        key = find_name(name, materials.entries)
+        if key is None:
+            remedy = suggest(name.text, materials.entries, "materials")
+            self.faults.error(f"unknown material '{name.text}'", remedy, name.location)
+        return materials.map(key or "")
+
+    def claim(self, record: Map) -> str | None:
+        """The full name of a record that has one, which must be new."""
+        name = record.scalar("name")
+        if name is None or not name.text:
+            return None
+        full = self.prefix + name.text
+        key = full.lower() if name.spice else full
+        if key in self.flat.names:
+            cause = f"the name '{name.text}' is taken; it is first used on line {self.flat.names[key].line}"
+            self.faults.error(cause, "give each element its own name", name.location)
+        self.flat.names.setdefault(key, name.location)
+        return full
+
+    def pin_count(self, record: Map) -> int:
+        """The fewest nodes that this element can have."""
+        if record.text("type") == "subcircuit":
+            return len(self._definition(record)[1].scalars("pins"))
+        return min(ELEMENTS[record.text("type")].pins, default=2)
+
+    def add_all(self, owner: Map) -> None:
+        for number, record in enumerate(owner.maps("elements"), 1):
+            if "to" in record:
+                self.faults.error("`to` is for parts of a chain", "list both nodes in `nodes`", record.where("to"))
+            self.add(record, self.claim(record) or f"{self.prefix}{record.text('type')}{number}")
+
+    def add(self, record: Map, name: str, nodes: tuple[str, ...] | None = None) -> None:
+        kind = ELEMENTS[record.text("type")]
+        if len(self.flat.elements) >= limits.ELEMENTS or len(self.branches) >= 5 * limits.ELEMENTS:
+            raise too_many_elements(record.location)
+        with self.faults.collect():
+            if nodes is None:
+                # A subcircuit's pin is no connection of its own, and a T card's free end is SPICE's open stub.
+                open_ended = kind.letter == "T" and "delay" in record and record.scalars("type")[0].spice
+                weight = 0 if kind.name == "subcircuit" else 2 if open_ended else 1
+                nodes = tuple(self.node(node, weight) for node in record.scalars("nodes"))
+            part = Part(record, kind.fields, self, name, name, nodes)
+            if kind.pins and len(nodes) not in kind.pins:
+                remedy = f"give it {' or '.join(map(str, kind.pins))}; ground is node 0"
+                raise part.fault(f"the {kind.name} '{name}' has {len(nodes)} node(s)", remedy, "nodes")
+            if len(nodes) == 2 and nodes[0] == nodes[1]:
+                self.faults.warn(f"both ends of '{name}' are on one node", "check its nodes", record.where("nodes"))
+            self.flat.elements.append(Element(name, kind.name, nodes, record.location))
+            kind.build(part)
+            return
+        self.flat.incomplete = True
+
+    def _definition(self, record: Map) -> tuple[str, Map]:
+        subcircuits, name = self.flat.document.map("subcircuits"), record.scalar("use") or Scalar("", record.location)
+        key = find_name(name, subcircuits.entries)
+        if key is None:
+            remedy = suggest(name.text, subcircuits.entries, "subcircuits")
+            raise InputError.about(f"unknown subcircuit '{name.text}'", remedy, name.location)
+        return key, subcircuits.map(key)
+
+    def instantiate(self, part: Part) -> None:
+        use, body = self._definition(part.record)
+        self.flat.instantiated.add(use)
+        pins = body.scalars("pins")
+        if use in self._within:
+            raise part.fault(f"the subcircuit '{use}' contains itself", "break the cycle", "use")
+        if len(self._within) >= limits.NESTING:
+            raise LimitError.about(f"subcircuits nest more than {limits.NESTING} deep", "flatten them", body.location)
+        if len(pins) != len(part.nodes):
+            remedy = f"give a node for each of its pins: {', '.join(pin.text for pin in pins)}"
+            raise part.fault(f"'{part.name}' has {len(part.nodes)} node(s), and '{use}' {len(pins)}", remedy, "nodes")
+        if len({pin.text for pin in pins} - {GROUND, "gnd"}) < len(pins):
+            raise InputError.about("a pin is repeated, or is ground", "give each pin its own name", body.where("pins"))
+
+        declared: dict[str, tuple[Scalar, Scope | None]] = {
+            name: (declared_value(node), None) for name, node in body.map("params").entries.items()
+        }
+        given = part.record.map("params")
+        for written, node in given.entries.items():
+            value = declared_value(node)
+            if name := find_name(replace(value, text=written), declared):
+                declared[name] = value, self.scope
+            else:
+                remedy = suggest(written, declared, f"params of '{use}'")
+                self.faults.error(f"'{use}' has no param '{written}'", remedy, given.where(written))
+        inner = Frame(self.flat, Scope(declared, self.faults, self.scope), f"{part.name}.", self, use)
+        inner._pins = {pin.text: node for pin, node in zip(pins, part.nodes, strict=True)}
+        inner.add_all(body)
+
+
+def too_many_elements(at: Location) -> InputError:
+    cause = f"the circuit has more than {limits.ELEMENTS} elements once its subcircuits are expanded"
+    return LimitError.about(cause, "use fewer, longer segments", at)

@@ -1,0 +1,65 @@
+"""The `frequency:` record → an array of frequencies."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from . import cells, limits
+from .circuit import Range, Requirement
+from .elements.declaration import POSITIVE, Field, Quantity, word
+from .part import Part
+from .units import FREQUENCY, NUMBER, show
+
+FREQUENCY_FIELDS: dict[str, Field] = {
+    "start": Quantity(FREQUENCY, "the first frequency, such as 10 MHz; it may be 0"),
+    "stop": Quantity(FREQUENCY, "the last frequency, such as 64 GHz", plausible=(1e3, math.inf), usual="GHz"),
+    "step": Quantity(FREQUENCY, "the spacing of a linear grid", POSITIVE),
+    "points": Quantity(NUMBER, "in place of step: the number of points", POSITIVE),
+    "per_decade": Quantity(NUMBER, "in place of step: points in each decade, as SPICE's `dec`", POSITIVE),
+    "spacing": word("how `points` are spread", "linear", "lin", "log"),
+}
+
+
+def frequency_grid(part: Part) -> np.ndarray:
+    sizes = [key for key in ("step", "points", "per_decade") if part.has(key)]
+    if len(sizes) != 1:
+        raise part.fault("the frequency grid needs one of `step` and `points`", "give exactly one", "points")
+    start, stop, size = (_fixed(part, key) for key in ("start", "stop", sizes[0]))
+    if not (start >= 0 and stop >= 0 and size > 0):
+        return np.zeros(0)  # already reported, or about to be
+    log = part.word("spacing", "") == "log" or part.has("per_decade")
+    if stop < start:
+        raise part.fault("`stop` is below `start`", "swap them, or check their units", "stop")
+    if log and (start == 0 or part.has("step")):
+        raise part.fault("a log grid needs `points`, and a start above zero", "give both", "spacing")
+
+    if part.has("points"):
+        count = size
+        if count != round(count) or (count == 1) != (start == stop):
+            remedy = "give a whole number: 1 if start equals stop, and otherwise at least 2"
+            raise part.fault(f"the grid cannot have {count:g} point(s)", remedy, "points")
+    else:
+        count = 1 + (size * math.log10(stop / start) if log else (stop - start) / size)
+    if count > limits.POINTS:
+        cause = f"the grid has {count:.4g} points, and the limit is {limits.POINTS}"
+        raise part.fault(cause, "take a coarser step, or check its unit", sizes[0])
+    index = np.arange(math.floor(count + 1e-6))
+    if part.has("points"):
+        return (np.geomspace if log else np.linspace)(start, stop, len(index))
+    grid = start * 10 ** (index / size) if log else start + size * index
+    if not log and count - len(index) > 1e-6:
+        cause = f"the step does not reach `stop`, so the grid ends at {show(grid[-1], FREQUENCY, 9)}"
+        part.frame.faults.warn(cause, "adjust start, stop or step", part.record.where("step"))
+    return grid
+
+
+def _fixed(part: Part, key: str) -> float:
+    value = part.value(key)
+    if value.params:
+        same = Range(value.value, value.value, "left as the file has it, since the grid is compiled in")
+        what, field = f"the frequency's '{key}'", FREQUENCY_FIELDS[key]
+        assert isinstance(field, Quantity)
+        part.frame.require(Requirement(value, cells.ZERO, same, what, field.dimension, part.record.where(key)))
+    return value.value

@@ -1,0 +1,136 @@
+"""A file → a checked, flat circuit, or every fault in it."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from . import cells, limits
+from .circuit import GROUND, Circuit, Port
+from .connectivity import check_connectivity
+from .elements.declaration import POSITIVE, Field, Quantity, word
+from .elements.materials import MATERIAL
+from .faults import Faults
+from .frame import Flat, Frame
+from .grid import FREQUENCY_FIELDS, frequency_grid
+from .loading import Loader, is_netlist
+from .part import Part
+from .requirements import Validator
+from .scope import Scope, declared_value
+from .structure import Checker
+from .tree import Map, Scalar
+from .units import RESISTANCE
+
+PORT_FIELDS: dict[str, Field] = {
+    "name": word("what results call this port; by default its node's name"),
+    "node": word("the node that it drives"),
+    "ref": word("the node that it returns on; by default ground"),
+    "z0": Quantity(RESISTANCE, "its reference impedance, such as 85 ohm", POSITIVE),
+}
+
+
+def load_circuit(path: str | os.PathLike[str]) -> Circuit:
+    """Read and check a YAML or netlist file. Raises InputError with all its faults."""
+    faults = Faults()
+    loader = Loader(faults)
+    with faults.collect():
+        document = loader.load(path)
+        _check_sections(document, faults)
+        checker = Checker("circuit", faults)
+        circuit = lower(checker.check(document), faults, whole=not checker.pruned)
+    faults.raise_errors()
+    files = (*loader.files, *(part.path for part in circuit.sampled))
+    return replace(circuit, files=files, warnings=tuple(faults), ignore_case=is_netlist(files[0]))
+
+
+def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
+    """`whole` is False if malformed records were pruned from the document."""
+    declarations = document.map("params")
+    for name in declarations.entries:
+        if not name.isidentifier():
+            remedy = "use letters, digits and _, and start with a letter"
+            faults.error(f"'{name}' cannot be the name of a param", remedy, declarations.where(name))
+    scope = Scope({name: (declared_value(node), None) for name, node in declarations.entries.items()}, faults)
+    flat = Flat(document, faults, scope, incomplete=is_netlist(document.location.source.path) and faults.errors > 0)
+    top = Frame(flat, scope)
+
+    frequency = np.zeros(0)
+    with faults.collect():
+        if "frequency" in document:
+            frequency = frequency_grid(Part(document.map("frequency"), FREQUENCY_FIELDS, top, "frequency", ""))
+    ports = _ports(document, top)
+    top.add_all(document)
+    flat.magnetics.connect(faults)
+    _check_unused(flat)
+    params = {name: scope.describe(name, node) for name, node in declarations.entries.items()}
+    if len(ports) > limits.PORTS or len(frequency) * len(ports) ** 2 > limits.S_ENTRIES:
+        cause = f"{len(ports)} ports at {len(frequency)} frequencies are too many"
+        remedy = f"keep to {limits.PORTS} ports, and to {limits.S_ENTRIES:.0e} for points × ports²"
+        faults.error(cause, remedy, document.where("ports"))
+    # Where an element is missing, its neighbours would only look loose.
+    elif whole and not flat.incomplete:
+        check_connectivity(flat, ports)
+    for fault in Validator(flat.requirements).faults({}, frequency.max(initial=0)):
+        faults.add(fault)
+    return Circuit(
+        name=document.text("name") or document.location.source.path.stem,
+        frequency=frequency,
+        params=params,
+        ports=ports,
+        elements=tuple(flat.elements),
+        branches=tuple(flat.branches),
+        sampled=tuple(flat.sampled),
+        requirements=tuple(r for r in flat.requirements if r.expr.params or not r.slope.is_zero),
+        files=(),
+    )
+
+
+def _ports(document: Map, top: Frame) -> tuple[Port, ...]:
+    ports: dict[str, Port] = {}
+    for record in document.maps("ports"):
+        with top.faults.collect():
+            part = Part(record, PORT_FIELDS, top, record.text("name") or record.text("node"), "")
+            z0 = part.value("z0")
+            if not part.has("node"):
+                raise part.fault(f"the port '{part.name}' has no 'node'", "add `node`: the node that it drives")
+            node, ref = (top.node(record.scalar(key) or Scalar(GROUND, record.location)) for key in ("node", "ref"))
+            if part.name in ports:
+                raise part.fault(f"two ports are called '{part.name}'", "give each its own name", "name")
+            if node == ref:
+                raise part.fault(f"the port '{part.name}' is shorted", "put it on a node other than its reference", "node")
+            if ref != GROUND:
+                terminal, node = (node, ref), part.inner_node()
+                part.connect([cells.series("")], terminal, node)
+            ports[part.name] = Port(part.name, node, z0, record.location)
+    return tuple(ports.values())
+
+
+def _check_unused(flat: Flat) -> None:
+    """Faults in materials and subcircuits count even where nothing uses them."""
+    document = flat.document
+    spare = Frame(Flat(document, flat.faults, flat.scope, instantiated=flat.instantiated), flat.scope)
+    for name in document.map("materials").entries:
+        part = Part(document.map("materials").map(name), MATERIAL, spare, name, name)
+        for key in part.record.entries:
+            if isinstance(MATERIAL[key], Quantity):
+                part.value(key)
+    for name in document.map("subcircuits").entries:
+        body = document.map("subcircuits").map(name)
+        if name not in flat.instantiated and not flat.faults.errors:
+            record = Map({"use": Scalar(name, body.location)}, body.location)
+            with flat.faults.collect():
+                spare.instantiate(Part(record, {}, spare, name, name, tuple(pin.text for pin in body.scalars("pins"))))
+
+
+def _check_sections(document: Map, faults: Faults) -> None:
+    examples = {
+        "frequency": ("frequency: {start: 10 MHz, stop: 64 GHz, step: 10 MHz}", ".sp lin 6400 10meg 64g"),
+        "ports": ("ports: [{name: in, node: a, z0: 85 ohm}]", "V1 a 0 dc 0 ac 1 portnum 1 z0 50"),
+    }
+    netlist = is_netlist(document.location.source.path)
+    for key, example in examples.items():
+        # A netlist's card may be there, and have a fault of its own.
+        if key not in document and not (netlist and faults.errors):
+            faults.error(f"the circuit has no {key}", f"add a line such as `{example[netlist]}`", document.location)

@@ -1,0 +1,69 @@
+"""Expressions as index tables, evaluated one (depth, operation) group at a time.
+
+The work in Python, and the size of a traced graph, follow the depth of the expressions and not their number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from .expr import OPERATIONS, Expr, walk
+
+
+@dataclass(frozen=True)
+class Program:
+    inputs: tuple[str, ...]
+    constants: np.ndarray
+    groups: tuple[tuple[str, tuple[np.ndarray, ...]], ...]
+    outputs: tuple[np.ndarray, ...]
+
+    def __call__(self, values: Mapping[str, Any], xp: Any = np) -> list[Any]:
+        """One array for each column, with the batch axes of `values` in front.
+
+        A column that no input reaches stays a plain NumPy vector, so it costs no derivative.
+        """
+        fixed = len(self.constants)
+        registers = self.constants
+        if self.inputs:
+            given = xp.stack(xp.broadcast_arrays(*(values[name] for name in self.inputs)), axis=-1)
+            registers = xp.concatenate([xp.broadcast_to(registers, (*given.shape[:-1], fixed)), given], axis=-1)
+        with np.errstate(all="ignore"):
+            for op, operands in self.groups:
+                result = OPERATIONS[op](xp, *(registers[..., index] for index in operands))
+                registers = xp.concatenate([registers, result], axis=-1)
+        return [self.constants[i] if (i < fixed).all() else registers[..., i] for i in self.outputs]
+
+
+def build_program(columns: Sequence[Sequence[Expr]], inputs: Sequence[str]) -> Program:
+    """Tables for `columns` as functions of the params in `inputs`; all others keep their defaults."""
+    given = set(inputs)
+
+    def computed(node: Expr) -> bool:
+        return node.name not in given and not given.isdisjoint(node.params)
+
+    nodes = list(walk((expr for column in columns for expr in column), computed))
+    constants = [node for node in nodes if given.isdisjoint(node.params)]
+    register = {node: i for i, node in enumerate(constants)}
+    first = {name: len(constants) + i for i, name in enumerate(inputs)}
+    register.update({node: first[node.name] for node in nodes if node.name in given})
+    count = len(constants) + len(inputs)
+
+    groups = []
+    pending = sorted(filter(computed, nodes), key=lambda node: (node.depth, node.op))
+    for (_, op), members in groupby(pending, key=lambda node: (node.depth, node.op)):
+        group = list(members)
+        if op == "param":
+            register.update({node: register[node.args[0]] for node in group})
+            continue
+        operands = zip(*([register[arg] for arg in node.args] for node in group), strict=True)
+        groups.append((op, tuple(np.array(index) for index in operands)))
+        register.update({node: count + i for i, node in enumerate(group)})
+        count += len(group)
+
+    outputs = tuple(np.array([register[expr] for expr in column], dtype=int) for column in columns)
+    return Program(tuple(inputs), np.array([node.value for node in constants], dtype=float), tuple(groups), outputs)

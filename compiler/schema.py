@@ -1,0 +1,105 @@
+"""Build the circuit's JSON Schema from the element declarations. `make schema` writes it to schemas/."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .elements import ELEMENTS
+from .elements.declaration import ElementType, Field, Structure, list_of, reference, word
+from .elements.lines import SEGMENT
+from .elements.materials import MATERIAL
+from .grid import FREQUENCY_FIELDS
+from .loading import FORMAT
+from .lowering import PORT_FIELDS
+
+
+def _property(field: Field) -> dict[str, Any]:
+    if isinstance(field, Structure):
+        return {"description": field.doc, **field.schema}
+    default = {} if field.default is None else {"default": field.default}
+    return {"description": field.doc, **reference("value"), **default}
+
+
+def _record(title: str, fields: Mapping[str, Field], required: Sequence[str] = ()) -> dict[str, Any]:
+    properties = {name: _property(field) for name, field in fields.items()}
+    needs = {"required": list(required)} if required else {}
+    return {"title": title, "type": "object", "properties": properties, **needs, "additionalProperties": False}
+
+
+def _table(name: str, doc: str) -> Structure:
+    return Structure(doc, {"type": "object", "additionalProperties": reference(name)})
+
+
+def _value(doc: str) -> Structure:
+    return Structure(doc, reference("value"))
+
+
+def _element(kind: ElementType) -> dict[str, Any]:
+    common: dict[str, Field] = {
+        "type": word(kind.doc, kind.name),
+        "name": word("its name in messages, results and `extends`"),
+        "nodes": list_of("name", "the nodes that it joins; 0 or gnd is ground"),
+        "to": word("in a chain: hang this part between the present point and this node"),
+    }
+    return _record(kind.name, {**common, **kind.fields}, ("type", *kind.required))
+
+
+def circuit_schema() -> dict[str, Any]:
+    elements = [reference(f"type_{name}") for name in ELEMENTS]
+    names = list_of("name", "names")
+    file_names = {"type": ["array", "string"], "items": reference("name")}
+    param = {
+        "value": _value("its value"),
+        "min": _value("lower bound; a bounded param is free in a fit"),
+        "max": _value("upper bound"),
+        "tolerance": _value("half-width of a uniform spread for `pbtl yield`, such as 0.05 mm or 5%"),
+        "sigma": _value("standard deviation of a normal spread for `pbtl yield`"),
+    }
+    subcircuit = {
+        "pins": list_of("name", "its nodes that an instance connects"),
+        "params": _table("value", "its params, with their defaults"),
+        "elements": list_of("element", "its elements"),
+    }
+    removable = dict.fromkeys(("params", "materials", "subcircuits", "elements", "ports"), names)
+    top = {
+        "format": Structure("the version of this format", {"enum": [FORMAT, str(FORMAT)]}),
+        "name": word("what results are called; by default the file's name"),
+        "description": word("free text"),
+        "extends": word("a circuit file to start from"),
+        "include": Structure("files whose params, materials, subcircuits and elements are added", file_names),
+        "remove": Structure("what to drop from the circuit that this extends", _record("remove", removable)),
+        "frequency": Structure("the grid of S-parameters", _record("frequency", FREQUENCY_FIELDS)),
+        "params": _table("param", "named values, which can be set, swept and fitted"),
+        "materials": _table("material", "named materials"),
+        "subcircuits": _table("subcircuit", "named groups of elements"),
+        "ports": list_of("port", "the ports, numbered in this order", minItems=1),
+        "elements": list_of("element", "the parts of the circuit"),
+    }
+    # With `extends`, an entry may hold just a name and what changes. pbtl checks the merged result.
+    change = {"title": "a change to the base circuit", "type": "object", "required": ["name"]}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **_record("pbtl circuit", top),
+        "if": {"required": ["extends"]},
+        "else": {"properties": {"elements": {"items": {"required": ["type"]}}}},
+        "$defs": {
+            "name": {"type": ["string", "number", "boolean"]},
+            "value": {"type": ["string", "number"]},
+            "param": {**_record("param", param), "type": ["object", "string", "number"]},
+            "material": _record("material", MATERIAL),
+            "subcircuit": _record("subcircuit", subcircuit),
+            "port": _record("port", PORT_FIELDS),
+            "segment": _record("segment", {"name": word("its name in `extends`"), **SEGMENT}),
+            "tap": _record("tap", {"tap": word("a name for the node at this point")}, ("tap",)),
+            "segment_or_tap": {"type": "object", "anyOf": [reference("tap"), reference("segment")]},
+            "element": {"type": "object", "anyOf": [*elements, {**change, "not": {"required": ["type"]}}]},
+            "part": {"type": "object", "anyOf": [reference("tap"), *elements]},
+            **{f"type_{name}": _element(kind) for name, kind in ELEMENTS.items()},
+        },
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(circuit_schema(), indent=1))

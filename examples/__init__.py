@@ -1,0 +1,1 @@
+"""Circuits to copy and change."""

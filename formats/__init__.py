@@ -1,0 +1,1 @@
+"""Files that pbtl reads and writes, other than circuits."""

@@ -1,0 +1,1 @@
+"""Plan + parameters → S, TDR and iRL. No files are read here."""

@@ -1,0 +1,87 @@
+"""A function with JAX's own forward mode and a hand-written reverse mode.
+
+`custom_vjp` alone would forbid `jacfwd`. So the tangent map is a linear primitive: evaluated, it is
+the plain JVP; transposed, it is the adjoint.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import jax
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
+
+_tangent = Primitive("pbtl_tangent")
+_tangent.multiple_results = True
+
+
+def _apply(*args: Any, forward: Callable[..., Any], **_: Any) -> list[Any]:
+    return list(forward(*args))
+
+
+def _abstract(*args: Any, forward: Callable[..., Any], **_: Any) -> list[Any]:
+    shapes = jax.eval_shape(forward, *(jax.ShapeDtypeStruct(arg.shape, arg.dtype) for arg in args))
+    return [jax.core.ShapedArray(shape.shape, shape.dtype) for shape in shapes]
+
+
+def _transpose(cotangents: Any, *args: Any, backward: Callable[..., Any], known: int, **_: Any) -> list[Any]:
+    results = backward(*args[:known], *map(ad.instantiate_zeros, cotangents))
+    linear = zip(args[known:], results, strict=True)
+    return [None] * known + [result if ad.is_undefined_primal(arg) else None for arg, result in linear]
+
+
+def _batch(args: Any, axes: Any, *, forward: Any, backward: Any, known: int) -> tuple[Any, list[int]]:
+    linear_axes = axes[known:]
+
+    def batched_backward(*operands: Any) -> list[Any]:
+        results = jax.vmap(backward, (*axes[:known], *[0] * (len(operands) - known)))(*operands)
+        pairs = zip(results, linear_axes, strict=True)
+        return [part.sum(0) if axis is None else jax.numpy.moveaxis(part, 0, axis) for part, axis in pairs]
+
+    results = _tangent.bind(*args, forward=jax.vmap(forward, tuple(axes)), backward=batched_backward, known=known)
+    return results, [0] * len(results)
+
+
+def _jvp(primals: Any, tangents: Any, *, forward: Callable[..., Any], **_: Any) -> Any:
+    return jax.jvp(forward, tuple(primals), tuple(map(ad.instantiate_zeros, tangents)))
+
+
+_tangent.def_impl(_apply)
+_tangent.def_abstract_eval(_abstract)
+mlir.register_lowering(_tangent, mlir.lower_fun(_apply, multiple_results=True))
+ad.primitive_transposes[_tangent] = _transpose
+ad.primitive_jvps[_tangent] = _jvp
+batching.primitive_batchers[_tangent] = _batch
+
+
+def with_adjoint(
+    function: Callable[[Any, Any], Any], adjoint: Callable[[Any, Any, Any], Any], varied: Any, fixed: Any
+) -> Any:
+    """`function(varied, fixed)`, differentiable in `varied`. `adjoint(varied, fixed, cotangent)` is its VJP."""
+    leaves, tree = jax.tree.flatten((varied, fixed))
+    varied_tree, known = jax.tree.structure(varied), len(leaves)
+
+    @jax.custom_jvp
+    def wrapped(varied: Any, fixed: Any) -> Any:
+        return function(varied, fixed)
+
+    @wrapped.defjvp
+    def rule(primals: Any, tangents: Any) -> tuple[Any, Any]:
+        result = function(*primals)
+        result_tree = jax.tree.structure(result)
+
+        def forward(*args: Any) -> list[Any]:
+            at, constants = tree.unflatten(args[:known])
+            along = varied_tree.unflatten(args[known:])
+            return jax.tree.leaves(jax.jvp(lambda x: function(x, constants), (at,), (along,))[1])
+
+        def backward(*args: Any) -> list[Any]:
+            return jax.tree.leaves(adjoint(*tree.unflatten(args[:known]), result_tree.unflatten(args[known:])))
+
+        bind = partial(_tangent.bind, forward=forward, backward=backward, known=known)
+        return result, result_tree.unflatten(bind(*jax.tree.leaves(primals), *jax.tree.leaves(tangents[0])))
+
+    return wrapped(varied, fixed)

@@ -1,0 +1,53 @@
+"""Complex arrays as separate real and imaginary parts, which XLA vectorises and its complex type does not."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import jax
+from jax import lax
+
+T = TypeVar("T")
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Split:
+    re: Any
+    im: Any
+
+    def map(self, function: Callable[[Any], Any]) -> Split:
+        return Split(function(self.re), function(self.im))
+
+    def __add__(self, other: Any) -> Split:
+        if isinstance(other, Split):
+            return Split(self.re + other.re, self.im + other.im)
+        return Split(self.re + other, self.im)
+
+    def __sub__(self, other: Split) -> Split:
+        return Split(self.re - other.re, self.im - other.im)
+
+    def __mul__(self, other: Any) -> Split:
+        if isinstance(other, Split):
+            return Split(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
+        return Split(self.re * other, self.im * other)
+
+    def __getitem__(self, index: Any) -> Split:
+        return Split(self.re[index], self.im[index])
+
+    def conj(self) -> Split:
+        return Split(self.re, -self.im)
+
+
+def row(tree: T, index: Any, axis: int = 0) -> T:
+    """Index every array of `tree` by a traced integer."""
+    return jax.tree.map(
+        lambda array: lax.dynamic_index_in_dim(array, index, axis, keepdims=False, allow_negative_indices=False), tree
+    )
+
+
+def once(tree: T) -> T:
+    """Compute `tree` here. Fusion would otherwise repeat the work in each of its users."""
+    return lax.optimization_barrier(tree)
