@@ -1,1 +1,51 @@
+"""Compile transmission-line circuits of connectors and channels to JAX.
 
+    model = pbtl.compile("examples/pcie5_baseline.yaml")
+    s = model.s({"aic_stub": 0.8e-3})
+
+Names are imported on first use, so `import pbtl` does not start JAX.
+"""
+
+from __future__ import annotations
+
+import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analysis.network import Network as Network
+    from .compiler.faults import Fault as Fault
+    from .compiler.faults import InputError as InputError
+    from .compiler.faults import PbtlWarning as PbtlWarning
+    from .formats.touchstone_writer import write_touchstone as write_touchstone
+    from .loading import check as check
+    from .model import Model as Model
+    from .model import compile as compile
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Fault": ".compiler.faults",
+    "InputError": ".compiler.faults",
+    "Model": ".model",
+    "Network": ".analysis.network",
+    "PbtlWarning": ".compiler.faults",
+    "check": ".loading",
+    "compile": ".model",
+    "write_touchstone": ".formats.touchstone_writer",
+}
+__all__ = list(_HOMES)
+
+# Arrays that the caller makes before compiling should be float64 too.
+if "jax" in sys.modules:
+    sys.modules["jax"].config.update("jax_enable_x64", True)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pbtl' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -58,7 +58,7 @@ class Fault:
 
     def __str__(self) -> str:
         if self.location is None:
-            return f"{self.severity}: {self.cause}\n    {self.remedy}"
+            return f"{self.severity}: {self.cause}\n    {self.remedy}".rstrip()
         return f"{self.location}: {self.severity}: {self.cause}\n{self.location.excerpt()}\n    {self.remedy}"
 
     def as_dict(self) -> dict[str, Any]:
@@ -88,6 +88,10 @@ class LimitError(InputError):
 
 class PbtlWarning(UserWarning):
     """Input that is valid, but probably not what was meant."""
+
+    @property
+    def fault(self) -> Fault:
+        return self.args[0] if isinstance(self.args[0], Fault) else Fault(str(self), "", None, "warning")
 
 
 class Faults:

@@ -13,4 +13,5 @@ S_ENTRIES = 100_000_000  # points × ports²
 ELEMENTS = 20_000  # after subcircuits are expanded
 PORTS = 128
 FRONT_WIDTH = 512
+EDGES_IN_WINDOW = 15_000  # the length of a TDR, in rise times
 FAULTS = 100  # reported at once

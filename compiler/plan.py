@@ -19,6 +19,7 @@ class Steps(NamedTuple):
 
     first: np.ndarray  # (steps,) the run is order[first:stop]
     stop: np.ndarray
+    head: np.ndarray  # (steps,) order[first]
     taps: np.ndarray  # (steps, taps) the slots that the near end is connected across
     weights: np.ndarray  # (steps, taps)
     release: np.ndarray  # (steps,) helper load taken off the near end

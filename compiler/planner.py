@@ -85,6 +85,7 @@ def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Pl
     table = Steps(
         first=stop - np.array([len(run) for run in runs], dtype=np.int32),
         stop=stop,
+        head=np.array([row[run[0]] for run in runs], dtype=np.int32),
         taps=taps[..., 0].astype(np.int32),
         weights=taps[..., 1].copy(),
         release=np.array([step.release for step in steps], dtype=float),

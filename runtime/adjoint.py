@@ -12,9 +12,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ..compiler.plan import Steps
-from .front import Abcd, across, attach, cascade, masks, multiply, probe, update
-from .split import Split, once, row
+from .front import Abcd, Step, across, attach, cascade, cell_line, masks, probe, unpack, update
+from .loops import once, row, walk
+from .split import Split
 
 T = TypeVar("T")
 
@@ -34,57 +34,60 @@ def _total(array: Split, axis: int) -> Split:
 
 def _store(stack: T, value: T, index: Any) -> T:
     return jax.tree.map(
-        lambda a, b: lax.dynamic_update_index_in_dim(a, b, index, 0, allow_negative_indices=False), stack, once(value)
+        lambda a, b: lax.dynamic_update_index_in_dim(a, b, index, 0, allow_negative_indices=False), stack, value
     )
 
 
-def pull_back(cells: Abcd, front: Split, order: Any, steps: Steps, reciprocal: bool, cotangent: Split) -> Abcd:
+def pull_back(reciprocal: bool, cells: Abcd, front: Split, order: Any, steps: tuple[Any, Any], cotangent: Split) -> Abcd:
     """The cotangent of the cells, from that of the last front. A row that varies must be in one run only."""
+    count = len(steps[0])
+    empty = jax.tree.map(jnp.zeros_like, cells)
 
-    def advance(state: tuple[Split, Abcd], step: Steps) -> tuple[tuple[Split, Abcd], tuple[Abcd, Split, Split | None]]:
-        def extend(i: Any, state: tuple[Abcd, Abcd]) -> tuple[Abcd, Abcd]:
-            run, before = state
-            return cascade(run, row(cells, row(order, i))), _store(before, run, row(order, i))
+    def advance(state: tuple[Split, Abcd, Any], numbered: tuple[Any, Any]) -> tuple[Split, Abcd, Any]:
+        def extend(state: tuple[Abcd, Abcd], index: Any) -> tuple[Abcd, Abcd]:
+            run, prefixes = state
+            return cascade(run, cells, index), _store(prefixes, run, index)
 
-        front, before = state
-        first = row(cells, row(order, step.first))
-        run, before = lax.fori_loop(step.first + 1, step.stop, extend, (first, before))
+        (front, prefixes, vectors), step = state, unpack(numbered[1])
+        run, prefixes = walk(extend, (row(cells, step.head), prefixes), order, step.first + 1, step.stop)
         column, line = probe(front, step, reciprocal)
-        return (attach(front, run, column, line, step), before), once((run, column, None if reciprocal else line))
+        vectors = _store(vectors, (column, None if reciprocal else line), numbered[0])
+        # The first cell of a run has no prefix, so its row can hold the whole product.
+        return attach(front, run, column, line, step), _store(prefixes, run, step.head), vectors
 
-    def retreat(state: tuple[Split, Abcd], saved: tuple[Steps, Any]) -> tuple[tuple[Split, Abcd], None]:
-        def shorten(count: Any, state: tuple[Abcd, Abcd]) -> tuple[Abcd, Abcd]:
-            tail, table = state
-            index = row(order, step.stop - 1 - count)
-            cell, before = row(cells, index), row(table, index)
-            # Each row holds the product before its cell until its cotangent takes the place.
-            result = Abcd(multiply(_transposed(before.matrix), tail.matrix), before.scale * tail.scale)
-            tail = Abcd(multiply(tail.matrix, _transposed(cell.matrix)), tail.scale * cell.scale)
-            return tail, _store(table, result, index)
+    def retreat(state: tuple[Split, Abcd], numbered: tuple[Any, Any]) -> tuple[Split, Abcd]:
+        def shorten(state: tuple[Abcd, Abcd], index: Any) -> tuple[Abcd, Abcd]:
+            tail, result = state
+            own = [_transposed(cell_line(prefixes.matrix, index, k, 0)) * tail.matrix[k : k + 1] for k in range(2)]
+            rest = [tail.matrix[:, k : k + 1] * _transposed(cell_line(cells.matrix, index, k, 1)) for k in range(2)]
+            result = _store(result, Abcd(own[0] + own[1], row(prefixes.scale, index) * tail.scale), index)
+            return Abcd(rest[0] + rest[1], tail.scale * row(cells.scale, index)), result
 
-        (after, table), (step, (run, column, line)) = state, saved
-        after, tail = _detach(after, run, column, line, step)
-        tail, table = lax.fori_loop(0, step.stop - step.first - 1, shorten, (tail, table))
-        return (after, _store(table, tail, row(order, step.first))), None
+        (after, result), step = state, unpack(numbered[1])
+        before, tail = _detach(after, once(row(prefixes, step.head)), *once(row(vectors, numbered[0])), step)
+        tail, result = walk(shorten, (tail, result), order, step.stop - 1, step.first, -1)
+        return before, _store(result, tail, step.head)
 
-    (_, table), saved = lax.scan(advance, (front, jax.tree.map(jnp.zeros_like, cells)), steps)
+    numbered = np.arange(count, dtype=np.int32), steps
+    stack = front.map(lambda part: jnp.zeros((count, *part.shape[1:])))
+    _, prefixes, vectors = walk(advance, (front, empty, (stack, None if reciprocal else stack)), numbered, 0, count)
     last = cotangent.conj()
     if reciprocal:
         last = (last + _transposed(last)) * 0.5
-    (_, table), _ = lax.scan(retreat, (last, table), (steps, saved), reverse=True)
-    return Abcd(table.matrix.conj(), table.scale)
+    _, result = walk(retreat, (last, empty), numbered, count - 1, -1, -1)
+    return Abcd(result.matrix.conj(), result.scale)
 
 
-def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: Steps) -> tuple[Split, Abcd]:
+def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: Step) -> tuple[Split, Abcd]:
     """Undo one step: the cotangents of the front before it, and of its run. `line` is None if it equals `column`."""
     width = len(after.re)
     new, old = masks(width, step)
     target, grows = jnp.maximum(step.target, 0), step.target >= 0
-    k, transfer, impedance, (current, voltage), inverse = update(run, across(column, step), step)
+    k, transfer, impedance, (current, voltage), inverse = update(run, once(across(column, step)), step)
 
     def side(matrix: Split, vector: Split) -> tuple[Split, Split]:
         pulled = once(_total(matrix * (vector * old)[:, None], 0))
-        return pulled, (row(matrix, target) * grows * transfer - pulled * k) * old
+        return pulled, (once(row(matrix, target) * grows) * transfer - pulled * k) * old
 
     through_column, line_bar = side(after, column)
     through_line, column_bar = (through_column, line_bar) if line is None else side(_transposed(after), line)

@@ -22,7 +22,8 @@ from ..compiler.plan import Z_UNIT
 from ..compiler.units import LIGHT_SPEED
 from .fastmath import half_tangent, signed_decay
 from .front import LEAK, Abcd
-from .split import Split, once
+from .loops import once
+from .split import Split
 
 DIAGONAL, UPPER, LOWER = np.eye(2), np.eye(2, k=1), np.eye(2, k=-1)
 

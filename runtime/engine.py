@@ -20,7 +20,8 @@ import numpy as np
 
 from ..compiler.plan import Plan
 from ..compiler.program import Program, build_program
-from .kernel import Layout, Tables, solve_block, solve_blocks
+from .front import pack
+from .kernel import Layout, Packing, Tables, solve_block, solve_blocks
 from .kinds import KINDS, Coefficients
 from .split import Split
 
@@ -59,7 +60,7 @@ class Engine:
     def __init__(self, plan: Plan, device: Any, reciprocal: bool = True) -> None:
         self.plan, self.device = plan, device
         self.layout = Layout(tuple(plan.cells), plan.width, reciprocal)
-        self.tables = Tables(plan.order, plan.steps, plan.outputs)
+        self.tables = Tables(plan.order, pack(plan.steps), plan.outputs)
         self.device_tables = in_parallel(lambda tables: jax.device_put(tables, device), [self.tables])[0]
         self._programs: dict[tuple[str, ...], Program] = {}
 
@@ -100,19 +101,24 @@ class Solver:
             self._blocks = Split(blocks.real, blocks.imag).map(lambda x: np.moveaxis(x[index], 1, -1).copy())
         self._resident: list[Any] = []
 
-    def host(self, values: Mapping[str, Any]) -> np.ndarray:
-        """The impedance matrix of the outputs for one design, shaped (frequencies, outputs, outputs)."""
+    def host(self, values: Mapping[str, Any], scale: Any = 1.0, offset: Any = 0.0) -> np.ndarray:
+        """scale·Z + offset for one design, where Z is the outputs' impedance matrix: (frequencies, outputs, outputs)."""
         engine, size = self._engine, self._size
-        coefficients = engine.coefficients(values)
-        result = aligned_empty((self._points, len(engine.plan.outputs), len(engine.plan.outputs)))
+        shape = (len(engine.plan.outputs),) * 2
+        mapping = np.stack([np.broadcast_to(scale, shape), np.broadcast_to(offset, shape)])
+        # One transfer costs less than one for each coefficient.
+        leaves, tree = jax.tree.flatten((engine.coefficients(values), mapping))
+        packing = Packing(tree, tuple(leaf.shape for leaf in leaves))
+        packed = np.concatenate([leaf.ravel() for leaf in leaves])
+        result = aligned_empty((self._points, *shape), complex)
         if not self._resident:
             inputs = [(self._blocks and self._blocks[i], f) for i, f in enumerate(self._f)]
             self._resident = in_parallel(lambda block: jax.device_put(block, engine.device), inputs)
 
         def solve(index: int) -> None:
-            z = solve_block(engine.layout, engine.device_tables, coefficients, *self._resident[index])
-            part = result[index * size : (index + 1) * size].transpose(1, 2, 0)
-            part.real, part.imag = (np.asarray(x)[..., : part.shape[-1]] for x in (z.re, z.im))
+            z = solve_block(engine.layout, packing, engine.device_tables, packed, *self._resident[index])
+            part = result[index * size : (index + 1) * size]
+            part[:] = np.asarray(z)[: len(part)]
 
         in_parallel(solve, range(len(self._f)))
         return result
@@ -129,9 +135,9 @@ class Solver:
         return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : self._points])
 
 
-def aligned_empty(shape: tuple[int, ...]) -> np.ndarray:
-    """A complex array on a 64-byte boundary, which JAX can adopt without a copy."""
-    size = 16 * math.prod(shape)
+def aligned_empty(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """An array on a 64-byte boundary, which JAX can adopt without a copy."""
+    size = np.dtype(dtype).itemsize * math.prod(shape)
     raw = np.empty(size + 64, dtype=np.uint8)
     start = -raw.ctypes.data % 64
-    return raw[start : start + size].view(np.complex128).reshape(shape)
+    return raw[start : start + size].view(dtype).reshape(shape)

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .split import once
+from .loops import once
 
 # Lambert's continued fraction for tan, cut after nine terms: the error is 1e-18 at π/4.
 _TAN_ODD = (34459425, -4729725, 135135, -990, 1)

@@ -13,7 +13,8 @@ import numpy as np
 from jax import lax
 
 from ..compiler.plan import Steps
-from .split import Split, once, row
+from .loops import once, row, walk
+from .split import Split
 
 # A trace of loss at each step. It settles what would be 0/0: floating nodes at DC, and loops of shorts.
 LEAK = 1e-13
@@ -36,26 +37,53 @@ class Update(NamedTuple):
     inverse: Split  # of the common denominator
 
 
-def multiply(a: Split, b: Split) -> Split:
-    return a[:, :1] * b[:1] + a[:, 1:] * b[1:]
+class Step(NamedTuple):
+    """One row of `Steps`, unpacked. Two arrays cost fewer kernels than one for each column."""
+
+    first: Any
+    stop: Any
+    head: Any
+    target: Any
+    taps: Any
+    release: Any
+    far: Any
+    weights: Any
 
 
-def cascade(a: Abcd, b: Abcd) -> Abcd:
-    return Abcd(multiply(a.matrix, b.matrix), a.scale * b.scale)
+def pack(steps: Steps) -> tuple[np.ndarray, np.ndarray]:
+    integers = np.column_stack([steps.first, steps.stop, steps.head, steps.target, steps.taps])
+    return integers, np.column_stack([steps.release, steps.far, steps.weights])
 
 
-def product(cells: Abcd, order: Any, step: Steps) -> Abcd:
-    first = row(cells, row(order, step.first))
-    return lax.fori_loop(step.first + 1, step.stop, lambda i, run: cascade(run, row(cells, row(order, i))), first)
+def unpack(packed: tuple[Any, Any]) -> Step:
+    integers, reals = packed
+    return Step(integers[0], integers[1], integers[2], integers[3], integers[4:], reals[0], reals[1:3], reals[3:])
 
 
-def across(array: Split, step: Steps, axis: int = 0) -> Split:
+def cell_line(table: Split, index: Any, line: int, axis: int) -> Split:
+    """One row (axis 0) or column (axis 1) of one cell. A slice that a kernel reads at two offsets stays scalar."""
+    zero = np.int32(0)
+    start = (index, np.int32(line), zero, zero) if axis == 0 else (index, zero, np.int32(line), zero)
+    shape = (1, 1 + axis, 2 - axis, table.re.shape[-1])
+    return table.map(lambda part: lax.dynamic_slice(part, start, shape, allow_negative_indices=False).reshape(shape[1:]))
+
+
+def cascade(run: Abcd, cells: Abcd, index: Any) -> Abcd:
+    terms = [run.matrix[:, k : k + 1] * cell_line(cells.matrix, index, k, 0) for k in range(2)]
+    return Abcd(terms[0] + terms[1], run.scale * row(cells.scale, index))
+
+
+def product(cells: Abcd, order: Any, step: Step) -> Abcd:
+    return walk(lambda run, index: cascade(run, cells, index), row(cells, step.head), order, step.first + 1, step.stop)
+
+
+def across(array: Split, step: Step, axis: int = 0) -> Split:
     """The weighted sum of the rows that the step taps."""
     terms = [row(array, step.taps[i], axis) * step.weights[i] for i in range(len(step.taps))]
     return sum(terms[1:], terms[0])
 
 
-def update(run: Abcd, seen: Split, step: Steps) -> Update:
+def update(run: Abcd, seen: Split, step: Step) -> Update:
     matrix = run.matrix
     near = matrix[:, 0] * step.far[0] + matrix[:, 1] * step.far[1]
     current, voltage = seen * -step.release + (1 + LEAK), seen + LEAK
@@ -67,19 +95,19 @@ def update(run: Abcd, seen: Split, step: Steps) -> Update:
     return Update(admittance, inverse * run.scale, impedance, (current, voltage), inverse)
 
 
-def masks(width: int, step: Steps) -> tuple[Any, Any]:
+def masks(width: int, step: Step) -> tuple[Any, Any]:
     """Columns that are one at the step's target slot, and one elsewhere. A select here would not vectorise."""
     new = once((np.arange(width, dtype=np.int32) == step.target).astype(jnp.float64))[:, None]
     return new, 1 - new
 
 
-def probe(front: Split, step: Steps, reciprocal: bool) -> tuple[Split, Split]:
+def probe(front: Split, step: Step, reciprocal: bool) -> tuple[Split, Split]:
     """The voltages that a unit current across the step's taps causes, and the same for the transposed network."""
     backward = once(across(front, step))
     return backward if reciprocal else once(across(front, step, axis=1)), backward
 
 
-def attach(front: Split, run: Abcd, column: Split, line: Split, step: Steps) -> Split:
+def attach(front: Split, run: Abcd, column: Split, line: Split, step: Step) -> Split:
     change = update(run, across(column, step), step)
     new, old = masks(len(front.re), step)
     left = once(change.transfer * new - column * change.admittance * old)
@@ -87,8 +115,9 @@ def attach(front: Split, run: Abcd, column: Split, line: Split, step: Steps) -> 
     return (front * old[:, None] + left[:, None] * line[None]) * old[None] + edge[:, None] * new[None]
 
 
-def eliminate(cells: Abcd, front: Split, order: Any, steps: Steps, reciprocal: bool) -> Split:
-    def advance(front: Split, step: Steps) -> tuple[Split, None]:
-        return attach(front, product(cells, order, step), *probe(front, step, reciprocal), step), None
+def eliminate(reciprocal: bool, cells: Abcd, front: Split, order: Any, steps: tuple[Any, Any]) -> Split:
+    def advance(front: Split, packed: tuple[Any, Any]) -> Split:
+        step = unpack(packed)
+        return attach(front, product(cells, order, step), *probe(front, step, reciprocal), step)
 
-    return lax.scan(advance, front, steps)[0]
+    return walk(advance, front, steps, 0, len(steps[0]))

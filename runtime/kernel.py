@@ -5,6 +5,7 @@ Only shapes are compiled in. Values, topology and frequencies are all data.
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,11 +14,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ..compiler.plan import Steps
 from .adjoint import pull_back
 from .derivative import with_adjoint
 from .front import Abcd, eliminate
 from .kinds import Coefficients, cell_matrices
+from .loops import one_kernel
 from .split import Split
 
 
@@ -29,9 +30,16 @@ class Layout(NamedTuple):
     reciprocal: bool
 
 
+class Packing(NamedTuple):
+    """How a flat vector unfolds into the coefficients, the scale and the offset."""
+
+    tree: Any
+    shapes: tuple[tuple[int, ...], ...]
+
+
 class Tables(NamedTuple):
     order: Any
-    steps: Steps
+    steps: tuple[Any, Any]
     outputs: Any
 
 
@@ -52,20 +60,25 @@ def _outputs(front: Split, tables: Tables) -> Split:
 
 def _last_front(layout: Layout, tables: Tables, coefficients: Coefficients, blocks: Split | None, f: Any) -> Split:
     cells = cell_matrices(layout.kinds, coefficients, f)
-    return eliminate(cells, _first_front(layout.width, blocks, len(f)), tables.order, tables.steps, layout.reciprocal)
+    first = _first_front(layout.width, blocks, len(f))
+    return one_kernel(eliminate, layout.reciprocal, cells, first, tables.order, tables.steps)
 
 
-@partial(jax.jit, static_argnums=0)
-def solve_block(layout: Layout, tables: Tables, coefficients: Coefficients, blocks: Split | None, f: Any) -> Split:
-    """The impedance matrix of the output nodes, shaped (outputs, outputs, frequencies), in units of Z_UNIT."""
-    return _outputs(_last_front(layout, tables, coefficients, blocks, f), tables)
+# The caller runs blocks on all cores, so XLA should not also split each kernel over them.
+@partial(jax.jit, static_argnums=(0, 1), compiler_options={"xla_disable_hlo_passes": "cpu-parallel-task-assigner"})
+def solve_block(layout: Layout, packing: Packing, tables: Tables, packed: Any, blocks: Split | None, f: Any) -> Any:
+    """scale·Z + offset at the output nodes, shaped (frequencies, outputs, outputs). Z is in units of Z_UNIT."""
+    parts = lax.split(packed, [math.prod(shape) for shape in packing.shapes])
+    coefficients, (scale, offset) = packing.tree.unflatten(map(jnp.reshape, parts, packing.shapes))
+    z = _outputs(_last_front(layout, tables, coefficients, blocks, f), tables) * scale[..., None] + offset[..., None]
+    return jnp.moveaxis(lax.complex(z.re, z.im), -1, 0)
 
 
 @partial(jax.jit, static_argnums=0)
 def solve_blocks(
     layout: Layout, tables: Tables, varied: Coefficients, fixed: Coefficients, blocks: Split | None, f: Any
 ) -> Split:
-    """`solve_block` along the first axis of `f` and `blocks`, differentiable in the coefficients in `varied`."""
+    """Z for each row of `f` and `blocks`, with frequency last. It is differentiable in `varied`."""
 
     def merged(varied: Coefficients, fixed: Coefficients) -> Coefficients:
         return tuple({**a, **b} for a, b in zip(varied, fixed, strict=True))
@@ -82,7 +95,7 @@ def solve_blocks(
 
         cells, physics_back = jax.vjp(physics, varied)
         first = _first_front(layout.width, blocks, len(f))
-        return physics_back(pull_back(cells, first, tables.order, tables.steps, layout.reciprocal, cotangent))[0]
+        return physics_back(one_kernel(pull_back, layout.reciprocal, cells, first, *tables[:2], cotangent))[0]
 
     def one(block: tuple[Split | None, Any]) -> Split:
         return _outputs(with_adjoint(forward, backward, varied, (tables, fixed, *block)), tables)

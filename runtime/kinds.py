@@ -10,7 +10,7 @@ import jax.numpy as jnp
 
 from . import basic
 from .front import Abcd
-from .split import once
+from .loops import once
 
 # For each kind in the plan, its coefficients, with one row for each cell.
 Coefficients = tuple[Mapping[str, Any], ...]

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import jax
-from jax import lax
-
-T = TypeVar("T")
 
 
 @jax.tree_util.register_dataclass
@@ -39,15 +36,3 @@ class Split:
 
     def conj(self) -> Split:
         return Split(self.re, -self.im)
-
-
-def row(tree: T, index: Any, axis: int = 0) -> T:
-    """Index every array of `tree` by a traced integer."""
-    return jax.tree.map(
-        lambda array: lax.dynamic_index_in_dim(array, index, axis, keepdims=False, allow_negative_indices=False), tree
-    )
-
-
-def once(tree: T) -> T:
-    """Compute `tree` here. Fusion would otherwise repeat the work in each of its users."""
-    return lax.optimization_barrier(tree)

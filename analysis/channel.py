@@ -1,0 +1,36 @@
+"""One fixed multiport, whether it comes from a circuit or from sampled data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    name: str
+    port_names: tuple[str, ...]
+    z0: np.ndarray
+    frequency: np.ndarray  # its own grid
+    sample: Callable[[np.ndarray], np.ndarray]  # S at any frequencies from DC to f_limit
+    delay: float  # an estimate of the longest one-way delay
+    f_limit: float
+
+    @cached_property
+    def s(self) -> np.ndarray:
+        return self.sample(self.frequency)
+
+
+def entry_name(row: int, column: int) -> str:
+    """S21 for the indices (1, 0), and S12_3 where a port has two digits."""
+    return f"S{row + 1}{'_' if max(row, column) > 8 else ''}{column + 1}"
+
+
+def through_partners(s: np.ndarray) -> list[int]:
+    """For each port, the port that most of its power reaches in the lower part of the band."""
+    power = (np.abs(s[: max(1, len(s) // 4)]) ** 2).mean(0)
+    np.fill_diagonal(power, -1)
+    return [int(index) for index in power.argmax(0)]

@@ -1,0 +1,139 @@
+"""Sampled S-parameters: a Touchstone file's, or a model's result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..compiler.faults import InputError, Location
+from ..compiler.settings import PortKey, find_port
+from ..compiler.units import FREQUENCY, show
+from .channel import Channel
+from .options import Quantity, edge_grid, edge_time, frequency_array, irl_weights, thru_ports
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`s[f, i, j]` is the wave out of port i for a wave into port j. `z0` holds a real impedance for each port."""
+
+    frequency: np.ndarray
+    s: np.ndarray
+    z0: np.ndarray
+    port_names: tuple[str, ...] = ()
+    name: str = "network"
+
+    def __post_init__(self) -> None:
+        f, s = frequency_array(self.frequency), np.asarray(self.s, dtype=complex)
+        if s.ndim != 3 or s.shape != (len(f), s.shape[2], s.shape[2]) or not np.isfinite(s).all():
+            raise InputError.about("S must be finite, and shaped (frequencies, ports, ports)", "check the array")
+        if (np.diff(f) <= 0).any():
+            raise InputError.about("the frequencies must rise", "sort them, and drop any that repeat")
+        names = tuple(self.port_names) or tuple(str(i + 1) for i in range(s.shape[2]))
+        for key, value in (("frequency", f), ("s", s), ("z0", _impedances(self.z0, s.shape[2])), ("port_names", names)):
+            object.__setattr__(self, key, value)
+
+    def __repr__(self) -> str:
+        band = " to ".join(show(f, FREQUENCY) for f in self.frequency[[0, -1]])
+        return f"<Network '{self.name}': {len(self.z0)} ports, {len(self.frequency)} points, {band}>"
+
+    @classmethod
+    def from_skrf(cls, network: Any) -> Network:
+        """From a scikit-rf Network. Complex or varying port impedances are renormalised to real, fixed ones."""
+        z0 = np.asarray(network.z0, dtype=complex)
+        s, real = np.asarray(network.s), z0[0].real
+        if (z0 != real).any():
+            from skrf.network import renormalize_s
+
+            real = np.round(np.median(z0.real, axis=0), 1)
+            s = renormalize_s(s, z0, np.broadcast_to(real, z0.shape), s_def="power", s_def_old=network.s_def)
+        return cls(np.asarray(network.f), s, real, tuple(network.port_names or ()), network.name or "network")
+
+    def to_skrf(self) -> Any:
+        import skrf
+
+        grid = skrf.Frequency.from_f(self.frequency, unit="Hz")
+        network = skrf.Network(frequency=grid, s=self.s, z0=np.tile(self.z0, (len(self.s), 1)), name=self.name)
+        network.port_names = list(self.port_names)
+        return network
+
+    def renormalized(self, z0: Any) -> Network:
+        """The same network against other real port impedances."""
+        new = _impedances(z0, len(self.z0))
+        if (new == self.z0).all():
+            return self
+        # This form needs no Z or Y matrix, so it holds for a through at DC too.
+        rho, gain = (new - self.z0) / (new + self.z0), (new + self.z0) / np.sqrt(new * self.z0)
+        top, bottom = self.s - np.diag(rho), np.eye(len(new)) - rho[:, None] * self.s
+        return replace(self, s=gain[:, None] * np.linalg.solve(bottom.mT, top.mT).mT / gain, z0=new)
+
+    def select(self, ports: Sequence[PortKey]) -> Network:
+        """These ports in this order. Those left out stay terminated in their impedances."""
+        index = [find_port(self.port_names, port) for port in ports]
+        if len(set(index)) < len(index):
+            raise InputError.about("a port is listed twice", "list each once")
+        names = tuple(self.port_names[i] for i in index)
+        return replace(self, s=self.s[:, index][:, :, index], z0=self.z0[index], port_names=names)
+
+    def require_band(self, f: np.ndarray, what: str, at: Location | None = None) -> None:
+        if f.min() < self.frequency[0] * (1 - 1e-9) or f.max() > self.frequency[-1] * (1 + 1e-9):
+            have, need = (" to ".join(show(x, FREQUENCY) for x in (g.min(), g.max())) for g in (self.frequency, f))
+            raise InputError.about(f"{what} has data from {have}, not from {need}", "narrow the band to the data's", at)
+
+    @cached_property
+    def _interpolate(self) -> Callable[[np.ndarray], np.ndarray]:
+        from .resampling import interpolator
+
+        return interpolator(self.frequency, self.s)
+
+    def sample(self, frequency: Any) -> np.ndarray:
+        """S at other frequencies: interpolated in the band, and extrapolated from it down to DC."""
+        f = frequency_array(frequency)
+        if np.array_equal(f, self.frequency):
+            return self.s
+        self.require_band(np.maximum(f, self.frequency[0]), f"'{self.name}'")
+        return self._interpolate(np.minimum(f, self.frequency[-1]))
+
+    @cached_property
+    def delay(self) -> float:
+        """An estimate of the longest one-way delay, in s."""
+        from .resampling import longest_delay
+
+        return longest_delay(self.frequency, self.s)
+
+    def channel(self) -> Channel:
+        f_limit = float(self.frequency[-1])
+        return Channel(self.name, self.port_names, self.z0, self.frequency, self.sample, self.delay, f_limit)
+
+    def irl(
+        self,
+        *,
+        ports: Sequence[PortKey] | None = None,
+        fb: Quantity | None = None,
+        ft: Quantity | None = None,
+        fr: Quantity | None = None,
+        f_max: Quantity | None = None,
+    ) -> float:
+        """Integrated return loss in dB, as `Model.irl`."""
+        weights = irl_weights(fb, ft, fr, f_max, self.frequency[-1])
+        a, b = thru_ports(self.port_names, ports)
+        s = self.sample(weights.frequency)
+        return float(weights.irl_db(s[:, a, a], s[:, b, b]))
+
+    def tdr(
+        self, port: PortKey = 1, rise_time: Quantity | None = None, *, t_stop: Quantity | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Time in s and impedance in ohm, as `Model.tdr`."""
+        index, f_limit = find_port(self.port_names, port), float(self.frequency[-1])
+        grid = edge_grid(edge_time(rise_time, f_limit), t_stop, self.delay, f_limit)
+        return grid.time.copy(), grid.impedance(self.sample(grid.frequency)[:, index, index], self.z0[index])
+
+
+def _impedances(z0: Any, ports: int) -> np.ndarray:
+    z = np.asarray(z0)
+    if z.shape not in ((), (1,), (ports,)) or np.iscomplex(z).any() or not (np.isfinite(z) & (z.real > 0)).all():
+        raise InputError.about("port impedances must be real and above zero", "give one, or one for each port")
+    return np.broadcast_to(z.real, (ports,)).astype(float)

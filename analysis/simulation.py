@@ -1,0 +1,239 @@
+"""A circuit joined to the engine: S, iRL and TDR as functions of its params."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ..compiler.circuit import Circuit
+from ..compiler.faults import InputError
+from ..compiler.plan import Z_UNIT
+from ..compiler.planner import plan_circuit
+from ..compiler.program import Program, build_program
+from ..compiler.requirements import Validator
+from ..compiler.settings import PortKey, find_param, find_port, read_setting
+from ..compiler.timing import Timing
+from ..runtime.engine import Engine, Solver, aligned_empty, in_parallel, is_traced
+from ..runtime.setup import find_device
+from .channel import Channel
+from .network import Network
+from .options import Quantity, edge_grid, edge_time, frequency_array, irl_weights, thru_ports
+
+Params = Mapping[str, Any]
+_CACHED_GRIDS = 16
+
+
+class Simulation:
+    """`networks` holds the data of the circuit's Touchstone elements, in their order."""
+
+    def __init__(self, circuit: Circuit, networks: Sequence[Network] = (), device: str | None = None) -> None:
+        self.circuit, self.networks, self.device = circuit, tuple(networks), find_device(device)
+        self.plan = plan_circuit(circuit)
+        self._engine = Engine(self.plan, self.device, reciprocal=not networks)
+        self._solvers: dict[bytes, Solver] = {}
+        self._validators: dict[tuple[str, ...], Validator] = {}
+        self._z0_programs: dict[tuple[str, ...], Program] = {}
+
+    @property
+    def name(self) -> str:
+        return self.circuit.name
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The independent params and their values in the file, in SI."""
+        return {name: param.value for name, param in self.circuit.params.items() if not param.derived}
+
+    @property
+    def derived(self) -> dict[str, float]:
+        """The params that follow others. They too can be set, which overrides their expression."""
+        return {name: param.value for name, param in self.circuit.params.items() if param.derived}
+
+    @property
+    def frequency(self) -> np.ndarray:
+        return self.circuit.frequency.copy()
+
+    @property
+    def port_names(self) -> tuple[str, ...]:
+        return tuple(port.name for port in self.circuit.ports)
+
+    @property
+    def z0(self) -> np.ndarray:
+        return self.port_impedances({})
+
+    @property
+    def f_limit(self) -> float:
+        """The highest frequency that the circuit can be evaluated at."""
+        return min((float(network.frequency[-1]) for network in self.networks), default=math.inf)
+
+    def s(self, params: Params | None = None, *, frequency: Any = None) -> jax.Array:
+        """S-parameters, shaped (…, frequencies, ports, ports). Array values in `params` give the leading axes."""
+        f = self.circuit.frequency if frequency is None else frequency_array(frequency)
+        for part, network in zip(self.circuit.sampled, self.networks, strict=True):
+            network.require_band(f, f"the Touchstone element '{part.name}'", part.location)
+        return self._evaluate(self.values(params, f.max()), f, lambda s, z0, xp: s)
+
+    def irl(
+        self,
+        params: Params | None = None,
+        *,
+        ports: Sequence[PortKey] | None = None,
+        fb: Quantity | None = None,
+        ft: Quantity | None = None,
+        fr: Quantity | None = None,
+        f_max: Quantity | None = None,
+    ) -> jax.Array:
+        """Integrated return loss in dB. Defaults: ports 1 and 2, fb 32 GBd, ft 9.46 GHz, fr and f_max 24 GHz."""
+        weights = irl_weights(fb, ft, fr, f_max, self.f_limit)
+        a, b = thru_ports(self.port_names, ports)
+        values = self.values(params, weights.f_max)
+        return self._evaluate(values, weights.frequency, lambda s, z0, xp: weights.irl_db(s[:, a, a], s[:, b, b], xp))
+
+    def tdr(
+        self,
+        params: Params | None = None,
+        port: PortKey = 1,
+        rise_time: Quantity | None = None,
+        *,
+        t_stop: Quantity | None = None,
+    ) -> tuple[np.ndarray, jax.Array]:
+        """Time in s and impedance in ohm, under an edge with a 10-90% `rise_time` (20 ps by default)."""
+        index, values = find_port(self.port_names, port), self.values(params, 0)
+        grid = edge_grid(edge_time(rise_time, self.f_limit), t_stop, float(self.delay(values).max()), self.f_limit)
+        self.require_physical(values, grid.frequency[-1])
+        z = self._evaluate(values, grid.frequency, lambda s, z0, xp: grid.impedance(s[:, index, index], z0[index], xp))
+        return grid.time.copy(), z
+
+    def channel(self, params: Params | None = None) -> Channel:
+        """One design, for the analyses that treat circuits and measured data alike."""
+        values = self.values(params, self.circuit.frequency[-1])
+        if is_traced(values) or any(value.ndim for value in values.values()):
+            raise InputError.about("this analysis takes one design", "give each param a single number")
+
+        def sample(f: np.ndarray) -> np.ndarray:
+            self.require_physical(values, f.max())
+            return self.host_s(values, self.solver(f))
+
+        z0, delay = self.port_impedances(values), float(self.delay(values))
+        return Channel(self.name, self.port_names, z0, self.circuit.frequency, sample, delay, self.f_limit)
+
+    def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
+        """One design's S-parameters as a Network, which can be written to a file or handed to scikit-rf."""
+        channel = self.channel(params)
+        f = channel.frequency if frequency is None else frequency_array(frequency)
+        return Network(f, np.asarray(self.s(params, frequency=f)), channel.z0, self.port_names, self.name)
+
+    def values(self, params: Params | None, f_max: float) -> dict[str, Any]:
+        """Checked settings as float64 arrays under their declared names."""
+        values = {}
+        for name, value in (params or {}).items():
+            param = find_param(self.circuit, name)
+            xp = jnp if is_traced(value) else np
+            array = xp.asarray(value)
+            if array.dtype.kind == "U":
+                array = np.reshape([read_setting(param, str(text)) for text in array.flat], array.shape)
+            if array.dtype.kind not in "fiu" or not array.size:
+                remedy = "give a real number in SI, a text such as '1.2 mm', or an array of either"
+                raise InputError.about(f"'{name}' cannot be set to {value!r:.60}", remedy)
+            values[param.name] = array.astype(float)
+        try:
+            np.broadcast_shapes(*(value.shape for value in values.values()))
+        except ValueError:
+            shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
+            raise InputError.about(f"these shapes do not broadcast: {shapes}", "use x[:, None] to make a grid") from None
+        self.require_physical(values, f_max)
+        return dict(sorted(values.items()))
+
+    def validator(self, names: Sequence[str]) -> Validator:
+        if tuple(names) not in self._validators:
+            self._validators[tuple(names)] = Validator(self.circuit.requirements, names)
+        return self._validators[tuple(names)]
+
+    def require_physical(self, values: Params, f_max: float) -> None:
+        """Traced values cannot be seen, so the file's values stand in for them."""
+        concrete = {name: value for name, value in values.items() if not is_traced(value)}
+        for name, value in concrete.items():
+            if not np.isfinite(value).all():
+                raise InputError.about(f"'{name}' is not finite", "give it a number")
+        if faults := list(self.validator(tuple(concrete)).faults(concrete, f_max)):
+            raise InputError(faults)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self.circuit)
+
+    def delay(self, values: Params) -> np.ndarray:
+        """For each design, the longest one-way delay."""
+        concrete = {name: value for name, value in values.items() if not is_traced(value)}
+        return self.timing.longest(concrete) + sum(network.delay for network in self.networks)
+
+    def port_impedances(self, values: Params, xp: Any = np) -> Any:
+        names = tuple(values)
+        if names not in self._z0_programs:
+            self._z0_programs[names] = build_program([[port.z0 for port in self.circuit.ports]], names)
+        return self._z0_programs[names](values, xp)[0]
+
+    def blocks(self, f: np.ndarray) -> np.ndarray | None:
+        """The Touchstone elements side by side, as impedance matrices with a helper load on each port."""
+        if not self.networks:
+            return None
+        size = sum(len(network.z0) for network in self.networks)
+        result, start = np.zeros((len(f), size, size), complex), 0
+        for network in self.networks:
+            span = slice(start, start := start + len(network.z0))
+            result[:, span, span] = (network.renormalized(Z_UNIT).sample(f) + np.eye(len(network.z0))) / 2
+        return result
+
+    def solver(self, f: np.ndarray) -> Solver:
+        key = f.tobytes()
+        if (solver := self._solvers.get(key)) is None:
+            if len(self._solvers) >= _CACHED_GRIDS:
+                self._solvers.clear()
+            solver = self._solvers[key] = Solver(self._engine, f, self.blocks(f))
+        return solver
+
+    def host_s(self, values: Params, solver: Solver) -> np.ndarray:
+        """S of one design whose values are checked."""
+        return solver.host(values, *_wave_map(self.port_impedances(values)))
+
+    def graph_s(self, values: Params, solver: Solver) -> jax.Array:
+        scale, offset = _wave_map(self.port_impedances(values, jnp))
+        s = solver.graph(values) * scale[..., None] + offset[..., None]
+        return jnp.moveaxis(jax.lax.complex(s.re, s.im), -1, 0)
+
+    def _evaluate(self, values: Params, f: np.ndarray, finish: Callable[[Any, Any, Any], Any]) -> jax.Array:
+        """`finish(s, z0, xp)` for each design."""
+        solver = self.solver(f)
+        shape = np.broadcast_shapes(*(value.shape for value in values.values()))
+        if is_traced(values):
+
+            def traced(design: Params) -> Any:
+                return finish(self.graph_s(design, solver), self.port_impedances(design, jnp), jnp)
+
+            if not shape:
+                return traced(values)
+            rows = {name: jnp.broadcast_to(value, shape).ravel() for name, value in values.items()}
+            stacked = jax.lax.map(traced, rows) if self.device.platform == "cpu" else jax.vmap(traced)(rows)
+            return stacked.reshape(*shape, *stacked.shape[1:])
+
+        def one(index: tuple[int, ...]) -> np.ndarray:
+            design = {name: np.broadcast_to(value, shape)[index] for name, value in values.items()}
+            return finish(self.host_s(design, solver), self.port_impedances(design), np)
+
+        first, *others = np.ndindex(shape)
+        result = one(first)
+        if shape:
+            result, head = aligned_empty(shape + result.shape, result.dtype), result
+            result[first] = head
+            in_parallel(lambda index: result.__setitem__(index, one(index)), others)
+        return jax.device_put(result, self.device, may_alias=True)
+
+
+def _wave_map(z0: Any) -> tuple[Any, np.ndarray]:
+    """S = scale·Z + offset, where Z is the impedance matrix with every port terminated."""
+    return 2 * Z_UNIT / (z0[:, None] * z0) ** 0.5, -np.eye(len(z0))

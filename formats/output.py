@@ -1,0 +1,108 @@
+"""Write a set of results whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TextIO
+
+from ..compiler.faults import InputError
+
+_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
+
+
+def file_stem(name: str) -> str:
+    """A user's name as a file name that stays in its folder on any system."""
+    stem = re.sub(r"[^\w.+-]+", "_", name).strip("._-").encode()[:120].decode(errors="ignore") or "result"
+    return f"_{stem}" if _DEVICES.match(stem) else stem
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(value: Any) -> str:
+    """Strict JSON: a figure that does not exist is null."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False)
+
+
+class Output:
+    """A folder of results. Files are written under hidden names, and all take their own when the block ends."""
+
+    def __init__(self, folder: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> None:
+        self.folder, self._inputs = Path(folder), list(inputs)
+        self._staged: dict[Path, Path] = {}
+
+    @property
+    def files(self) -> list[str]:
+        return [str(path) for path in self._staged]
+
+    def __enter__(self) -> Output:
+        # Find out now, not after an hour of work, if nothing can be written here.
+        with self._reporting():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            probe = self._hidden("probe")
+            probe.touch()
+            probe.unlink()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: object) -> None:
+        try:
+            with self._reporting():
+                if isinstance(error, OSError):
+                    raise error
+                if error is None:
+                    for staged in self._staged.values():
+                        with staged.open("rb+") as file:
+                            os.fsync(file.fileno())
+                    for target, staged in self._staged.items():
+                        staged.replace(target)
+        finally:
+            for staged in self._staged.values():
+                with suppress(OSError):
+                    staged.unlink()
+
+    def reserve(self, *names: str) -> None:
+        """Refuse now any name that could not be written later."""
+        for target in (self.folder / name for name in names):
+            if target.is_dir():
+                raise InputError.about(f"'{target}' is a folder", "move it, or write elsewhere with -o")
+            if target.exists() and any(source.exists() and target.samefile(source) for source in self._inputs):
+                raise InputError.about(f"writing '{target}' would replace an input", "write elsewhere with -o")
+
+    def path(self, name: str) -> Path:
+        """Where to write the file that will be called `name`."""
+        self.reserve(name)
+        return self._staged.setdefault(self.folder / name, self._hidden(name))
+
+    def open(self, name: str) -> TextIO:
+        return self.path(name).open("w", encoding="utf-8", errors="backslashreplace", newline="")
+
+    def text(self, name: str, content: str) -> None:
+        with self.open(name) as file:
+            file.write(content)
+
+    def json(self, name: str, content: Any) -> None:
+        self.text(name, to_json(content) + "\n")
+
+    def _hidden(self, name: str) -> Path:
+        return self.folder / f".{name[:100]}.{secrets.token_hex(4)}.partial"
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = f"cannot write to '{self.folder}': {error.strerror or error}"
+            raise InputError.about(cause, "free some space, or choose another folder with -o") from None

@@ -1,0 +1,69 @@
+"""The usual plots of a channel: insertion loss, return loss, crosstalk and TDR."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...analysis.channel import entry_name, through_partners
+from ...runtime.irl import decibels
+from .page import Figure
+
+_MOST_POINTS = 8000
+_MOST_CURVES = 12
+TITLES = {"il": "Insertion loss", "rl": "Return loss", "crosstalk": "Crosstalk"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: str  # a key of TITLES
+    row: int
+    column: int
+    label: str
+
+
+def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[Entry]:
+    """The entries worth drawing for the path from `near` to `far`, with the most telling of each kind first."""
+    partners = through_partners(s)
+    others = [port for port in range(len(names)) if port not in (near, far)]
+    paired = (near, far) == (0, 1) and all(partners[port] == port ^ 1 for port in range(len(names)))
+
+    def entry(kind: str, row: int, column: int, note: str = "") -> Entry:
+        ends = names[row] if row == column else f"{names[column]} → {names[row]}"
+        unnamed = all(name == str(number) for number, name in enumerate(names, 1))
+        return Entry(kind, row, column, f"{note}{entry_name(row, column)}{'' if unnamed else f' {ends}'}")
+
+    found = [entry("il", far, near)] if near != far else []
+    found += [entry("il", partners[p], p) for p in others if partners[p] > p and partners[partners[p]] == p]
+    found += [entry("rl", port, port) for port in dict.fromkeys((near, far, *others))]
+    for victim in dict.fromkeys((near, far)):
+        for other in sorted(others, key=lambda port: -np.abs(s[:, victim, port]).max()):
+            found.append(entry("crosstalk", victim, other, ("NEXT ", "FEXT ")[(victim + other) % 2] if paired else ""))
+    return [e for kind in TITLES for e in [e for e in found if e.kind == kind][:_MOST_CURVES]]
+
+
+def thinned(x: np.ndarray, y: np.ndarray, most: int = _MOST_POINTS) -> tuple[np.ndarray, np.ndarray]:
+    """Fewer points, keeping the highest and lowest of each stretch so that no resonance is lost."""
+    if len(x) <= most:
+        return x, y
+    size = -(-2 * len(x) // most)
+    index = np.minimum(np.arange(-(-len(x) // size) * size), len(x) - 1).reshape(-1, size)
+    picks = [np.take_along_axis(index, pick(y[index], axis=1)[:, None], 1) for pick in (np.argmin, np.argmax)]
+    keep = np.unique(np.concatenate([*picks, [[0]], [[len(x) - 1]]]))
+    return x[keep], y[keep]
+
+
+def db_curve(f: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return thinned(f / 1e9, decibels(values))
+
+
+def db_figure(kind: str) -> Figure:
+    # Crosstalk falls without end toward DC, which would squash the part that matters.
+    floor = {"il": -80, "rl": -70, "crosstalk": -110}[kind]
+    return Figure(TITLES[kind], "Frequency (GHz)", "dB", y_axis={"autorangeoptions": {"clipmin": floor}})
+
+
+def tdr_figure(z0: float) -> Figure:
+    return Figure("TDR", "Time (ps)", "Impedance (ohm)", y_axis={"autorangeoptions": {"clipmax": 10 * z0}})

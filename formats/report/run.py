@@ -1,0 +1,40 @@
+"""The report of `pbtl run`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...analysis.survey import Survey
+from ..wording import band_text, metric_rows
+from .curves import db_curve, db_figure, entries, tdr_figure, thinned
+from .page import Figure, Page
+
+
+def survey_figures(survey: Survey) -> dict[str, Figure]:
+    channel, meter = survey.channel, survey.meter
+    figures: dict[str, Figure] = {}
+    for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
+        figure = figures.setdefault(entry.kind, db_figure(entry.kind))
+        # Symmetric circuits have curves that coincide, so all but the first two wait in the legend.
+        shown = len(figure.traces) < (1 if entry.kind == "il" else 2) or "legendonly"
+        figure.line(*db_curve(channel.frequency, channel.s[:, entry.row, entry.column]), entry.label, visible=shown)
+    figures["tdr"] = tdr_figure(channel.z0.max())
+    for port, name in list(enumerate(channel.port_names))[:16]:
+        shown = port in (meter.near, meter.far) or "legendonly"
+        figures["tdr"].line(*thinned(survey.time * 1e12, survey.tdr[port]), f"from {name}", visible=shown)
+    return figures
+
+
+def run_report(survey: Survey, settings: Sequence[tuple[str, str]], warnings: Sequence[str]) -> str:
+    channel = survey.channel
+    page = Page(channel.name, f"{len(channel.z0)} ports, {band_text(channel.frequency)}")
+    page.notes(warnings)
+    page.tiles(metric_rows(survey.metrics, survey.meter))
+    page.figures(survey_figures(survey).values())
+    page.heading("Ports")
+    ports = enumerate(zip(channel.port_names, channel.z0, strict=True), 1)
+    page.table(("Number", "Name", "Impedance"), [(str(number), name, f"{z0:g} ohm") for number, (name, z0) in ports])
+    if settings:
+        page.heading("Params")
+        page.table(("Name", "Value"), settings)
+    return page.render()

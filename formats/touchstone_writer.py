@@ -1,0 +1,48 @@
+"""Write Touchstone files: version 1 where one impedance serves all ports, and version 2 otherwise."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from ..analysis.network import Network
+from ..compiler.faults import InputError
+from .output import Output
+
+
+def write_touchstone(network: Network, path: str | os.PathLike[str]) -> None:
+    """Write a network, atomically. The extension must be .s<ports>p."""
+    path, extension = Path(path), f".s{len(network.z0)}p"
+    if path.suffix.lower() != extension:
+        raise InputError.about(f"'{path.name}' is not named for {len(network.z0)} port(s)", f"end it in {extension}")
+    with Output(path.parent) as output, output.open(path.name) as file:
+        dump_touchstone(network, file)
+
+
+def dump_touchstone(network: Network, file: TextIO, digits: int = 12) -> None:
+    """scikit-rf has a writer, but importing it takes longer than all the rest of `pbtl run`."""
+    ports, mixed = len(network.z0), len(set(network.z0)) > 1
+    lines = [f"! Written by pbtl: {_one_line(network.name)}"]
+    lines += [f"! Port[{number}] = {_one_line(name)}" for number, name in enumerate(network.port_names, 1)]
+    lines += ["[Version] 2.0"] * mixed + [f"# Hz S RI R {network.z0[0]:.12g}"]
+    if mixed:
+        lines += [f"[Number of Ports] {ports}"] + ["[Two-Port Data Order] 21_12"] * (ports == 2)
+        lines += [f"[Number of Frequencies] {len(network.s)}", "[Reference] " + " ".join(f"{z:.12g}" for z in network.z0)]
+        lines += ["[Network Data]"]
+    file.write("\n".join(lines) + "\n")
+
+    # A two-port is listed by columns, on one line. Others go by rows, at most four entries to a line.
+    s = network.s.mT if ports == 2 else network.s
+    pair = f" %.{digits}g %.{digits}g"
+    row = "\n ".join(pair * min(4, ports - start) for start in range(0, ports, 4))
+    template = "%.15g" + (pair * 4 if ports == 2 else "\n ".join([row] * ports))
+    table = np.column_stack([network.frequency, np.ascontiguousarray(s).reshape(len(s), -1).view(float)])
+    np.savetxt(file, table, fmt=template)
+    file.write("[End]\n" * mixed)
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())

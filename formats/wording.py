@@ -1,0 +1,43 @@
+"""Figures as people read them, for the terminal and for reports alike."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..analysis.metrics import METRICS, Meter
+from ..compiler.circuit import Circuit
+from ..compiler.units import FREQUENCY, TIME, show
+
+
+def metric_value(name: str, value: float) -> str:
+    metric = METRICS[name]
+    return show(value, FREQUENCY, 4) if metric.unit == "Hz" else f"{value:.2f} {metric.unit}".rstrip()
+
+
+def metric_label(name: str, meter: Meter) -> str:
+    """The label with the band, frequency or edge that the figure depends on."""
+    if name == "irl_db" and meter.irl:
+        return f"iRL to {show(meter.irl.f_max, FREQUENCY)}"
+    label = METRICS[name].label.replace("Nyquist", show(meter.nyquist, FREQUENCY))
+    return f"{label}, {show(meter.rise_time, TIME)} edge" if name.startswith("tdr") else label
+
+
+def metric_rows(metrics: Mapping[str, float], meter: Meter) -> list[tuple[str, str]]:
+    rows = []
+    for name, value in metrics.items():
+        text = metric_value(name, value)
+        if name == "notch_hz":
+            text = f"{text}, {metrics['notch_db']:.1f} dB" if metrics["notch_found"] else "none in the band"
+        if name not in ("notch_db", "notch_found"):
+            rows.append((metric_label(name, meter), text))
+    return rows
+
+
+def band_text(f: np.ndarray) -> str:
+    return f"{len(f)} points from {show(f[0], FREQUENCY)} to {show(f[-1], FREQUENCY)}"
+
+
+def setting_rows(circuit: Circuit, values: Mapping[str, float]) -> list[tuple[str, str]]:
+    return [(name, show(value, circuit.params[name].dimension)) for name, value in values.items()]

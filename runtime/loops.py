@@ -1,0 +1,49 @@
+"""Loops over tables, and hints that make XLA's CPU back end compile them well. The hints never change a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import jax
+import numpy as np
+from jax import lax
+from jax.experimental.xla_metadata import set_xla_metadata
+
+T = TypeVar("T")
+
+
+def row(tree: T, index: Any, axis: int = 0) -> T:
+    """Index every array of `tree` by a traced integer."""
+    return jax.tree.map(
+        lambda array: lax.dynamic_index_in_dim(array, index, axis, keepdims=False, allow_negative_indices=False), tree
+    )
+
+
+def once(tree: T) -> T:
+    """Compute `tree` here, where fusion would repeat the work in each of its users.
+
+    XLA's CPU back end drops barriers before it fuses, but never duplicates a division. The barrier hides the
+    divisor from XLA's simplifier, and LLVM then removes the division by one.
+    """
+    tree, one = lax.optimization_barrier((tree, np.float64(1)))
+    return jax.tree.map(lambda array: array / one, tree)
+
+
+def walk(body: Callable[[T, Any], T], state: T, table: Any, first: Any, stop: Any, direction: int = 1) -> T:
+    """`state = body(state, table[i])` for i in range(first, stop, direction).
+
+    Each row is fetched one turn ahead. A fetch inside the body is fused into its kernels, and keeps them scalar.
+    """
+
+    def turn(carry: tuple[Any, Any, T]) -> tuple[Any, Any, T]:
+        index, current, state = carry
+        return index + direction, row(table, index + direction), body(state, current)
+
+    return lax.while_loop(lambda carry: carry[0] != stop, turn, (first, row(table, first), state))[2]
+
+
+def one_kernel(function: Callable[..., T], static: Any, *args: Any) -> T:
+    """`function(static, *args)`, compiled with its loops as one native function, not dispatched piece by piece."""
+    result = jax.jit(function, static_argnums=0)(static, *args)
+    return set_xla_metadata(result, xla_cpu_small_call="true", inlineable="false")
