@@ -18,6 +18,7 @@ class Channel:
     sample: Callable[[np.ndarray], np.ndarray]  # S at any frequencies from DC to f_limit
     delay: float  # an estimate of the longest one-way delay
     f_limit: float
+    require_valid: Callable[[float], None] = lambda f_max: None  # raises if a model is not physical up to there
 
     @cached_property
     def s(self) -> np.ndarray:

@@ -65,6 +65,11 @@ class Meter:
         self._samplings: dict[EdgeGrid, Sampling] = {}
 
     @property
+    def reach(self) -> float:
+        """The highest frequency that bears on any metric."""
+        return max(self.band[-1], self.irl.f_max if self.irl else 0, self.nyquist, 1 / self.rise_time)
+
+    @property
     def names(self) -> list[str]:
         """The metrics that these ports and this band allow."""
         through, nyquist = self.near != self.far, self.nyquist <= self._f_limit

@@ -105,7 +105,7 @@ class Simulation:
         """Time in s and impedance in ohm, under an edge with a 10-90% `rise_time` (20 ps by default)."""
         index, values = find_port(self.port_names, port), self.values(params, 0)
         grid = edge_grid(edge_time(rise_time, self.f_limit), t_stop, float(self.delay(values).max()), self.f_limit)
-        self.require_physical(values, grid.frequency[-1])
+        self.require_physical(values, 1 / grid.rise_time)
         z = self._evaluate(values, grid.frequency, lambda s, z0, xp: grid.impedance(s[:, index, index], z0[index], xp))
         return grid.time.copy(), z
 
@@ -115,12 +115,17 @@ class Simulation:
         if is_traced(values) or any(value.ndim for value in values.values()):
             raise InputError.about("this analysis takes one design", "give each param a single number")
 
-        def sample(f: np.ndarray) -> np.ndarray:
-            self.require_physical(values, f.max())
-            return self.host_s(values, self.solver(f))
-
         z0, delay = self.port_impedances(values), float(self.delay(values))
-        return Channel(self.name, self.port_names, z0, self.circuit.frequency, sample, delay, self.f_limit)
+        return Channel(
+            self.name,
+            self.port_names,
+            z0,
+            self.circuit.frequency,
+            lambda f: self.host_s(values, self.solver(f)),
+            delay,
+            self.f_limit,
+            lambda f_max: self.require_physical(values, f_max),
+        )
 
     def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
         """One design's S-parameters as a Network, which can be written to a file or handed to scikit-rf."""
@@ -133,6 +138,9 @@ class Simulation:
         values = {}
         for name, value in (params or {}).items():
             param = find_param(self.circuit, name)
+            if isinstance(value, float) and math.isfinite(value):
+                values[param.name] = np.float64(value)
+                continue
             xp = jnp if is_traced(value) else np
             array = xp.asarray(value)
             if array.dtype.kind == "U":
@@ -140,14 +148,16 @@ class Simulation:
             if array.dtype.kind not in "fiu" or not array.size:
                 remedy = "give a real number in SI, a text such as '1.2 mm', or an array of either"
                 raise InputError.about(f"'{name}' cannot be set to {value!r:.60}", remedy)
-            values[param.name] = array.astype(float)
+            if xp is np and not np.isfinite(array).all():
+                raise InputError.about(f"'{name}' is not finite", "give it a number")
+            values[param.name] = array.astype(float)[()]
         try:
-            np.broadcast_shapes(*(value.shape for value in values.values()))
+            _batch_shape(values)
         except ValueError:
             shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
             raise InputError.about(f"these shapes do not broadcast: {shapes}", "use x[:, None] to make a grid") from None
         self.require_physical(values, f_max)
-        return dict(sorted(values.items()))
+        return values
 
     def validator(self, names: Sequence[str]) -> Validator:
         if tuple(names) not in self._validators:
@@ -156,10 +166,7 @@ class Simulation:
 
     def require_physical(self, values: Params, f_max: float) -> None:
         """Traced values cannot be seen, so the file's values stand in for them."""
-        concrete = {name: value for name, value in values.items() if not is_traced(value)}
-        for name, value in concrete.items():
-            if not np.isfinite(value).all():
-                raise InputError.about(f"'{name}' is not finite", "give it a number")
+        concrete = _concrete(values)
         if faults := list(self.validator(tuple(concrete)).faults(concrete, f_max)):
             raise InputError(faults)
 
@@ -169,8 +176,7 @@ class Simulation:
 
     def delay(self, values: Params) -> np.ndarray:
         """For each design, the longest one-way delay."""
-        concrete = {name: value for name, value in values.items() if not is_traced(value)}
-        return self.timing.longest(concrete) + sum(network.delay for network in self.networks)
+        return self.timing.longest(_concrete(values)) + sum(network.delay for network in self.networks)
 
     def port_impedances(self, values: Params, xp: Any = np) -> Any:
         names = tuple(values)
@@ -209,7 +215,7 @@ class Simulation:
     def _evaluate(self, values: Params, f: np.ndarray, finish: Callable[[Any, Any, Any], Any]) -> jax.Array:
         """`finish(s, z0, xp)` for each design."""
         solver = self.solver(f)
-        shape = np.broadcast_shapes(*(value.shape for value in values.values()))
+        shape = _batch_shape(values)
         if is_traced(values):
 
             def traced(design: Params) -> Any:
@@ -222,7 +228,7 @@ class Simulation:
             return stacked.reshape(*shape, *stacked.shape[1:])
 
         def one(index: tuple[int, ...]) -> np.ndarray:
-            design = {name: np.broadcast_to(value, shape)[index] for name, value in values.items()}
+            design = {name: np.broadcast_to(value, shape)[index] for name, value in values.items()} if shape else values
             return finish(self.host_s(design, solver), self.port_impedances(design), np)
 
         first, *others = np.ndindex(shape)
@@ -232,6 +238,14 @@ class Simulation:
             result[first] = head
             in_parallel(lambda index: result.__setitem__(index, one(index)), others)
         return jax.device_put(result, self.device, may_alias=True)
+
+
+def _concrete(values: Params) -> Params:
+    return {name: value for name, value in values.items() if not is_traced(value)} if is_traced(values) else values
+
+
+def _batch_shape(values: Params) -> tuple[int, ...]:
+    return np.broadcast_shapes(*{value.shape for value in values.values()})
 
 
 def _wave_map(z0: Any) -> tuple[Any, np.ndarray]:

@@ -45,6 +45,7 @@ def largest_gain(s: np.ndarray) -> np.ndarray:
 
 def survey(channel: Channel, conditions: Conditions) -> Survey:
     meter = Meter(channel.port_names, channel.frequency, channel.f_limit, conditions)
+    channel.require_valid(meter.reach)
     sampling = meter.sampling(channel.delay)
     s = channel.sample(sampling.frequency)
     metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}

@@ -101,7 +101,7 @@ class Frame:
             if nodes is None:
                 # A subcircuit's pin is no connection of its own, and a T card's free end is SPICE's open stub.
                 open_ended = kind.letter == "T" and "delay" in record and record.scalars("type")[0].spice
-                weight = 0 if kind.name == "subcircuit" else 2 if open_ended else 1
+                weight = 0 if kind.name == "subcircuit" else 2 if open_ended or kind.self_contained else 1
                 nodes = tuple(self.node(node, weight) for node in record.scalars("nodes"))
             part = Part(record, kind.fields, self, name, name, nodes)
             if kind.pins and len(nodes) not in kind.pins:

@@ -30,7 +30,9 @@ class Program:
         fixed = len(self.constants)
         registers = self.constants
         if self.inputs:
-            given = xp.stack(xp.broadcast_arrays(*(values[name] for name in self.inputs)), axis=-1)
+            inputs = [values[name] for name in self.inputs]
+            scalars = all(isinstance(value, float) for value in inputs)
+            given = np.array(inputs) if scalars else xp.stack(xp.broadcast_arrays(*inputs), axis=-1)
             registers = xp.concatenate([xp.broadcast_to(registers, (*given.shape[:-1], fixed)), given], axis=-1)
         with np.errstate(all="ignore"):
             for op, operands in self.groups:

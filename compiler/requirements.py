@@ -14,14 +14,14 @@ from .units import FREQUENCY, show
 
 
 class Validator:
-    """The requirements that the params in `names` can break, or all of them if `names` is None."""
+    """The requirements that a band or the params in `names` can break, or all of them if `names` is None."""
 
     def __init__(self, requirements: Sequence[Requirement], names: Sequence[str] | None = None) -> None:
         if names is None:
             # A NaN here marks a fault that is already reported.
             self._rules = [r for r in requirements if not np.isnan(r.expr.value + r.slope.value)]
         else:
-            self._rules = [r for r in requirements if not (r.expr.params | r.slope.params).isdisjoint(names)]
+            self._rules = [r for r in requirements if not (r.slope.is_zero and r.expr.params.isdisjoint(names))]
         self._program = build_program([[r.expr for r in self._rules], [r.slope for r in self._rules]], names or ())
         self._low, self._high = np.array([(r.range.low, r.range.high) for r in self._rules]).reshape(-1, 2).T
 

@@ -56,7 +56,9 @@ def prepare(fields: Mapping[str, Any]) -> dict[str, Any]:
 def matrices(prepared: Mapping[str, Any], f: Any) -> Abcd:
     """The cells' matrices, each scaled by about exp(−αl) so that no product of them overflows."""
     p = {name: value[..., None] for name, value in prepared.items()}
-    half_turns = once(p["half_turns"] * f * jnp.sqrt(p["er"] + p["er_slope"] * f))
+    # A falling line reaches zero somewhere. Bands are checked against that, but the far tail of an edge may pass it.
+    er = p["er"] + jnp.maximum(p["er_slope"] * f, p["er"] * (1e-6 - 1))
+    half_turns = once(p["half_turns"] * f * jnp.sqrt(er))
     nepers = p["conductor"] * jnp.sqrt(f) + half_turns * (p["dielectric"] + p["dielectric_slope"] * f)
     tangent, decay = once((half_tangent(half_turns), signed_decay(nepers, half_turns)))
     scale = p["scale"] + p["scale_slope"] * f

@@ -39,4 +39,5 @@ GROUND_CAVITY = ElementType(
     },
     _build,
     required=("short_a", "segments", "short_b"),
+    self_contained=True,
 )

@@ -57,6 +57,7 @@ class ElementType:
     required: tuple[str, ...] = ()
     letter: str = ""  # of its classic SPICE card; every type also has the card Y<name>
     from_card: CardReader | None = None
+    self_contained: bool = False  # it is no mistake to leave one of its nodes unconnected
 
 
 def reference(name: str) -> dict[str, Any]:

@@ -46,7 +46,8 @@ class Figure:
         axis = {"gridcolor": "#e8ebf0", "zeroline": False, "automargin": True, "exponentformat": "e"}
         layout = {
             "height": 350,
-            "margin": {"l": 55, "r": 15, "t": 30, "b": 45},
+            "modebar": {"orientation": "v"},
+            "margin": {"l": 55, "r": 35, "t": 30, "b": 45},
             "colorway": COLOURS,
             "font": {"family": "system-ui, sans-serif", "size": 12},
             "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},

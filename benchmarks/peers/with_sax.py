@@ -1,0 +1,55 @@
+from collections import defaultdict
+from itertools import pairwise
+
+import jax
+import jax.numpy as jnp
+import sax
+
+from parts import is_shunt, scattering
+
+jax.config.update("jax_enable_x64", True)
+ROUTES = {"chain": ["fg", "klu"], "connector": ["klu"]}
+
+
+def build(case, route):
+    f, chain = jnp.asarray(case.frequency), len(case.ports) == 2
+
+    def model(part):
+        def evaluate(f=f, values=case.values[part.values]):
+            s = scattering(part, values.reshape(-1, len(case.values[part.values])).T, f, case.z0, jnp, one_port)
+            if one_port:
+                return {("p0", "p0"): s[0]}
+            return {("p0", "p0"): s[0], ("p1", "p1"): s[0], ("p0", "p1"): s[1], ("p1", "p0"): s[1]}
+
+        one_port = is_shunt(part) and not chain
+        return evaluate
+
+    def junction(count):
+        return lambda: {(f"p{i}", f"p{j}"): 2 / count - (i == j) for i in range(count) for j in range(count)}
+
+    models = {part.name: model(part) for part in case.parts}
+    if chain:
+        order = [part.name for part in case.cascade_order()]
+        connections = {f"{a},p1": f"{b},p0" for a, b in pairwise(order)}
+        ports = {"o0": f"{order[0]},p0", "o1": f"{order[-1]},p1"}
+    else:
+        nodes, connections = defaultdict(list), {}
+        for part in case.parts:
+            for pin, node in enumerate(part.nodes[: 1 if is_shunt(part) else 2]):
+                nodes[node].append(f"{part.name},p{pin}")
+        ports = {f"o{i}": nodes.pop(node)[0] for i, node in enumerate(case.ports)}
+        for node, pins in nodes.items():
+            if len(pins) == 2:
+                connections[pins[0]] = pins[1]
+            else:
+                models[f"tee_{node}"] = junction(len(pins))
+                connections |= {pin: f"tee_{node},p{i}" for i, pin in enumerate(pins)}
+    netlist = {"instances": {name: name for name in models}, "connections": connections, "ports": ports}
+    circuit, _ = sax.circuit(netlist, models, backend=route)
+
+    @jax.jit
+    def evaluate(values):
+        s = circuit(**{part.name: {"values": values[part.values]} for part in case.parts})
+        return jnp.stack([jnp.stack([s[a, b] for b in ports], -1) for a in ports], -2)
+
+    return evaluate
