@@ -84,7 +84,12 @@ class Meter:
 
     def describe(self) -> dict[str, Any]:
         band = {"irl_f_max_hz": self.irl.f_max} if self.irl else {}
-        return {"thru": [self.near + 1, self.far + 1], **band, "nyquist_hz": self.nyquist, "rise_time_s": self.rise_time}
+        return {
+            "thru": [self.near + 1, self.far + 1],
+            **band,
+            "nyquist_hz": self.nyquist,
+            "rise_time_s": self.rise_time,
+        }
 
     def sampling(self, delay: float) -> Sampling:
         """The frequencies that a design with this delay needs."""

@@ -61,7 +61,9 @@ def irl_weights(
         cause = f"iRL cannot be taken up to {show(weights.f_max, FREQUENCY)}"
         raise InputError.about(cause, "give f_max a unit, such as 24GHz; the least is 10 MHz")
     if weights.f_max > f_limit * (1 + 1e-9):
-        cause = f"iRL needs data up to {show(weights.f_max, FREQUENCY)}, but there is none above {show(f_limit, FREQUENCY)}"
+        cause = (
+            f"iRL needs data up to {show(weights.f_max, FREQUENCY)}, but there is none above {show(f_limit, FREQUENCY)}"
+        )
         raise InputError.about(cause, "lower f_max, and quote the band with the figure")
     return weights
 
@@ -83,5 +85,7 @@ def edge_grid(rise: float, t_stop: Quantity | None, delay: float, f_limit: float
     stop = window_for(delay, rise) if t_stop is None else positive(t_stop, TIME, "t_stop")
     if stop / rise > limits.EDGES_IN_WINDOW:
         cause = f"a window of {show(stop, TIME)} is more than {limits.EDGES_IN_WINDOW} rise times of {show(rise, TIME)}"
-        raise InputError.about(cause, "use a slower edge or an earlier t_stop, and check the units of both and of lengths")
+        raise InputError.about(
+            cause, "use a slower edge or an earlier t_stop, and check the units of both and of lengths"
+        )
     return _shared_grid(rise, stop, f_limit)

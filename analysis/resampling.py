@@ -42,7 +42,9 @@ def extrapolate_to_dc(f: np.ndarray, s: np.ndarray) -> tuple[np.ndarray, np.ndar
     phase_dc = np.round(phase_dc / np.pi) * np.pi
     count = int(np.clip(np.abs(phase[0] - phase_dc).max() / 0.05, 8, 4000))
     share = np.arange(count)[:, None] / count
-    values = (size_dc + share * (np.abs(samples[0]) - size_dc)) * np.exp(1j * (phase_dc + share * (phase[0] - phase_dc)))
+    values = (size_dc + share * (np.abs(samples[0]) - size_dc)) * np.exp(
+        1j * (phase_dc + share * (phase[0] - phase_dc))
+    )
     values[0] = values[0].real
     return share[:, 0] * f[0], values.reshape(count, *shape)
 

@@ -15,12 +15,13 @@ from ..compiler.circuit import Circuit
 from ..compiler.faults import InputError
 from ..compiler.plan import Z_UNIT
 from ..compiler.planner import plan_circuit
-from ..compiler.program import Program, build_program
+from ..compiler.program import Program, Scalars, build_program
 from ..compiler.requirements import Validator
 from ..compiler.settings import PortKey, find_param, find_port, read_setting
 from ..compiler.timing import Timing
-from ..runtime.engine import Engine, Solver, aligned_empty, in_parallel, is_traced
+from ..runtime.engine import Engine, Solver, aligned_empty, is_traced
 from ..runtime.setup import find_device
+from ..runtime.threads import in_parallel
 from .channel import Channel
 from .network import Network
 from .options import Quantity, edge_grid, edge_time, frequency_array, irl_weights, thru_ports
@@ -112,7 +113,7 @@ class Simulation:
     def channel(self, params: Params | None = None) -> Channel:
         """One design, for the analyses that treat circuits and measured data alike."""
         values = self.values(params, self.circuit.frequency[-1])
-        if is_traced(values) or any(value.ndim for value in values.values()):
+        if is_traced(values) or _batch_shape(values):
             raise InputError.about("this analysis takes one design", "give each param a single number")
 
         z0, delay = self.port_impedances(values), float(self.delay(values))
@@ -133,14 +134,17 @@ class Simulation:
         f = channel.frequency if frequency is None else frequency_array(frequency)
         return Network(f, np.asarray(self.s(params, frequency=f)), channel.z0, self.port_names, self.name)
 
-    def values(self, params: Params | None, f_max: float) -> dict[str, Any]:
+    def values(self, params: Params | None, f_max: float) -> Params:
         """Checked settings as float64 arrays under their declared names."""
+        params = params or {}
+        if params.keys() <= self.circuit.params.keys() and set(map(type, params.values())) <= {float, np.float64}:
+            scalars = Scalars(tuple(params), np.fromiter(params.values(), float))
+            if np.isfinite(scalars.vector).all():
+                self.require_physical(scalars, f_max)
+                return scalars
         values = {}
-        for name, value in (params or {}).items():
+        for name, value in params.items():
             param = find_param(self.circuit, name)
-            if isinstance(value, float) and math.isfinite(value):
-                values[param.name] = np.float64(value)
-                continue
             xp = jnp if is_traced(value) else np
             array = xp.asarray(value)
             if array.dtype.kind == "U":
@@ -155,14 +159,16 @@ class Simulation:
             _batch_shape(values)
         except ValueError:
             shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
-            raise InputError.about(f"these shapes do not broadcast: {shapes}", "use x[:, None] to make a grid") from None
+            raise InputError.about(
+                f"these shapes do not broadcast: {shapes}", "use x[:, None] to make a grid"
+            ) from None
         self.require_physical(values, f_max)
         return values
 
-    def validator(self, names: Sequence[str]) -> Validator:
-        if tuple(names) not in self._validators:
-            self._validators[tuple(names)] = Validator(self.circuit.requirements, names)
-        return self._validators[tuple(names)]
+    def validator(self, names: tuple[str, ...]) -> Validator:
+        if (validator := self._validators.get(names)) is None:
+            validator = self._validators[names] = Validator(self.circuit.requirements, names)
+        return validator
 
     def require_physical(self, values: Params, f_max: float) -> None:
         """Traced values cannot be seen, so the file's values stand in for them."""
@@ -196,7 +202,7 @@ class Simulation:
         return result
 
     def solver(self, f: np.ndarray) -> Solver:
-        key = f.tobytes()
+        key = b"" if f is self.circuit.frequency else f.tobytes()
         if (solver := self._solvers.get(key)) is None:
             if len(self._solvers) >= _CACHED_GRIDS:
                 self._solvers.clear()
@@ -245,7 +251,7 @@ def _concrete(values: Params) -> Params:
 
 
 def _batch_shape(values: Params) -> tuple[int, ...]:
-    return np.broadcast_shapes(*{value.shape for value in values.values()})
+    return () if isinstance(values, Scalars) else np.broadcast_shapes(*{value.shape for value in values.values()})
 
 
 def _wave_map(z0: Any) -> tuple[Any, np.ndarray]:

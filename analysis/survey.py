@@ -66,4 +66,6 @@ def _check_wrapping(channel: Channel, edge: EdgeGrid, reflections: np.ndarray) -
     again = finer.step_response(np.einsum("fii->if", channel.sample(finer.frequency)))
     error = np.abs(again - edge.step_response(reflections)).max()
     if error > _WRAP_TOLERANCE:
-        warn(f"the response rings for so long that the TDR's ρ is uncertain by {error:.1g}; raise --t-stop to refine it")
+        warn(
+            f"the response rings for so long that the TDR's ρ is uncertain by {error:.1g}; raise --t-stop to refine it"
+        )

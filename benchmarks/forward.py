@@ -5,49 +5,68 @@ Usage: python benchmarks/forward.py [tool …]
 
 import importlib
 import json
+import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from parts import Case
-from timing import describe_machine, in_process, verdict, warm_seconds
+from timing import describe_machine, in_process, uncached, verdict, warm_seconds
 
 TOOLS = ("pbtl", "skrf", "sax", "paramrf")
 TARGETS = {"chain": 10, "connector": 40}
+ROUNDS = 9
 
 
-def measure(tool, circuit, route, result_file):
+def serve(tool, circuit, route, result_file):
+    """Build one tool's model, then time it again for each line that arrives."""
     started = time.perf_counter()
     case = Case(circuit)
     evaluate = importlib.import_module(f"peers.with_{tool}").build(case, route)
     np.save(result_file, np.asarray(evaluate(case.varied(0))))
-    first = time.perf_counter() - started
+    print(json.dumps(time.perf_counter() - started), flush=True)
     designs = [case.varied(call) for call in range(64)]
-    print(json.dumps({"first": first, "warm": warm_seconds(lambda i: np.asarray(evaluate(designs[i % 64])))}))
+    for _ in sys.stdin:
+        print(json.dumps(warm_seconds(lambda i: np.asarray(evaluate(designs[i % 64])), 0.5, 1)), flush=True)
+
+
+class Contender:
+    """One route of one tool, in a process of its own."""
+
+    def __init__(self, stack, tool, circuit, route):
+        file = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "s.npy"
+        command = [sys.executable, Path(__file__).resolve(), "--serve", tool, circuit, route, file]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        self._process = stack.enter_context(subprocess.Popen(command, env=uncached(), **pipes))
+        self.tool, self.route, self.first = tool, route, json.loads(self._process.stdout.readline())
+        self.s = np.load(file)
+
+    def seconds(self):
+        print(file=self._process.stdin, flush=True)
+        return json.loads(self._process.stdout.readline())
+
+
+def routes(tool, circuit):
+    return in_process("-c", f"from peers.with_{tool} import ROUTES; import json; print(json.dumps(ROUTES))")[circuit]
 
 
 def compare(circuit, tools):
-    """The warm time of each tool's fastest route. A route counts only if it agrees with pbtl."""
-    best, reference = {}, None
-    for tool in tools:
-        listing = f"from peers.with_{tool} import ROUTES; import json; print(json.dumps(ROUTES))"
-        for route in in_process("-c", listing).get(circuit, ()):
-            with tempfile.TemporaryDirectory() as folder:
-                file = Path(folder) / "s.npy"
-                run = in_process("forward.py", "--one", tool, circuit, route, file)
-                if run["status"]:
-                    print(f"{circuit:10} {tool:8} {route:13} failed")
-                    continue
-                s = np.load(file)
-            reference = s if reference is None else reference
-            error = np.abs(s - reference).max()
-            figures = f"warm {run['warm'] * 1e3:9.1f} ms   first {run['first']:6.1f} s   differs by {error:.0e}"
-            print(f"{circuit:10} {tool:8} {route:13} {figures}", flush=True)
-            if error < 1e-6:
-                best[tool] = min(best.get(tool, np.inf), run["warm"])
+    """The warm time of each tool's fastest route. Routes take turns, so a busy moment falls on all alike."""
+    with ExitStack() as stack:
+        contenders = [Contender(stack, tool, circuit, route) for tool in tools for route in routes(tool, circuit)]
+        times = np.median([[contender.seconds() for contender in contenders] for _ in range(ROUNDS)], axis=0)
+    best = {}
+    for contender, seconds in zip(contenders, times, strict=True):
+        error = np.abs(contender.s - contenders[0].s).max()
+        figures = f"warm {seconds * 1e3:8.1f} ms   first {contender.first:5.1f} s   differs by {error:.0e}"
+        print(f"{circuit:10} {contender.tool:8} {contender.route:13} {figures}")
+        if error > 1e-6:
+            sys.exit("the tools disagree")
+        best[contender.tool] = min(best.get(contender.tool, np.inf), seconds)
     return best
 
 
@@ -62,7 +81,7 @@ def main(tools):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--one"]:
-        measure(*sys.argv[2:])
+    if sys.argv[1:2] == ["--serve"]:
+        serve(*sys.argv[2:])
     else:
         main(dict.fromkeys(["pbtl", *sys.argv[1:]]) if sys.argv[1:] else TOOLS)

@@ -45,7 +45,9 @@ class Case:
     def write_with_params(self, path: Path, fields: tuple[str, ...] = (*LINE_FIELDS, "value")) -> list[str]:
         """The circuit with each of `fields` as a param of its own. Returns their names."""
         chosen = {n: float(v) for n, v in zip(self.names, self.values, strict=True) if n.split("_", 1)[1] in fields}
-        elements = [{k: f"{e['name']}_{k}" if k in fields else v for k, v in e.items()} for e in self.document["elements"]]
+        elements = [
+            {k: f"{e['name']}_{k}" if k in fields else v for k, v in e.items()} for e in self.document["elements"]
+        ]
         params = {**({} if "length" in fields else self.document.get("params", {})), **chosen}
         path.write_text(yaml.safe_dump({**self.document, "params": params, "elements": elements}))
         return list(chosen)

@@ -21,18 +21,27 @@ def warm_seconds(call, budget=4.0, least=3):
     return float(np.median(times))
 
 
+def uncached():
+    return {**os.environ, "PBTL_CACHE_DIR": ""}
+
+
 def in_process(*arguments, **environment):
     """Run Python with an empty compile cache. Returns its last line of JSON, with its wall time and peak memory."""
     started = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
-    env = {**os.environ, "PBTL_CACHE_DIR": "", **environment}
+    env = {**uncached(), **environment}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env, cwd=Path(__file__).parent) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     last = output.strip().rpartition("\n")[2]
     result = json.loads(last) if last.startswith("{") else {}
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return {**result, "status": os.waitstatus_to_exitcode(status), "wall": time.perf_counter() - started, "peak_mb": peak}
+    return {
+        **result,
+        "status": os.waitstatus_to_exitcode(status),
+        "wall": time.perf_counter() - started,
+        "peak_mb": peak,
+    }
 
 
 def describe_machine():

@@ -102,7 +102,9 @@ def _remove(base: Map, changes: Map, faults: Faults) -> Map:
     sections = (*_TABLES, "elements", "ports")
     requests = changes.map("remove")
     if changes.items("remove"):
-        faults.error("`remove` must say what kind of thing", "write remove: {elements: [name]}", changes.where("remove"))
+        faults.error(
+            "`remove` must say what kind of thing", "write remove: {elements: [name]}", changes.where("remove")
+        )
     for section in requests.entries:
         if section not in sections:
             faults.error(f"unknown key '{section}'", suggest(section, sections, "keys"), requests.where(section))

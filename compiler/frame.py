@@ -42,7 +42,8 @@ class Flat:
 class Frame:
     def __init__(self, flat: Flat, scope: Scope, prefix: str = "", outer: Frame | None = None, use: str = "") -> None:
         self.flat, self.scope, self.prefix = flat, scope, prefix
-        self.faults, self.branches, self.magnetics = flat.faults, flat.branches, flat.magnetics
+        self.faults, self.branches = flat.faults, flat.branches
+        self.magnetics: Magnetics = flat.magnetics
         self.top_scope, self.require = flat.scope, flat.requirements.append
         self._within: tuple[str, ...] = (*outer._within, use) if outer else ()
         self._pins: dict[str, str] = {}

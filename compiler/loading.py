@@ -69,7 +69,9 @@ class Loader:
                 raise InputError.about(f"unknown format '{version.text}'", remedy, version.location)
             for key in ("include", "extends"):
                 if key in document and (isinstance(document.entries[key], Map) or any(document.maps(key))):
-                    raise InputError.about(f"`{key}` takes a file name", f"write {key}: other.yaml", document.where(key))
+                    raise InputError.about(
+                        f"`{key}` takes a file name", f"write {key}: other.yaml", document.where(key)
+                    )
             for name in reversed(document.scalars("include")):
                 document = self._include(document, name)
             bases = document.scalars("extends")

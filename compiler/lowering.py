@@ -99,7 +99,9 @@ def _ports(document: Map, top: Frame) -> tuple[Port, ...]:
             if part.name in ports:
                 raise part.fault(f"two ports are called '{part.name}'", "give each its own name", "name")
             if node == ref:
-                raise part.fault(f"the port '{part.name}' is shorted", "put it on a node other than its reference", "node")
+                raise part.fault(
+                    f"the port '{part.name}' is shorted", "put it on a node other than its reference", "node"
+                )
             if ref != GROUND:
                 terminal, node = (node, ref), part.inner_node()
                 part.connect([cells.series("")], terminal, node)

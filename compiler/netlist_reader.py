@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from . import limits
 from .cards import Card, split_cards
@@ -50,7 +51,9 @@ class NetlistReader:
         title = source.text.partition("\n")[0].strip()
         # SPICE drops the first line, whatever it says. A card there is a mistake, and is not dropped here.
         titled = titled and not title.startswith(".")
-        if titled and re.fullmatch(r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|V\S*\s.*portnum.*|Y\S+\s.*=.*)", title[:300]):
+        if titled and re.fullmatch(
+            r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|V\S*\s.*portnum.*|Y\S+\s.*=.*)", title[:300]
+        ):
             remedy = "put a title line above it"
             self._faults.warn("the first line looks like a card, but is taken as the title", remedy, at)
         self._cards(source, titled)
@@ -59,7 +62,9 @@ class NetlistReader:
         for name, extras in self._varied:
             key = next((key for key in deck.params if key.lower() == name.text.lower()), name.text)
             value = deck.params.get(key)
-            deck.params[key] = Map({"value": value} if value else {}, name.location).updated(extras.entries, extras.keys)
+            deck.params[key] = Map({"value": value} if value else {}, name.location).updated(
+                extras.entries, extras.keys
+            )
         self._check_port_numbers()
 
         sections: dict[str, Node] = {key: Map(table, at) for key, table in self._tables.items() if table}
@@ -192,7 +197,7 @@ class NetlistReader:
                 words += [Scalar(key, pairs.where(key)), *(replace(value, text=word) for word in value.text.split())]
         if len(words) < 2:
             raise _fault("a source needs two nodes", "write V1 a 0 dc 0 ac 1 portnum 1 z0 50", card.head)
-        after = {word.text.lower(): following for word, following in zip(words[2:], words[3:], strict=False)}
+        after = {word.text.lower(): following for word, following in pairwise(words[2:])}
         if "portnum" not in after:
             remedy = "add `portnum 1 z0 50` to make it a port"
             self._faults.warn("a source with no portnum is a short circuit to signals", remedy, card.head.location)
@@ -250,7 +255,9 @@ class NetlistReader:
         if any(source.path.samefile(other.path) for other in self._reading):
             raise _fault(f"'{name.text}' includes itself", "break the cycle", name)
         if len(self._reading) > limits.NESTING:
-            raise LimitError.about(f"includes are nested more than {limits.NESTING} deep", "flatten them", name.location)
+            raise LimitError.about(
+                f"includes are nested more than {limits.NESTING} deep", "flatten them", name.location
+            )
         self._cards(source, titled=False)
 
     def _sweep(self, card: Card, values: list[Node], pairs: Map) -> None:

@@ -5,14 +5,33 @@ The work in Python, and the size of a traced graph, follow the depth of the expr
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from .expr import OPERATIONS, Expr, walk
+
+
+class Scalars(Mapping[str, Any]):
+    """One design of plain numbers, held as a vector so that hundreds of params cost no more than one."""
+
+    def __init__(self, names: tuple[str, ...], vector: np.ndarray) -> None:
+        self.names, self.vector = names, vector
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.names:
+            raise KeyError(name)
+        return self.vector[self.names.index(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
 
 
 @dataclass(frozen=True)
@@ -22,23 +41,30 @@ class Program:
     groups: tuple[tuple[str, tuple[np.ndarray, ...]], ...]
     outputs: tuple[np.ndarray, ...]
 
+    @cached_property
+    def _fixed(self) -> list[np.ndarray | None]:
+        return [self.constants[i] if (i < len(self.constants)).all() else None for i in self.outputs]
+
     def __call__(self, values: Mapping[str, Any], xp: Any = np) -> list[Any]:
         """One array for each column, with the batch axes of `values` in front.
 
         A column that no input reaches stays a plain NumPy vector, so it costs no derivative.
         """
-        fixed = len(self.constants)
-        registers = self.constants
-        if self.inputs:
-            inputs = [values[name] for name in self.inputs]
-            scalars = all(isinstance(value, float) for value in inputs)
-            given = np.array(inputs) if scalars else xp.stack(xp.broadcast_arrays(*inputs), axis=-1)
-            registers = xp.concatenate([xp.broadcast_to(registers, (*given.shape[:-1], fixed)), given], axis=-1)
-        with np.errstate(all="ignore"):
-            for op, operands in self.groups:
+        if all(column is not None for column in self._fixed):
+            return list(self._fixed)
+        if isinstance(values, Scalars):
+            assert values.names == self.inputs
+            registers = np.concatenate([self.constants, values.vector])
+        else:
+            given = xp.stack(xp.broadcast_arrays(*(values[name] for name in self.inputs)), axis=-1)
+            constants = xp.broadcast_to(self.constants, (*given.shape[:-1], len(self.constants)))
+            registers = xp.concatenate([constants, given], axis=-1)
+        for op, operands in self.groups:
+            with np.errstate(all="ignore"):
                 result = OPERATIONS[op](xp, *(registers[..., index] for index in operands))
-                registers = xp.concatenate([registers, result], axis=-1)
-        return [self.constants[i] if (i < fixed).all() else registers[..., i] for i in self.outputs]
+            registers = xp.concatenate([registers, result], axis=-1)
+        pairs = zip(self._fixed, self.outputs, strict=True)
+        return [registers[..., index] if fixed is None else fixed for fixed, index in pairs]
 
 
 def build_program(columns: Sequence[Sequence[Expr]], inputs: Sequence[str]) -> Program:

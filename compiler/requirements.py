@@ -28,15 +28,17 @@ class Validator:
     def _evaluate(self, values: Mapping[str, Any], f_max: float) -> tuple[np.ndarray, np.ndarray]:
         level, slope = self._program(values)
         with np.errstate(all="ignore"):
-            ends = np.stack(np.broadcast_arrays(level, level + slope * f_max))
+            ends = np.array([level + slope * 0, level + slope * f_max])
         return ends, ~(np.isfinite(ends) & (ends >= self._low) & (ends <= self._high))
 
     def valid(self, values: Mapping[str, Any], f_max: float) -> np.ndarray:
         """For each design, whether it is physical up to `f_max`."""
-        return ~self._evaluate(values, f_max)[1].any(axis=(0, -1))
+        return np.asarray(~self._evaluate(values, f_max)[1].any(axis=(0, -1)))
 
     def faults(self, values: Mapping[str, Any], f_max: float) -> Iterator[Fault]:
         ends, bad = self._evaluate(values, f_max)
+        if not bad.any():
+            return
         reported = set()
         for index in np.flatnonzero(bad.any(axis=tuple(range(bad.ndim - 1)))):
             rule = self._rules[index]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from .elements import ELEMENTS
@@ -102,4 +104,4 @@ def circuit_schema() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(circuit_schema(), indent=1))
+    Path(sys.argv[1], "circuit.schema.json").write_text(json.dumps(circuit_schema(), indent=1) + "\n", "utf-8")

@@ -17,7 +17,11 @@ from .faults import Faults, suggest
 from .tree import Map, Node, Scalar, Seq
 
 _SHAPES = {"object": "a mapping of keys to values", "array": "a list", "string": "a single value"}
-_HOW = {"object": "write {key: value, …}", "array": "write [a, b], or one `- item` a line", "string": "drop the brackets"}
+_HOW = {
+    "object": "write {key: value, …}",
+    "array": "write [a, b], or one `- item` a line",
+    "string": "drop the brackets",
+}
 
 
 class Checker:
@@ -43,7 +47,9 @@ class Checker:
             instance = dict.fromkeys(node.entries) if "properties" in schema else {}
         key = id(schema), json.dumps(instance)
         if key not in self._verdicts:
-            level = {k: schema[k] for k in ("type", "enum", "required", "minItems", "maxItems") if k in schema}
+            level: dict[str, Any] = {
+                k: schema[k] for k in ("type", "enum", "required", "minItems", "maxItems") if k in schema
+            }
             if "properties" in schema:
                 level["propertyNames"] = {"enum": list(schema["properties"])}
             self._verdicts[key] = list(Draft202012Validator(level).iter_errors(instance))

@@ -167,7 +167,9 @@ class Reading:
             dimension = (a.dimension or NUMBER).times(b.dimension or NUMBER, 1 if op == "*" else -1)
             return Value(result, dimension, milli=milli)
         if a.dimension and b.dimension and a.dimension != b.dimension:
-            raise self._fault(f"'{op}' joins {a.dimension} and {b.dimension}", "give both sides the same kind of unit", token)
+            raise self._fault(
+                f"'{op}' joins {a.dimension} and {b.dimension}", "give both sides the same kind of unit", token
+            )
         joined = Value(result, a.dimension or b.dimension, a.bare | b.bare, milli)
         if joined.dimension:
             self._settle(joined, joined.dimension)

@@ -73,7 +73,9 @@ class _Reader:
         cause = f"this is not valid YAML: {getattr(error, 'problem', None) or error}"
         if opened := getattr(error, "context_mark", None):
             cause += f" ({getattr(error, 'context', '')} from line {opened.line + 1})"
-        remedy = "check the indentation and brackets here and just above; quote text that has ': ' or starts with * or %"
+        remedy = (
+            "check the indentation and brackets here and just above; quote text that has ': ' or starts with * or %"
+        )
         return Fault(cause, remedy, Location(self.source, start, start + 1))
 
     def _offset(self, mark: Any) -> int:

@@ -30,7 +30,10 @@ def dump_touchstone(network: Network, file: TextIO, digits: int = 12) -> None:
     lines += ["[Version] 2.0"] * mixed + [f"# Hz S RI R {network.z0[0]:.12g}"]
     if mixed:
         lines += [f"[Number of Ports] {ports}"] + ["[Two-Port Data Order] 21_12"] * (ports == 2)
-        lines += [f"[Number of Frequencies] {len(network.s)}", "[Reference] " + " ".join(f"{z:.12g}" for z in network.z0)]
+        lines += [
+            f"[Number of Frequencies] {len(network.s)}",
+            "[Reference] " + " ".join(f"{z:.12g}" for z in network.z0),
+        ]
         lines += ["[Network Data]"]
     file.write("\n".join(lines) + "\n")
 

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from .front import Abcd, Step, across, attach, cascade, cell_line, masks, probe, unpack, update
+from .front import Abcd, Cells, Step, across, attach, begin, cascade, masks, probe, swapped, unpack, update
 from .loops import once, row, walk
 from .split import Split
 
@@ -38,10 +38,11 @@ def _store(stack: T, value: T, index: Any) -> T:
     )
 
 
-def pull_back(reciprocal: bool, cells: Abcd, front: Split, order: Any, steps: tuple[Any, Any], cotangent: Split) -> Abcd:
+def pull_back(
+    reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any], cotangent: Split
+) -> Cells:
     """The cotangent of the cells, from that of the last front. A row that varies must be in one run only."""
     count = len(steps[0])
-    empty = jax.tree.map(jnp.zeros_like, cells)
 
     def advance(state: tuple[Split, Abcd, Any], numbered: tuple[Any, Any]) -> tuple[Split, Abcd, Any]:
         def extend(state: tuple[Abcd, Abcd], index: Any) -> tuple[Abcd, Abcd]:
@@ -49,39 +50,43 @@ def pull_back(reciprocal: bool, cells: Abcd, front: Split, order: Any, steps: tu
             return cascade(run, cells, index), _store(prefixes, run, index)
 
         (front, prefixes, vectors), step = state, unpack(numbered[1])
-        run, prefixes = walk(extend, (row(cells, step.head), prefixes), order, step.first + 1, step.stop)
+        run, prefixes = walk(extend, (begin(cells, step.head), prefixes), order, step.first + 1, step.stop)
         column, line = probe(front, step, reciprocal)
         vectors = _store(vectors, (column, None if reciprocal else line), numbered[0])
         # The first cell of a run has no prefix, so its row can hold the whole product.
         return attach(front, run, column, line, step), _store(prefixes, run, step.head), vectors
 
-    def retreat(state: tuple[Split, Abcd], numbered: tuple[Any, Any]) -> tuple[Split, Abcd]:
-        def shorten(state: tuple[Abcd, Abcd], index: Any) -> tuple[Abcd, Abcd]:
+    def retreat(state: tuple[Split, Cells], numbered: tuple[Any, Any]) -> tuple[Split, Cells]:
+        def shorten(state: tuple[Abcd, Cells], index: Any) -> tuple[Abcd, Cells]:
             tail, result = state
-            own = [_transposed(cell_line(prefixes.matrix, index, k, 0)) * tail.matrix[k : k + 1] for k in range(2)]
-            rest = [tail.matrix[:, k : k + 1] * _transposed(cell_line(cells.matrix, index, k, 1)) for k in range(2)]
-            result = _store(result, Abcd(own[0] + own[1], row(prefixes.scale, index) * tail.scale), index)
-            return Abcd(rest[0] + rest[1], tail.scale * row(cells.scale, index)), result
+            cell, prefix = row(cells, index), once(row(prefixes, index))
+            on_diagonal, off = _total(_total(prefix.matrix * tail.matrix, 0), 0), swapped(prefix.matrix) * tail.matrix
+            result = _store(result, Cells(on_diagonal, _total(off, 0), prefix.scale * tail.scale), index)
+            return Abcd(tail.matrix * cell.diagonal + swapped(tail.matrix * cell.off), tail.scale * cell.scale), result
 
         (after, result), step = state, unpack(numbered[1])
-        before, tail = _detach(after, once(row(prefixes, step.head)), *once(row(vectors, numbered[0])), step)
+        column, line = once(row(vectors, numbered[0]))
+        before, tail = _detach(after, once(row(prefixes, step.head)), column, line, step)
         tail, result = walk(shorten, (tail, result), order, step.stop - 1, step.first, -1)
-        return before, _store(result, tail, step.head)
+        off = _total(tail.matrix * (1 - np.eye(2)[..., None]), 0)
+        return before, _store(result, Cells(tail.matrix[0, 0] + tail.matrix[1, 1], off, tail.scale), step.head)
 
     numbered = np.arange(count, dtype=np.int32), steps
     stack = front.map(lambda part: jnp.zeros((count, *part.shape[1:])))
+    matrices = jnp.zeros((len(cells.scale), 2, *cells.off.re.shape[1:]))
+    empty = Abcd(Split(matrices, matrices), jnp.zeros_like(cells.scale))
     _, prefixes, vectors = walk(advance, (front, empty, (stack, None if reciprocal else stack)), numbered, 0, count)
     last = cotangent.conj()
     if reciprocal:
         last = (last + _transposed(last)) * 0.5
-    _, result = walk(retreat, (last, empty), numbered, count - 1, -1, -1)
-    return Abcd(result.matrix.conj(), result.scale)
+    _, result = walk(retreat, (last, jax.tree.map(jnp.zeros_like, cells)), numbered, count - 1, -1, -1)
+    return Cells(result.diagonal.conj(), result.off.conj(), result.scale)
 
 
 def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: Step) -> tuple[Split, Abcd]:
     """Undo one step: the cotangents of the front before it, and of its run. `line` is None if it equals `column`."""
     width = len(after.re)
-    new, old = masks(width, step)
+    _, old = masks(width, step)
     target, grows = jnp.maximum(step.target, 0), step.target >= 0
     k, transfer, impedance, (current, voltage), inverse = update(run, once(across(column, step)), step)
 

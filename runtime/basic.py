@@ -20,16 +20,16 @@ import numpy as np
 
 from ..compiler.plan import Z_UNIT
 from ..compiler.units import LIGHT_SPEED
-from .fastmath import half_tangent, signed_decay
-from .front import LEAK, Abcd
+from .fastmath import at_least, half_tangent, signed_decay
+from .front import LEAK, Cells
 from .loops import once
 from .split import Split
 
-DIAGONAL, UPPER, LOWER = np.eye(2), np.eye(2, k=1), np.eye(2, k=-1)
+LOWER, UPPER = np.eye(2)  # the places of C and B in `Cells.off`
 
 
 def _spread(column: Any, entries: np.ndarray) -> Any:
-    return column[..., None, None] * entries
+    return column[..., None] * entries
 
 
 def prepare(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,20 +53,56 @@ def prepare(fields: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def matrices(prepared: Mapping[str, Any], f: Any) -> Abcd:
+def _wave(p: Mapping[str, Any], f: Any) -> tuple[Any, Any, Any, Any]:
+    """εr, the phase βl in half turns, the tangent of half that phase, and ±exp(−αl)."""
+    # A falling line reaches zero somewhere. Bands are checked against that, but the far tail of an edge may pass it.
+    er = p["er"] + at_least(p["er_slope"] * f, p["er"] * (1e-6 - 1))
+    half_turns = once(p["half_turns"] * f * jnp.sqrt(er))
+    nepers = p["conductor"] * once(jnp.sqrt(f)) + half_turns * (p["dielectric"] + p["dielectric_slope"] * f)
+    return er, half_turns, *once((half_tangent(half_turns), signed_decay(nepers, half_turns)))
+
+
+def matrices(prepared: Mapping[str, Any], f: Any) -> Cells:
     """The cells' matrices, each scaled by about exp(−αl) so that no product of them overflows."""
     p = {name: value[..., None] for name, value in prepared.items()}
-    # A falling line reaches zero somewhere. Bands are checked against that, but the far tail of an edge may pass it.
-    er = p["er"] + jnp.maximum(p["er_slope"] * f, p["er"] * (1e-6 - 1))
-    half_turns = once(p["half_turns"] * f * jnp.sqrt(er))
-    nepers = p["conductor"] * jnp.sqrt(f) + half_turns * (p["dielectric"] + p["dielectric_slope"] * f)
-    tangent, decay = once((half_tangent(half_turns), signed_decay(nepers, half_turns)))
+    _, _, w, decay = _wave(p, f)
     scale = p["scale"] + p["scale_slope"] * f
 
-    w, square, wide = (array[:, None, None] for array in (tangent, decay * decay, scale))
     # cos and sin are (1 − w², 2w) over 1 + w²; that divisor goes into the scale too.
-    cos, plus, minus = 0.5 - 0.5 * w * w, 1 + square, 1 - square
-    diagonal = DIAGONAL[..., None]
-    real = cos * (diagonal * wide * plus + p["impedance"] * minus) + p["resistive"]
-    imag = w * (diagonal * minus + p["impedance"] * plus) + (p["reactive"] + p["reactive_slope"] * f)
-    return Abcd(Split(real, imag), decay * (1 + tangent * tangent) * scale)
+    cos, plus, minus = 0.5 - 0.5 * w * w, 1 + decay * decay, 1 - decay * decay
+    cosh, sinh = Split(cos * plus * scale, w * minus), Split(cos * minus, w * plus)
+    lumped = Split(p["resistive"], p["reactive"] + p["reactive_slope"] * f)
+    return Cells(cosh, sinh[:, None] * p["impedance"] + lumped, decay * (1 + w * w) * scale)
+
+
+def pull_back(prepared: Mapping[str, Any], f: Any, cotangent: Cells) -> dict[str, Any]:
+    """`matrices` in reverse. JAX's version is several times slower."""
+    p = {name: value[..., None] for name, value in prepared.items()}
+    er, half_turns, w, decay = _wave(p, f)
+    g, of_scale, z = cotangent.off, cotangent.scale, p["impedance"]
+    cos, plus, minus = 0.5 - 0.5 * w * w, 1 + decay * decay, 1 - decay * decay
+    scale, norm = p["scale"] + p["scale_slope"] * f, 1 + w * w
+
+    cosh, sinh = cotangent.diagonal, g[:, 0] * z[:, 0] + g[:, 1] * z[:, 1]
+    of_w = (
+        w * (2 * of_scale * decay * scale - cosh.re * scale * plus - sinh.re * minus) + cosh.im * minus + sinh.im * plus
+    )
+    of_square = cos * (cosh.re * scale - sinh.re) + w * (sinh.im - cosh.im)
+    of_nepers = once(-decay * (2 * decay * of_square + of_scale * norm * scale))
+    of_turns = once(of_w * norm * (math.pi / 2) + of_nepers * (p["dielectric"] + p["dielectric_slope"] * f))
+    of_er = of_turns * half_turns / (2 * er)
+    of_wide = cosh.re * cos * plus + of_scale * decay * norm
+    return {
+        "half_turns": of_turns * f * jnp.sqrt(er),
+        "er": of_er,
+        "er_slope": of_er * f,
+        "dielectric": of_nepers * half_turns,
+        "dielectric_slope": of_nepers * half_turns * f,
+        "conductor": of_nepers * jnp.sqrt(f),
+        "scale": of_wide,
+        "scale_slope": of_wide * f,
+        "impedance": g.re * (cos * minus)[:, None] + g.im * (w * plus)[:, None],
+        "resistive": g.re,
+        "reactive": g.im,
+        "reactive_slope": g.im * f,
+    }

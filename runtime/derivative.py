@@ -74,14 +74,15 @@ def with_adjoint(
         result_tree = jax.tree.structure(result)
 
         def forward(*args: Any) -> list[Any]:
-            at, constants = tree.unflatten(args[:known])
-            along = varied_tree.unflatten(args[known:])
+            at, constants = jax.tree.unflatten(tree, args[:known])
+            along = jax.tree.unflatten(varied_tree, args[known:])
             return jax.tree.leaves(jax.jvp(lambda x: function(x, constants), (at,), (along,))[1])
 
         def backward(*args: Any) -> list[Any]:
-            return jax.tree.leaves(adjoint(*tree.unflatten(args[:known]), result_tree.unflatten(args[known:])))
+            at, constants = jax.tree.unflatten(tree, args[:known])
+            return jax.tree.leaves(adjoint(at, constants, jax.tree.unflatten(result_tree, args[known:])))
 
         bind = partial(_tangent.bind, forward=forward, backward=backward, known=known)
-        return result, result_tree.unflatten(bind(*jax.tree.leaves(primals), *jax.tree.leaves(tangents[0])))
+        return result, jax.tree.unflatten(result_tree, bind(*jax.tree.leaves(primals), *jax.tree.leaves(tangents[0])))
 
     return wrapped(varied, fixed)

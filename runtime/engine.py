@@ -1,18 +1,17 @@
 """Evaluate a plan at any frequencies and parameter values.
 
-Plain numbers take the host path: NumPy prepares the coefficients, and threads run one compiled kernel on blocks of
-frequencies. Tracers take the graph path, which is the same kernel under `lax.map`.
+Plain numbers take the host path: NumPy prepares the coefficients, and threads run one compiled kernel on tiles of
+frequencies. Tracers take the graph path, which is the same computation as JAX operations.
 """
 
 from __future__ import annotations
 
 import math
-import os
 import threading
-from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -21,37 +20,22 @@ import numpy as np
 from ..compiler.plan import Plan
 from ..compiler.program import Program, build_program
 from .front import pack
-from .kernel import Layout, Packing, Tables, solve_block, solve_blocks
+from .kernel import Layout, Packing, Tables, Tile, solve_share, solve_tiles
 from .kinds import KINDS, Coefficients
 from .split import Split
+from .threads import core_count, in_parallel
 
-# The working set of a block should stay in a CPU's cache.
-_BLOCK_POINTS = 800
-_BLOCK_BYTES = 12 * 2**20
+# The front of one tile should stay in a CPU's first cache.
+_TILE_POINTS = 128
+_SHARE_TILES = 25
+_SHARE_BYTES = 2 * 2**20
+_ACCELERATOR_POINTS = 8192
 _ACCELERATOR_BYTES = 2**30
-_THREAD_NAME = "pbtl-worker"
-T = TypeVar("T")
-R = TypeVar("R")
+_compiling = threading.Lock()
 
 
 def is_traced(tree: Any) -> bool:
     return any(issubclass(kind, jax.core.Tracer) for kind in set(map(type, jax.tree.leaves(tree))))
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def _threads(_process: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(core_count(), thread_name_prefix=_THREAD_NAME)
-
-
-def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """Map over every core. The threads also keep host work out of any trace that the caller is in."""
-    if threading.current_thread().name.startswith(_THREAD_NAME):
-        return [function(item) for item in items]
-    return list(_threads(os.getpid()).map(function, items))
 
 
 class Engine:
@@ -61,17 +45,31 @@ class Engine:
         self.plan, self.device = plan, device
         self.layout = Layout(tuple(plan.cells), plan.width, reciprocal)
         self.tables = Tables(plan.order, pack(plan.steps), plan.outputs)
-        self.device_tables = in_parallel(lambda tables: jax.device_put(tables, device), [self.tables])[0]
+        self.device_tables = self.place(self.tables)
+        self._kernel: Any = None
         self._programs: dict[tuple[str, ...], Program] = {}
 
-    def block_points(self, points: int) -> int:
-        point_bytes = 8 * (12 * sum(map(len, self.plan.cells.values())) + 4 * self.plan.width**2)
-        if self.device.platform != "cpu":
-            return max(1, min(points, _ACCELERATOR_BYTES // point_bytes))
-        size = _BLOCK_POINTS
-        while size > 25 and (size * point_bytes > _BLOCK_BYTES or size >= 8 * points):
-            size //= 2
-        return size
+    def place(self, arrays: Any) -> Any:
+        """On the device now, even if the caller is being traced."""
+        with jax.ensure_compile_time_eval():
+            return jax.device_put(arrays, self.device)
+
+    def kernel(self, structure: Any, leaves: list[np.ndarray], share: Any) -> Any:
+        """The compiled host kernel. Being compiled ahead, it runs at once inside a trace too."""
+        with _compiling:
+            if self._kernel is None:
+                packing = Packing(structure, tuple(leaf.shape for leaf in leaves))
+                packed = np.zeros(sum(leaf.size for leaf in leaves))
+                self._kernel = solve_share.lower(self.layout, packing, self.device_tables, packed, *share).compile()
+        return self._kernel
+
+    def tile_shape(self) -> tuple[int, int]:
+        """The most tiles in one call of the host path, and the frequencies in a tile."""
+        output_bytes = 16 * len(self.plan.outputs) ** 2
+        if self.device.platform == "cpu":
+            return max(1, min(_SHARE_TILES, _SHARE_BYTES // (_TILE_POINTS * output_bytes))), _TILE_POINTS
+        point_bytes = 8 * (12 * len(self.plan.order) + 4 * self.plan.width**2)
+        return 1, max(1, min(_ACCELERATOR_POINTS, _ACCELERATOR_BYTES // point_bytes))
 
     def coefficients(self, values: Mapping[str, Any], xp: Any = np) -> Coefficients:
         """The coefficients of one design."""
@@ -91,36 +89,49 @@ class Solver:
     """An engine on one grid. `blocks` is the (frequencies, nodes, nodes) matrix of the plan's blocks, if it has any."""
 
     def __init__(self, engine: Engine, frequency: np.ndarray, blocks: np.ndarray | None = None) -> None:
-        self._engine, self._points = engine, len(frequency)
-        self._size = engine.block_points(self._points)
-        padded = math.ceil(self._points / self._size) * self._size
-        index = np.minimum(np.arange(padded), self._points - 1).reshape(-1, self._size)
-        self._f = frequency[index]
-        self._blocks = None
-        if blocks is not None:
-            self._blocks = Split(blocks.real, blocks.imag).map(lambda x: np.moveaxis(x[index], 1, -1).copy())
-        self._resident: list[Any] = []
+        self._engine, self._frequency, self._blocks = engine, frequency, blocks
+        self._capacity, self._size = engine.tile_shape()
+        self._count = math.ceil(len(frequency) / self._size)
+
+    def _tiles(self, first: int, count: int) -> Tile:
+        index = np.arange(first * self._size, (first + count) * self._size).reshape(count, self._size)
+        index = np.minimum(index, len(self._frequency) - 1)
+        if self._blocks is None:
+            return Tile(self._frequency[index], None)
+        blocks = np.moveaxis(self._blocks[index], 1, -1)
+        return Tile(self._frequency[index], Split(blocks.real.copy(), blocks.imag.copy()))
+
+    @cached_property
+    def _shares(self) -> list[tuple[slice, Any]]:
+        """Equal shares of the tiles, as many as keep every core busy, already on the device."""
+        cores = core_count() if self._count >= 8 else 1
+        calls = cores * math.ceil(self._count / (cores * self._capacity))
+        edges = np.unique(np.linspace(0, self._count, calls + 1).astype(int))
+
+        def place(span: tuple[int, int]) -> tuple[slice, Any]:
+            share = self._tiles(span[0], self._capacity), np.int32(span[1] - span[0])
+            return slice(span[0] * self._size, span[1] * self._size), self._engine.place(share)
+
+        return list(map(place, pairwise(edges)))
 
     def host(self, values: Mapping[str, Any], scale: Any = 1.0, offset: Any = 0.0) -> np.ndarray:
-        """scale·Z + offset for one design, where Z is the outputs' impedance matrix: (frequencies, outputs, outputs)."""
-        engine, size = self._engine, self._size
+        """scale·Z + offset for one design, with Z the outputs' impedance matrix: (frequencies, outputs, outputs)."""
+        engine = self._engine
         shape = (len(engine.plan.outputs),) * 2
-        mapping = np.stack([np.broadcast_to(scale, shape), np.broadcast_to(offset, shape)])
+        mapping = np.empty((2, *shape))
+        mapping[0], mapping[1] = scale, offset
         # One transfer costs less than one for each coefficient.
         leaves, tree = jax.tree.flatten((engine.coefficients(values), mapping))
-        packing = Packing(tree, tuple(leaf.shape for leaf in leaves))
-        packed = np.concatenate([leaf.ravel() for leaf in leaves])
-        result = aligned_empty((self._points, *shape), complex)
-        if not self._resident:
-            inputs = [(self._blocks and self._blocks[i], f) for i, f in enumerate(self._f)]
-            self._resident = in_parallel(lambda block: jax.device_put(block, engine.device), inputs)
+        kernel = engine.kernel(tree, leaves, self._shares[0][1])
+        packed = np.concatenate(leaves, axis=None)
+        result = aligned_empty((len(self._frequency), *shape), complex)
 
-        def solve(index: int) -> None:
-            z = solve_block(engine.layout, packing, engine.device_tables, packed, *self._resident[index])
-            part = result[index * size : (index + 1) * size]
-            part[:] = np.asarray(z)[: len(part)]
+        def solve(share: tuple[slice, Any]) -> None:
+            z = kernel(engine.device_tables, packed, *share[1])
+            part = result[share[0]]
+            part[:] = np.asarray(z).reshape(-1, *shape)[: len(part)]
 
-        in_parallel(solve, range(len(self._f)))
+        in_parallel(solve, self._shares)
         return result
 
     def graph(self, values: Mapping[str, Any]) -> Split:
@@ -131,8 +142,8 @@ class Solver:
             tuple({name: x for name, x in kind.items() if is_traced(x) == traced} for kind in coefficients)
             for traced in (True, False)
         )
-        z = solve_blocks(engine.layout, engine.tables, varied, fixed, self._blocks, self._f)
-        return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : self._points])
+        z = solve_tiles(engine.layout, engine.tables, varied, fixed, self._tiles(0, self._count))
+        return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self._frequency)])
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any) -> np.ndarray:

@@ -20,8 +20,16 @@ from .split import Split
 LEAK = 1e-13
 
 
+class Cells(NamedTuple):
+    """Symmetric ABCD matrices [[A, B], [C, A]] / scale, one for each row."""
+
+    diagonal: Split  # (rows, frequencies): A
+    off: Split  # (rows, 2, frequencies): C, then B
+    scale: Any  # (rows, frequencies), real
+
+
 class Abcd(NamedTuple):
-    """The ABCD matrix `matrix / scale`, with the entries on axes -3 and -2."""
+    """The ABCD matrix `matrix / scale` of a run, shaped (2, 2, frequencies)."""
 
     matrix: Split
     scale: Any
@@ -60,21 +68,25 @@ def unpack(packed: tuple[Any, Any]) -> Step:
     return Step(integers[0], integers[1], integers[2], integers[3], integers[4:], reals[0], reals[1:3], reals[3:])
 
 
-def cell_line(table: Split, index: Any, line: int, axis: int) -> Split:
-    """One row (axis 0) or column (axis 1) of one cell. A slice that a kernel reads at two offsets stays scalar."""
-    zero = np.int32(0)
-    start = (index, np.int32(line), zero, zero) if axis == 0 else (index, zero, np.int32(line), zero)
-    shape = (1, 1 + axis, 2 - axis, table.re.shape[-1])
-    return table.map(lambda part: lax.dynamic_slice(part, start, shape, allow_negative_indices=False).reshape(shape[1:]))
+def swapped(matrix: Split) -> Split:
+    """With its two columns exchanged."""
+    return matrix.map(lambda part: lax.rev(part, (1,)))
 
 
-def cascade(run: Abcd, cells: Abcd, index: Any) -> Abcd:
-    terms = [run.matrix[:, k : k + 1] * cell_line(cells.matrix, index, k, 0) for k in range(2)]
-    return Abcd(terms[0] + terms[1], run.scale * row(cells.scale, index))
+def begin(cells: Cells, index: Any) -> Abcd:
+    cell, eye = row(cells, index), np.eye(2)[..., None]
+    return Abcd(cell.diagonal * eye + cell.off * (1 - eye), cell.scale)
 
 
-def product(cells: Abcd, order: Any, step: Step) -> Abcd:
-    return walk(lambda run, index: cascade(run, cells, index), row(cells, step.head), order, step.first + 1, step.stop)
+def cascade(run: Abcd, cells: Cells, index: Any) -> Abcd:
+    cell = row(cells, index)
+    return Abcd(run.matrix * cell.diagonal + swapped(run.matrix) * cell.off, run.scale * cell.scale)
+
+
+def product(cells: Cells, order: Any, step: Step) -> Abcd:
+    return walk(
+        lambda run, index: cascade(run, cells, index), begin(cells, step.head), order, step.first + 1, step.stop
+    )
 
 
 def across(array: Split, step: Step, axis: int = 0) -> Split:
@@ -115,7 +127,7 @@ def attach(front: Split, run: Abcd, column: Split, line: Split, step: Step) -> S
     return (front * old[:, None] + left[:, None] * line[None]) * old[None] + edge[:, None] * new[None]
 
 
-def eliminate(reciprocal: bool, cells: Abcd, front: Split, order: Any, steps: tuple[Any, Any]) -> Split:
+def eliminate(reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any]) -> Split:
     def advance(front: Split, packed: tuple[Any, Any]) -> Split:
         step = unpack(packed)
         return attach(front, product(cells, order, step), *probe(front, step, reciprocal), step)

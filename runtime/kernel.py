@@ -1,4 +1,4 @@
-"""The compiled unit: a plan's tables and coefficients → the impedance matrix at one block of frequencies.
+"""The compiled unit: a plan's tables and coefficients → the impedance matrix at tiles of frequencies.
 
 Only shapes are compiled in. Values, topology and frequencies are all data.
 """
@@ -16,9 +16,9 @@ from jax import lax
 
 from .adjoint import pull_back
 from .derivative import with_adjoint
-from .front import Abcd, eliminate
-from .kinds import Coefficients, cell_matrices
-from .loops import one_kernel
+from .front import eliminate
+from .kinds import Coefficients, cell_matrices, coefficient_cotangents
+from .loops import once, one_kernel, row
 from .split import Split
 
 
@@ -43,8 +43,16 @@ class Tables(NamedTuple):
     outputs: Any
 
 
-def _first_front(width: int, blocks: Split | None, points: int) -> Split:
+class Tile(NamedTuple):
+    """A few frequencies, and the matrix of the plan's blocks at them if it has any. Tiles stack on a first axis."""
+
+    f: Any
+    blocks: Split | None
+
+
+def _first_front(width: int, tile: Tile) -> Split:
     """The blocks' matrix in the first slots, and a helper load alone in each of the others."""
+    blocks, points = tile.blocks, len(tile.f)
     used = 0 if blocks is None else len(blocks.re)
     helpers = jnp.broadcast_to(np.diag(np.arange(width) >= used).astype(float)[..., None], (width, width, points))
     if blocks is None:
@@ -55,49 +63,74 @@ def _first_front(width: int, blocks: Split | None, points: int) -> Split:
 
 
 def _outputs(front: Split, tables: Tables) -> Split:
-    return front.map(lambda part: part.at[tables.outputs[:, None], tables.outputs].get(mode="promise_in_bounds"))
+    rows = front.map(lambda part: part.at[tables.outputs].get(mode="promise_in_bounds"))
+    return rows.map(lambda part: part.at[:, tables.outputs].get(mode="promise_in_bounds"))
 
 
-def _last_front(layout: Layout, tables: Tables, coefficients: Coefficients, blocks: Split | None, f: Any) -> Split:
-    cells = cell_matrices(layout.kinds, coefficients, f)
-    first = _first_front(layout.width, blocks, len(f))
-    return one_kernel(eliminate, layout.reciprocal, cells, first, tables.order, tables.steps)
+def _last_front(layout: Layout, tables: Tables, coefficients: Coefficients, tile: Tile) -> Split:
+    cells = cell_matrices(layout.kinds, coefficients, tile.f)
+    return eliminate(layout.reciprocal, cells, _first_front(layout.width, tile), tables.order, tables.steps)
 
 
-# The caller runs blocks on all cores, so XLA should not also split each kernel over them.
+def _scaled_tiles(
+    layout: Layout, tables: Tables, coefficients: Coefficients, mapping: Any, tiles: Tile, count: Any
+) -> Any:
+    def solve(index: Any, result: Any) -> Any:
+        z = _outputs(_last_front(layout, tables, coefficients, once(row(tiles, index))), tables)
+        z = z * mapping[0, ..., None] + mapping[1, ..., None]
+        return lax.dynamic_update_index_in_dim(result, jnp.moveaxis(lax.complex(z.re, z.im), -1, 0), index, 0)
+
+    return lax.fori_loop(0, count, solve, jnp.zeros(tiles.f.shape + mapping.shape[1:], complex))
+
+
+# The caller runs a share of the tiles on each core, so XLA should not spread the work further.
 @partial(jax.jit, static_argnums=(0, 1), compiler_options={"xla_disable_hlo_passes": "cpu-parallel-task-assigner"})
-def solve_block(layout: Layout, packing: Packing, tables: Tables, packed: Any, blocks: Split | None, f: Any) -> Any:
-    """scale·Z + offset at the output nodes, shaped (frequencies, outputs, outputs). Z is in units of Z_UNIT."""
-    parts = lax.split(packed, [math.prod(shape) for shape in packing.shapes])
-    coefficients, (scale, offset) = packing.tree.unflatten(map(jnp.reshape, parts, packing.shapes))
-    z = _outputs(_last_front(layout, tables, coefficients, blocks, f), tables) * scale[..., None] + offset[..., None]
-    return jnp.moveaxis(lax.complex(z.re, z.im), -1, 0)
+def solve_share(layout: Layout, packing: Packing, tables: Tables, packed: Any, tiles: Tile, count: Any) -> Any:
+    """scale·Z + offset for the first `count` tiles: (tiles, frequencies, outputs, outputs). Z is in units of Z_UNIT."""
+
+    def unpack_and_solve(tables: Tables, packed: Any, tiles: Tile, count: Any) -> Any:
+        parts = lax.split(packed, [math.prod(shape) for shape in packing.shapes])
+        coefficients, mapping = jax.tree.unflatten(packing.tree, map(jnp.reshape, parts, packing.shapes))
+        return _scaled_tiles(layout, tables, coefficients, mapping, tiles, count)
+
+    return one_kernel(unpack_and_solve, tables, packed, tiles, count)
+
+
+def _merged(varied: Coefficients, fixed: Coefficients) -> Coefficients:
+    return tuple({**a, **b} for a, b in zip(varied, fixed, strict=True))
+
+
+def _forward(layout: Layout, varied: Coefficients, constants: tuple[Tables, Coefficients, Tile]) -> Split:
+    tables, fixed, tiles = constants
+    return lax.map(
+        lambda tile: _outputs(_last_front(layout, tables, _merged(varied, fixed), once(tile)), tables), tiles
+    )
+
+
+def _backward(layout: Layout, varied: Coefficients, constants: Any, cotangent: Split) -> Coefficients:
+    """The cotangents of `varied`, with a last axis that is still to be summed."""
+    tables, fixed, tiles = constants
+    coefficients = _merged(varied, fixed)
+
+    def add_tile(total: Coefficients, item: tuple[Tile, Split]) -> tuple[Coefficients, None]:
+        tile, last = once(item)
+        cells, first = cell_matrices(layout.kinds, coefficients, tile.f), _first_front(layout.width, tile)
+        of_cells = pull_back(layout.reciprocal, cells, first, tables.order, tables.steps, last)
+        parts = coefficient_cotangents(layout.kinds, coefficients, varied, tile.f, of_cells)
+        return jax.tree.map(jnp.add, total, parts), None
+
+    lanes = jax.tree.map(lambda x: jnp.zeros((*x.shape, tiles.f.shape[1])), varied)
+    return lax.scan(add_tile, lanes, (tiles, cotangent))[0]
 
 
 @partial(jax.jit, static_argnums=0)
-def solve_blocks(
-    layout: Layout, tables: Tables, varied: Coefficients, fixed: Coefficients, blocks: Split | None, f: Any
-) -> Split:
-    """Z for each row of `f` and `blocks`, with frequency last. It is differentiable in `varied`."""
+def solve_tiles(layout: Layout, tables: Tables, varied: Coefficients, fixed: Coefficients, tiles: Tile) -> Split:
+    """Z, shaped (tiles, outputs, outputs, frequencies), and differentiable in the coefficients in `varied`."""
 
-    def merged(varied: Coefficients, fixed: Coefficients) -> Coefficients:
-        return tuple({**a, **b} for a, b in zip(varied, fixed, strict=True))
+    def adjoint(varied: Coefficients, constants: Any, cotangent: Split) -> Coefficients:
+        # Each slot of the front takes the cotangents of the outputs that it holds, or zero.
+        holds = (np.arange(layout.width)[:, None] == constants[0].outputs).astype(float)
+        last = cotangent.map(lambda part: jnp.einsum("ai,bj,tijf->tabf", holds, holds, part))
+        return jax.tree.map(lambda x: x.sum(-1), one_kernel(partial(_backward, layout), varied, constants, last))
 
-    def forward(varied: Coefficients, constants: Any) -> Split:
-        tables, fixed, blocks, f = constants
-        return _last_front(layout, tables, merged(varied, fixed), blocks, f)
-
-    def backward(varied: Coefficients, constants: Any, cotangent: Split) -> Coefficients:
-        tables, fixed, blocks, f = constants
-
-        def physics(varied: Coefficients) -> Abcd:
-            return cell_matrices(layout.kinds, merged(varied, fixed), f)
-
-        cells, physics_back = jax.vjp(physics, varied)
-        first = _first_front(layout.width, blocks, len(f))
-        return physics_back(one_kernel(pull_back, layout.reciprocal, cells, first, *tables[:2], cotangent))[0]
-
-    def one(block: tuple[Split | None, Any]) -> Split:
-        return _outputs(with_adjoint(forward, backward, varied, (tables, fixed, *block)), tables)
-
-    return lax.map(one, (blocks, f))
+    return with_adjoint(partial(one_kernel, partial(_forward, layout)), adjoint, varied, (tables, fixed, tiles))

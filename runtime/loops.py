@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax import lax
 from jax.experimental.xla_metadata import set_xla_metadata
 
 T = TypeVar("T")
+_SMALL = 20_000
 
 
 def row(tree: T, index: Any, axis: int = 0) -> T:
@@ -27,7 +31,7 @@ def once(tree: T) -> T:
     divisor from XLA's simplifier, and LLVM then removes the division by one.
     """
     tree, one = lax.optimization_barrier((tree, np.float64(1)))
-    return jax.tree.map(lambda array: array / one, tree)
+    return jax.tree.map(lambda array: array / lax.stop_gradient(one), tree)
 
 
 def walk(body: Callable[[T, Any], T], state: T, table: Any, first: Any, stop: Any, direction: int = 1) -> T:
@@ -43,7 +47,32 @@ def walk(body: Callable[[T, Any], T], state: T, table: Any, first: Any, stop: An
     return lax.while_loop(lambda carry: carry[0] != stop, turn, (first, row(table, first), state))[2]
 
 
-def one_kernel(function: Callable[..., T], static: Any, *args: Any) -> T:
-    """`function(static, *args)`, compiled with its loops as one native function, not dispatched piece by piece."""
-    result = jax.jit(function, static_argnums=0)(static, *args)
+def one_kernel(function: Callable[..., T], *args: Any) -> T:
+    """`function(*args)`, compiled with its loops as one native function, not dispatched piece by piece.
+
+    XLA aborts if such a function is left with an unused operand. So the small arrays of each argument travel as
+    one vector, and a barrier keeps constants from being moved inside.
+    """
+    vectors, unravels = zip(*map(_ravel, args), strict=True)
+
+    def kernel(vectors: Any) -> T:
+        return function(*(unravel(vector) for unravel, vector in zip(unravels, vectors, strict=True)))
+
+    result = jax.jit(kernel)(jax.tree.map(lax.optimization_barrier, vectors))
     return set_xla_metadata(result, xla_cpu_small_call="true", inlineable="false")
+
+
+def _ravel(tree: Any) -> tuple[list[Any], Callable[[list[Any]], Any]]:
+    leaves, structure = jax.tree.flatten(tree)
+    shapes, groups = [leaf.shape for leaf in leaves], defaultdict(list)
+    for index, leaf in enumerate(leaves):
+        groups[index if leaf.size > _SMALL else leaf.dtype].append(index)
+
+    def unravel(vectors: list[Any]) -> Any:
+        found = {}
+        for vector, members in zip(vectors, groups.values(), strict=True):
+            parts = lax.split(vector, [math.prod(shapes[i]) for i in members])
+            found.update({i: part.reshape(shapes[i]) for i, part in zip(members, parts, strict=True)})
+        return jax.tree.unflatten(structure, [found[i] for i in range(len(shapes))])
+
+    return [jnp.concatenate([jnp.ravel(leaves[i]) for i in members]) for members in groups.values()], unravel

@@ -47,7 +47,9 @@ class EdgeGrid:
     @cached_property
     def _period(self) -> float:
         least = _PERIODS_IN_WINDOW * (self.t_stop + 5 * self.rise_time)
-        return self.oversampling * _doubled_up(max(least, min(_SHORTEST_PERIOD, 625 * self.rise_time)), _SHORTEST_PERIOD)
+        return self.oversampling * _doubled_up(
+            max(least, min(_SHORTEST_PERIOD, 625 * self.rise_time)), _SHORTEST_PERIOD
+        )
 
     @cached_property
     def _samples(self) -> int:

@@ -63,7 +63,7 @@ def running(as_json: bool) -> Iterator[Console]:
             else:
                 others(message, *details, **more)
 
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = show
         try:
             yield console
         except InputError as error:

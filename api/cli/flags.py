@@ -19,14 +19,22 @@ def option(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
 
 CircuitFile = Annotated[Path, typer.Argument(metavar="FILE", help="A circuit: .yaml, or a netlist (.cir, .sp, .net).")]
 ChannelFile = Annotated[Path, typer.Argument(metavar="FILE", help="A circuit, or a Touchstone file.")]
-Out = Annotated[Path | None, option("-o", "--out", metavar="DIR", help="The folder for results; by default under out/.")]
+Out = Annotated[
+    Path | None, option("-o", "--out", metavar="DIR", help="The folder for results; by default under out/.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print only the summary, as JSON.")]
 Set = Annotated[list[str] | None, option("--set", metavar="NAME=VALUE", help="Set a param, such as aic_stub=0.8mm.")]
 Device = Annotated[str | None, option("--device", metavar="NAME", help="cpu, gpu or gpu:1; by default JAX's choice.")]
 Thru = Annotated[str | None, option("--thru", metavar="A,B", help="The ports at the ends of the path; by default 1,2.")]
-RiseTime = Annotated[str | None, option("--rise-time", metavar="TIME", help="The 10-90% time of the edge; by default 20ps.")]
-TStop = Annotated[str | None, option("--t-stop", metavar="TIME", help="Where the TDR ends; by default past the round trip.")]
-Fb = Annotated[str | None, option("--fb", metavar="RATE", help="The symbol rate, for iRL and Nyquist; by default 32GBd.")]
+RiseTime = Annotated[
+    str | None, option("--rise-time", metavar="TIME", help="The 10-90% time of the edge; by default 20ps.")
+]
+TStop = Annotated[
+    str | None, option("--t-stop", metavar="TIME", help="Where the TDR ends; by default past the round trip.")
+]
+Fb = Annotated[
+    str | None, option("--fb", metavar="RATE", help="The symbol rate, for iRL and Nyquist; by default 32GBd.")
+]
 FMax = Annotated[str | None, option("--f-max", metavar="FREQ", help="The top of iRL's band; by default 24GHz.")]
 
 
@@ -51,7 +59,9 @@ def listed(texts: Sequence[str] | str | None) -> list[str]:
     return [item.strip() for text in ([texts] if isinstance(texts, str) else texts or ()) for item in text.split(",")]
 
 
-def conditions(thru: str | None, rise_time: str | None, t_stop: str | None, fb: str | None, f_max: str | None) -> Conditions:
+def conditions(
+    thru: str | None, rise_time: str | None, t_stop: str | None, fb: str | None, f_max: str | None
+) -> Conditions:
     return Conditions(tuple(listed(thru)) or None, rise_time, t_stop, fb, f_max)
 
 

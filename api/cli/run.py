@@ -33,7 +33,9 @@ def command(
         summary = {**result.summary(), "params": subject.params, "warnings": console.warnings}
         with Output(flags.folder(out, channel.name), subject.inputs) as output:
             with output.open(f"{file_stem(channel.name)}.s{len(channel.z0)}p") as stream:
-                dump_touchstone(Network(channel.frequency, channel.s, channel.z0, channel.port_names, channel.name), stream)
+                dump_touchstone(
+                    Network(channel.frequency, channel.s, channel.z0, channel.port_names, channel.name), stream
+                )
             with output.open("tdr.csv") as stream:
                 others = {f"z{port + 1}_ohm": z for port, z in enumerate(result.tdr) if port}
                 write_csv(stream, {"t_s": result.time, "z_ohm": result.tdr[0], **others})

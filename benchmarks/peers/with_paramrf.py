@@ -9,7 +9,8 @@ from pmrf import models
 from parts import abcd, as_matrix, is_shunt, scattering
 
 jax.config.update("jax_enable_x64", True)
-ROUTES = {"chain": ["abcd", "s"], "connector": ["mna", "hierarchical"]}
+# On the chain, its S-domain cascade is ten times slower than the ABCD one.
+ROUTES = {"chain": ["abcd"], "connector": ["mna"]}
 
 
 def build(case, route):
@@ -26,7 +27,9 @@ def build(case, route):
 
         def s(self, frequency, z0=50.0):
             z0 = jnp.asarray(z0).real.ravel()[0]
-            return as_matrix(scattering(case.parts[self.index], self.values, frequency.f, z0, jnp, self.nports == 1), jnp)
+            return as_matrix(
+                scattering(case.parts[self.index], self.values, frequency.f, z0, jnp, self.nports == 1), jnp
+            )
 
     class ChainBlock(Block):
         def a(self, frequency):
@@ -36,7 +39,7 @@ def build(case, route):
     @jax.jit
     def cascade(values):
         blocks = [ChainBlock(values[part.values], case.parts.index(part)) for part in case.cascade_order()]
-        return models.Cascade(tuple(blocks), method=route[0]).s(grid, z0=case.z0)
+        return models.Cascade(tuple(blocks), method="a").s(grid, z0=case.z0)
 
     @jax.jit
     def circuit(values):
@@ -47,7 +50,6 @@ def build(case, route):
             block = Block(values[part.values], index)
             for pin, node in enumerate(part.nodes[: block.nports]):
                 nodes[node].append((block, pin))
-        solver = models.GlobalMNACircuitSolver if route == "mna" else models.HierarchicalScatteringCircuitSolver
-        return models.Circuit(list(nodes.values()), solver=solver()).s(grid, z0=case.z0)
+        return models.Circuit(list(nodes.values()), solver=models.GlobalMNACircuitSolver()).s(grid, z0=case.z0)
 
     return cascade if chain else circuit

@@ -8,7 +8,8 @@ import sax
 from parts import is_shunt, scattering
 
 jax.config.update("jax_enable_x64", True)
-ROUTES = {"chain": ["fg", "klu"], "connector": ["klu"]}
+# On the chain, klu is several times slower than fg.
+ROUTES = {"chain": ["fg"], "connector": ["klu"]}
 
 
 def build(case, route):

@@ -32,7 +32,9 @@ GROUND_CAVITY = ElementType(
     {
         **SHARED,
         "short_a": list_of("segment", "the shorted branch at the first end, from the cavity to ground", minItems=1),
-        "segments": list_of("segment_or_tap", "the segments between the ends, with {tap: node} between any", minItems=1),
+        "segments": list_of(
+            "segment_or_tap", "the segments between the ends, with {tap: node} between any", minItems=1
+        ),
         "short_b": list_of("segment", "the shorted branch at the second end", minItems=1),
         "feed_a": list_of("segment", "a feed line from the first node to the cavity"),
         "feed_b": list_of("segment", "a feed line from the second node to the cavity"),

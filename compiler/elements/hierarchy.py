@@ -20,6 +20,7 @@ def _chain(part: Part) -> None:
 
     for item, near, far in part.lay_out(part.children("parts", {}, {}), in_series, *part.nodes):
         record = item.record
+        nodes: tuple[str, ...] | None
         if item.has("nodes") or frame.pin_count(record) == 0:
             nodes = None
         elif to := record.scalar("to"):

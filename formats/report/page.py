@@ -39,7 +39,9 @@ class Figure:
 
     def heat_map(self, x: Any, y: Any, z: Any, unit: str, **more: Any) -> Figure:
         bar = {"title": {"text": unit}, "thickness": 12}
-        self.traces.append({"type": "heatmap", "x": x, "y": y, "z": z, "colorscale": "Viridis", "colorbar": bar, **more})
+        self.traces.append(
+            {"type": "heatmap", "x": x, "y": y, "z": z, "colorscale": "Viridis", "colorbar": bar, **more}
+        )
         return self
 
     def _specification(self) -> dict[str, Any]:
@@ -89,7 +91,9 @@ class Page:
         self._body += [f'<p class="note {tone}">{escape(text)}</p>' for text in texts]
 
     def tiles(self, figures: Iterable[tuple[str, str]]) -> None:
-        cells = (f'<div class="tile"><b>{escape(value)}</b><span>{escape(label)}</span></div>' for label, value in figures)
+        cells = (
+            f'<div class="tile"><b>{escape(value)}</b><span>{escape(label)}</span></div>' for label, value in figures
+        )
         self._body.append(f'<div class="tiles">{"".join(cells)}</div>')
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

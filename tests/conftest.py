@@ -1,0 +1,98 @@
+import json
+import os
+import shutil
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+ROOT = Path(__file__).resolve().parent.parent
+CASES = ROOT / "tests" / "cases"
+EXAMPLES = ROOT / "examples"
+BASELINE = EXAMPLES / "pcie5_baseline.yaml"
+DATA = Path(os.environ.get("PBTL_TEST_DATA", ROOT.parent / "shared" / "data"))
+GRID = {"start": "1 GHz", "stop": "64 GHz", "points": 40}
+HEAD = """\
+frequency: {start: 1 GHz, stop: 40 GHz, points: 40}
+ports: [{name: a, node: a, z0: 50 ohm}, {name: b, node: b, z0: 50 ohm}]
+"""
+
+
+def pytest_configure(config):
+    # One cache for the run and its workers, and never the user's own.
+    if not hasattr(config, "workerinput"):
+        folder = os.environ["PBTL_CACHE_DIR"] = tempfile.mkdtemp(prefix="pbtl-tests-")
+        config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+
+
+def data_file(name):
+    if not (DATA / name).exists():
+        pytest.skip(f"the public data file {name} is absent; point PBTL_TEST_DATA at its folder")
+    return DATA / name
+
+
+def read_csv(path):
+    return np.genfromtxt(path, delimiter=",", names=True, deletechars="", encoding="utf-8", dtype=None)
+
+
+def two_port(elements, z0=50, **more):
+    ports = [{"name": name, "node": name, "z0": z0} for name in "ab"]
+    return {"frequency": GRID, "ports": ports, "elements": elements, **more}
+
+
+def quietly(function, *args, **kwargs):
+    """For circuits that are odd on purpose."""
+    import pbtl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pbtl.PbtlWarning)
+        return function(*args, **kwargs)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="circuit.yaml"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(content if isinstance(content, str) else yaml.safe_dump(content, sort_keys=False), "utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def build(write):
+    import pbtl
+
+    return lambda content, name="circuit.yaml": pbtl.compile(write(content, name))
+
+
+@pytest.fixture(scope="session")
+def baseline():
+    import pbtl
+
+    return pbtl.compile(BASELINE)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Run a command in this process, from an empty folder. With --json, `.json` holds its summary."""
+    from typer.testing import CliRunner
+
+    from pbtl.cli import app
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        result.json = json.loads(result.stdout) if "--json" in arguments else None
+        return result
+
+    return run
