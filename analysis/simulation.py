@@ -35,6 +35,7 @@ class Simulation:
 
     def __init__(self, circuit: Circuit, networks: Sequence[Network] = (), device: str | None = None) -> None:
         self.circuit, self.networks, self.device = circuit, tuple(networks), find_device(device)
+        self.device_name = device
         self.plan = plan_circuit(circuit)
         self._engine = Engine(self.plan, self.device, reciprocal=not networks)
         self._solvers: dict[bytes, Solver] = {}
@@ -112,10 +113,7 @@ class Simulation:
 
     def channel(self, params: Params | None = None) -> Channel:
         """One design, for the analyses that treat circuits and measured data alike."""
-        values = self.values(params, self.circuit.frequency[-1])
-        if is_traced(values) or _batch_shape(values):
-            raise InputError.about("this analysis takes one design", "give each param a single number")
-
+        values = self.values(self.design(params), 0)
         z0, delay = self.port_impedances(values), float(self.delay(values))
         return Channel(
             self.name,
@@ -164,6 +162,13 @@ class Simulation:
             ) from None
         self.require_physical(values, f_max)
         return values
+
+    def design(self, params: Params | None) -> dict[str, float]:
+        """The checked settings of one design."""
+        values = self.values(params, self.circuit.frequency[-1])
+        if is_traced(values) or _batch_shape(values):
+            raise InputError.about("this takes one design", "give each param a single number")
+        return {name: float(value) for name, value in values.items()}
 
     def validator(self, names: tuple[str, ...]) -> Validator:
         if (validator := self._validators.get(names)) is None:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..compiler import limits
+from ..compiler.mask import Mask
 from ..runtime.tdr import EdgeGrid
 from .channel import Channel, through_partners
+from .compliance import Judge, Margin
 from .metrics import Conditions, Meter
 from .options import warn
 
@@ -25,6 +27,12 @@ class Survey:
     time: np.ndarray
     tdr: np.ndarray  # (ports, time)
     largest_gain: float  # the largest singular value of S; above one, the network is not passive
+    judge: Judge
+    margins: list[Margin]
+
+    @property
+    def passed(self) -> bool:
+        return all(margin.margin >= 0 for margin in self.margins)
 
     def summary(self) -> dict[str, Any]:
         channel, f = self.channel, self.channel.frequency
@@ -35,6 +43,7 @@ class Survey:
             **self.metrics,
             **self.meter.describe(),
             "max_singular_value": self.largest_gain,
+            **({"limits": [margin.summary() for margin in self.margins], "passed": self.passed} if self.margins else {}),
         }
 
 
@@ -43,7 +52,7 @@ def largest_gain(s: np.ndarray) -> np.ndarray:
     return np.sqrt(np.linalg.eigvalsh(s.conj().mT @ s)[:, -1])
 
 
-def survey(channel: Channel, conditions: Conditions) -> Survey:
+def survey(channel: Channel, conditions: Conditions, mask: Mask) -> Survey:
     meter = Meter(channel.port_names, channel.frequency, channel.f_limit, conditions)
     channel.require_valid(meter.reach)
     sampling = meter.sampling(channel.delay)
@@ -56,7 +65,9 @@ def survey(channel: Channel, conditions: Conditions) -> Survey:
     if conditions.thru is None and meter.others and partner != meter.far:
         warn(f"port 1 leads to port {partner + 1}, but the figures are for ports 1 and 2; use --thru 1,{partner + 1}")
     tdr = sampling.edge.impedance(reflections, channel.z0[:, None])
-    return Survey(channel, meter, metrics, sampling.edge.time, tdr, float(largest_gain(channel.s).max()))
+    judge = Judge(mask, meter)
+    margins = judge.margins(sampling, s, channel.z0, metrics)
+    return Survey(channel, meter, metrics, sampling.edge.time, tdr, float(largest_gain(channel.s).max()), judge, margins)
 
 
 def _check_wrapping(channel: Channel, edge: EdgeGrid, reflections: np.ndarray) -> None:

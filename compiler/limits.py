@@ -14,4 +14,5 @@ ELEMENTS = 20_000  # after subcircuits are expanded
 PORTS = 128
 FRONT_WIDTH = 512
 EDGES_IN_WINDOW = 15_000  # the length of a TDR, in rise times
+AXIS_POINTS = 10_000_000  # in one range of a sweep, or samples of a yield
 FAULTS = 100  # reported at once

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from numbers import Integral
 
 from .circuit import Circuit, Param
-from .faults import InputError, suggest
+from .faults import InputError, Location, suggest
 from .literals import read_quantity
 
 PortKey = int | str
 
 
-def find_param(circuit: Circuit, name: str) -> Param:
+def find_param(circuit: Circuit, name: str, at: Location | None = None) -> Param:
     if name in circuit.params:
         return circuit.params[name]
     for known, param in circuit.params.items():
         if circuit.ignore_case and known.lower() == str(name).lower():
             return param
-    raise InputError.about(f"'{circuit.name}' has no param '{name}'", suggest(str(name), circuit.params, "params"))
+    raise InputError.about(f"'{circuit.name}' has no param '{name}'", suggest(str(name), circuit.params, "params"), at)
 
 
 def read_setting(param: Param, text: str) -> float:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from ..analysis.compliance import Margin
 from ..analysis.metrics import METRICS, Meter
 from ..compiler.circuit import Circuit
 from ..compiler.units import FREQUENCY, TIME, show
@@ -41,3 +43,40 @@ def band_text(f: np.ndarray) -> str:
 
 def setting_rows(circuit: Circuit, values: Mapping[str, float]) -> list[tuple[str, str]]:
     return [(name, show(value, circuit.params[name].dimension)) for name, value in values.items()]
+
+
+MARGIN_HEADER = ("Limit", "Worst margin", "At", "")
+
+
+def margin_rows(margins: Sequence[Margin]) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
+    for margin in margins:
+        size = show(margin.margin, FREQUENCY, 4) if margin.unit == "Hz" else f"{margin.margin:+.2f} {margin.unit}"
+        place = "" if margin.place is None else show(margin.place, TIME if margin.axis == "t_s" else FREQUENCY, 4)
+        rows.append((margin.name, size, place, "met" if margin.margin >= 0 else "VIOLATED"))
+    return rows
+
+
+def range_rows(dataset: Any, meter: Meter) -> list[tuple[str, str, str]]:
+    rows = []
+    for name in meter.names:
+        values = dataset[name].values
+        values = values[dataset["notch_found"].values > 0] if name.startswith("notch") else values
+        if name != "notch_found" and values.size:
+            rows.append((metric_label(name, meter), metric_value(name, values.min()), metric_value(name, values.max())))
+    return rows
+
+
+def yield_text(summary: Mapping[str, Any]) -> str:
+    return "{:.1%} ({:.1%} to {:.1%})".format(summary["yield"], *summary["interval_95"])
+
+
+def sensitivity_rows(summary: Mapping[str, Any], most: int | None = None) -> list[tuple[str, ...]]:
+    def size(value: float, unit: str) -> str:
+        return show(value, FREQUENCY, 3) if unit == "Hz" else f"{value:+.3g} {unit}"
+
+    return [
+        (limit["limit"], item["param"], size(item["per_sigma"], limit["unit"]), f"{item['share']:.0%}")
+        for limit in summary["limits"]
+        for item in limit["sensitivity"][:most]
+    ]

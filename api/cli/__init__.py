@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import check, compile, run
+from . import check, compile, run, sweep, yield_
 
 app = typer.Typer(
     help="Compile transmission-line circuits of connectors and channels, and get S, TDR and iRL in seconds.",
@@ -22,6 +22,8 @@ app = typer.Typer(
 app.command("check")(check.command)
 app.command("compile")(compile.command)
 app.command("run")(run.command)
+app.command("sweep")(sweep.command)
+app.command("yield")(yield_.command)
 
 
 def _version(asked: bool) -> None:

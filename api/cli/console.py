@@ -12,6 +12,7 @@ import typer
 
 from ..compiler.faults import Fault, InputError, PbtlWarning
 from ..formats.output import to_json
+from .progress import Progress
 
 
 class Console:
@@ -39,6 +40,9 @@ class Console:
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for line in lines:
             self.say("  " + "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+
+    def progress(self, what: str, total: int) -> Progress:
+        return Progress(what, total)
 
     def finish(self, summary: dict[str, Any], files: Sequence[str] = (), passed: bool = True) -> None:
         if self._as_json:
@@ -72,5 +76,5 @@ def running(as_json: bool) -> Iterator[Console]:
                 print(to_json({"ok": False, "faults": [fault.as_dict() for fault in error.faults]}))
             raise typer.Exit(2) from None
         except KeyboardInterrupt:
-            print("interrupted", file=sys.stderr)
+            print("interrupted; a sweep or yield resumes if you run the same command again", file=sys.stderr)
             raise typer.Exit(130) from None

@@ -36,6 +36,10 @@ Fb = Annotated[
     str | None, option("--fb", metavar="RATE", help="The symbol rate, for iRL and Nyquist; by default 32GBd.")
 ]
 FMax = Annotated[str | None, option("--f-max", metavar="FREQ", help="The top of iRL's band; by default 24GHz.")]
+Limit = Annotated[list[str] | None, option("--limit", metavar="LIMIT", help="Such as 'irl_db <= -28'. May be repeated.")]
+MaskFile = Annotated[Path | None, option("--mask", metavar="FILE", help="A mask file of limit lines and limits.")]
+Scheduler = Annotated[str | None, option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")]
 
 
 def assignments(texts: Sequence[str] | None, flag: str, example: str) -> dict[str, str]:

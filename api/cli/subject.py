@@ -22,6 +22,6 @@ def open_subject(file: Path, set: list[str] | None, device: str | None) -> Subje
     from ..model import compile
 
     model = compile(file, device=device)
-    values = model.values(flags.settings(set), model.frequency[-1])
-    params = {**model.params, **{name: float(value) for name, value in values.items()}}
+    values = model.design(flags.settings(set))
+    params = {**model.params, **values}
     return Subject(model.channel(values), model.circuit.files, params, setting_rows(model.circuit, params))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ...analysis.survey import Survey
 from ..wording import band_text, metric_rows
 from .curves import db_curve, db_figure, entries, tdr_figure, thinned
+from .masks import add_margins, draw_lines
 from .page import Figure, Page
 
 
@@ -22,6 +23,7 @@ def survey_figures(survey: Survey) -> dict[str, Figure]:
     for port, name in list(enumerate(channel.port_names))[:16]:
         shown = port in (meter.near, meter.far) or "legendonly"
         figures["tdr"].line(*thinned(survey.time * 1e12, survey.tdr[port]), f"from {name}", visible=shown)
+    draw_lines(figures, survey.judge, survey.margins)
     return figures
 
 
@@ -31,6 +33,7 @@ def run_report(survey: Survey, settings: Sequence[tuple[str, str]], warnings: Se
     page.notes(warnings)
     page.tiles(metric_rows(survey.metrics, survey.meter))
     page.figures(survey_figures(survey).values())
+    add_margins(page, survey.judge, survey.margins)
     page.heading("Ports")
     ports = enumerate(zip(channel.port_names, channel.z0, strict=True), 1)
     page.table(("Number", "Name", "Impedance"), [(str(number), name, f"{z0:g} ohm") for number, (name, z0) in ports])

@@ -1,0 +1,1 @@
+"""Many designs of one circuit: sweeps and yield."""

@@ -1,0 +1,132 @@
+"""What is computed for each design of a sweep, and how."""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...compiler.circuit import Circuit
+from ...compiler.faults import InputError
+from ...compiler.mask import Mask
+from ...compiler.program import Scalars
+from ...runtime.engine import Solver
+from ...runtime.tdr import window_for
+from ...runtime.threads import in_parallel
+from ..compliance import Judge
+from ..metrics import METRICS, Conditions, Meter, Sampling
+from ..network import Network
+from ..options import warn
+from ..reduction import Reduction
+from ..simulation import Simulation
+from .designs import Designs
+
+Batch = dict[str, np.ndarray]
+_CHECKED_AT_ONCE = 2_000_000  # values
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """All that a worker on another machine needs."""
+
+    circuit: Circuit
+    networks: tuple[Network, ...]
+    device: str | None
+    varied: tuple[str, ...]
+    fixed: dict[str, float]
+    conditions: Conditions
+    mask: Mask
+    keep_s: bool
+
+
+class Study:
+    def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
+        self.recipe = recipe
+        self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device)
+        self.meter = Meter(self.simulation.port_names, recipe.circuit.frequency, self.simulation.f_limit, recipe.conditions)
+        self.judge = Judge(recipe.mask, self.meter)
+        self._solvers: dict[Sampling, Solver] = {}
+        self._preparing = threading.Lock()
+
+    @property
+    def columns(self) -> list[str]:
+        """The metrics, then the margin of each limit and whether all are met."""
+        margins = [f"margin_{number}" for number in range(1, len(self.judge.limits) + 1)]
+        return [*self.meter.names, *margins, *["passed"] * bool(margins)]
+
+    @property
+    def s_bytes(self) -> int:
+        return 16 * len(self.meter.band) * len(self.recipe.circuit.ports) ** 2 * self.recipe.keep_s
+
+    @cached_property
+    def _reduction(self) -> Reduction:
+        return Reduction(self.simulation, self.recipe.varied, self.recipe.fixed)
+
+    def check(self, designs: Designs) -> None:
+        """Refuse, before any work, a design that is not physical."""
+        circuit, recipe = self.recipe.circuit, self.recipe
+        used = set().union(*(cell.params for cell in circuit.cells), *(port.z0.params for port in circuit.ports))
+        for name in recipe.varied:
+            if name in recipe.fixed:
+                raise InputError.about(f"'{name}' is both set and varied", "keep one of them")
+            if name in {*METRICS, *self.columns, "design", "frequency", "s", "to_port", "from_port"}:
+                raise InputError.about(f"the param '{name}' has the name of a result", "rename the param")
+            if name not in used:
+                warn(f"nothing in the circuit uses '{name}'")
+        step = max(1, _CHECKED_AT_ONCE // (len(circuit.requirements) + len(circuit.branches) + 1))
+        for start in range(0, designs.count, step):
+            values = {**recipe.fixed, **designs.rows(start, start + step)}
+            self.simulation.require_physical(values, self.meter.reach)
+            self.meter.sampling(float(self.simulation.delay(values).max()))
+
+    def fingerprint(self, designs: Designs) -> str:
+        """Equal only for runs that must give equal results."""
+        recipe, digest = self.recipe, hashlib.sha256()
+        for file in recipe.circuit.files:
+            digest.update(file.read_bytes())
+        arrays = [*designs.values.values(), *(part for line in recipe.mask.lines for part in (line.x, line.y))]
+        for array in arrays:
+            digest.update(repr(array.shape).encode() + array.tobytes())
+        lines = [(line.on, line.upper) for line in recipe.mask.lines]
+        settings = recipe.varied, designs.grid, recipe.fixed, recipe.conditions, recipe.mask.scalars, lines
+        digest.update(repr((*settings, recipe.keep_s, self.columns)).encode())
+        return digest.hexdigest()[:16]
+
+    def _prepared(self, rows: Batch) -> Iterator[tuple[Scalars, Sampling]]:
+        values = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
+        table = np.stack(np.broadcast_arrays(*values.values()), axis=-1)
+        by_window: dict[float, Sampling] = {}
+        for vector, delay in zip(table, np.broadcast_to(self.simulation.delay(values), len(table)), strict=True):
+            window = window_for(delay, self.meter.rise_time)
+            if window not in by_window:
+                with self._preparing:
+                    sampling = by_window[window] = self.meter.sampling(delay)
+                    if sampling not in self._solvers:
+                        self._solvers[sampling] = self._reduction.solver(sampling.frequency)
+            yield Scalars(tuple(values), vector), by_window[window]
+
+    def responses(self, rows: Batch) -> Iterator[tuple[Sampling, np.ndarray, np.ndarray]]:
+        """The grid, S and port impedances of each design, for plots."""
+        for values, sampling in self._prepared(rows):
+            yield sampling, self.simulation.host_s(values, self._solvers[sampling]), self.simulation.port_impedances(values)
+
+    def evaluate(self, rows: Batch) -> Batch:
+        designs = list(self._prepared(rows))
+        points, ports = len(self.meter.band), len(self.recipe.circuit.ports)
+        full = np.empty((len(designs) * self.recipe.keep_s, points, ports, ports), complex)
+
+        def one(index: int) -> list[float]:
+            values, sampling = designs[index]
+            s, z0 = self.simulation.host_s(values, self._solvers[sampling]), self.simulation.port_impedances(values)
+            metrics = sampling.measure(s, z0)
+            margins = [gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics)]
+            if self.recipe.keep_s:
+                full[index] = s[:points]
+            return [*metrics.values(), *margins, *([min(margins) >= 0] if margins else [])]
+
+        table = np.array(in_parallel(one, range(len(designs))), dtype=float)
+        return {**dict(zip(self.columns, table.T, strict=True)), **({"s": full} if self.recipe.keep_s else {})}

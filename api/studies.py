@@ -1,0 +1,51 @@
+"""Set up a sweep or a yield run from what a caller or the command line gives."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from .analysis.metrics import Conditions
+from .analysis.simulation import Params, Simulation
+from .analysis.sweep.designs import Designs, make_designs
+from .analysis.sweep.study import Recipe, Study
+from .analysis.sweep.tolerance import draw_designs
+from .compiler.faults import InputError
+from .compiler.mask import Mask
+from .compiler.settings import find_param
+from .formats.csv_reader import read_table
+
+TableLike = Mapping[str, Any] | str | os.PathLike[str]
+
+
+def open_designs(model: Simulation, vary: Mapping[str, Any] | None, table: TableLike | None) -> Designs:
+    if table is None:
+        return make_designs(model.circuit, vary or {}, grid=True)
+    if vary:
+        raise InputError.about("a sweep takes either ranges or a table of designs", "give one of them")
+    if not isinstance(table, str | os.PathLike):
+        return make_designs(model.circuit, dict(table), grid=False)
+    file = read_table(table)
+    params = [find_param(model.circuit, name, file.header) for name in file.names]
+    columns = {name: file.column(i, params[i].dimension) for i, name in enumerate(file.names)}
+    return make_designs(model.circuit, columns, grid=False)
+
+
+def open_study(
+    model: Simulation, designs: Designs, params: Params | None, conditions: Conditions, mask: Mask, keep_s: bool = False
+) -> Study:
+    fixed, varied = model.design(params), tuple(designs.values)
+    return Study(Recipe(model.circuit, model.networks, model.device_name, varied, fixed, conditions, mask, keep_s), model)
+
+
+def open_yield(
+    model: Simulation, params: Params | None, conditions: Conditions, mask: Mask, samples: int, method: str, seed: int
+) -> tuple[Study, Designs, dict[str, float]]:
+    """Also gives the settings, which move the centre of a param's spread."""
+    if not mask:
+        raise InputError.about("a yield needs limits to meet", "give one such as 'irl_db <= -28', or a mask file")
+    centres = model.design(params)
+    designs = draw_designs(model.circuit, centres, samples, method, seed)
+    fixed = {name: value for name, value in centres.items() if name not in designs.values}
+    return open_study(model, designs, fixed, conditions, mask), designs, centres

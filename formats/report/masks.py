@@ -1,0 +1,40 @@
+"""Limit lines and margins in reports."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from ...analysis.compliance import Judge, Margin
+from ...compiler.mask import LimitLine
+from ..wording import MARGIN_HEADER, margin_rows
+from .page import Figure, Page
+
+RED = "#c62f3e"
+
+
+def _kind(line: LimitLine, judge: Judge) -> str:
+    if isinstance(line.on, str):
+        return line.on
+    return "rl" if line.on[0] == line.on[1] else "il" if judge.is_through(*line.on) else "crosstalk"
+
+
+def draw_lines(figures: Mapping[str, Figure], judge: Judge, margins: Sequence[Margin] = ()) -> None:
+    """Each line on its plot, with a mark where the curve comes closest."""
+    closest = margins[len(judge.mask.scalars) :]
+    for number, line in enumerate(judge.mask.lines):
+        figure, scale = figures.get(_kind(line, judge)), 1e12 if line.on == "tdr" else 1e-9
+        if figure:
+            figure.line(line.x * scale, line.y, line.name, RED, "dash", showlegend=False)
+        if figure and closest:
+            margin, place = closest[number].margin, closest[number].place or 0.0
+            level = float(line.at(place)) + (-margin if line.upper else margin)
+            figure.marks([place * scale], [level], [f"{margin:+.2f} {closest[number].unit}"], line.name, RED, showlegend=False)
+
+
+def add_margins(page: Page, judge: Judge, margins: Sequence[Margin]) -> None:
+    if margins:
+        failed = sum(margin.margin < 0 for margin in margins)
+        page.heading(f"Limits: {judge.mask.name}" if judge.mask.name else "Limits")
+        page.paragraph(judge.mask.description)
+        page.notes([f"{failed} of {len(margins)} limits are violated." if failed else "Every limit is met."], "bad" if failed else "good")
+        page.table(MARGIN_HEADER, margin_rows(margins))
