@@ -35,3 +35,14 @@ def through_partners(s: np.ndarray) -> list[int]:
     power = (np.abs(s[: max(1, len(s) // 4)]) ** 2).mean(0)
     np.fill_diagonal(power, -1)
     return [int(index) for index in power.argmax(0)]
+
+
+def entry_kinds(s: np.ndarray) -> np.ndarray:
+    """"il", "rl" or "crosstalk" for each entry; "next" and "fext" where the paths are 1-2, 3-4 and so on."""
+    index, partners = np.arange(s.shape[1]), np.array(through_partners(s))
+    kinds = np.full(s.shape[1:], "crosstalk")
+    if len(index) % 2 == 0 and (partners == index ^ 1).all():
+        kinds[:] = np.where((index[:, None] + index) % 2, "fext", "next")
+    kinds[index, partners] = kinds[partners, index] = "il"
+    kinds[index, index] = "rl"
+    return kinds

@@ -43,13 +43,7 @@ class Network:
     @classmethod
     def from_skrf(cls, network: Any) -> Network:
         """From a scikit-rf Network. Complex or varying port impedances are renormalised to real, fixed ones."""
-        z0 = np.asarray(network.z0, dtype=complex)
-        s, real = np.asarray(network.s), z0[0].real
-        if (z0 != real).any():
-            from skrf.network import renormalize_s
-
-            real = np.round(np.median(z0.real, axis=0), 1)
-            s = renormalize_s(s, z0, np.broadcast_to(real, z0.shape), s_def="power", s_def_old=network.s_def)
+        s, real = with_real_impedances(np.asarray(network.s), np.asarray(network.z0, dtype=complex), network.s_def)
         return cls(np.asarray(network.f), s, real, tuple(network.port_names or ()), network.name or "network")
 
     def to_skrf(self) -> Any:
@@ -137,3 +131,13 @@ def _impedances(z0: Any, ports: int) -> np.ndarray:
     if z.shape not in ((), (1,), (ports,)) or np.iscomplex(z).any() or not (np.isfinite(z) & (z.real > 0)).all():
         raise InputError.about("port impedances must be real and above zero", "give one, or one for each port")
     return np.broadcast_to(z.real, (ports,)).astype(float)
+
+
+def with_real_impedances(s: np.ndarray, z0: np.ndarray, waves: str) -> tuple[np.ndarray, np.ndarray]:
+    """S against one real impedance for each port: its own if it has one, else its median to 0.1 ohm."""
+    if (z0 == z0[0].real).all():
+        return s, z0[0].real
+    from skrf.network import renormalize_s
+
+    real = np.maximum(np.round(np.median(z0.real, axis=0), 1), 0.1)
+    return renormalize_s(s, z0, np.broadcast_to(real, z0.shape), s_def="power", s_def_old=waves), real

@@ -17,10 +17,14 @@ class Reduction:
     def __init__(self, simulation: Simulation, varied: Sequence[str], fixed: Params) -> None:
         self._simulation, self._fixed = simulation, fixed
         plans = plan_reduction(simulation.circuit, set(varied))
-        self._engines = plans and [Engine(plan, simulation.device, not simulation.networks) for plan in plans]
+        engines = [Engine(plan, simulation.device, not simulation.networks) for plan in plans or ()]
+        self._still = engines[0] if engines else None
+        self.engine = engines[1] if engines else simulation.engine
+
+    def blocks(self, f: np.ndarray) -> np.ndarray | None:
+        """The matrix that `engine` starts from."""
+        data = self._simulation.blocks(f)
+        return Solver(self._still, f, data).host(self._fixed) if self._still else data
 
     def solver(self, f: np.ndarray) -> Solver:
-        if not self._engines:
-            return self._simulation.solver(f)
-        still, moving = self._engines
-        return Solver(moving, f, Solver(still, f, self._simulation.blocks(f)).host(self._fixed))
+        return Solver(self.engine, f, self.blocks(f))

@@ -23,6 +23,7 @@ from ..runtime.engine import Engine, Solver, aligned_empty, is_traced
 from ..runtime.setup import find_device
 from ..runtime.threads import in_parallel
 from .channel import Channel
+from .mixed_mode import Pairs, regrouped
 from .network import Network
 from .options import Quantity, edge_grid, edge_time, frequency_array, irl_weights, thru_ports
 
@@ -37,7 +38,7 @@ class Simulation:
         self.circuit, self.networks, self.device = circuit, tuple(networks), find_device(device)
         self.device_name = device
         self.plan = plan_circuit(circuit)
-        self._engine = Engine(self.plan, self.device, reciprocal=not networks)
+        self.engine = Engine(self.plan, self.device, reciprocal=not networks)
         self._solvers: dict[bytes, Solver] = {}
         self._validators: dict[tuple[str, ...], Validator] = {}
         self._z0_programs: dict[tuple[str, ...], Program] = {}
@@ -76,8 +77,7 @@ class Simulation:
     def s(self, params: Params | None = None, *, frequency: Any = None) -> jax.Array:
         """S-parameters, shaped (…, frequencies, ports, ports). Array values in `params` give the leading axes."""
         f = self.circuit.frequency if frequency is None else frequency_array(frequency)
-        for part, network in zip(self.circuit.sampled, self.networks, strict=True):
-            network.require_band(f, f"the Touchstone element '{part.name}'", part.location)
+        self.require_data(f)
         return self._evaluate(self.values(params, f.max()), f, lambda s, z0, xp: s)
 
     def irl(
@@ -111,11 +111,11 @@ class Simulation:
         z = self._evaluate(values, grid.frequency, lambda s, z0, xp: grid.impedance(s[:, index, index], z0[index], xp))
         return grid.time.copy(), z
 
-    def channel(self, params: Params | None = None) -> Channel:
+    def channel(self, params: Params | None = None, *, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None) -> Channel:
         """One design, for the analyses that treat circuits and measured data alike."""
         values = self.values(self.design(params), 0)
         z0, delay = self.port_impedances(values), float(self.delay(values))
-        return Channel(
+        channel = Channel(
             self.name,
             self.port_names,
             z0,
@@ -125,6 +125,7 @@ class Simulation:
             self.f_limit,
             lambda f_max: self.require_physical(values, f_max),
         )
+        return regrouped(channel, pairs, ports) if pairs or ports else channel
 
     def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
         """One design's S-parameters as a Network, which can be written to a file or handed to scikit-rf."""
@@ -170,6 +171,10 @@ class Simulation:
             raise InputError.about("this takes one design", "give each param a single number")
         return {name: float(value) for name, value in values.items()}
 
+    def require_data(self, f: np.ndarray) -> None:
+        for part, network in zip(self.circuit.sampled, self.networks, strict=True):
+            network.require_band(f, f"the Touchstone element '{part.name}'", part.file.location)
+
     def validator(self, names: tuple[str, ...]) -> Validator:
         if (validator := self._validators.get(names)) is None:
             validator = self._validators[names] = Validator(self.circuit.requirements, names)
@@ -203,7 +208,7 @@ class Simulation:
         result, start = np.zeros((len(f), size, size), complex), 0
         for network in self.networks:
             span = slice(start, start := start + len(network.z0))
-            result[:, span, span] = (network.renormalized(Z_UNIT).sample(f) + np.eye(len(network.z0))) / 2
+            result[:, span, span] = (Network(np.arange(len(f)), network.sample(f), network.z0).renormalized(Z_UNIT).s + np.eye(len(network.z0))) / 2
         return result
 
     def solver(self, f: np.ndarray) -> Solver:
@@ -211,15 +216,15 @@ class Simulation:
         if (solver := self._solvers.get(key)) is None:
             if len(self._solvers) >= _CACHED_GRIDS:
                 self._solvers.clear()
-            solver = self._solvers[key] = Solver(self._engine, f, self.blocks(f))
+            solver = self._solvers[key] = Solver(self.engine, f, self.blocks(f))
         return solver
 
     def host_s(self, values: Params, solver: Solver) -> np.ndarray:
         """S of one design whose values are checked."""
-        return solver.host(values, *_wave_map(self.port_impedances(values)))
+        return solver.host(values, *wave_map(self.port_impedances(values)))
 
     def graph_s(self, values: Params, solver: Solver) -> jax.Array:
-        scale, offset = _wave_map(self.port_impedances(values, jnp))
+        scale, offset = wave_map(self.port_impedances(values, jnp))
         s = solver.graph(values) * scale[..., None] + offset[..., None]
         return jnp.moveaxis(jax.lax.complex(s.re, s.im), -1, 0)
 
@@ -259,6 +264,6 @@ def _batch_shape(values: Params) -> tuple[int, ...]:
     return () if isinstance(values, Scalars) else np.broadcast_shapes(*{value.shape for value in values.values()})
 
 
-def _wave_map(z0: Any) -> tuple[Any, np.ndarray]:
+def wave_map(z0: Any) -> tuple[Any, np.ndarray]:
     """S = scale·Z + offset, where Z is the impedance matrix with every port terminated."""
     return 2 * Z_UNIT / (z0[:, None] * z0) ** 0.5, -np.eye(len(z0))

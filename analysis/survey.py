@@ -14,6 +14,7 @@ from .channel import Channel, through_partners
 from .compliance import Judge, Margin
 from .metrics import Conditions, Meter
 from .options import warn
+from .soundness import largest_gain
 
 # The change in ρ, on doubling the density of frequencies, past which a TDR has not converged: 0.1 ohm in 85.
 _WRAP_TOLERANCE = 6e-4
@@ -45,11 +46,6 @@ class Survey:
             "max_singular_value": self.largest_gain,
             **({"limits": [margin.summary() for margin in self.margins], "passed": self.passed} if self.margins else {}),
         }
-
-
-def largest_gain(s: np.ndarray) -> np.ndarray:
-    """The largest singular value at each frequency."""
-    return np.sqrt(np.linalg.eigvalsh(s.conj().mT @ s)[:, -1])
 
 
 def survey(channel: Channel, conditions: Conditions, mask: Mask) -> Survey:

@@ -13,6 +13,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analysis.mixed_mode import mixed_mode as mixed_mode
+    from .formats.touchstone_reader import read_touchstone as read_touchstone
+    from .analysis.fit.optimizing import OptimizeResult as OptimizeResult
+    from .analysis.fit.fitting import FitResult as FitResult
+    from .fitting import write_circuit as write_circuit
+    from .fitting import optimize as optimize
+    from .fitting import fit as fit
     from .analysis.network import Network as Network
     from .compiler.faults import Fault as Fault
     from .compiler.faults import InputError as InputError
@@ -33,6 +40,13 @@ _HOMES = {
     "check": ".loading",
     "compile": ".model",
     "write_touchstone": ".formats.touchstone_writer",
+    "fit": ".fitting",
+    "optimize": ".fitting",
+    "write_circuit": ".fitting",
+    "FitResult": ".analysis.fit.fitting",
+    "OptimizeResult": ".analysis.fit.optimizing",
+    "read_touchstone": ".formats.touchstone_reader",
+    "mixed_mode": ".analysis.mixed_mode",
 }
 __all__ = list(_HOMES)
 

@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from .expr import Expr
-from .faults import Fault, Location
+from .faults import Fault, Location, Source
+from .tree import Scalar
 from .units import Dimension
 
 GROUND = "0"
@@ -66,7 +67,7 @@ class Sampled:
     nodes: tuple[str, ...]
     path: Path
     pairs: str | None
-    location: Location
+    file: Scalar
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Port:
     location: Location
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Param:
     name: str
     expr: Expr
@@ -134,6 +135,8 @@ class Circuit:
     sampled: tuple[Sampled, ...]
     requirements: tuple[Requirement, ...]
     files: tuple[Path, ...]  # every file read, the main one first
+    source: Source  # of the main file
+    references: tuple[Scalar, ...] = ()  # each place where a file names another
     warnings: tuple[Fault, ...] = ()
     ignore_case: bool = False  # of param names, as in SPICE
 

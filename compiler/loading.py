@@ -11,7 +11,7 @@ from .extending import extend
 from .faults import Faults, InputError, LimitError, Source
 from .netlist_reader import NETLIST_SUFFIXES, NetlistReader
 from .text import read_source
-from .tree import Map, Scalar, Seq
+from .tree import Map, Scalar, Seq, named_path
 from .yaml_reader import read_yaml
 
 FORMAT = 1
@@ -19,11 +19,6 @@ FORMAT = 1
 
 def is_netlist(path: Path) -> bool:
     return path.suffix.lower() in NETLIST_SUFFIXES
-
-
-def named_path(name: Scalar) -> Path:
-    """A path as a file names it: relative to that file, with either kind of slash."""
-    return name.location.source.path.parent / name.text.replace("\\", "/")
 
 
 class Loader:

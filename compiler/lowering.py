@@ -42,7 +42,8 @@ def load_circuit(path: str | os.PathLike[str]) -> Circuit:
         circuit = lower(checker.check(document), faults, whole=not checker.pruned)
     faults.raise_errors()
     files = (*loader.files, *(part.path for part in circuit.sampled))
-    return replace(circuit, files=files, warnings=tuple(faults), ignore_case=is_netlist(files[0]))
+    references = (*loader.references, *(part.file for part in circuit.sampled))
+    return replace(circuit, files=files, references=references, warnings=tuple(faults), ignore_case=is_netlist(files[0]))
 
 
 def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
@@ -84,6 +85,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         sampled=tuple(flat.sampled),
         requirements=tuple(r for r in flat.requirements if r.expr.params or not r.slope.is_zero),
         files=(),
+        source=document.location.source,
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from .faults import Location
 
@@ -71,3 +72,8 @@ def find_name(name: Scalar, known: Mapping[str, object]) -> str | None:
     if name.text in known:
         return name.text
     return next((key for key in known if key.lower() == name.text.lower()), None) if name.spice else None
+
+
+def named_path(name: Scalar) -> Path:
+    """A path as a file names it: relative to that file, with either kind of slash."""
+    return name.location.source.path.parent / name.text.replace("\\", "/")

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..analysis.compliance import Margin
 from ..analysis.metrics import METRICS, Meter
 from ..compiler.circuit import Circuit
-from ..compiler.units import FREQUENCY, TIME, show
+from ..compiler.units import FREQUENCY, LENGTH, TIME, show
+
+if TYPE_CHECKING:
+    from ..analysis.fit.fitting import FitResult
+    from ..analysis.fit.space import Space
+    from ..analysis.permittivity import Permittivity
+    from ..analysis.survey import Survey
 
 
 def metric_value(name: str, value: float) -> str:
@@ -80,3 +86,35 @@ def sensitivity_rows(summary: Mapping[str, Any], most: int | None = None) -> lis
         for limit in summary["limits"]
         for item in limit["sensitivity"][:most]
     ]
+
+
+FIT_HEADER = ("Param", "Guess", "Fit", "Standard error")
+
+
+def moved_rows(space: Space, values: Mapping[str, float]) -> list[tuple[str, ...]]:
+    named = zip(space.names, space.first, space.dimensions, strict=True)
+    return [(name, show(first, dimension), show(values[name], dimension)) for name, first, dimension in named]
+
+
+def fitted_rows(result: FitResult) -> list[tuple[str, ...]]:
+    space = result.space
+    values = dict(zip(space.names, [*result.params.values(), *result.port_delays.values()], strict=True))
+    errors = (result.stderr[name] for name in space.names)
+    texts = [show(e, dimension, 2) if np.isfinite(e) else "undetermined" for e, dimension in zip(errors, space.dimensions, strict=True)]
+    return [(*row, text) for row, text in zip(moved_rows(space, values), texts, strict=True)]
+
+
+def rmse_text(errors: Mapping[str, float]) -> list[tuple[str, str]]:
+    named = {kind: value for kind, value in errors.items() if kind != "crosstalk" or "fext" not in errors}
+    return [(kind if kind == "crosstalk" else kind.upper(), f"{value:.2f} dB") for kind, value in named.items()]
+
+
+def comparison_rows(surveys: Mapping[str, Survey], totals: Mapping[str, Permittivity]) -> list[tuple[str, ...]]:
+    columns = []
+    for name, survey in surveys.items():
+        column = dict(metric_rows(survey.metrics, survey.meter))
+        if name in totals and (er := totals[name].at(survey.meter.nyquist)):
+            column[f"Total er at {show(survey.meter.nyquist, FREQUENCY)}"] = f"{er:.3f} over {show(totals[name].length, LENGTH, 4)}"
+        columns.append(column)
+    labels = dict.fromkeys(label for column in columns for label in column)
+    return [(label, *(column.get(label, "") for column in columns)) for label in labels]

@@ -84,6 +84,15 @@ class Engine:
             for kind, group in self.plan.cells.items()
         )
 
+    def graph(self, values: Mapping[str, Any], tiles: Tile) -> Split:
+        """Z as JAX operations, shaped (tiles, outputs, outputs, frequencies)."""
+        coefficients = self.coefficients(values, jnp)
+        varied, fixed = (
+            tuple({name: x for name, x in kind.items() if is_traced(x) == traced} for kind in coefficients)
+            for traced in (True, False)
+        )
+        return solve_tiles(self.layout, self.tables, varied, fixed, tiles)
+
 
 class Solver:
     """An engine on one grid. `blocks` is the (frequencies, nodes, nodes) matrix of the plan's blocks, if it has any."""
@@ -136,13 +145,7 @@ class Solver:
 
     def graph(self, values: Mapping[str, Any]) -> Split:
         """The same as JAX operations, shaped (outputs, outputs, frequencies)."""
-        engine = self._engine
-        coefficients = engine.coefficients(values, jnp)
-        varied, fixed = (
-            tuple({name: x for name, x in kind.items() if is_traced(x) == traced} for kind in coefficients)
-            for traced in (True, False)
-        )
-        z = solve_tiles(engine.layout, engine.tables, varied, fixed, self._tiles(0, self._count))
+        z = self._engine.graph(values, self._tiles(0, self._count))
         return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self._frequency)])
 
 

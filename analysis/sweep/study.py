@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from typing import Any
+
+import jax
+import jax.numpy as jnp
 import numpy as np
 
 from ...compiler.circuit import Circuit
@@ -96,6 +100,12 @@ class Study:
         digest.update(repr((*settings, recipe.keep_s, self.columns)).encode())
         return digest.hexdigest()[:16]
 
+    def _solver(self, sampling: Sampling) -> Solver:
+        with self._preparing:
+            if sampling not in self._solvers:
+                self._solvers[sampling] = self._reduction.solver(sampling.frequency)
+        return self._solvers[sampling]
+
     def _prepared(self, rows: Batch) -> Iterator[tuple[Scalars, Sampling]]:
         values = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
         table = np.stack(np.broadcast_arrays(*values.values()), axis=-1)
@@ -103,16 +113,22 @@ class Study:
         for vector, delay in zip(table, np.broadcast_to(self.simulation.delay(values), len(table)), strict=True):
             window = window_for(delay, self.meter.rise_time)
             if window not in by_window:
-                with self._preparing:
-                    sampling = by_window[window] = self.meter.sampling(delay)
-                    if sampling not in self._solvers:
-                        self._solvers[sampling] = self._reduction.solver(sampling.frequency)
+                by_window[window] = self.meter.sampling(delay)
+                self._solver(by_window[window])
             yield Scalars(tuple(values), vector), by_window[window]
 
     def responses(self, rows: Batch) -> Iterator[tuple[Sampling, np.ndarray, np.ndarray]]:
         """The grid, S and port impedances of each design, for plots."""
         for values, sampling in self._prepared(rows):
             yield sampling, self.simulation.host_s(values, self._solvers[sampling]), self.simulation.port_impedances(values)
+
+    def trace(self, varied: Mapping[str, Any], delay: float) -> tuple[dict[str, Any], Any]:
+        """The metrics and the margins as JAX operations, for designs up to this delay."""
+        values, sampling = {**self.recipe.fixed, **varied}, self.meter.sampling(delay)
+        s = self.simulation.graph_s(values, self._solver(sampling))
+        z0 = self.simulation.port_impedances(values, jnp)
+        metrics = sampling.measure(s, z0, jnp)
+        return metrics, jnp.array([gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)])
 
     def evaluate(self, rows: Batch) -> Batch:
         designs = list(self._prepared(rows))
@@ -130,3 +146,9 @@ class Study:
 
         table = np.array(in_parallel(one, range(len(designs))), dtype=float)
         return {**dict(zip(self.columns, table.T, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
+
+
+def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarray]:
+    """The Jacobian, one column at a time, so that memory does not grow with the params."""
+    columns = jax.jit(lambda x: jax.lax.map(lambda e: jax.jvp(function, (x,), (e,))[1], jnp.eye(len(x))))
+    return lambda x: np.asarray(columns(x)).T

@@ -8,15 +8,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 
 from ...compiler import limits
 from ...compiler.circuit import Circuit, Param
 from ...compiler.faults import InputError, suggest
 from .designs import Designs
-from .study import Study
+from .study import Study, slopes_of
 
 METHODS = ("sobol", "random")
 _Z95 = 1.959964
@@ -82,18 +80,9 @@ def sensitivities(study: Study, centres: Mapping[str, float]) -> list[list[Sensi
     names, sigmas = [p.name for p in params], np.array([standard_deviation(p) for p in params])
     start = np.array([centres.get(p.name, p.value) for p in params])
     nominal = simulation.values({**study.recipe.fixed, **dict(zip(names, start, strict=True))}, study.meter.reach)
-    sampling = study.meter.sampling(float(simulation.delay(nominal)))
-
-    def margins(x: Any) -> Any:
-        values = {**study.recipe.fixed, **dict(zip(names, x, strict=True))}
-        s = simulation.graph_s(values, simulation.solver(sampling.frequency))
-        z0 = simulation.port_impedances(values, jnp)
-        found = study.judge.clearances(sampling, s, z0, sampling.measure(s, z0, jnp), jnp)
-        return jnp.stack([gaps.min() for _, gaps in found])
-
-    slopes = jax.jit(lambda x: jax.lax.map(lambda e: jax.jvp(margins, (x,), (e,))[1], jnp.eye(len(x))))(start)
+    delay = float(simulation.delay(nominal))
     ranked = []
-    for slope in np.asarray(slopes).T:
+    for slope in slopes_of(lambda x: study.trace(dict(zip(names, x, strict=True)), delay)[1])(start):
         effect = slope * sigmas
         shares = effect**2 / ((effect**2).sum() or 1)
         ranked.append([Sensitivity(names[i], slope[i], effect[i], shares[i]) for i in np.argsort(-shares, kind="stable")])

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import check, compile, run, sweep, yield_
+from . import check, compile, fit, optimize, run, sweep, yield_
 
 app = typer.Typer(
     help="Compile transmission-line circuits of connectors and channels, and get S, TDR and iRL in seconds.",
@@ -24,6 +24,8 @@ app.command("compile")(compile.command)
 app.command("run")(run.command)
 app.command("sweep")(sweep.command)
 app.command("yield")(yield_.command)
+app.command("fit")(fit.command)
+app.command("optimize")(optimize.command)
 
 
 def _version(asked: bool) -> None:

@@ -10,6 +10,8 @@ def command(
     set: flags.Set = None,
     limit: flags.Limit = None,
     mask: flags.MaskFile = None,
+    pairs: flags.Pairs = None,
+    ports: flags.Ports = None,
     thru: flags.Thru = None,
     rise_time: flags.RiseTime = None,
     t_stop: flags.TStop = None,
@@ -30,7 +32,7 @@ def command(
     from .subject import open_subject
 
     with running(json) as console:
-        subject = open_subject(file, set, device)
+        subject = open_subject(file, set, pairs, ports, device)
         channel = subject.channel
         result = survey(channel, flags.conditions(thru, rise_time, t_stop, fb, f_max), gather_limits(mask, limit or ()))
         summary = {**result.summary(), "params": subject.params, "warnings": console.warnings}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import cavity, hierarchy, lines, lumped
+from . import cavity, hierarchy, lines, lumped, sampled
 from .declaration import ElementType
 
 ELEMENTS: dict[str, ElementType] = {
@@ -17,6 +17,7 @@ ELEMENTS: dict[str, ElementType] = {
         lumped.INDUCTOR,
         lumped.CAPACITOR,
         lumped.MUTUAL,
+        sampled.TOUCHSTONE,
         hierarchy.CHAIN,
         hierarchy.SUBCIRCUIT,
     )

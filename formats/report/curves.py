@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.channel import entry_name, through_partners
+from ...analysis.channel import entry_kinds, entry_name, through_partners
 from ...runtime.irl import decibels
 from .page import Figure
 
@@ -28,7 +28,8 @@ def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[En
     """The entries worth drawing for the path from `near` to `far`, with the most telling of each kind first."""
     partners = through_partners(s)
     others = [port for port in range(len(names)) if port not in (near, far)]
-    paired = (near, far) == (0, 1) and all(partners[port] == port ^ 1 for port in range(len(names)))
+    notes = {"next": "NEXT ", "fext": "FEXT "}
+    kinds = entry_kinds(s)
 
     def entry(kind: str, row: int, column: int, note: str = "") -> Entry:
         ends = names[row] if row == column else f"{names[column]} → {names[row]}"
@@ -40,7 +41,7 @@ def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[En
     found += [entry("rl", port, port) for port in dict.fromkeys((near, far, *others))]
     for victim in dict.fromkeys((near, far)):
         for other in sorted(others, key=lambda port: -np.abs(s[:, victim, port]).max()):
-            found.append(entry("crosstalk", victim, other, ("NEXT ", "FEXT ")[(victim + other) % 2] if paired else ""))
+            found.append(entry("crosstalk", victim, other, notes.get(kinds[victim, other], "")))
     return [e for kind in TITLES for e in [e for e in found if e.kind == kind][:_MOST_CURVES]]
 
 

@@ -31,10 +31,10 @@ def draw_lines(figures: Mapping[str, Figure], judge: Judge, margins: Sequence[Ma
             figure.marks([place * scale], [level], [f"{margin:+.2f} {closest[number].unit}"], line.name, RED, showlegend=False)
 
 
-def add_margins(page: Page, judge: Judge, margins: Sequence[Margin]) -> None:
+def add_margins(page: Page, judge: Judge, margins: Sequence[Margin], of: str = "") -> None:
     if margins:
         failed = sum(margin.margin < 0 for margin in margins)
-        page.heading(f"Limits: {judge.mask.name}" if judge.mask.name else "Limits")
+        page.heading(": ".join(filter(None, (of, "Limits", judge.mask.name))))
         page.paragraph(judge.mask.description)
         page.notes([f"{failed} of {len(margins)} limits are violated." if failed else "Every limit is met."], "bad" if failed else "good")
         page.table(MARGIN_HEADER, margin_rows(margins))

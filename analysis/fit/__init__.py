@@ -1,0 +1,1 @@
+"""Fit a circuit to sampled data, or to goals."""

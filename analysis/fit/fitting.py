@@ -1,0 +1,164 @@
+"""A fit from start to finish."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...compiler.circuit import Circuit
+from ...compiler.faults import InputError, suggest
+from ...compiler.units import TIME, show
+from ..options import Quantity, warn
+from ..simulation import Params, Simulation
+from .objective import MATCHES, Objective, one_hot, residuals
+from .quality import Comparison, standard_errors, verdict
+from .search import STARTS, Search, correlation, leaves_only_noise
+from .space import Space, free_space
+from .target import Band, Reference, Target, entry_weights, make_target
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    match: str = "complex"
+    free: Sequence[str] = ()
+    fix: Sequence[str] = ()
+    params: Params | None = None  # settings; for a free param, its first guess
+    entries: Sequence[str] = ()
+    weights: Mapping[str, Quantity] = field(default_factory=dict)
+    bands: Sequence[Band] = ()
+    port_delays: bool = False
+    starts: int = STARTS
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    circuit: Circuit = field(repr=False)
+    params: dict[str, float]  # fitted, in SI
+    stderr: dict[str, float]  # infinite where the data does not determine a param
+    port_delays: dict[str, float]
+    rms: float
+    quality: str
+    warnings: list[str]
+    settings: dict[str, float]
+    options: FitOptions = field(repr=False)
+    space: Space = field(repr=False)
+    comparisons: list[Comparison] = field(repr=False)
+    starts: int  # how many were refined
+    seconds: dict[str, float]
+
+    def interval(self, name: str) -> tuple[float, float]:
+        """The 95% interval of a param."""
+        return self.params[name] - 1.96 * self.stderr[name], self.params[name] + 1.96 * self.stderr[name]
+
+    def summary(self) -> dict[str, Any]:
+        references = [comparison.summary() for comparison in self.comparisons]
+        return {
+            "format": FORMAT,
+            "name": self.circuit.name,
+            "quality": self.quality,
+            "rms": self.rms,
+            "params": self.params,
+            "stderr": {name: self.stderr[name] for name in self.params},
+            "interval_95": {name: self.interval(name) for name in self.params},
+            "port_delays_s": self.port_delays,
+            "set": self.settings,
+            "match": self.options.match,
+            "seed": self.options.seed,
+            "starts": self.starts,
+            "seconds": self.seconds,
+            "references": references,
+            "warnings": self.warnings,
+        }
+
+
+def run_fit(
+    simulation: Simulation,
+    references: Sequence[Reference],
+    options: FitOptions,
+    progress: Callable[[int], None] = lambda done: None,
+) -> FitResult:
+    started = time.perf_counter()
+    objective, settings, delay = _set_up(simulation, references, options)
+    space, targets = objective.space, objective.targets
+    search = Search(objective, options.match, delay)
+    search.compile()
+    before = [objective.predict(space.start, target) for target in targets]
+    compiled = time.perf_counter()
+
+    def errors(x: np.ndarray) -> list[np.ndarray]:
+        return [_weighted(objective.predict(x, target), target, options.match) for target in targets]
+
+    scale = float(np.mean([np.sqrt(np.mean(_weighted(0 * t.s, t, options.match) ** 2)) for t in targets]))
+    x = search.run(options.starts, options.seed, lambda x: leaves_only_noise(errors(x), scale), progress)
+
+    comparisons = [Comparison(t, s, objective.predict(x, t)) for t, s in zip(targets, before, strict=True)]
+    quality, share = verdict(comparisons, options.match)
+    normal = objective.normal(x, options.match, search.everything)
+    scaled, groups = standard_errors(normal, sum(len(target.f) for target in targets), correlation(errors(x)))
+    stderr = dict(zip(space.names, (scaled * (space.high - space.low)).tolist(), strict=True))
+    notes = _cautions(space, x, scaled, groups)
+    if quality == "poor":
+        notes.insert(0, f"the fit is poor: its error is {share:.0%} of the data; check the ports' order, the bounds and the circuit")
+    for note in notes:
+        warn(note)
+    values = space.values(x)
+    delays = [values.pop(name) for name in space.names[objective.moved :]]
+    sizes = [comparison.fitted.sum() * len(comparison.target.f) for comparison in comparisons]
+    rms = float(np.sqrt(np.average([c.rms(c.after) ** 2 for c in comparisons], weights=sizes)))
+    seconds = {"compile": compiled - started, "search": time.perf_counter() - compiled}
+    by_port = dict(zip(simulation.port_names, delays, strict=False))
+    return FitResult(
+        simulation.circuit, values, stderr, by_port, rms, quality, notes, settings, options, space, comparisons, search.refined, seconds
+    )
+
+
+def _weighted(s: np.ndarray, target: Target, match: str) -> np.ndarray:
+    r = residuals((s.real, s.imag), (target.s.real, target.s.imag), one_hot(match), np)
+    return np.moveaxis(r * target.weight, 0, 1)
+
+
+def _set_up(
+    simulation: Simulation, references: Sequence[Reference], options: FitOptions
+) -> tuple[Objective, dict[str, float], float]:
+    if options.match not in MATCHES:
+        raise InputError.about(f"cannot match '{options.match}'", suggest(options.match, MATCHES, "choices"))
+    if not references or not 1 <= options.starts <= 1000:
+        raise InputError.about("a fit needs a reference, and from 1 to 1000 starts", "check the arguments")
+    if options.port_delays and options.match != "complex":
+        raise InputError.about("port delays do not change a magnitude", "match complex values, or leave them out")
+    circuit, given = simulation.circuit, simulation.design(options.params)
+    own = [name for reference in references for name in simulation.design(reference.params)]
+    space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1])
+    if moving := [port.name for port in circuit.ports if not port.z0.params.isdisjoint(space.names)]:
+        raise InputError.about(f"the impedance of port '{moving[0]}' is free", "fix it: data is renormalised to the ports")
+    settings = {name: value for name, value in given.items() if name not in space.names}
+    weights = entry_weights(len(circuit.ports), options.entries, options.weights)
+    targets = [make_target(simulation, reference, settings, weights, options.bands) for reference in references]
+    guess = space.values(space.start)
+    delay = max(max(t.delay, float(simulation.delay({**t.settings, **guess}))) for t in targets)
+    moved = len(space.names)
+    if options.port_delays:
+        names = tuple(f"delay of {name}" for name in simulation.port_names)
+        reach = np.full(len(names), 2 * delay + 1 / max(max(target.f[-1] for target in targets), 1))
+        space = space.joined(Space(names, -reach, reach, 0 * reach, (TIME,) * len(names)))
+    return Objective(simulation, space, moved, targets), settings, delay
+
+
+def _cautions(space: Space, x: np.ndarray, errors: np.ndarray, groups: list[list[int]]) -> list[str]:
+    notes = []
+    for name, side in space.at_bounds(x).items():
+        index = space.names.index(name)
+        bound = show((space.low if side == "min" else space.high)[index], space.dimensions[index])
+        notes.append(f"'{name}' stopped at its {side}, {bound}; widen the bound, or fix the param there")
+    for group in groups:
+        notes.append(f"the data cannot tell apart {', '.join(repr(space.names[i]) for i in group)}; fix one of them")
+    grouped = {index for group in groups for index in group}
+    vague = [name for i, name in enumerate(space.names) if errors[i] > 0.5 and i not in grouped]
+    return notes + [f"the data says next to nothing about '{name}'; fix it" for name in vague]

@@ -1,0 +1,122 @@
+"""Design by gradient: move the free params toward goals on the metrics."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+
+from ...compiler.circuit import Circuit
+from ...compiler.faults import InputError, suggest
+from ..metrics import METRICS
+from ..options import warn
+from ..survey import Survey, survey
+from ..sweep.study import Study, slopes_of
+from .space import Space
+
+FORMAT = 1
+_SCREENED = 128
+_STARTS = 3
+# What counts as one unit of a margin or a goal, so that all weigh about alike.
+_SCALES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "": 1.0}
+_SAFETY = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class OptimizeResult:
+    circuit: Circuit = field(repr=False)
+    params: dict[str, float]
+    settings: dict[str, float]
+    goal: str
+    space: Space = field(repr=False)
+    before: Survey = field(repr=False)
+    after: Survey = field(repr=False)
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        return self.after.metrics
+
+    @property
+    def passed(self) -> bool:
+        return self.after.passed
+
+    def summary(self) -> dict[str, Any]:
+        head = {"format": FORMAT, "goal": self.goal, "params": self.params, "set": self.settings}
+        return {**head, **self.after.summary(), "passed": self.passed, "before": self.before.metrics}
+
+
+def run_optimize(
+    study: Study, space: Space, minimize: str | None, maximize: str | None, seed: int, progress: Callable[[int], None]
+) -> OptimizeResult:
+    """Screen a spread of designs, then refine the best by SLSQP. With no goal, the worst margin is made largest."""
+    from scipy.optimize import minimize as scipy_minimize
+
+    simulation, recipe, metric = study.simulation, study.recipe, minimize or maximize
+    if (minimize and maximize) or not (metric or recipe.mask):
+        raise InputError.about("give one metric to minimise or maximise, or limits, or both", "try --minimize irl_db")
+    if metric and metric not in study.meter.names:
+        raise InputError.about(f"there is no metric '{metric}' here", suggest(metric, study.meter.names, "metrics"))
+    scales = np.array([_SCALES[unit] for _, unit in study.judge.limits])
+    factor = (1 if minimize else -1) / _SCALES[METRICS[metric].unit] if metric else 0.0
+
+    def outcomes(xs: np.ndarray) -> np.ndarray:
+        """For each design, its goal and then its margins."""
+        found = study.evaluate(dict(zip(space.names, space.si(xs).T, strict=True)))
+        margins = [found[f"margin_{n}"] / scale for n, scale in enumerate(scales, 1)]
+        return np.column_stack([factor * found[metric or study.columns[0]], *margins])
+
+    def merit(row: np.ndarray) -> tuple[float, float]:
+        return float(np.maximum(-row[1:], 0).sum()), float(row[0] if metric else -row[1:].min())
+
+    pool = np.vstack([space.start, space.sample(_SCREENED, seed)])
+    values = {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
+    pool = pool[np.broadcast_to(simulation.validator(tuple(values)).valid(values, study.meter.reach), len(pool))]
+    tried = list(zip(map(merit, outcomes(pool)), pool, strict=True))
+    delay = float(simulation.delay({**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}).max())
+
+    def traced(x: Any) -> Any:
+        metrics, margins = study.trace(dict(zip(space.names, space.si(x), strict=True)), delay)
+        return jnp.concatenate([jnp.stack([factor * metrics[metric or study.columns[0]]]), margins / scales])
+
+    slopes = slopes_of(traced)
+    known: dict[bytes, np.ndarray] = {}
+
+    # The last variable is a floor under every margin. It is free only when there is no other goal.
+    def value(z: np.ndarray) -> np.ndarray:
+        if z[:-1].tobytes() not in known:
+            x = np.clip(z[:-1], 0, 1)
+            row = known[z[:-1].tobytes()] = np.nan_to_num(outcomes(x[None])[0], nan=-1e9)
+            tried.append((merit(row), x))
+        return known[z[:-1].tobytes()] - z[-1]
+
+    jacobians: dict[bytes, np.ndarray] = {}
+
+    def jacobian(z: np.ndarray) -> np.ndarray:
+        if z.tobytes() not in jacobians:
+            jacobians[z.tobytes()] = np.column_stack([np.nan_to_num(slopes(z[:-1])), -np.ones(len(scales) + 1)])
+        return jacobians[z.tobytes()]
+
+    floor = (_SAFETY, _SAFETY) if metric else (None, None)
+    limits = [{"type": "ineq", "fun": lambda z: value(z)[1:], "jac": lambda z: jacobian(z)[1:]}] * bool(len(scales))
+    for done, (rank, x) in enumerate(sorted(tried, key=lambda item: item[0])[:_STARTS], 1):
+        scipy_minimize(
+            lambda z: value(z)[0],
+            np.append(x, _SAFETY if metric else -rank[1]),
+            jac=lambda z: jacobian(z)[0].copy(),
+            method="SLSQP",
+            bounds=[(0, 1)] * len(x) + [floor],
+            constraints=limits,
+            options={"maxiter": 40, "ftol": 1e-5},
+        )
+        progress(done)
+    best = min(tried, key=lambda item: item[0])[1]
+    for name, side in space.at_bounds(best).items():
+        warn(f"'{name}' stopped at its {side}")
+    before, after = (
+        survey(simulation.channel({**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask) for x in (space.start, best)
+    )
+    goal = f"{'least' if minimize else 'greatest'} {metric}" if metric else "greatest worst margin"
+    return OptimizeResult(simulation.circuit, space.values(best), recipe.fixed, goal, space, before, after)

@@ -1,0 +1,93 @@
+"""The params that a search may move, each mapped onto [0, 1]."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...compiler.circuit import Param
+from ...compiler.faults import InputError
+from ...compiler.settings import find_param
+from ...compiler.units import Dimension
+from ..simulation import Simulation
+
+# How far a freed param may move, as a factor, on a side where it has no bound.
+_DEFAULT_REACH = 2.0
+_AT_BOUND = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    names: tuple[str, ...]
+    low: np.ndarray
+    high: np.ndarray
+    first: np.ndarray  # the guess, in SI
+    dimensions: tuple[Dimension | None, ...]
+
+    @property
+    def start(self) -> np.ndarray:
+        return (self.first - self.low) / (self.high - self.low)
+
+    def si(self, x: Any) -> Any:
+        return self.low + x * (self.high - self.low)
+
+    def values(self, x: np.ndarray) -> dict[str, float]:
+        # A bounded solver only ever approaches a bound.
+        si = np.select([x < 1e-10, x > 1 - 1e-10], [self.low, self.high], self.si(x))
+        return dict(zip(self.names, si.tolist(), strict=True))
+
+    def joined(self, other: Space) -> Space:
+        arrays = (np.concatenate([getattr(self, key), getattr(other, key)]) for key in ("low", "high", "first"))
+        low, high, first = arrays
+        return Space(self.names + other.names, low, high, first, self.dimensions + other.dimensions)
+
+    def at_bounds(self, x: np.ndarray) -> dict[str, str]:
+        sides = zip(self.names, x, strict=True)
+        return {name: "min" if u < 0.5 else "max" for name, u in sides if min(u, 1 - u) < _AT_BOUND}
+
+    def sample(self, count: int, seed: int) -> np.ndarray:
+        """Points spread evenly through the space: on a log scale for a range of decades."""
+        from scipy.stats import qmc
+
+        unit = qmc.Sobol(len(self.names), rng=np.random.default_rng(seed)).random(count)
+        wide = (self.low > 0) & (self.high > 20 * self.low)
+        ratio = np.where(wide, self.high / np.where(wide, self.low, 1), 2)
+        return np.where(wide, (ratio**unit - 1) / (ratio - 1), unit)
+
+
+def free_space(
+    simulation: Simulation, free: Sequence[str], fix: Sequence[str], settings: Mapping[str, float], f_max: float
+) -> Space:
+    """The bounded params, with `free` added and `fix` left out. `settings` changes where they start."""
+    circuit = simulation.circuit
+    added, removed = ({find_param(circuit, name).name for name in names} for names in (free, fix))
+    if both := added & removed:
+        raise InputError.about(f"'{min(both)}' is both free and fixed", "keep one of them")
+    chosen = [p for p in circuit.params.values() if (p.bounded or p.name in added) and p.name not in removed]
+    if not chosen:
+        raise InputError.about("no param is free", "give a param a min and a max, or name it with --free")
+    rows = np.array([_range(simulation, p, settings.get(p.name, p.value), f_max) for p in chosen])
+    return Space(tuple(p.name for p in chosen), rows[:, 0], rows[:, 1], rows[:, 2], tuple(p.dimension for p in chosen))
+
+
+def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> tuple[float, float, float]:
+    def physical(candidate: float) -> bool:
+        return bool(simulation.validator((param.name,)).valid({param.name: np.float64(candidate)}, f_max))
+
+    defaults = sorted((value / _DEFAULT_REACH, value * _DEFAULT_REACH))
+    ends = []
+    for bound, default, side in zip((param.min, param.max), defaults, ("min", "max"), strict=True):
+        if bound is None and value == 0 and (side == "max" or param.max is None):
+            raise InputError.about(f"'{param.name}' is zero, so its scale is unknown", "give it a min and a max", param.location)
+        if bound is not None and not physical(bound):
+            cause = f"at its {side}, '{param.name}' makes the circuit unphysical"
+            raise InputError.about(cause, f"bring the {side} in", param.location)
+        while bound is None and not physical(default) and abs(default - value) > 1e-9 * abs(value):
+            default = (default + value) / 2
+        ends.append(default if bound is None else bound)
+    if not ends[0] <= value <= ends[1] or ends[0] == ends[1]:
+        raise InputError.about(f"'{param.name}' starts outside its bounds", "move the value or the bounds", param.location)
+    return ends[0], ends[1], value

@@ -1,0 +1,88 @@
+"""A reference, made ready to compare with a circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...compiler.faults import InputError
+from ...compiler.mask import read_entry
+from ...compiler.units import FREQUENCY, NUMBER, show
+from ...compiler.literals import read_quantity
+from ..mixed_mode import with_port_count
+from ..network import Network
+from ..options import Quantity, positive
+from ..simulation import Params, Simulation
+
+# "1GHz:8GHz", or (low, high); a third item is the band's weight.
+Band = str | Sequence[Quantity]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Data to fit. `params` are settings that hold for it alone, such as its line's length."""
+
+    network: Network
+    params: Params = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    name: str
+    port_names: tuple[str, ...]  # of the data, in the circuit's order
+    f: np.ndarray
+    s: np.ndarray  # against the circuit's port impedances
+    weight: np.ndarray  # (frequencies, ports, ports); zero for an entry that is not fitted
+    settings: dict[str, float]
+    delay: float
+
+
+def entry_weights(ports: int, entries: Sequence[str], weights: Mapping[str, Quantity]) -> np.ndarray:
+    def place(name: str) -> tuple[int, int]:
+        entry = read_entry(name.strip())
+        if entry is None or max(entry) >= ports:
+            raise InputError.about(f"'{name}' is not an entry of a {ports}-port", "write it like S21, or S12_3")
+        return entry
+
+    matrix = np.zeros((ports, ports)) if entries else np.ones((ports, ports))
+    for name in entries:
+        matrix[place(name)] = 1
+    for name, weight in weights.items():
+        if not matrix[place(name)]:
+            raise InputError.about(f"'{name}' has a weight, but is not among the entries", "add it, or drop its weight")
+        matrix[place(name)] = positive(weight, NUMBER, f"the weight of {name}")
+    return matrix
+
+
+def _band_weights(f: np.ndarray, bands: Sequence[Band]) -> np.ndarray:
+    weights = np.zeros(len(f)) if bands else np.ones(len(f))
+    for band in bands:
+        parts = band.split(":") if isinstance(band, str) else band
+        if len(parts) not in (2, 3):
+            raise InputError.about(f"'{band}' is not a band", "write it like 1GHz:8GHz, or 1GHz:8GHz:2 with a weight")
+        low, high = (read_quantity(x, FREQUENCY, "a band's edge") if isinstance(x, str) else x for x in parts[:2])
+        inside = (f >= low * (1 - 1e-9)) & (f <= high * (1 + 1e-9))
+        if not inside.any():
+            raise InputError.about(f"the band {band} holds none of the data", "check its order and its units")
+        weights[inside] = positive(parts[2], NUMBER, "a band's weight") if len(parts) == 3 else 1
+    return weights
+
+
+def make_target(
+    simulation: Simulation, reference: Reference, common: Mapping[str, float], entries: np.ndarray, bands: Sequence[Band]
+) -> Target:
+    settings = {**common, **simulation.design(reference.params)}
+    network = with_port_count(reference.network, len(entries), "the circuit")
+    low, high = simulation.circuit.frequency[[0, -1]]
+    f = network.frequency
+    along = _band_weights(f, bands) * (f >= low * (1 - 1e-9)) * (f <= high * (1 + 1e-9))
+    if not along.any():
+        have, need = (" to ".join(show(x, FREQUENCY) for x in span) for span in (f[[0, -1]], (low, high)))
+        cause = f"'{network.name}' ({have}) has no point to fit in the circuit's band ({need})"
+        raise InputError.about(cause, "change the circuit's `frequency`, and check the file's frequency unit")
+    used = along > 0
+    simulation.require_data(f[used])
+    s = network.renormalized(simulation.port_impedances(settings)).s[used]
+    return Target(network.name, network.port_names, f[used], s, along[used, None, None] * entries, settings, network.delay)

@@ -1,0 +1,116 @@
+"""Single-ended ports → differential and common modes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..compiler.faults import InputError
+from ..compiler.settings import PortKey, find_port
+from .channel import Channel, through_partners
+from .network import Network
+from .options import warn
+
+# "1,3:2,4", "auto", or [(1, 3), (2, 4)]: the plus and the minus conductor of each differential port.
+Pairs = str | Sequence[Sequence[PortKey]]
+_MODE_NAMES = {"differential": r"(?i)diff\w*|D\d+_\d+", "common": r"(?i)comm\w*|C\d+_\d+"}
+
+
+def differential_ports(network: Network) -> list[int]:
+    """The numbers of the differential ports of data that is already mixed-mode; empty for any other data."""
+    modes = {
+        mode: [number for number, name in enumerate(network.port_names, 1) if re.fullmatch(pattern, name)]
+        for mode, pattern in _MODE_NAMES.items()
+    }
+    return modes["differential"] if modes["common"] else []
+
+
+def pairs_text(pairs: Sequence[Sequence[int]]) -> str:
+    return ":".join(f"{plus + 1},{minus + 1}" for plus, minus in pairs)
+
+
+def suggest_pairs(network: Network) -> list[tuple[int, int]] | None:
+    """Find the through lines, and pair those that couple most. Each line's lower port is taken as its near end."""
+    partners = through_partners(network.s)
+    lines = [(port, other) for port, other in enumerate(partners) if port < other and partners[other] == port]
+    if 2 * len(lines) != len(partners) or len(lines) % 2:
+        return None
+    power, pairs = (np.abs(network.s) ** 2).mean(0), []
+    while lines:
+        line = lines.pop(0)
+        mate = lines.pop(int(np.argmax([power[np.ix_(line, other)].sum() for other in lines])))
+        pairs += [(line[0], mate[0]), (line[1], mate[1])]
+    return pairs
+
+
+def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
+    if differential_ports(network):
+        remedy = f"leave out the pairs; its differential ports are {', '.join(map(str, differential_ports(network)))}"
+        raise InputError.about(f"'{network.name}' is already mixed-mode", remedy)
+    suggested = suggest_pairs(network)
+    if pairs == "auto":
+        if not suggested:
+            raise InputError.about(f"the pairs of '{network.name}' do not show in its data", "name them, as in 1,3:2,4")
+        warn(f"'{network.name}' is paired as {pairs_text(suggested)}, from its through paths; name the pairs to be sure")
+        return suggested
+    groups = [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")] if isinstance(pairs, str) else pairs
+    if any(len(group) != 2 for group in groups):
+        raise InputError.about(f"'{pairs}' is not a list of pairs", "write plus,minus for each port, as in 1,3:2,4")
+    found = [(find_port(network.port_names, plus), find_port(network.port_names, minus)) for plus, minus in groups]
+    if len({port for pair in found for port in pair}) < 2 * len(found):
+        raise InputError.about("a port is in two pairs", "use each port once")
+    if suggested and not set(map(frozenset, found)) <= set(map(frozenset, suggested)):
+        warn(f"'{network.name}' is paired as {pairs_text(found)}, but its data suggests {pairs_text(suggested)}")
+    return found
+
+
+def mixed_mode(network: Network, pairs: Pairs) -> Network:
+    """The differential ports in the order of `pairs`, then the common ones. Other ports stay terminated."""
+    return _modes(network, read_pairs(network, pairs))
+
+
+def _modes(network: Network, found: list[tuple[int, int]]) -> Network:
+    z0, modes = network.z0.copy(), np.zeros((2, len(found), len(network.z0)))
+    for index, pair in enumerate(found):
+        z0[list(pair)] = z0[list(pair)].mean()
+        modes[:, index, pair] = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
+    matrix, each = modes.reshape(-1, len(z0)), z0[[plus for plus, _ in found]]
+    names = tuple(f"{mode}{plus + 1}_{minus + 1}" for mode in "DC" for plus, minus in found)
+    s = matrix @ network.renormalized(z0).s @ matrix.T
+    return Network(network.frequency, s, np.concatenate([2 * each, each / 2]), names, network.name)
+
+
+def differential(network: Network, pairs: Pairs) -> Network:
+    both = mixed_mode(network, pairs)
+    return both.select(range(1, len(both.z0) // 2 + 1))
+
+
+def regrouped(channel: Channel, pairs: Pairs | None, ports: Sequence[PortKey] | None) -> Channel:
+    """A channel's differential ports, or the chosen ones. With both, `ports` may also name common-mode ones."""
+
+    def wrapped(s: np.ndarray) -> Network:
+        return Network(np.arange(len(s)), s, channel.z0, channel.port_names, channel.name)
+
+    found = read_pairs(wrapped(channel.s), pairs) if pairs else []
+
+    def convert(s: np.ndarray) -> Network:
+        return (_modes(wrapped(s), found) if found else wrapped(s)).select(ports or range(1, len(found) + 1))
+
+    first = convert(channel.s[:1])
+    return replace(channel, port_names=first.port_names, z0=first.z0, sample=lambda f: convert(channel.sample(f)).s)
+
+
+def with_port_count(network: Network, count: int, what: str) -> Network:
+    """The network with `count` ports, made differential if that is the evident way. It says what it did."""
+    if len(network.z0) == count:
+        return network
+    if len(chosen := differential_ports(network)) == count:
+        warn(f"'{network.name}' is mixed-mode, so its ports {', '.join(network.port_names[n - 1] for n in chosen)} are used")
+        return network.select(chosen)
+    if len(network.z0) == 2 * count and not chosen and suggest_pairs(network):
+        return differential(network, "auto")
+    remedy = "choose its ports with --ports, or make it differential with --pairs such as 1,3:2,4"
+    raise InputError.about(f"'{network.name}' has {len(network.z0)} ports, and {what} {count}", remedy)

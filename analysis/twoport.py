@@ -1,0 +1,26 @@
+"""Conversions and phases that analyses of a single path share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def two_port_abcd(s: np.ndarray, z0: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """A, B, C and D against real port impedances. A path with no transmission gives huge entries, not infinite ones."""
+    (s11, s12), (s21, s22) = s.transpose(1, 2, 0)
+    both, scale = s12 * s21, 2 * np.where(np.abs(s21) < 1e-100, 1e-100, s21)
+    ratio, mean = np.sqrt(z0[0] / z0[1]), np.sqrt(z0[0] * z0[1])
+    return (
+        ((1 + s11) * (1 - s22) + both) / scale * ratio,
+        ((1 + s11) * (1 + s22) - both) / scale * mean,
+        ((1 - s11) * (1 - s22) - both) / scale / mean,
+        ((1 - s11) * (1 + s22) + both) / scale / ratio,
+    )
+
+
+def unwrapped_from_dc(f: np.ndarray, wave: np.ndarray) -> np.ndarray:
+    """The phase of a wave, on the branch that would reach zero at DC, even if the data starts turns later."""
+    phase = np.unwrap(np.angle(wave))
+    low = slice(0, max(2, len(f) // 10))
+    at_dc = np.polyfit(f[low] / f[-1], phase[low], 1)[1] if len(f) > 1 else 0.0
+    return phase - 2 * np.pi * np.round(at_dc / (2 * np.pi))

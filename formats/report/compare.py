@@ -1,0 +1,44 @@
+"""Several channels on the same plots."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from ...analysis.permittivity import Permittivity
+from ...analysis.survey import Survey
+from ..wording import comparison_rows
+from .curves import db_curve, db_figure, entries, tdr_figure, thinned
+from .masks import add_margins, draw_lines
+from .page import COLOURS, Figure, Page
+
+
+def add_comparison(page: Page, surveys: Mapping[str, Survey], totals: Mapping[str, Permittivity] | None = None) -> None:
+    figures: dict[str, Figure] = {}
+    for number, (name, survey) in enumerate(surveys.items()):
+        channel, meter, colour = survey.channel, survey.meter, COLOURS[number % len(COLOURS)]
+        seen = set()
+        for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
+            note = entry.label[:4] if entry.label[:4] in ("NEXT", "FEXT") else ""
+            key = "next" if note == "NEXT" else entry.kind
+            if key not in seen:
+                seen.add(key)
+                figure = figures.setdefault(key, db_figure(entry.kind))
+                figure.title = note or figure.title
+                figure.line(*db_curve(channel.frequency, channel.s[:, entry.row, entry.column]), name, colour, hovertext=entry.label)
+        tdr = thinned(survey.time * 1e12, survey.tdr[meter.near])
+        figures.setdefault("tdr", tdr_figure(channel.z0.max())).line(*tdr, name, colour)
+        if totals and name in totals:
+            figure = figures.setdefault("er", Figure("Total effective permittivity", "Frequency (GHz)", "er"))
+            figure.line(*thinned(totals[name].frequency / 1e9, totals[name].er), name, colour)
+    draw_lines(figures, next(iter(surveys.values())).judge)
+    page.table(("", *surveys), comparison_rows(surveys, totals or {}))
+    page.figures(figures.values())
+
+
+def compare_report(surveys: Mapping[str, Survey], totals: Mapping[str, Permittivity], warnings: Sequence[str]) -> str:
+    page = Page("Comparison", ", ".join(surveys))
+    page.notes(warnings)
+    add_comparison(page, surveys, totals)
+    for name, survey in surveys.items():
+        add_margins(page, survey.judge, survey.margins, name)
+    return page.render()

@@ -1,0 +1,70 @@
+"""The reports of `pbtl fit` and `pbtl optimize`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...analysis.channel import through_partners
+from ...analysis.fit.fitting import FitResult
+from ...analysis.fit.optimizing import OptimizeResult
+from ...analysis.fit.quality import Comparison
+from ...compiler.units import FREQUENCY, show
+from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text
+from .compare import add_comparison
+from .curves import db_curve, db_figure, entries, thinned
+from .masks import add_margins
+from .page import COLOURS, Figure, Page
+
+
+def overlays(comparison: Comparison, names: Sequence[str]) -> list[Figure]:
+    target, figures = comparison.target, []
+    shown = entries(target.s, names, 0, through_partners(target.s)[0])
+    shown = [e for e in shown if comparison.fitted[e.row, e.column] or comparison.fitted[e.column, e.row]] or shown
+    curves = (("first guess", comparison.before, "#b9c0ca", "solid"), (target.name, target.s, COLOURS[0], "solid"))
+    curves += (("fit", comparison.after, COLOURS[1], "dash"),)  # type: ignore[assignment]
+    for kind, most in (("il", 1), ("rl", 2), ("crosstalk", 3)):
+        for entry in [e for e in shown if e.kind == kind][:most]:
+            figure = db_figure(kind)
+            figure.title += f": {entry.label}"
+            for name, s, colour, dash in curves:
+                figure.line(*db_curve(target.f, s[:, entry.row, entry.column]), name, colour, dash)
+            figures.append(figure)
+    first = shown[0]
+    phase = Figure(f"Phase: {first.label}", "Frequency (GHz)", "Degrees")
+    error = Figure("Largest complex error among the fitted entries", "Frequency (GHz)", "|error|", y_axis={"type": "log"})
+    for name, s, colour, dash in curves:
+        phase.line(*thinned(target.f / 1e9, np.degrees(np.unwrap(np.angle(s[:, first.row, first.column])))), name, colour, dash)
+        if s is not target.s:
+            error.line(*thinned(target.f / 1e9, np.abs(s - target.s)[:, comparison.fitted].max(1)), name, colour)
+    return [*figures, phase, error]
+
+
+def fit_report(result: FitResult, warnings: Sequence[str]) -> str:
+    page = Page(result.circuit.name, f"A fit of {len(result.params)} params, matching {result.options.match} values")
+    page.notes([f"The fit is {result.quality}."], {"good": "good", "poor": "bad"}.get(result.quality, ""))
+    page.notes(warnings)
+    page.table(FIT_HEADER, fitted_rows(result))
+    for comparison in result.comparisons:
+        page.heading(comparison.target.name)
+        page.paragraph(f"{band_text(comparison.target.f)}; ports {', '.join(comparison.target.port_names)}")
+        rms = [(f"Complex RMS {when}", f"{comparison.rms(s):.3g}") for when, s in (("before", comparison.before), ("after", comparison.after))]
+        page.tiles([*rms, *((f"RMSE of {name}", value) for name, value in rmse_text(comparison.rmse_db()))])
+        page.figures(overlays(comparison, [port.name for port in result.circuit.ports]))
+        keys = ("reference_hz", "model_hz", "error_hz")
+        rows = [
+            (item["entry"], *("none" if item[key] is None else show(item[key], FREQUENCY, 4) for key in keys))
+            for item in comparison.resonances()
+        ]
+        page.table(("Resonance in", "Reference", "Fit", "Error"), rows)
+    return page.render()
+
+
+def optimize_report(result: OptimizeResult, warnings: Sequence[str]) -> str:
+    page = Page(result.circuit.name, f"Optimised for the {result.goal}")
+    page.notes(warnings)
+    page.table(("Param", "Before", "After"), moved_rows(result.space, result.params))
+    add_comparison(page, {"before": result.before, "after": result.after})
+    add_margins(page, result.after.judge, result.after.margins)
+    return page.render()
