@@ -38,7 +38,7 @@ def through_partners(s: np.ndarray) -> list[int]:
 
 
 def entry_kinds(s: np.ndarray) -> np.ndarray:
-    """"il", "rl" or "crosstalk" for each entry; "next" and "fext" where the paths are 1-2, 3-4 and so on."""
+    """ "il", "rl" or "crosstalk" for each entry; "next" and "fext" where the paths are 1-2, 3-4 and so on."""
     index, partners = np.arange(s.shape[1]), np.array(through_partners(s))
     kinds = np.full(s.shape[1:], "crosstalk")
     if len(index) % 2 == 0 and (partners == index ^ 1).all():

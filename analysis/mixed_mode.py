@@ -54,9 +54,13 @@ def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
     if pairs == "auto":
         if not suggested:
             raise InputError.about(f"the pairs of '{network.name}' do not show in its data", "name them, as in 1,3:2,4")
-        warn(f"'{network.name}' is paired as {pairs_text(suggested)}, from its through paths; name the pairs to be sure")
+        warn(
+            f"'{network.name}' is paired as {pairs_text(suggested)}, from its through paths; name the pairs to be sure"
+        )
         return suggested
-    groups = [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")] if isinstance(pairs, str) else pairs
+    groups = (
+        [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")] if isinstance(pairs, str) else pairs
+    )
     if any(len(group) != 2 for group in groups):
         raise InputError.about(f"'{pairs}' is not a list of pairs", "write plus,minus for each port, as in 1,3:2,4")
     found = [(find_port(network.port_names, plus), find_port(network.port_names, minus)) for plus, minus in groups]
@@ -108,7 +112,9 @@ def with_port_count(network: Network, count: int, what: str) -> Network:
     if len(network.z0) == count:
         return network
     if len(chosen := differential_ports(network)) == count:
-        warn(f"'{network.name}' is mixed-mode, so its ports {', '.join(network.port_names[n - 1] for n in chosen)} are used")
+        warn(
+            f"'{network.name}' is mixed-mode, so its ports {', '.join(network.port_names[n - 1] for n in chosen)} are used"
+        )
         return network.select(chosen)
     if len(network.z0) == 2 * count and not chosen and suggest_pairs(network):
         return differential(network, "auto")

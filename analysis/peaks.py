@@ -34,7 +34,9 @@ def resonances_in(f: np.ndarray, s: np.ndarray, kind: str, prominence_db: float 
     bowl = 10 ** (level / 10 * (1 if dip else -1))
     places, found = find_peaks(-level if dip else level, prominence=prominence_db)
     peaks, noise = [], noise_level(s)
-    for place, depth, left, right in zip(places, found["prominences"], found["left_bases"], found["right_bases"], strict=True):
+    for place, depth, left, right in zip(
+        places, found["prominences"], found["left_bases"], found["right_bases"], strict=True
+    ):
         top = level[place] + depth * dip
         if top < QUIET_DB or 10 ** (top / 20) * (1 - 10 ** (-depth / 20)) < 8 * noise:
             continue

@@ -111,7 +111,9 @@ class Simulation:
         z = self._evaluate(values, grid.frequency, lambda s, z0, xp: grid.impedance(s[:, index, index], z0[index], xp))
         return grid.time.copy(), z
 
-    def channel(self, params: Params | None = None, *, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None) -> Channel:
+    def channel(
+        self, params: Params | None = None, *, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None
+    ) -> Channel:
         """One design, for the analyses that treat circuits and measured data alike."""
         values = self.values(self.design(params), 0)
         z0, delay = self.port_impedances(values), float(self.delay(values))
@@ -208,7 +210,10 @@ class Simulation:
         result, start = np.zeros((len(f), size, size), complex), 0
         for network in self.networks:
             span = slice(start, start := start + len(network.z0))
-            result[:, span, span] = (Network(np.arange(len(f)), network.sample(f), network.z0).renormalized(Z_UNIT).s + np.eye(len(network.z0))) / 2
+            result[:, span, span] = (
+                Network(np.arange(len(f)), network.sample(f), network.z0).renormalized(Z_UNIT).s
+                + np.eye(len(network.z0))
+            ) / 2
         return result
 
     def solver(self, f: np.ndarray) -> Solver:

@@ -44,7 +44,9 @@ class Survey:
             **self.metrics,
             **self.meter.describe(),
             "max_singular_value": self.largest_gain,
-            **({"limits": [margin.summary() for margin in self.margins], "passed": self.passed} if self.margins else {}),
+            **(
+                {"limits": [margin.summary() for margin in self.margins], "passed": self.passed} if self.margins else {}
+            ),
         }
 
 
@@ -63,7 +65,9 @@ def survey(channel: Channel, conditions: Conditions, mask: Mask) -> Survey:
     tdr = sampling.edge.impedance(reflections, channel.z0[:, None])
     judge = Judge(mask, meter)
     margins = judge.margins(sampling, s, channel.z0, metrics)
-    return Survey(channel, meter, metrics, sampling.edge.time, tdr, float(largest_gain(channel.s).max()), judge, margins)
+    return Survey(
+        channel, meter, metrics, sampling.edge.time, tdr, float(largest_gain(channel.s).max()), judge, margins
+    )
 
 
 def _check_wrapping(channel: Channel, edge: EdgeGrid, reflections: np.ndarray) -> None:

@@ -79,7 +79,9 @@ def optimize(
     space = free_space(model, _names(free), _names(fix), given, model.frequency[-1])
     fixed = {name: value for name, value in given.items() if name not in space.names}
     wanted, under = gather_limits(mask, limits), Conditions(**conditions)
-    study = Study(Recipe(model.circuit, model.networks, model.device_name, space.names, fixed, under, wanted, False), model)
+    study = Study(
+        Recipe(model.circuit, model.networks, model.device_name, space.names, fixed, under, wanted, False), model
+    )
     return run_optimize(study, space, minimize, maximize, seed, progress)
 
 

@@ -52,7 +52,9 @@ def _element_data(part: Sampled, circuit: Circuit, opened: dict[Path, Network]) 
     return network
 
 
-def open_network(data: PathLike | Network, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None) -> Network:
+def open_network(
+    data: PathLike | Network, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None
+) -> Network:
     """The pairs are made first, and `ports` chooses among the result."""
     network = data if isinstance(data, Network) else read_touchstone(data)
     if pairs:

@@ -36,7 +36,9 @@ def open_study(
     model: Simulation, designs: Designs, params: Params | None, conditions: Conditions, mask: Mask, keep_s: bool = False
 ) -> Study:
     fixed, varied = model.design(params), tuple(designs.values)
-    return Study(Recipe(model.circuit, model.networks, model.device_name, varied, fixed, conditions, mask, keep_s), model)
+    return Study(
+        Recipe(model.circuit, model.networks, model.device_name, varied, fixed, conditions, mask, keep_s), model
+    )
 
 
 def open_yield(

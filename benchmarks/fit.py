@@ -37,7 +37,9 @@ def gradient_cost(label, fields):
         return (error.real**2 + error.imag**2).sum()
 
     calls = [jax.jit(loss), jax.jit(jax.value_and_grad(loss))]
-    rounds = [[warm_seconds(lambda _, call=call: jax.block_until_ready(call(x)), 0.4) for call in calls] for _ in range(9)]
+    rounds = [
+        [warm_seconds(lambda _, call=call: jax.block_until_ready(call(x)), 0.4) for call in calls] for _ in range(9)
+    ]
     forward, both = np.median(rounds, axis=0)
     verdict(f"{label} ({len(x)}): {both * 1e3:.0f} ms / {forward * 1e3:.1f} ms, in forward passes", both / forward, 4)
 
@@ -58,7 +60,9 @@ def plain_fit(document, data, starts):
         if document["name"] == "spiral":
             jw = 2j * np.pi * f
             z = 1 / (1 / (p["rs"] + jw * p["ls"]) + jw * p["c1"])
-            shunts = [network(scattering(Part("capacitor", "", ["a", "0"], None), [p[c]], f, 50, np)) for c in ("c2", "c3")]
+            shunts = [
+                network(scattering(Part("capacitor", "", ["a", "0"], None), [p[c]], f, 50, np)) for c in ("c2", "c3")
+            ]
             blocks = [shunts[0], network((z / (z + 100), 100 / (z + 100))), shunts[1]]
         else:
             blocks = []
@@ -88,7 +92,10 @@ def main(folder=ROOT.parent / "shared" / "data"):
         started = time.perf_counter()
         rms = plain_fit(yaml.safe_load(circuit.read_text()), data, result.starts)
         theirs = time.perf_counter() - started
-        print(f"{name}: pbtl {ours:.2f} s (+ {result.seconds['compile']:.1f} s to compile), RMS {result.rms:.5f}", end="; ")
+        print(
+            f"{name}: pbtl {ours:.2f} s (+ {result.seconds['compile']:.1f} s to compile), RMS {result.rms:.5f}",
+            end="; ",
+        )
         print(f"SciPy {theirs:.1f} s, RMS {rms:.5f}; {result.starts} starts each")
         verdict(f"{name}: SciPy / pbtl", theirs / ours, 20, at_least=True)
 

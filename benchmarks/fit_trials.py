@@ -74,7 +74,9 @@ def main(count=20, *names):
         reached, covered, seconds = np.array([trial(name, model, seed) for seed in range(int(count))]).T
         verdict(f"{name}: trials of {count} at the noise floor", reached.sum(), 0.95 * int(count), at_least=True)
         total = time.perf_counter() - started
-        print(f"  95% intervals covered {covered.mean():.1%}; median search {np.median(seconds):.1f} s; all {total:.0f} s")
+        print(
+            f"  95% intervals covered {covered.mean():.1%}; median search {np.median(seconds):.1f} s; all {total:.0f} s"
+        )
 
 
 if __name__ == "__main__":

@@ -33,7 +33,9 @@ def main(peers):
     runs = {}
     for count in (16, 10_000, 100_000):
         with tempfile.TemporaryDirectory() as folder:
-            runs[count] = in_process("-m", "pbtl", "sweep", CONNECTOR, "--vary", f"stub=0.4mm:1.7mm:{count}", "-o", folder)
+            runs[count] = in_process(
+                "-m", "pbtl", "sweep", CONNECTOR, "--vary", f"stub=0.4mm:1.7mm:{count}", "-o", folder
+            )
         print(f"pbtl sweep, {count} designs: {runs[count]['wall']:.1f} s, {runs[count]['peak_mb']:.0f} MB")
     each = {count: (runs[count]["wall"] - runs[16]["wall"]) / count for count in (10_000, 100_000)}
     verdict("peak memory at 100,000 designs, MB", runs[100_000]["peak_mb"], 1500)

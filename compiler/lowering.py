@@ -43,7 +43,9 @@ def load_circuit(path: str | os.PathLike[str]) -> Circuit:
     faults.raise_errors()
     files = (*loader.files, *(part.path for part in circuit.sampled))
     references = (*loader.references, *(part.file for part in circuit.sampled))
-    return replace(circuit, files=files, references=references, warnings=tuple(faults), ignore_case=is_netlist(files[0]))
+    return replace(
+        circuit, files=files, references=references, warnings=tuple(faults), ignore_case=is_netlist(files[0])
+    )
 
 
 def lower(document: Map, faults: Faults, whole: bool) -> Circuit:

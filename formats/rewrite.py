@@ -39,7 +39,9 @@ def rewrite(circuit: Circuit, values: Mapping[str, float], folder: Path) -> str:
     # An anchor may carry a value to other places, which must not change with it.
     if not netlist and any(shared[p.location] > 1 or _anchored(p.location) for p in params):
         lines = "".join(f"  {p.name}: {_spelled(p, values[p.name], False)}\n" for p in params)
-        return f"extends: {json.dumps(path_from(folder, source.path))}\nname: {json.dumps(circuit.name)}\nparams:\n{lines}"
+        return (
+            f"extends: {json.dumps(path_from(folder, source.path))}\nname: {json.dumps(circuit.name)}\nparams:\n{lines}"
+        )
 
     here = [p for p in params if p.location.source is source]
     edits = [(p.location.start, p.location.end, _spelled(p, values[p.name], netlist)) for p in here]
@@ -102,7 +104,9 @@ def _yaml_override(source: Source, values: Mapping[Param, float]) -> Edit:
         end = source.text.index(":", document.where("params").end) + 1
         empty = re.match(r"\s*\{\s*\}", source.text[end:])
         return end, end + (empty.end() if empty else 0), f" {{{', '.join(entries)}}}"
-    owner, entries = (section, entries) if isinstance(section, Map) else (document, [f"params: {{{', '.join(entries)}}}"])
+    owner, entries = (
+        (section, entries) if isinstance(section, Map) else (document, [f"params: {{{', '.join(entries)}}}"])
+    )
     first = min(owner.keys.values(), key=lambda at: at.start)
     start = first.start - (source.text[first.start - 1 : first.start] in ("'", '"'))
     gap = ", " if source.text[owner.location.start] == "{" else "\n" + " " * (first.column - 1 - first.start + start)

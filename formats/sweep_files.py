@@ -31,10 +31,15 @@ def require_room(study: Study, designs: Designs, folder: Path, done: int = 0) ->
     numbers = len(study.columns) + len(designs.values)
     on_disk = designs.count * (28 * numbers + study.s_bytes) + (designs.count - done) * (8 * numbers + study.s_bytes)
     existing = next(parent for parent in (folder.absolute(), *folder.absolute().parents) if parent.exists())
-    needs = ("disk", on_disk + 2**23, shutil.disk_usage(existing).free), ("memory", designs.count * 24 * numbers, available_memory())
+    needs = (
+        ("disk", on_disk + 2**23, shutil.disk_usage(existing).free),
+        ("memory", designs.count * 24 * numbers, available_memory()),
+    )
     for what, needed, free in needs:
         if needed > free:
-            cause = f"{designs.count} designs need about {needed / 1e9:.3g} GB of {what}, and {free / 1e9:.3g} GB is free"
+            cause = (
+                f"{designs.count} designs need about {needed / 1e9:.3g} GB of {what}, and {free / 1e9:.3g} GB is free"
+            )
             raise InputError.about(cause, "take fewer points" + ", or leave out --full-s" * study.recipe.keep_s)
 
 

@@ -179,7 +179,9 @@ class _Scanner:
         if len(values) % 2 == 0:
             return self._count_fault()
         how = "is repeated" if values[0] == self._last else f"falls from {self._last:g}"
-        return self._fault(f"the frequency {values[0]:g} {how}", "frequencies must rise: sort the rows and drop repeats")
+        return self._fault(
+            f"the frequency {values[0]:g} {how}", "frequencies must rise: sort the rows and drop repeats"
+        )
 
     def _count_fault(self) -> InputError:
         ports = self.scan.ports
@@ -195,7 +197,9 @@ class _Scanner:
             raise self._fault(cause, "copy or export it again, and check its port count", self._row_start)
         promised = int(scan.word("number of frequencies", str(scan.points)))
         if promised != scan.points:
-            cause = f"the file {'is cut short: it ' * (scan.points < promised)}has {scan.points} of {promised} frequencies"
+            cause = (
+                f"the file {'is cut short: it ' * (scan.points < promised)}has {scan.points} of {promised} frequencies"
+            )
             raise self._fault(cause, "copy or export it again", scan.keywords["number of frequencies"][1])
         if len(scan.reference) not in (1, scan.ports) or min(scan.reference) <= 0:
             at = scan.keywords.get("reference", ("", Location(self._source)))[1]

@@ -100,7 +100,10 @@ def fitted_rows(result: FitResult) -> list[tuple[str, ...]]:
     space = result.space
     values = dict(zip(space.names, [*result.params.values(), *result.port_delays.values()], strict=True))
     errors = (result.stderr[name] for name in space.names)
-    texts = [show(e, dimension, 2) if np.isfinite(e) else "undetermined" for e, dimension in zip(errors, space.dimensions, strict=True)]
+    texts = [
+        show(e, dimension, 2) if np.isfinite(e) else "undetermined"
+        for e, dimension in zip(errors, space.dimensions, strict=True)
+    ]
     return [(*row, text) for row, text in zip(moved_rows(space, values), texts, strict=True)]
 
 
@@ -114,7 +117,9 @@ def comparison_rows(surveys: Mapping[str, Survey], totals: Mapping[str, Permitti
     for name, survey in surveys.items():
         column = dict(metric_rows(survey.metrics, survey.meter))
         if name in totals and (er := totals[name].at(survey.meter.nyquist)):
-            column[f"Total er at {show(survey.meter.nyquist, FREQUENCY)}"] = f"{er:.3f} over {show(totals[name].length, LENGTH, 4)}"
+            column[f"Total er at {show(survey.meter.nyquist, FREQUENCY)}"] = (
+                f"{er:.3f} over {show(totals[name].length, LENGTH, 4)}"
+            )
         columns.append(column)
     labels = dict.fromkeys(label for column in columns for label in column)
     return [(label, *(column.get(label, "") for column in columns)) for label in labels]

@@ -5,7 +5,7 @@ Inside, a cotangent g of z means dL = Re(g·dz), so the chain rule needs no conj
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -14,7 +14,7 @@ from jax import lax
 
 from .front import Abcd, Cells, Step, across, attach, begin, cascade, masks, probe, swapped, unpack, update
 from .loops import once, row, walk
-from .split import Split
+from .split import Split, short_sum
 
 T = TypeVar("T")
 
@@ -23,24 +23,31 @@ def _transposed(matrix: Split) -> Split:
     return matrix.map(lambda part: jnp.swapaxes(part, 0, 1))
 
 
-def _total(array: Split, axis: int) -> Split:
-    """A sum over a short axis. Up to a size, plain additions vectorise better than a reduction."""
-    count = array.re.shape[axis]
-    if count > 12:
-        return array.map(lambda part: part.sum(axis))
-    terms = [array[(slice(None),) * axis + (i,)] for i in range(count)]
-    return sum(terms[1:], terms[0])
-
-
 def _store(stack: T, value: T, index: Any) -> T:
     return jax.tree.map(
         lambda a, b: lax.dynamic_update_index_in_dim(a, b, index, 0, allow_negative_indices=False), stack, value
     )
 
 
+class Scratch(NamedTuple):
+    """Tables that every tile overwrites in the same rows, and so need clearing only once."""
+
+    prefixes: Abcd
+    vectors: tuple[Split, Split | None]
+    result: Cells
+
+    @classmethod
+    def empty(cls, reciprocal: bool, rows: int, steps: int, width: int, points: int) -> Scratch:
+        def zeros(*shape: int) -> Split:
+            return Split(jnp.zeros((*shape, points)), jnp.zeros((*shape, points)))
+
+        vectors = zeros(steps, width), None if reciprocal else zeros(steps, width)
+        return cls(Abcd(zeros(rows, 2, 2), zeros(rows).re), vectors, Cells(zeros(rows), zeros(rows, 2), zeros(rows).re))
+
+
 def pull_back(
-    reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any], cotangent: Split
-) -> Cells:
+    reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any], cotangent: Split, scratch: Scratch
+) -> tuple[Cells, Scratch]:
     """The cotangent of the cells, from that of the last front. A row that varies must be in one run only."""
     count = len(steps[0])
 
@@ -60,27 +67,24 @@ def pull_back(
         def shorten(state: tuple[Abcd, Cells], index: Any) -> tuple[Abcd, Cells]:
             tail, result = state
             cell, prefix = row(cells, index), once(row(prefixes, index))
-            on_diagonal, off = _total(_total(prefix.matrix * tail.matrix, 0), 0), swapped(prefix.matrix) * tail.matrix
-            result = _store(result, Cells(on_diagonal, _total(off, 0), prefix.scale * tail.scale), index)
+            on_diagonal, off = short_sum(short_sum(prefix.matrix * tail.matrix, 0), 0), swapped(prefix.matrix) * tail.matrix
+            result = _store(result, Cells(on_diagonal, short_sum(off, 0), prefix.scale * tail.scale), index)
             return Abcd(tail.matrix * cell.diagonal + swapped(tail.matrix * cell.off), tail.scale * cell.scale), result
 
         (after, result), step = state, unpack(numbered[1])
         column, line = once(row(vectors, numbered[0]))
         before, tail = _detach(after, once(row(prefixes, step.head)), column, line, step)
         tail, result = walk(shorten, (tail, result), order, step.stop - 1, step.first, -1)
-        off = _total(tail.matrix * (1 - np.eye(2)[..., None]), 0)
+        off = short_sum(tail.matrix * (1 - np.eye(2)[..., None]), 0)
         return before, _store(result, Cells(tail.matrix[0, 0] + tail.matrix[1, 1], off, tail.scale), step.head)
 
     numbered = np.arange(count, dtype=np.int32), steps
-    stack = front.map(lambda part: jnp.zeros((count, *part.shape[1:])))
-    matrices = jnp.zeros((len(cells.scale), 2, *cells.off.re.shape[1:]))
-    empty = Abcd(Split(matrices, matrices), jnp.zeros_like(cells.scale))
-    _, prefixes, vectors = walk(advance, (front, empty, (stack, None if reciprocal else stack)), numbered, 0, count)
+    _, prefixes, vectors = walk(advance, (front, scratch.prefixes, scratch.vectors), numbered, 0, count)
     last = cotangent.conj()
     if reciprocal:
         last = (last + _transposed(last)) * 0.5
-    _, result = walk(retreat, (last, jax.tree.map(jnp.zeros_like, cells)), numbered, count - 1, -1, -1)
-    return Cells(result.diagonal.conj(), result.off.conj(), result.scale)
+    _, result = walk(retreat, (last, scratch.result), numbered, count - 1, -1, -1)
+    return Cells(result.diagonal.conj(), result.off.conj(), result.scale), Scratch(prefixes, vectors, result)
 
 
 def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: Step) -> tuple[Split, Abcd]:
@@ -91,14 +95,14 @@ def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: St
     k, transfer, impedance, (current, voltage), inverse = update(run, once(across(column, step)), step)
 
     def side(matrix: Split, vector: Split) -> tuple[Split, Split]:
-        pulled = once(_total(matrix * (vector * old)[:, None], 0))
+        pulled = once(short_sum(matrix * (vector * old)[:, None], 0))
         return pulled, (once(row(matrix, target) * grows) * transfer - pulled * k) * old
 
     through_column, line_bar = side(after, column)
     through_line, column_bar = (through_column, line_bar) if line is None else side(_transposed(after), line)
     k_bar, transfer_bar, impedance_bar = once(
         (
-            _total(column * through_line * -old, 0),
+            short_sum(column * through_line * -old, 0),
             row(through_line + through_column, target) * grows,
             row(row(after, target), target) * grows,
         )

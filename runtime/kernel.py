@@ -14,12 +14,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from .adjoint import pull_back
+from .adjoint import Scratch, pull_back
 from .derivative import with_adjoint
 from .front import eliminate
 from .kinds import Coefficients, cell_matrices, coefficient_cotangents
 from .loops import once, one_kernel, row
-from .split import Split
+from .split import Split, short_sum
 
 
 class Layout(NamedTuple):
@@ -67,6 +67,13 @@ def _outputs(front: Split, tables: Tables) -> Split:
     return rows.map(lambda part: part.at[:, tables.outputs].get(mode="promise_in_bounds"))
 
 
+def _spread(cotangent: Split, tables: Tables, width: int) -> Split:
+    """The transpose of `_outputs`: each slot takes the cotangents of the outputs that it holds."""
+    holds = (np.arange(width, dtype=np.int32) == tables.outputs[:, None]).astype(float)
+    rows = once(short_sum(cotangent[:, None] * holds[:, :, None, None], 0))
+    return once(short_sum(rows[:, :, None] * holds[None, :, :, None], 1))
+
+
 def _last_front(layout: Layout, tables: Tables, coefficients: Coefficients, tile: Tile) -> Split:
     cells = cell_matrices(layout.kinds, coefficients, tile.f)
     return eliminate(layout.reciprocal, cells, _first_front(layout.width, tile), tables.order, tables.steps)
@@ -112,15 +119,17 @@ def _backward(layout: Layout, varied: Coefficients, constants: Any, cotangent: S
     tables, fixed, tiles = constants
     coefficients = _merged(varied, fixed)
 
-    def add_tile(total: Coefficients, item: tuple[Tile, Split]) -> tuple[Coefficients, None]:
-        tile, last = once(item)
+    def add_tile(state: tuple[Coefficients, Scratch], item: tuple[Tile, Split]) -> tuple[Any, None]:
+        (total, scratch), (tile, last) = state, once(item)
         cells, first = cell_matrices(layout.kinds, coefficients, tile.f), _first_front(layout.width, tile)
-        of_cells = pull_back(layout.reciprocal, cells, first, tables.order, tables.steps, last)
+        of_cells, scratch = pull_back(layout.reciprocal, cells, first, tables.order, tables.steps, _spread(last, tables, layout.width), scratch)
         parts = coefficient_cotangents(layout.kinds, coefficients, varied, tile.f, of_cells)
-        return jax.tree.map(jnp.add, total, parts), None
+        return (jax.tree.map(jnp.add, total, parts), scratch), None
 
     lanes = jax.tree.map(lambda x: jnp.zeros((*x.shape, tiles.f.shape[1])), varied)
-    return lax.scan(add_tile, lanes, (tiles, cotangent))[0]
+    rows = sum(len(next(iter(kind.values()))) for kind in coefficients)
+    scratch = Scratch.empty(layout.reciprocal, rows, len(tables.steps[0]), layout.width, tiles.f.shape[1])
+    return lax.scan(add_tile, (lanes, scratch), (tiles, cotangent))[0][0]
 
 
 @partial(jax.jit, static_argnums=0)
@@ -128,9 +137,6 @@ def solve_tiles(layout: Layout, tables: Tables, varied: Coefficients, fixed: Coe
     """Z, shaped (tiles, outputs, outputs, frequencies), and differentiable in the coefficients in `varied`."""
 
     def adjoint(varied: Coefficients, constants: Any, cotangent: Split) -> Coefficients:
-        # Each slot of the front takes the cotangents of the outputs that it holds, or zero.
-        holds = (np.arange(layout.width)[:, None] == constants[0].outputs).astype(float)
-        last = cotangent.map(lambda part: jnp.einsum("ai,bj,tijf->tabf", holds, holds, part))
-        return jax.tree.map(lambda x: x.sum(-1), one_kernel(partial(_backward, layout), varied, constants, last))
+        return jax.tree.map(lambda x: x.sum(-1), one_kernel(partial(_backward, layout), varied, constants, cotangent))
 
     return with_adjoint(partial(one_kernel, partial(_forward, layout)), adjoint, varied, (tables, fixed, tiles))

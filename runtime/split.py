@@ -36,3 +36,12 @@ class Split:
 
     def conj(self) -> Split:
         return Split(self.re, -self.im)
+
+
+def short_sum(array: Split, axis: int) -> Split:
+    """A sum over a short axis. Up to a size, plain additions vectorise better than a reduction."""
+    count = array.re.shape[axis]
+    if count > 12:
+        return array.map(lambda part: part.sum(axis))
+    terms = [array[(slice(None),) * axis + (i,)] for i in range(count)]
+    return sum(terms[1:], terms[0])

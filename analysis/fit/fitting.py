@@ -105,7 +105,10 @@ def run_fit(
     stderr = dict(zip(space.names, (scaled * (space.high - space.low)).tolist(), strict=True))
     notes = _cautions(space, x, scaled, groups)
     if quality == "poor":
-        notes.insert(0, f"the fit is poor: its error is {share:.0%} of the data; check the ports' order, the bounds and the circuit")
+        notes.insert(
+            0,
+            f"the fit is poor: its error is {share:.0%} of the data; check the ports' order, the bounds and the circuit",
+        )
     for note in notes:
         warn(note)
     values = space.values(x)
@@ -115,7 +118,19 @@ def run_fit(
     seconds = {"compile": compiled - started, "search": time.perf_counter() - compiled}
     by_port = dict(zip(simulation.port_names, delays, strict=False))
     return FitResult(
-        simulation.circuit, values, stderr, by_port, rms, quality, notes, settings, options, space, comparisons, search.refined, seconds
+        simulation.circuit,
+        values,
+        stderr,
+        by_port,
+        rms,
+        quality,
+        notes,
+        settings,
+        options,
+        space,
+        comparisons,
+        search.refined,
+        seconds,
     )
 
 
@@ -137,7 +152,9 @@ def _set_up(
     own = [name for reference in references for name in simulation.design(reference.params)]
     space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1])
     if moving := [port.name for port in circuit.ports if not port.z0.params.isdisjoint(space.names)]:
-        raise InputError.about(f"the impedance of port '{moving[0]}' is free", "fix it: data is renormalised to the ports")
+        raise InputError.about(
+            f"the impedance of port '{moving[0]}' is free", "fix it: data is renormalised to the ports"
+        )
     settings = {name: value for name, value in given.items() if name not in space.names}
     weights = entry_weights(len(circuit.ports), options.entries, options.weights)
     targets = [make_target(simulation, reference, settings, weights, options.bands) for reference in references]

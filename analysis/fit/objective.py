@@ -104,7 +104,9 @@ class Objective:
         for start in range(0, len(xs), _SCREENED_IN_CALL):
             batch = xs[np.minimum(start + np.arange(_SCREENED_IN_CALL), len(xs) - 1)]
             for piece in pieces:
-                scores[start : start + len(batch)] += np.asarray(self._screen(batch, one_hot(match), piece))[: len(xs) - start]
+                scores[start : start + len(batch)] += np.asarray(self._screen(batch, one_hot(match), piece))[
+                    : len(xs) - start
+                ]
         return np.where(np.isfinite(scores), scores, np.inf)
 
     def _s(self, x: Any, settings: Any, tile: Tile) -> Split:

@@ -116,7 +116,8 @@ def run_optimize(
     for name, side in space.at_bounds(best).items():
         warn(f"'{name}' stopped at its {side}")
     before, after = (
-        survey(simulation.channel({**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask) for x in (space.start, best)
+        survey(simulation.channel({**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask)
+        for x in (space.start, best)
     )
     goal = f"{'least' if minimize else 'greatest'} {metric}" if metric else "greatest worst margin"
     return OptimizeResult(simulation.circuit, space.values(best), recipe.fixed, goal, space, before, after)

@@ -16,6 +16,7 @@ from .target import Target
 
 # The error, as a share of the data's own RMS.
 GOOD, FAIR = 0.03, 0.1
+_LOWEST_DB = -100.0  # or one exact null, as at DC, would swamp an RMSE
 _ALIKE = 0.995
 _MOST_RESONANCES = 40
 
@@ -34,16 +35,21 @@ class Comparison:
         return float(np.sqrt(np.mean(np.abs(s - self.target.s)[:, self.fitted] ** 2)))
 
     def rmse_db(self) -> dict[str, float]:
-        errors, kinds = decibels(self.after) - decibels(self.target.s), entry_kinds(self.target.s)
+        ours, theirs = (np.maximum(decibels(s), _LOWEST_DB) for s in (self.after, self.target.s))
+        errors, kinds = ours - theirs, entry_kinds(self.target.s)
         groups = {kind: (kinds == kind) & self.fitted for kind in ("il", "rl", "next", "fext")}
         groups["crosstalk"] = ~np.isin(kinds, ("il", "rl")) & self.fitted
-        return {kind: float(np.sqrt(np.mean(errors[:, chosen] ** 2))) for kind, chosen in groups.items() if chosen.any()}
+        return {
+            kind: float(np.sqrt(np.mean(errors[:, chosen] ** 2))) for kind, chosen in groups.items() if chosen.any()
+        }
 
     def resonances(self) -> list[dict[str, Any]]:
         """Each resonance of the data, beside the nearest one of the same entry in the fit."""
         found, f, kinds = [], self.target.f, entry_kinds(self.target.s)
         for row, column in np.argwhere(self.fitted & (np.tri(len(kinds), dtype=bool) | ~self.fitted.T)):
-            theirs, ours = (resonances_in(f, s[:, row, column], kinds[row, column]) for s in (self.target.s, self.after))
+            theirs, ours = (
+                resonances_in(f, s[:, row, column], kinds[row, column]) for s in (self.target.s, self.after)
+            )
             for peak in theirs:
                 near = min(ours, key=lambda other, peak=peak: abs(other.f_hz - peak.f_hz), default=None)  # type: ignore[misc]
                 model = near.f_hz if near and abs(near.f_hz - peak.f_hz) < 0.1 * peak.f_hz else None
@@ -60,7 +66,7 @@ class Comparison:
 
 
 def verdict(comparisons: Sequence[Comparison], match: str) -> tuple[str, float]:
-    """"good", "fair" or "poor", by the worst reference's error as a share of its data."""
+    """ "good", "fair" or "poor", by the worst reference's error as a share of its data."""
     shares = []
     for item in comparisons:
         ours, theirs, weight = item.after, item.target.s, item.target.weight
@@ -92,5 +98,7 @@ def standard_errors(normal: Normal, points: int, correlation: float) -> tuple[np
     alike = np.abs(loose) / np.sqrt(np.outer(np.diag(loose), np.diag(loose))) > _ALIKE
     alike |= np.abs(axes[:, flat] @ axes[:, flat].T) > 1e-3
     groups = {tuple(np.flatnonzero(line & seen)) for line in alike}
-    largest = [list(group) for group in sorted(groups) if len(group) > 1 and not any(set(group) < set(g) for g in groups)]
+    largest = [
+        list(group) for group in sorted(groups) if len(group) > 1 and not any(set(group) < set(g) for g in groups)
+    ]
     return np.where(lost, np.inf, np.sqrt(variance)), largest

@@ -17,8 +17,7 @@ from .target import Target
 
 STARTS = 8
 _STAGE_POINTS = 128
-_TOP_POINTS = 512
-_SCREEN_POINTS = 1024
+_SCREEN_POINTS = (128, 256, 512, 1024)
 _SCREENED = 256
 _SCAN = 32
 _MOST_STAGES = 12
@@ -42,6 +41,17 @@ def _spread(target: Target, top: float, count: int, busy_share: float) -> np.nda
     return np.unique(np.searchsorted(density, density[-1] * (np.arange(count) + 0.5) / count))
 
 
+def _resolving(target: Target) -> int:
+    """The fewest points that follow every entry's curve, so that no resonance falls between two."""
+    sizes = np.abs(target.s).max(0)
+    felt = (sizes * target.weight[0]) > 1e-3 * (sizes * target.weight[0]).max()
+    for count in _SCREEN_POINTS:
+        s = target.s[_spread(target, target.f[-1], count, 0)]
+        if len(s) < 3 or (np.abs(np.diff(s, 2, axis=0)).max(0) < 0.1 * sizes)[felt].all():
+            break
+    return count
+
+
 class Search:
     def __init__(self, objective: Objective, match: str, delay: float) -> None:
         self._objective, self._match = objective, match
@@ -50,8 +60,8 @@ class Search:
         # The first stage spans at most a quarter turn of the longest round trip.
         count = int(np.clip(math.ceil(math.log2(max(8 * delay * (high - low), 1))), 1, _MOST_STAGES))
         self._stages = [self._pieces(low + (high - low) / 2**k, _STAGE_POINTS, 0.3) for k in range(count, 0, -1)]
-        self._top = self._pieces(high, _TOP_POINTS, 0.3)
-        self._even = self._pieces(high, _SCREEN_POINTS, 0)
+        points = max(map(_resolving, targets))
+        self._top, self._even = self._pieces(high, min(points, 512), 0.3), self._pieces(high, points, 0)
         self.everything = self._pieces(high, max(len(target.f) for target in targets), 0)
         self.refined = 0
 
@@ -62,7 +72,9 @@ class Search:
     def compile(self) -> None:
         in_parallel(lambda screen: self._objective.compile(self._top[0], screen), (False, True))
 
-    def run(self, starts: int, seed: int, is_noise: Callable[[np.ndarray], bool], progress: Callable[[int], None]) -> np.ndarray:
+    def run(
+        self, starts: int, seed: int, is_noise: Callable[[np.ndarray], bool], progress: Callable[[int], None]
+    ) -> np.ndarray:
         """It stops early once only noise is left."""
         results = [self._widen(self._objective.space.start)]
         progress(1)
@@ -77,14 +89,19 @@ class Search:
         self.refined = min(len(results), starts)
         return self._solve(min(results, key=lambda result: result[0])[1], self.everything, self._match, 1e-9, 200)[1]
 
-    def _candidates(self, count: int, seed: int) -> list[tuple[Callable[[np.ndarray], tuple[float, np.ndarray]], np.ndarray]]:
+    def _candidates(
+        self, count: int, seed: int
+    ) -> list[tuple[Callable[[np.ndarray], tuple[float, np.ndarray]], np.ndarray]]:
         space = self._objective.space
         pool = space.sample(max(_SCREENED, 2 ** math.ceil(math.log2(8 * count))), seed)
         scores = self._screen(pool)
         cheapest, nearest = (pool[np.argsort(column)] for column in scores.T)
         found = [(self._align, space.start)]
         for rank in range(count):
-            found += [(self._direct, cheapest[rank]), (self._align, nearest[rank]) if rank % 2 else (self._widen, pool[rank])]
+            found += [
+                (self._direct, cheapest[rank]),
+                (self._align, nearest[rank]) if rank % 2 else (self._widen, pool[rank]),
+            ]
         return list(found[:count])
 
     def _screen(self, xs: np.ndarray) -> np.ndarray:
@@ -92,7 +109,7 @@ class Search:
         return np.concatenate(in_parallel(lambda share: self._objective.screen(share, self._match, self._even), shares))
 
     def _direct(self, x: np.ndarray) -> tuple[float, np.ndarray]:
-        return self._solve(x, self._top, self._match, 1e-4, 40)
+        return self._solve(x, self._top, self._match, 1e-3, 12 + len(x))
 
     def _widen(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """Magnitudes alone can be met in more ways, so the phase, which any reference has, gets a try too."""
@@ -101,7 +118,9 @@ class Search:
             point = x
             for stage in self._stages:
                 point = self._solve(point, stage, match, 1e-2, 8, tether=True)[1]
-            ends.append(self._direct(point if match == self._match else self._solve(point, self._top, match, 1e-3, 30)[1]))
+            ends.append(
+                self._direct(point if match == self._match else self._solve(point, self._top, match, 1e-3, 30)[1])
+            )
         return min(ends, key=lambda result: result[0])
 
     def _lines(self, x: np.ndarray, axes: Sequence[int], reach: float) -> np.ndarray:
@@ -166,7 +185,14 @@ class Search:
 
         with np.errstate(all="ignore"):
             result = least_squares(
-                compressed, start, lambda x: jacobians[x.tobytes()], (0, 1), ftol=tolerance, xtol=1e-11, gtol=1e-15, max_nfev=steps
+                compressed,
+                start,
+                lambda x: jacobians[x.tobytes()],
+                (0, 1),
+                ftol=tolerance,
+                xtol=1e-11,
+                gtol=1e-15,
+                max_nfev=steps,
             )
         return 2 * result.cost, result.x
 
@@ -174,4 +200,6 @@ class Search:
 def leaves_only_noise(errors: Sequence[np.ndarray], scale: float) -> bool:
     """Whether residuals are negligible, or as rough from point to point as noise is, and small against the data."""
     rms = math.sqrt(sum(np.vdot(e, e).real for e in errors) / sum(e.size for e in errors))
-    return rms < 1e-7 * scale or (abs(correlation(errors)) < _WHITE and rms < 0.1 * scale and min(map(len, errors)) >= 50)
+    return rms < 1e-7 * scale or (
+        abs(correlation(errors)) < _WHITE and rms < 0.1 * scale and min(map(len, errors)) >= 50
+    )

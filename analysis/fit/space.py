@@ -81,7 +81,9 @@ def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> 
     ends = []
     for bound, default, side in zip((param.min, param.max), defaults, ("min", "max"), strict=True):
         if bound is None and value == 0 and (side == "max" or param.max is None):
-            raise InputError.about(f"'{param.name}' is zero, so its scale is unknown", "give it a min and a max", param.location)
+            raise InputError.about(
+                f"'{param.name}' is zero, so its scale is unknown", "give it a min and a max", param.location
+            )
         if bound is not None and not physical(bound):
             cause = f"at its {side}, '{param.name}' makes the circuit unphysical"
             raise InputError.about(cause, f"bring the {side} in", param.location)
@@ -89,5 +91,7 @@ def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> 
             default = (default + value) / 2
         ends.append(default if bound is None else bound)
     if not ends[0] <= value <= ends[1] or ends[0] == ends[1]:
-        raise InputError.about(f"'{param.name}' starts outside its bounds", "move the value or the bounds", param.location)
+        raise InputError.about(
+            f"'{param.name}' starts outside its bounds", "move the value or the bounds", param.location
+        )
     return ends[0], ends[1], value

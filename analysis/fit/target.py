@@ -71,7 +71,11 @@ def _band_weights(f: np.ndarray, bands: Sequence[Band]) -> np.ndarray:
 
 
 def make_target(
-    simulation: Simulation, reference: Reference, common: Mapping[str, float], entries: np.ndarray, bands: Sequence[Band]
+    simulation: Simulation,
+    reference: Reference,
+    common: Mapping[str, float],
+    entries: np.ndarray,
+    bands: Sequence[Band],
 ) -> Target:
     settings = {**common, **simulation.design(reference.params)}
     network = with_port_count(reference.network, len(entries), "the circuit")
@@ -85,4 +89,6 @@ def make_target(
     used = along > 0
     simulation.require_data(f[used])
     s = network.renormalized(simulation.port_impedances(settings)).s[used]
-    return Target(network.name, network.port_names, f[used], s, along[used, None, None] * entries, settings, network.delay)
+    return Target(
+        network.name, network.port_names, f[used], s, along[used, None, None] * entries, settings, network.delay
+    )

@@ -39,7 +39,12 @@ def to_dataset(study: Study, designs: Designs, results: Batch) -> xarray.Dataset
         coords |= dict(zip(S_DIMS, (study.meter.band, names, names), strict=True))
     if "s" in results:
         variables["s"] = ((*designs.dims, *S_DIMS), results["s"].reshape(designs.shape + results["s"].shape[1:]))
-    attrs = {"pbtl_format": FORMAT, "circuit": recipe.circuit.name, "set": json.dumps(recipe.fixed), **study.meter.describe()}
+    attrs = {
+        "pbtl_format": FORMAT,
+        "circuit": recipe.circuit.name,
+        "set": json.dumps(recipe.fixed),
+        **study.meter.describe(),
+    }
     return xarray.Dataset(variables, coords, attrs)
 
 

@@ -74,7 +74,9 @@ def make_designs(circuit: Circuit, columns: Mapping[str, Any], grid: bool) -> De
             raise InputError.about(f"'{param.name}' is varied twice", "keep one of them")
         values[param.name] = array.astype(float)
     if not values:
-        raise InputError.about("there is nothing to vary", "name a param and its values, such as aic_stub=0.4mm:1.7mm:200")
+        raise InputError.about(
+            "there is nothing to vary", "name a param and its values, such as aic_stub=0.4mm:1.7mm:200"
+        )
     if not grid and len({len(column) for column in values.values()}) > 1:
         raise InputError.about("the columns of the table differ in length", "give each design a value in each")
     return Designs(values, grid)

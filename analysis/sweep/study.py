@@ -51,7 +51,9 @@ class Study:
     def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
         self.recipe = recipe
         self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device)
-        self.meter = Meter(self.simulation.port_names, recipe.circuit.frequency, self.simulation.f_limit, recipe.conditions)
+        self.meter = Meter(
+            self.simulation.port_names, recipe.circuit.frequency, self.simulation.f_limit, recipe.conditions
+        )
         self.judge = Judge(recipe.mask, self.meter)
         self._solvers: dict[Sampling, Solver] = {}
         self._preparing = threading.Lock()
@@ -120,7 +122,11 @@ class Study:
     def responses(self, rows: Batch) -> Iterator[tuple[Sampling, np.ndarray, np.ndarray]]:
         """The grid, S and port impedances of each design, for plots."""
         for values, sampling in self._prepared(rows):
-            yield sampling, self.simulation.host_s(values, self._solvers[sampling]), self.simulation.port_impedances(values)
+            yield (
+                sampling,
+                self.simulation.host_s(values, self._solvers[sampling]),
+                self.simulation.port_impedances(values),
+            )
 
     def trace(self, varied: Mapping[str, Any], delay: float) -> tuple[dict[str, Any], Any]:
         """The metrics and the margins as JAX operations, for designs up to this delay."""

@@ -51,10 +51,14 @@ def draw_designs(circuit: Circuit, centres: Mapping[str, float], samples: int, m
     with warnings.catch_warnings():
         # A count that is no power of two loses a little balance, which is no reason to refuse it.
         warnings.filterwarnings("ignore", "The balance properties")
-        unit = qmc.Sobol(len(params), rng=rng).random(samples) if method == "sobol" else rng.random((samples, len(params)))
+        unit = (
+            qmc.Sobol(len(params), rng=rng).random(samples) if method == "sobol" else rng.random((samples, len(params)))
+        )
     columns = {}
     for param, u in zip(params, unit.T, strict=True):
-        offset = param.sigma * ndtri(np.clip(u, 1e-12, 1 - 1e-12)) if param.sigma else (param.tolerance or 0) * (2 * u - 1)
+        offset = (
+            param.sigma * ndtri(np.clip(u, 1e-12, 1 - 1e-12)) if param.sigma else (param.tolerance or 0) * (2 * u - 1)
+        )
         columns[param.name] = centres.get(param.name, param.value) + offset
     return Designs(columns, grid=False)
 
@@ -85,14 +89,18 @@ def sensitivities(study: Study, centres: Mapping[str, float]) -> list[list[Sensi
     for slope in slopes_of(lambda x: study.trace(dict(zip(names, x, strict=True)), delay)[1])(start):
         effect = slope * sigmas
         shares = effect**2 / ((effect**2).sum() or 1)
-        ranked.append([Sensitivity(names[i], slope[i], effect[i], shares[i]) for i in np.argsort(-shares, kind="stable")])
+        ranked.append(
+            [Sensitivity(names[i], slope[i], effect[i], shares[i]) for i in np.argsort(-shares, kind="stable")]
+        )
     return ranked
 
 
 def yield_summary(study: Study, results: Any, centres: Mapping[str, float]) -> dict[str, Any]:
     count, passed = len(results["passed"]), int(np.sum(results["passed"]))
     each = []
-    for number, ((name, unit), ranking) in enumerate(zip(study.judge.limits, sensitivities(study, centres), strict=True), 1):
+    for number, ((name, unit), ranking) in enumerate(
+        zip(study.judge.limits, sensitivities(study, centres), strict=True), 1
+    ):
         margin = np.asarray(results[f"margin_{number}"])
         figures = {"yield": float(np.mean(margin >= 0)), "worst_margin": float(margin.min()), "unit": unit}
         each.append({"limit": name, **figures, "sensitivity": [vars(item) for item in ranking]})

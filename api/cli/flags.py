@@ -36,12 +36,18 @@ Fb = Annotated[
     str | None, option("--fb", metavar="RATE", help="The symbol rate, for iRL and Nyquist; by default 32GBd.")
 ]
 FMax = Annotated[str | None, option("--f-max", metavar="FREQ", help="The top of iRL's band; by default 24GHz.")]
-Limit = Annotated[list[str] | None, option("--limit", metavar="LIMIT", help="Such as 'irl_db <= -28'. May be repeated.")]
+Limit = Annotated[
+    list[str] | None, option("--limit", metavar="LIMIT", help="Such as 'irl_db <= -28'. May be repeated.")
+]
 MaskFile = Annotated[Path | None, option("--mask", metavar="FILE", help="A mask file of limit lines and limits.")]
-Scheduler = Annotated[str | None, option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
+Scheduler = Annotated[
+    str | None, option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
 Free = Annotated[list[str] | None, option("--free", metavar="NAMES", help="Also move these params.")]
 Fix = Annotated[list[str] | None, option("--fix", metavar="NAMES", help="Keep these bounded params as they are.")]
-Pairs = Annotated[str | None, option("--pairs", metavar="1,3:2,4", help="Make single-ended ports differential; or auto.")]
+Pairs = Annotated[
+    str | None, option("--pairs", metavar="1,3:2,4", help="Make single-ended ports differential; or auto.")
+]
 Ports = Annotated[str | None, option("--ports", metavar="A,B,…", help="Use these ports, in this order.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")]
 

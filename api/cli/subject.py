@@ -35,7 +35,9 @@ class Subject:
         return setting_rows(self.model.circuit, self.params) if self.model else []
 
 
-def open_subject(file: Path, set: list[str] | None, pairs: str | None, ports: str | None, device: str | None) -> Subject:
+def open_subject(
+    file: Path, set: list[str] | None, pairs: str | None, ports: str | None, device: str | None
+) -> Subject:
     chosen = flags.listed(ports) or None
     if not is_touchstone(file):
         from ..model import compile
@@ -50,5 +52,7 @@ def open_subject(file: Path, set: list[str] | None, pairs: str | None, ports: st
         if numbers := differential_ports(network):
             warn(f"'{file}' is mixed-mode; for its differential ports alone, use --ports {','.join(map(str, numbers))}")
         elif network.z0.max() < 60 and (suggested := suggest_pairs(network)):
-            warn(f"'{file}' is taken as single-ended; if it holds pairs, its data suggests --pairs {pairs_text(suggested)}")
+            warn(
+                f"'{file}' is taken as single-ended; if it holds pairs, its data suggests --pairs {pairs_text(suggested)}"
+            )
     return Subject(network.channel(), (file,))

@@ -15,7 +15,9 @@ _VARY = "A range (0.4mm:1.7mm:200, with :log if wanted) or a list (1mm,2mm). Rep
 def command(
     file: flags.CircuitFile,
     vary: Annotated[list[str] | None, flags.option("--vary", metavar="NAME=VALUES", help=_VARY)] = None,
-    table: Annotated[Path | None, flags.option("--designs", metavar="CSV", help="A table: a row for each design.")] = None,
+    table: Annotated[
+        Path | None, flags.option("--designs", metavar="CSV", help="A table: a row for each design.")
+    ] = None,
     full_s: Annotated[bool, typer.Option("--full-s", help="Keep all of S in sweep.nc.")] = False,
     out: flags.Out = None,
     set: flags.Set = None,

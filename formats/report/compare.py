@@ -24,7 +24,12 @@ def add_comparison(page: Page, surveys: Mapping[str, Survey], totals: Mapping[st
                 seen.add(key)
                 figure = figures.setdefault(key, db_figure(entry.kind))
                 figure.title = note or figure.title
-                figure.line(*db_curve(channel.frequency, channel.s[:, entry.row, entry.column]), name, colour, hovertext=entry.label)
+                figure.line(
+                    *db_curve(channel.frequency, channel.s[:, entry.row, entry.column]),
+                    name,
+                    colour,
+                    hovertext=entry.label,
+                )
         tdr = thinned(survey.time * 1e12, survey.tdr[meter.near])
         figures.setdefault("tdr", tdr_figure(channel.z0.max())).line(*tdr, name, colour)
         if totals and name in totals:

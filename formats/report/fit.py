@@ -33,9 +33,13 @@ def overlays(comparison: Comparison, names: Sequence[str]) -> list[Figure]:
             figures.append(figure)
     first = shown[0]
     phase = Figure(f"Phase: {first.label}", "Frequency (GHz)", "Degrees")
-    error = Figure("Largest complex error among the fitted entries", "Frequency (GHz)", "|error|", y_axis={"type": "log"})
+    error = Figure(
+        "Largest complex error among the fitted entries", "Frequency (GHz)", "|error|", y_axis={"type": "log"}
+    )
     for name, s, colour, dash in curves:
-        phase.line(*thinned(target.f / 1e9, np.degrees(np.unwrap(np.angle(s[:, first.row, first.column])))), name, colour, dash)
+        phase.line(
+            *thinned(target.f / 1e9, np.degrees(np.unwrap(np.angle(s[:, first.row, first.column])))), name, colour, dash
+        )
         if s is not target.s:
             error.line(*thinned(target.f / 1e9, np.abs(s - target.s)[:, comparison.fitted].max(1)), name, colour)
     return [*figures, phase, error]
@@ -49,7 +53,10 @@ def fit_report(result: FitResult, warnings: Sequence[str]) -> str:
     for comparison in result.comparisons:
         page.heading(comparison.target.name)
         page.paragraph(f"{band_text(comparison.target.f)}; ports {', '.join(comparison.target.port_names)}")
-        rms = [(f"Complex RMS {when}", f"{comparison.rms(s):.3g}") for when, s in (("before", comparison.before), ("after", comparison.after))]
+        rms = [
+            (f"Complex RMS {when}", f"{comparison.rms(s):.3g}")
+            for when, s in (("before", comparison.before), ("after", comparison.after))
+        ]
         page.tiles([*rms, *((f"RMSE of {name}", value) for name, value in rmse_text(comparison.rmse_db()))])
         page.figures(overlays(comparison, [port.name for port in result.circuit.ports]))
         keys = ("reference_hz", "model_hz", "error_hz")

@@ -28,7 +28,9 @@ def draw_lines(figures: Mapping[str, Figure], judge: Judge, margins: Sequence[Ma
         if figure and closest:
             margin, place = closest[number].margin, closest[number].place or 0.0
             level = float(line.at(place)) + (-margin if line.upper else margin)
-            figure.marks([place * scale], [level], [f"{margin:+.2f} {closest[number].unit}"], line.name, RED, showlegend=False)
+            figure.marks(
+                [place * scale], [level], [f"{margin:+.2f} {closest[number].unit}"], line.name, RED, showlegend=False
+            )
 
 
 def add_margins(page: Page, judge: Judge, margins: Sequence[Margin], of: str = "") -> None:
@@ -36,5 +38,8 @@ def add_margins(page: Page, judge: Judge, margins: Sequence[Margin], of: str = "
         failed = sum(margin.margin < 0 for margin in margins)
         page.heading(": ".join(filter(None, (of, "Limits", judge.mask.name))))
         page.paragraph(judge.mask.description)
-        page.notes([f"{failed} of {len(margins)} limits are violated." if failed else "Every limit is met."], "bad" if failed else "good")
+        page.notes(
+            [f"{failed} of {len(margins)} limits are violated." if failed else "Every limit is met."],
+            "bad" if failed else "good",
+        )
         page.table(MARGIN_HEADER, margin_rows(margins))

@@ -95,11 +95,15 @@ def _against(study: Study, designs: Designs, dataset: xarray.Dataset, name: str)
 
 def _heat_maps(study: Study, designs: Designs, dataset: xarray.Dataset) -> list[Figure]:
     across, up, *others = designs.values
-    picks = {name: np.argsort(designs.values[name])[_spread(len(designs.values[name]), _MOST_CELLS)] for name in (across, up)}
+    picks = {
+        name: np.argsort(designs.values[name])[_spread(len(designs.values[name]), _MOST_CELLS)] for name in (across, up)
+    }
     middle = dataset.isel({**picks, **{name: len(designs.values[name]) // 2 for name in others}})
     (x_title, x_scale), (y_title, y_scale) = _axis(study, designs, across), _axis(study, designs, up)
     x, y = middle[across].values / x_scale, middle[up].values / y_scale
-    return [Figure(title, x_title, y_title).heat_map(x, y, z.values.T, unit) for title, unit, z in _plotted(study, middle)]
+    return [
+        Figure(title, x_title, y_title).heat_map(x, y, z.values.T, unit) for title, unit, z in _plotted(study, middle)
+    ]
 
 
 def sweep_report(study: Study, designs: Designs, dataset: xarray.Dataset, warnings: Sequence[str]) -> str:
@@ -107,7 +111,9 @@ def sweep_report(study: Study, designs: Designs, dataset: xarray.Dataset, warnin
     page.notes(warnings)
     if "passed" in dataset:
         passed = int(dataset["passed"].sum())
-        page.notes([f"{passed} of {designs.count} designs meet every limit."], "good" if passed == designs.count else "bad")
+        page.notes(
+            [f"{passed} of {designs.count} designs meet every limit."], "good" if passed == designs.count else "bad"
+        )
     page.figures(family(study, designs))
     if designs.grid and len(designs.values) > 1:
         page.heading("Heat maps")
@@ -136,7 +142,9 @@ def _histogram(title: str, unit: str, values: np.ndarray, passed: np.ndarray) ->
 def yield_report(
     study: Study, designs: Designs, dataset: xarray.Dataset, summary: dict[str, Any], warnings: Sequence[str]
 ) -> str:
-    page = Page(study.recipe.circuit.name, f"Yield over {designs.count} designs ({summary['method']}, seed {summary['seed']})")
+    page = Page(
+        study.recipe.circuit.name, f"Yield over {designs.count} designs ({summary['method']}, seed {summary['seed']})"
+    )
     page.notes(warnings)
     each = [(limit["limit"], f"{limit['yield']:.1%}") for limit in summary["limits"]]
     page.tiles([("Yield, with its 95% interval", yield_text(summary)), *each])
