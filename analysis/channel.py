@@ -8,6 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..compiler.faults import InputError
+
 
 @dataclass(frozen=True, eq=False)
 class Channel:
@@ -19,6 +21,14 @@ class Channel:
     delay: float  # an estimate of the longest one-way delay
     f_limit: float
     require_valid: Callable[[float], None] = lambda f_max: None  # raises if a model is not physical up to there
+    path_length: Callable[[int, int], float | None] = lambda near, far: None
+
+    def is_valid(self, f_max: float) -> bool:
+        try:
+            self.require_valid(f_max)
+        except InputError:
+            return False
+        return True
 
     @cached_property
     def s(self) -> np.ndarray:

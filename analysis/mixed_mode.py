@@ -104,7 +104,13 @@ def regrouped(channel: Channel, pairs: Pairs | None, ports: Sequence[PortKey] | 
         return (_modes(wrapped(s), found) if found else wrapped(s)).select(ports or range(1, len(found) + 1))
 
     first = convert(channel.s[:1])
-    return replace(channel, port_names=first.port_names, z0=first.z0, sample=lambda f: convert(channel.sample(f)).s)
+    return replace(
+        channel,
+        port_names=first.port_names,
+        z0=first.z0,
+        sample=lambda f: convert(channel.sample(f)).s,
+        path_length=lambda near, far: None,
+    )
 
 
 def with_port_count(network: Network, count: int, what: str) -> Network:

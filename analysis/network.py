@@ -13,6 +13,7 @@ from ..compiler.faults import InputError, Location
 from ..compiler.settings import PortKey, find_port
 from ..compiler.units import FREQUENCY, show
 from .channel import Channel
+from .eye import Eye, eye_diagram
 from .options import Quantity, edge_grid, edge_time, frequency_array, irl_weights, thru_ports
 
 
@@ -101,6 +102,10 @@ class Network:
     def channel(self) -> Channel:
         f_limit = float(self.frequency[-1])
         return Channel(self.name, self.port_names, self.z0, self.frequency, self.sample, self.delay, f_limit)
+
+    def eye(self, rate: Quantity, modulation: str = "nrz", **options: Any) -> Eye:
+        """The eye at one data rate, as `Model.eye`."""
+        return eye_diagram(self.channel(), rate, modulation, **options)
 
     def irl(
         self,

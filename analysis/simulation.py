@@ -126,6 +126,7 @@ class Simulation:
             delay,
             self.f_limit,
             lambda f_max: self.require_physical(values, f_max),
+            lambda near, far: self.timing.path_length(near, far, values),
         )
         return regrouped(channel, pairs, ports) if pairs or ports else channel
 

@@ -6,13 +6,16 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .analysis.compliance import MaskLike, gather_limits
+from .analysis.eye import Eye, eye_diagram
 from .analysis.metrics import Conditions
+from .analysis.options import Quantity
 from .analysis.simulation import Params, Simulation
 from .loading import PathLike, load
 
 if TYPE_CHECKING:
     import xarray
 
+    from .analysis.diagnosis.diagnosing import Diagnosis
     from .studies import TableLike
 
 
@@ -21,6 +24,16 @@ class Model(Simulation):
 
     def __repr__(self) -> str:
         return f"<Model '{self.name}': ports {', '.join(self.port_names)}; params {', '.join(self.params) or 'none'}>"
+
+    def diagnose(self, params: Params | None = None, **conditions: Any) -> Diagnosis:
+        """The resonances and TDR features of one design, each with the part that causes it."""
+        from .analysis.diagnosis.diagnosing import diagnose
+
+        return diagnose(self, params, Conditions(**conditions))
+
+    def eye(self, rate: Quantity, modulation: str = "nrz", *, params: Params | None = None, **options: Any) -> Eye:
+        """The eye at one data rate. The options are `swing`, `rise_time`, `thru` and `aggressors`."""
+        return eye_diagram(self.channel(params), rate, modulation, **options)
 
     def sweep(
         self,

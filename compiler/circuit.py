@@ -30,6 +30,7 @@ class Cell:
     shape: Literal["line", "series", "shunt"] = "line"
     # True where the matrix loses rank at some frequency, as a series capacitor's does at DC.
     pole: bool = False
+    delay: Expr | None = None  # an estimate, for a line whose fields do not give it as length and er
     # Tables over frequency, which no param touches.
     tables: Mapping[str, np.ndarray] = field(default_factory=dict)
 

@@ -95,3 +95,8 @@ def build_program(columns: Sequence[Sequence[Expr]], inputs: Sequence[str]) -> P
 
     outputs = tuple(np.array([register[expr] for expr in column], dtype=int) for column in columns)
     return Program(tuple(inputs), np.array([node.value for node in constants], dtype=float), tuple(groups), outputs)
+
+
+def evaluate(exprs: Sequence[Expr], values: Mapping[str, Any]) -> np.ndarray:
+    """For one-off use: the expressions' values along a last axis."""
+    return np.asarray(build_program([exprs], tuple(values))(values)[0])

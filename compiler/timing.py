@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-import heapq
-import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from .circuit import Cell, Circuit
+from .circuit import Branch, Cell, Circuit
 from .expr import Expr, apply, const
-from .program import build_program
+from .program import evaluate
+from .routes import Arrival, arrivals, is_weak, route
 from .units import LIGHT_SPEED
 
 
-def cell_delay(cell: Cell, z0: float) -> Expr:
+def cell_delay(cell: Cell, z0: float, f: float = 0.0) -> Expr:
     """A line's flight time, or the delay that a small L or C adds to a line of impedance `z0`."""
     fields = cell.fields
-    if "delay" in fields:
-        return fields["delay"]
+    if cell.delay is not None:
+        return cell.delay
     if cell.shape == "line":
-        return fields["length"] * apply("sqrt", fields["er"]) / LIGHT_SPEED
+        return fields["length"] * apply("sqrt", fields["er"] + fields["er_slope"] * f) / LIGHT_SPEED
     # Large values block or bypass; they do not delay.
     return const(0) if cell.pole else apply("min", fields["l"] / (2 * z0) + fields["c"] * (z0 / 2), 1e-9)
 
@@ -32,35 +31,27 @@ class Timing:
         z0 = circuit.ports[0].z0.value
         self._exprs = [sum((cell_delay(c, z0) for c in branch.cells), const(0)) for branch in circuit.branches]
         self._nominal = np.array([expr.value for expr in self._exprs])
-        self._longest = max(max(self.arrivals(port.node, self._nominal).values()) for port in circuit.ports[:8])
+        delays, joined = self.delays({}), [part.nodes for part in circuit.sampled]
+        reached = (arrivals(delays, port.node, joined) for port in circuit.ports[:8])
+        self._longest = max(arrival.time for found in reached for arrival in found.values())
 
-    def delays(self, values: Mapping[str, np.ndarray]) -> np.ndarray:
-        """The delay of each branch, for each design."""
-        return build_program([self._exprs], tuple(values))(values)[0]
+    def delays(self, values: Mapping[str, Any]) -> dict[Branch, float]:
+        """The delay of each branch, for one design."""
+        return dict(zip(self._circuit.branches, evaluate(self._exprs, values).tolist(), strict=True))
 
-    def longest(self, values: Mapping[str, np.ndarray]) -> np.ndarray:
+    def longest(self, values: Mapping[str, Any]) -> np.ndarray:
         """For each design, a bound on the time that a wave needs from a port to the farthest point."""
-        return self._longest + np.maximum(self.delays(values) - self._nominal, 0).sum(-1)
+        return self._longest + np.maximum(evaluate(self._exprs, values) - self._nominal, 0).sum(-1)
 
-    def arrivals(self, start: str, delays: Sequence[float] | np.ndarray, weakest: float = 0.0) -> dict[str, float]:
-        """The first arrival at each node, and at each stub's end. Capacitors under `weakest` do not count as paths."""
-        links: dict[str, list[tuple[str, float]]] = defaultdict(list)
-        for number, (branch, delay) in enumerate(zip(self._circuit.branches, delays, strict=True)):
-            if any(cell.pole and cell.fields["series_c"].value < weakest for cell in branch.cells):
-                continue
-            far = [node for node, _ in branch.right or ()][:1] or [f"\n{number}"]
-            for near, _ in branch.left[:1] or ((f"\n{number}", 1),):
-                links[near].append((far[0], delay))
-                links[far[0]].append((near, delay))
-        for part in self._circuit.sampled:
-            for node in part.nodes:
-                links[node] += [(other, 0.0) for other in part.nodes]
-        times: dict[str, float] = {}
-        queue = [(0.0, start)]
-        while queue:
-            time, node = heapq.heappop(queue)
-            if node not in times:
-                times[node] = time
-                for other, delay in links[node]:
-                    heapq.heappush(queue, (time + (delay if math.isfinite(delay) else 0), other))
-        return times
+    def along(self, near: int, far: int, values: Mapping[str, Any]) -> dict[str, Arrival]:
+        """Arrivals from one port. Couplings count as paths only if the other port cannot be reached without them."""
+        ports, delays = self._circuit.ports, self.delays(values)
+        joined = [part.nodes for part in self._circuit.sampled]
+        found = arrivals({b: delay for b, delay in delays.items() if not is_weak(b)}, ports[near].node, joined)
+        return found if ports[far].node in found else arrivals(delays, ports[near].node, joined)
+
+    def path_length(self, near: int, far: int, values: Mapping[str, Any]) -> float:
+        """The physical length of the lines between two ports."""
+        steps = route(self.along(near, far, values), self._circuit.ports[far].node)
+        cells = [cell for _, arrival in steps if arrival.branch for cell in arrival.branch.cells]
+        return float(evaluate([cell.fields["length"] for cell in cells], values).sum())

@@ -22,7 +22,7 @@ params:
   bb_stub: 0.3 mm                                                       # tuned
   z_pad: {value: 95 ohm, tolerance: 5%}                                 # tuned
   z_pin: {value: 84 ohm, tolerance: 5%}                                 # tuned
-  er_cavity: 1.99                                                       # tuned: sets the 11.73 GHz resonance
+  er_cavity: 2.05                                                       # tuned: sets the 11.73 GHz resonance
 
 materials:
   # er, tand and their slopes are published (Tables II and III), for the loading case K named.
@@ -108,7 +108,7 @@ elements:
     z0: 70 ohm
     material: cavity
     short_a:
-      - {name: cem_aic_pad, length: 1 mm, z0: 15 ohm, material: aic}
+      - {name: cem_aic_pad, length: 0.6 mm, z0: 15 ohm, material: aic}
       - {name: cem_aic_via, length: 0.2 mm, z0: 20 ohm, material: via}
     segments:
       - {name: cem_ground_beam, length: 1.7 mm}                         # derived: x 2.57 to 4.27

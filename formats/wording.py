@@ -13,6 +13,8 @@ from ..compiler.circuit import Circuit
 from ..compiler.units import FREQUENCY, LENGTH, TIME, show
 
 if TYPE_CHECKING:
+    from ..analysis.diagnosis.diagnosing import Diagnosis
+    from ..analysis.eye import Eye
     from ..analysis.fit.fitting import FitResult
     from ..analysis.fit.space import Space
     from ..analysis.permittivity import Permittivity
@@ -123,3 +125,42 @@ def comparison_rows(surveys: Mapping[str, Survey], totals: Mapping[str, Permitti
         columns.append(column)
     labels = dict.fromkeys(label for column in columns for label in column)
     return [(label, *(column.get(label, "") for column in columns)) for label in labels]
+
+
+RESONANCE_HEADER = ("", "Frequency", "Seen in", "Depth", "Q", "Kind", "Cause", "Moved by +1% of")
+ECHO_HEADER = ("Time", "Impedance", "", "Cause")
+EYE_HEADER = ("Rate", "Edge", "Height", "Width", "RMS jitter", "SNR")
+
+
+def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []
+    for number, r in enumerate(diagnosis.resonances, 1):
+        moves = [f"{m['param']}: {m['percent_per_percent'] * r.f_hz / 1e8:+.0f} MHz" for m in r.params[:1]]
+        figures = show(r.f_hz, FREQUENCY, 4), r.seen_in[0], f"{r.depth_db:.1f} dB", f"{r.q:.3g}"
+        rows.append((str(number), *figures, f"{r.kind}, order {r.order}", f"{r.cause} ({r.share:.0%})", "".join(moves)))
+    return rows
+
+
+def echo_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
+    return [
+        (show(e.t_s, TIME, 3), f"{e.z_ohm:.1f} ohm", e.kind, e.cause or "a multiple reflection")
+        for e in diagnosis.echoes
+    ]
+
+
+def eye_rows(eyes: Sequence[Eye]) -> list[tuple[str, ...]]:
+    def each(values: Sequence[float], scale: float, unit: str) -> str:
+        texts = [f"{value * scale:.1f}" if value > 0 else "closed" for value in values]
+        return f"{' / '.join(texts)} {unit}" if any(values) else "closed"
+
+    return [
+        (
+            f"{eye.rate_bps / 1e9:g} Gb/s",
+            show(eye.rise_time_s, TIME, 3),
+            each(eye.heights_v, 1e3, "mV"),
+            each(eye.widths_s, 1e12, "ps"),
+            f"{eye.jitter_rms_s * 1e12:.2f} ps",
+            f"{eye.snr:.3g}",
+        )
+        for eye in eyes
+    ]

@@ -67,7 +67,10 @@ def pull_back(
         def shorten(state: tuple[Abcd, Cells], index: Any) -> tuple[Abcd, Cells]:
             tail, result = state
             cell, prefix = row(cells, index), once(row(prefixes, index))
-            on_diagonal, off = short_sum(short_sum(prefix.matrix * tail.matrix, 0), 0), swapped(prefix.matrix) * tail.matrix
+            on_diagonal, off = (
+                short_sum(short_sum(prefix.matrix * tail.matrix, 0), 0),
+                swapped(prefix.matrix) * tail.matrix,
+            )
             result = _store(result, Cells(on_diagonal, short_sum(off, 0), prefix.scale * tail.scale), index)
             return Abcd(tail.matrix * cell.diagonal + swapped(tail.matrix * cell.off), tail.scale * cell.scale), result
 

@@ -122,7 +122,9 @@ def _backward(layout: Layout, varied: Coefficients, constants: Any, cotangent: S
     def add_tile(state: tuple[Coefficients, Scratch], item: tuple[Tile, Split]) -> tuple[Any, None]:
         (total, scratch), (tile, last) = state, once(item)
         cells, first = cell_matrices(layout.kinds, coefficients, tile.f), _first_front(layout.width, tile)
-        of_cells, scratch = pull_back(layout.reciprocal, cells, first, tables.order, tables.steps, _spread(last, tables, layout.width), scratch)
+        of_cells, scratch = pull_back(
+            layout.reciprocal, cells, first, tables.order, tables.steps, _spread(last, tables, layout.width), scratch
+        )
         parts = coefficient_cotangents(layout.kinds, coefficients, varied, tile.f, of_cells)
         return (jax.tree.map(jnp.add, total, parts), scratch), None
 

@@ -63,7 +63,9 @@ def test_two_lengths_share_params_and_are_renormalised(build, match):
 def test_port_delays_of_either_sign(build):
     data = measured(0.02)
     turn = np.exp(-2j * np.pi * data.frequency[:, None] * [30e-12, -12e-12])
-    result = pbtl.fit(build(LINE), pbtl.Network(data.frequency, data.s * turn[:, :, None] * turn[:, None], 50), port_delays=True)
+    result = pbtl.fit(
+        build(LINE), pbtl.Network(data.frequency, data.s * turn[:, :, None] * turn[:, None], 50), port_delays=True
+    )
     assert result.port_delays == pytest.approx({"a": 30e-12, "b": -12e-12}, rel=1e-5, abs=0)
 
 
@@ -103,11 +105,31 @@ ELEMENTS = "elements: [{type: pbtl, nodes: [a, b], length: x, z0: 50}]\n"
 @pytest.mark.parametrize(
     ("name", "text", "old", "new"),
     [
-        ("c.yaml", f"# 1 mm\r\n{HEAD}params:\r\n  x: {{value: '40 mil', max: 1}}  # kept\r\n{ELEMENTS}", "40 mil", "100 mil"),
-        ("c.cir", "t\n.param X = 1mm ; kept\n.extends base.yaml\n", "1mm ; kept\n.extends base", "2.54mm ; kept\n.extends ../base"),
+        (
+            "c.yaml",
+            f"# 1 mm\r\n{HEAD}params:\r\n  x: {{value: '40 mil', max: 1}}  # kept\r\n{ELEMENTS}",
+            "40 mil",
+            "100 mil",
+        ),
+        (
+            "c.cir",
+            "t\n.param X = 1mm ; kept\n.extends base.yaml\n",
+            "1mm ; kept\n.extends base",
+            "2.54mm ; kept\n.extends ../base",
+        ),
         ("c.cir", "t\n.extends base.yaml\n.end\n", "base.yaml\n", "../base.yaml\n.param x=0.00254\n"),
-        ("c.yaml", "extends: base.yaml\n", "extends: base", "params: {x: {value: 2.54 mm, max: 1.0}}\nextends: ../base"),
-        ("c.yaml", "extends: base.yaml\nparams:\n  y: 1\n", "base.yaml\nparams:\n", "../base.yaml\nparams:\n  x: {value: 2.54 mm, max: 1.0}\n  "[:-2]),
+        (
+            "c.yaml",
+            "extends: base.yaml\n",
+            "extends: base",
+            "params: {x: {value: 2.54 mm, max: 1.0}}\nextends: ../base",
+        ),
+        (
+            "c.yaml",
+            "extends: base.yaml\nparams:\n  y: 1\n",
+            "base.yaml\nparams:\n",
+            "../base.yaml\nparams:\n  x: {value: 2.54 mm, max: 1.0}\n  "[:-2],
+        ),
     ],
 )
 def test_only_values_and_paths_are_rewritten(write, tmp_path, name, text, old, new):
@@ -130,7 +152,9 @@ elements:
 
 def test_optimize_meets_limits_and_says_when_it_cannot(cli, tmp_path):
     goals = "--limit", "notch_hz >= 48GHz", "--limit", "tdr_min_ohm >= 80", "--limit", "tdr_max_ohm <= 90"
-    summary = cli("optimize", BASELINE, "--minimize", "irl_db", *goals, "--free", "z_pad,z_pin", "-o", "best", "--json").json
+    summary = cli(
+        "optimize", BASELINE, "--minimize", "irl_db", *goals, "--free", "z_pad,z_pin", "-o", "best", "--json"
+    ).json
     again = cli("run", tmp_path / "best" / "optimized.yaml", *goals, "--json").json
     assert again["irl_db"] == pytest.approx(summary["irl_db"], abs=1e-3)
     assert summary["irl_db"] < summary["before"]["irl_db"]

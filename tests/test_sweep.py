@@ -23,14 +23,21 @@ elements: [{{type: resistor, nodes: [a, b], value: r + extra}}]
 
 def test_the_notch_follows_the_quarter_wave_law_and_rows_equal_single_runs(cli, tmp_path):
     cli("sweep", BASELINE, "--vary", "aic_stub=0.4mm:1.7mm:200", "-o", "out")
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["report.html", "sweep.csv", "sweep.json", "sweep.nc"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "report.html",
+        "sweep.csv",
+        "sweep.json",
+        "sweep.nc",
+    ]
     rows = read_csv(tmp_path / "out" / "sweep.csv")
     inside = rows[rows["aic_stub"] > 0.8e-3]
     law = dense.C0 / (4 * inside["aic_stub"] * np.sqrt(2.5 - 2.59e-12 * inside["notch_hz"]))
     np.testing.assert_allclose(inside["notch_hz"], law, rtol=1e-3)
     for row in rows[::66]:
         single = cli("run", BASELINE, "--set", f"aic_stub={float(row['aic_stub'])!r}", "--json").json
-        assert {name: row[name] for name in rows.dtype.names[1:]} == pytest.approx({n: single[n] for n in rows.dtype.names[1:]}, rel=1e-8)
+        assert {name: row[name] for name in rows.dtype.names[1:]} == pytest.approx(
+            {n: single[n] for n in rows.dtype.names[1:]}, rel=1e-8
+        )
     np.testing.assert_array_equal(xarray.load_dataset(tmp_path / "out" / "sweep.nc")["irl_db"], rows["irl_db"])
 
 
@@ -60,7 +67,9 @@ def test_solving_the_fixed_part_once_changes_nothing(seed, build):
 
 def test_designs_from_a_table_with_limits(cli, write, tmp_path):
     table = write("r (kohm),extra\n0.01,0\n50 ohm,50\n", "designs.csv")
-    summary = cli("sweep", write(DIVIDER), "--designs", table, "--limit", "il_nyquist_db >= -3", "-o", "out", "--json", status=1).json
+    summary = cli(
+        "sweep", write(DIVIDER), "--designs", table, "--limit", "il_nyquist_db >= -3", "-o", "out", "--json", status=1
+    ).json
     rows = read_csv(tmp_path / "out" / "sweep.csv")
     np.testing.assert_allclose(rows["il_nyquist_db"], 20 * np.log10([100 / 110, 100 / 200]))
     assert (summary["passed"], rows["passed"].tolist()) == (1, [1, 0])
@@ -104,12 +113,18 @@ def test_yield_against_a_closed_form(build, method):
     first, second = summary["limits"][0]["sensitivity"]
     assert (first["param"], second["param"]) == ("r", "extra")
     assert first["per_sigma"] == pytest.approx(-20 / np.log(10) / 112 * 5 / 3**0.5)
-    assert model.sweep(designs={"r": designs["r"][:5], "extra": designs["extra"][:5]})["irl_db"].equals(designs["irl_db"][:5])
+    assert model.sweep(designs={"r": designs["r"][:5], "extra": designs["extra"][:5]})["irl_db"].equals(
+        designs["irl_db"][:5]
+    )
 
 
 def test_the_yield_command_is_seeded(cli, write):
     arguments = "yield", write(DIVIDER), "--limit", "il_nyquist_db >= -1", "-n", 64, "--json"
-    assert cli(*arguments).json == cli(*arguments, "--min-yield", "99%", status=1).json != cli(*arguments, "--seed", 5).json
+    assert (
+        cli(*arguments).json
+        == cli(*arguments, "--min-yield", "99%", status=1).json
+        != cli(*arguments, "--seed", 5).json
+    )
     assert "needs limits" in cli("yield", write(DIVIDER), status=2).stderr
 
 
@@ -163,7 +178,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, plain_csv
     try:
         with distributed.Client(address, timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
-        processes.append(sweep := subprocess.Popen(sweep_command(tmp_path, "--scheduler", address), stdout=subprocess.DEVNULL))
+        processes.append(
+            sweep := subprocess.Popen(sweep_command(tmp_path, "--scheduler", address), stdout=subprocess.DEVNULL)
+        )
         wait_for(lambda: len(batches(tmp_path)) >= 3)
         processes[1].kill()
         assert len(batches(tmp_path)) < 14

@@ -119,7 +119,10 @@ def test_the_element_keeps_the_index_order_and_passes_gradients(build, tmp_path)
     block = pbtl.Network(f, 0.2 * rng.normal(size=(40, 3, 3, 2)) @ [1, 1j], [40, 50, 75])
     pbtl.write_touchstone(block, tmp_path / "block.s3p")
     line = {"type": "pbtl", "name": "t", "nodes": ["a", "b"], "length": 2e-3, "z0": 60}
-    elements = [{"type": "touchstone", "nodes": ["a", "m", 0], "file": "block.s3p"}, {**line, "nodes": ["m", "b"], "length": "x"}]
+    elements = [
+        {"type": "touchstone", "nodes": ["a", "m", 0], "file": "block.s3p"},
+        {**line, "nodes": ["m", "b"], "length": "x"},
+    ]
     model = quietly(build, two_port(elements, params={"x": "2 mm"}))
     s = block.renormalized(50).s
     shorted = s[:, :2, :2] - s[:, :2, 2:] * s[:, 2:, :2] / (1 + s[:, 2:, 2:])

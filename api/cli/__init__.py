@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import check, compile, fit, optimize, run, sweep, yield_
+from . import check, compare, compile, diagnose, eye, fit, optimize, run, sweep, yield_
 
 app = typer.Typer(
     help="Compile transmission-line circuits of connectors and channels, and get S, TDR and iRL in seconds.",
@@ -26,6 +26,9 @@ app.command("sweep")(sweep.command)
 app.command("yield")(yield_.command)
 app.command("fit")(fit.command)
 app.command("optimize")(optimize.command)
+app.command("diagnose")(diagnose.command)
+app.command("compare")(compare.command)
+app.command("eye")(eye.command)
 
 
 def _version(asked: bool) -> None:

@@ -29,10 +29,10 @@ def command(
     from ..formats.report.run import run_report
     from ..formats.touchstone_writer import dump_touchstone
     from ..formats.wording import band_text, margin_rows, metric_rows
-    from .subject import open_subject
+    from .subject import open_subjects
 
     with running(json) as console:
-        subject = open_subject(file, set, pairs, ports, device)
+        [subject] = open_subjects([file], set, pairs, ports, device)
         channel = subject.channel
         result = survey(channel, flags.conditions(thru, rise_time, t_stop, fb, f_max), gather_limits(mask, limit or ()))
         summary = {**result.summary(), "params": subject.params, "warnings": console.warnings}

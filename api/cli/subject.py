@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -35,9 +36,16 @@ class Subject:
         return setting_rows(self.model.circuit, self.params) if self.model else []
 
 
-def open_subject(
-    file: Path, set: list[str] | None, pairs: str | None, ports: str | None, device: str | None
-) -> Subject:
+def open_subjects(
+    files: Sequence[Path], set: list[str] | None, pairs: str | None, ports: str | None, device: str | None
+) -> list[Subject]:
+    """`set` applies to each circuit among them."""
+    if set and all(map(is_touchstone, files)):
+        raise InputError.about(f"'{files[0]}' is data, and has no params to set", "leave out --set")
+    return [_open(file, set, pairs, ports, device) for file in files]
+
+
+def _open(file: Path, set: list[str] | None, pairs: str | None, ports: str | None, device: str | None) -> Subject:
     chosen = flags.listed(ports) or None
     if not is_touchstone(file):
         from ..model import compile
@@ -45,8 +53,6 @@ def open_subject(
         model = compile(file, device=device)
         values = model.design(flags.settings(set))
         return Subject(model.channel(values, pairs=pairs, ports=chosen), model.circuit.files, model, values)
-    if set:
-        raise InputError.about(f"'{file}' is data, and has no params to set", "leave out --set")
     network = open_network(file, pairs, chosen)
     if not (pairs or ports):
         if numbers := differential_ports(network):

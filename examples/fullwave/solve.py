@@ -100,7 +100,10 @@ def solve(boxes, lines, boundaries, ports, drive):
         for probe in probes:
             probe.CalcPort(folder, FREQUENCY)
     volts = np.abs([probe.u_data.ui_val[0] for probe in probes]).max(0)
-    print(f"solved in {seconds:.0f} s; the ports rang down to {volts[-len(volts) // 20 :].max() / volts.max():.0e}", flush=True)
+    print(
+        f"solved in {seconds:.0f} s; the ports rang down to {volts[-len(volts) // 20 :].max() / volts.max():.0e}",
+        flush=True,
+    )
     return np.array([probe.uf_inc for probe in probes]), np.array([probe.uf_ref for probe in probes])
 
 
@@ -144,7 +147,9 @@ def check():
 
     band, speed = FREQUENCY < 20e9, C0 / np.sqrt(ER_BOARD)
     phase = np.unwrap(np.angle(s21(4, 0) / s21(14, 0)))
-    print(f"CHECK delay of 10 mm / exact: {np.polyfit(FREQUENCY[band], phase[band], 1)[0] / 2 / np.pi * speed / 0.01:.4f}")
+    print(
+        f"CHECK delay of 10 mm / exact: {np.polyfit(FREQUENCY[band], phase[band], 1)[0] / 2 / np.pi * speed / 0.01:.4f}"
+    )
     short, long = (FREQUENCY[np.abs(s21(4, stub)).argmin()] for stub in (1.4, 2.2))
     print(f"CHECK 0.8 mm more stub, from the notches / exact: {speed / 4 * (1 / long - 1 / short) / 0.8e-3:.4f}")
 

@@ -1,0 +1,1 @@
+"""Which part of a circuit causes each resonance and each echo."""

@@ -1,0 +1,53 @@
+"""All that `pbtl diagnose` reports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ...compiler.mask import Mask
+from ...compiler.routes import ends, route
+from ..metrics import Conditions
+from ..simulation import Params, Simulation
+from ..survey import Survey, survey
+from .echoes import Echo, find_echoes
+from .resonances import Resonance, branches_of, find_resonances
+from .voltages import VoltageMap, longest_route, voltage_map
+
+_MOST_MAPS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    resonances: list[Resonance]
+    echoes: list[Echo]
+    values: dict[str, float]
+    survey: Survey = field(repr=False)
+    simulation: Simulation = field(repr=False)
+
+    def summary(self) -> dict[str, Any]:
+        found = {"resonances": list(map(asdict, self.resonances)), "tdr": list(map(asdict, self.echoes))}
+        return {"name": self.simulation.name, **found, "set": self.values, **self.survey.meter.describe()}
+
+    def voltage_maps(self) -> Iterator[VoltageMap]:
+        """Along the path, and along each cavity that resonates."""
+        simulation, meter = self.simulation, self.survey.meter
+        found = simulation.timing.along(meter.near, meter.far, self.values)
+        end = simulation.circuit.ports[meter.far].node if meter.near != meter.far else list(found)[-1]
+        routes, delays = {"the path": route(found, end)}, simulation.timing.delays(self.values)
+        for cause in list(dict.fromkeys(r.cause for r in self.resonances if "cavity" in r.kind))[:_MOST_MAPS]:
+            own = branches_of(simulation.circuit, {cause})
+            routes[cause] = longest_route({branch: delays[branch] for branch in own}, ends(own[0])[0])
+        marked = [resonance.f_hz for resonance in self.resonances]
+        maps = (
+            voltage_map(simulation, self.values, meter.near, title, steps, marked) for title, steps in routes.items()
+        )
+        return filter(None, maps)
+
+
+def diagnose(simulation: Simulation, params: Params | None, conditions: Conditions) -> Diagnosis:
+    values = simulation.design(params)
+    result = survey(simulation.channel(values), conditions, Mask())
+    resonances = find_resonances(simulation, values, result.meter)
+    return Diagnosis(resonances, find_echoes(simulation, values, result), values, result, simulation)

@@ -1,0 +1,66 @@
+"""Map the dips and peaks of a TDR to parts, by their delay from the port."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...compiler.program import evaluate
+from ...compiler.routes import ends, is_weak, route
+from ...runtime.tdr import SIGMAS_IN_RISE
+from ..simulation import Simulation
+from ..survey import Survey
+
+_NOTICEABLE = 0.01  # of the port's impedance
+
+
+@dataclass(frozen=True)
+class Echo:
+    t_s: float
+    z_ohm: float
+    kind: str  # "dip" or "peak"
+    cause: str | None  # None for a late echo, which has bounced more than once
+
+
+def find_echoes(simulation: Simulation, values: Mapping[str, float], survey: Survey) -> list[Echo]:
+    from scipy.signal import find_peaks
+
+    meter, z0 = survey.meter, survey.channel.z0[survey.meter.near]
+    z, sigma = survey.tdr[meter.near], meter.rise_time / SIGMAS_IN_RISE
+    sources = _sources(simulation, values, meter.near, meter.far, z0)
+    echoes = []
+    for kind, sign in (("dip", -1), ("peak", 1)):
+        for place in find_peaks(sign * z, height=sign * z0 + _NOTICEABLE * z0, prominence=_NOTICEABLE * z0)[0]:
+            scores: dict[str, float] = defaultdict(float)
+            for owner, middle, span, area in sources:
+                spread = np.hypot(sigma, span / 12**0.5)
+                offset = (survey.time[place] - middle) / spread
+                scores[owner] += sign * area / spread * np.exp(-(offset**2) / 2) * (abs(offset) < 3)
+            cause = max(scores, key=lambda owner: scores[owner], default="")
+            echoes.append(Echo(float(survey.time[place]), float(z[place]), kind, cause if scores[cause] > 0 else None))
+    return sorted(echoes, key=lambda echo: echo.t_s)
+
+
+def _sources(
+    simulation: Simulation, values: Mapping[str, float], near: int, far: int, z0: float
+) -> list[tuple[str, float, float, float]]:
+    """For each part: the middle and span of its echo in time, and the area that it adds to the reflection."""
+    circuit, found = simulation.circuit, simulation.timing.along(near, far, values)
+    path = {arrival.branch for _, arrival in route(found, circuit.ports[far].node)}
+    sources = []
+    for branch, delay in simulation.timing.delays(values).items():
+        times, cell = [found[node].time for node in ends(branch) if node in found], branch.cells[0]
+        if not times or not cell.owner or (is_weak(branch) and branch not in path):
+            continue
+        field = dict(zip(cell.fields, evaluate(list(cell.fields.values()), values), strict=True))
+        if cell.shape != "line":
+            area = (field["l"] / z0 - field["c"] * z0) / 2
+        elif branch in path or near == far:
+            area = delay * (field.get("z0", z0) / z0 - z0 / field.get("z0", z0)) / 2
+        else:
+            area = -delay * z0 / field.get("z0", z0) / 2
+        sources.append((cell.owner, 2 * min(times) + delay, 2 * delay, area))
+    return sources

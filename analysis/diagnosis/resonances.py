@@ -1,0 +1,207 @@
+"""Find resonances, and blame each on a part.
+
+Stretching a part's delays, inductances and capacitances by a factor moves a resonance in proportion to the share of
+its stored energy that the part holds. That slope comes from autodiff, and the shares of all parts add up to one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...compiler.circuit import Branch, Cell, Circuit
+from ...compiler.expr import Expr, const, param
+from ...compiler.program import evaluate
+from ...compiler.routes import ends
+from ...compiler.timing import cell_delay
+from ..channel import entry_name
+from ..metrics import Meter
+from ..peaks import Peak, resonances_in
+from ..simulation import Simulation
+from ..sweep.study import slopes_of
+
+_PROMINENCE_DB = {"il": 0.15, "rl": 3.0, "crosstalk": 3.0}
+_STRETCHED = ("length", "l", "c", "series_c", "shunt_l")
+_LEAST_POINTS = 4000
+_MOST_SIGHTINGS = 128
+_DOMINANT = 0.6
+_NOTCH_DB = 10.0
+
+
+@dataclass(frozen=True)
+class Resonance:
+    f_hz: float
+    depth_db: float
+    level_db: float
+    q: float
+    kind: str
+    order: int
+    cause: str
+    share: float  # of the stored energy that the cause holds
+    parts: dict[str, float]  # the largest shares
+    seen_in: list[str]  # the first is where the figures were taken
+    params: list[dict[str, Any]]  # those that move it, the strongest first
+
+
+@dataclass(frozen=True)
+class _Sighting:
+    curve: str
+    row: int
+    column: int
+    peak: Peak
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """A deep notch, then a crosstalk peak, places a resonance best."""
+        notch = self.curve == "il" and self.peak.depth_db >= _NOTCH_DB
+        return 0 if notch else {"crosstalk": 1, "il": 2, "rl": 3}[self.curve], -self.peak.depth_db
+
+
+def find_resonances(simulation: Simulation, values: Mapping[str, float], meter: Meter) -> list[Resonance]:
+    sightings = _sightings(simulation, values, meter)
+    if not sightings:
+        return []
+    owners = list(dict.fromkeys(cell.owner for cell in simulation.circuit.cells if cell.owner))
+    params = {name: value for name, value in {**simulation.params, **values}.items() if value}
+    slopes = _slopes(simulation, values, owners, params, sightings)
+    found: list[Resonance] = []
+    for sighting, slope in zip(sightings, slopes, strict=True):
+        peak, shares = sighting.peak, dict(zip(owners, (-slope[: len(owners)]).tolist(), strict=True))
+        cause = max(shares, key=lambda name: shares[name], default="")
+        members = _members(simulation.circuit, shares, cause)
+        kind, order = _classify(simulation.circuit, values, members, peak.f_hz)
+        label = f"{sighting.curve} {entry_name(sighting.row, sighting.column)}"
+        width = max(0.01, min(0.04, 1 / peak.q)) * peak.f_hz
+        twin = next((r for r in found if r.cause in members and abs(r.f_hz - peak.f_hz) < width), None)
+        if twin:
+            twin.seen_in.extend({label} - set(twin.seen_in))
+        elif cause and _is_resonance(sighting, shares, cause, kind):
+            movers = [
+                {"param": name, "hz_per_unit": x * peak.f_hz / params[name], "percent_per_percent": x}
+                for name, x in sorted(
+                    zip(params, slope[len(owners) :].tolist(), strict=True), key=lambda p: -abs(p[1])
+                )[:3]
+                if abs(x) > 0.02
+            ]
+            parts = {name: shares[name] for name in sorted(shares, key=lambda n: -shares[n])[:5] if shares[name] > 0.02}
+            figures = peak.f_hz, peak.depth_db, peak.level_db, peak.q
+            found.append(Resonance(*figures, kind, order, cause, shares[cause], parts, [label], movers))
+    return sorted(found, key=lambda resonance: resonance.f_hz)
+
+
+def _is_resonance(sighting: _Sighting, shares: Mapping[str, float], cause: str, kind: str) -> bool:
+    """Energy is never negative, so large shares of both signs mark the shoulder of a null or a chance cancellation.
+
+    Ripple between mismatches along the path belongs to no one part, and is left out too.
+    """
+    if sighting.rank[0] == 0:
+        return True
+    clean = sum(map(abs, shares.values())) < (2.5 if sighting.curve == "il" else 1.6)
+    dominant = shares[cause] >= (_DOMINANT if sighting.curve == "il" else 0.8) and kind != "standing wave"
+    return clean and (sighting.curve == "crosstalk" or dominant or "lumped" in kind)
+
+
+def _sightings(simulation: Simulation, values: Mapping[str, float], meter: Meter) -> list[_Sighting]:
+    band, ports = meter.band, sorted({meter.near, meter.far})
+    f = band if len(band) >= _LEAST_POINTS else np.unique(np.linspace(band[0], band[-1], _LEAST_POINTS))
+    s = np.asarray(simulation.s(values, frequency=f))
+    entries = [("il", meter.far, meter.near)] * (len(ports) - 1) + [("rl", port, port) for port in ports]
+    entries += [("crosstalk", victim, other) for victim in ports for other in meter.others]
+    found = [
+        _Sighting(curve, row, column, peak)
+        for curve, row, column in entries
+        for peak in resonances_in(f, s[:, row, column], curve, _PROMINENCE_DB[curve])
+    ]
+    return sorted(found, key=lambda sighting: sighting.rank)[:_MOST_SIGHTINGS]
+
+
+def _stretched(circuit: Circuit, factors: Mapping[str, Expr]) -> Circuit:
+    def stretch(cell: Cell) -> Cell:
+        if cell.owner not in factors:
+            return cell
+        names = _STRETCHED[:1] if cell.shape == "line" else _STRETCHED[1:]
+        return replace(
+            cell, fields={**cell.fields, **{name: cell.fields[name] * factors[cell.owner] for name in names}}
+        )
+
+    return replace(circuit, branches=tuple(replace(b, cells=tuple(map(stretch, b.cells))) for b in circuit.branches))
+
+
+def _slopes(
+    simulation: Simulation,
+    values: Mapping[str, float],
+    owners: Sequence[str],
+    params: Mapping[str, float],
+    sightings: Sequence[_Sighting],
+) -> np.ndarray:
+    """d ln f / d ln x for each part's stretch and each param, from the shift of the extremum of |S|²."""
+    # No param can have a space in its name, so these cannot clash with one.
+    factors = {owner: param(f"stretch {owner}", const(1)) for owner in owners}
+    stretched = Simulation(_stretched(simulation.circuit, factors), simulation.networks, simulation.device_name)
+    centres = np.array([sighting.peak.f_hz for sighting in sightings])
+    steps = np.array([min(0.05 / sighting.peak.q, 2e-3) for sighting in sightings])
+    f = np.minimum(centres[:, None] * (1 + steps[:, None] * [-1, 0, 1]), simulation.f_limit).ravel()
+    rows, columns = (np.repeat([getattr(sighting, key) for sighting in sightings], 3) for key in ("row", "column"))
+    names = [*(factor.name for factor in factors.values()), *params]
+    nominal = np.array([*[1.0] * len(owners), *params.values()])
+    # Near a pole 1/|S|² is the parabola, as |S|² is near a zero.
+    sign = np.array([-1 if sighting.curve == "crosstalk" else 1 for sighting in sightings])[:, None]
+
+    def bowls(s: Any) -> Any:
+        picked = s[np.arange(len(f)), rows, columns].reshape(-1, 3)
+        return (picked.real**2 + picked.imag**2 + 1e-40) ** sign
+
+    def tilt(x: Any) -> Any:
+        bowl = bowls(stretched.graph_s({**values, **dict(zip(names, x * nominal, strict=True))}, stretched.solver(f)))
+        return (bowl[:, 2] - bowl[:, 0]) / 2
+
+    bowl = bowls(np.asarray(simulation.s(values, frequency=f)))
+    curvature = bowl[:, 0] - 2 * bowl[:, 1] + bowl[:, 2]
+    return -slopes_of(tilt)(np.ones(len(names))) * (steps / np.where(curvature > 0, curvature, np.inf))[:, None]
+
+
+def _members(circuit: Circuit, shares: Mapping[str, float], cause: str) -> set[str]:
+    """The cause, and if it does not dominate, the touching parts that share the resonance with it."""
+    members = {cause}
+    while cause and shares[cause] < _DOMINANT:
+        nodes = {node for branch in branches_of(circuit, members) for node in branch.nodes}
+        touching = {c.owner for b in circuit.branches if not nodes.isdisjoint(b.nodes) for c in b.cells}
+        if not (new := {name for name in touching - members if shares.get(name, 0) > 0.01}):
+            break
+        members |= new
+    return members
+
+
+def branches_of(circuit: Circuit, owners: set[str]) -> list[Branch]:
+    return [branch for branch in circuit.branches if branch.cells[0].owner in owners]
+
+
+def _classify(circuit: Circuit, values: Mapping[str, float], members: set[str], f: float) -> tuple[str, int]:
+    """From how the parts end, and their electrical length."""
+    branches = branches_of(circuit, members)
+    lines = [branch for branch in branches if branch.cells[0].shape == "line"]
+    if not lines:
+        return "lumped resonance", 1
+    half_waves = 2 * f * float(evaluate([cell_delay(branch.cells[0], 1, f) for branch in lines], values).sum())
+    ports = {port.node for port in circuit.ports}
+    elsewhere = ports | {node for branch in circuit.branches if branch not in branches for node in branch.nodes}
+    tips = [node for branch in branches for node in ends(branch)]
+    grounded = sum(not (branch.left and branch.right != ()) for branch in branches)
+    free = sum(branch.right is None or (branch.right != () and _is_tip(branch, tips, elsewhere)) for branch in lines)
+    attached = len(elsewhere.intersection(tips))
+    whole, odd = max(1, round(half_waves)), max(1, round(half_waves + 0.5))
+    nearer_whole = abs(half_waves - whole) <= abs(half_waves + 0.5 - odd)
+    if grounded >= 2 and attached:
+        return "half-wave cavity", whole
+    if grounded + free >= 1 and (attached == 1 or len(members) == 1):
+        return ("half-wave stub", whole) if grounded and nearer_whole else ("quarter-wave stub", odd)
+    if len(members) == 1 and not ports.intersection(tips):
+        return ("half-wave cavity", whole) if nearer_whole else ("quarter-wave line", odd)
+    return "standing wave", whole
+
+
+def _is_tip(branch: Branch, tips: list[str], elsewhere: set[str]) -> bool:
+    return any(tips.count(node) == 1 and node not in elsewhere for node in ends(branch))

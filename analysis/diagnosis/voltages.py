@@ -1,0 +1,70 @@
+"""Voltage along a conductor against frequency, for a wave into one port."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...compiler.circuit import Branch
+from ...compiler.plan import Z_UNIT
+from ...compiler.planner import plan_circuit
+from ...compiler.program import evaluate
+from ...compiler.routes import Arrival, arrivals, route
+from ...runtime.engine import Engine, Solver
+from ..simulation import Simulation
+
+_PROBES = 40
+_POINTS = 640
+Route = Sequence[tuple[str, Arrival]]
+
+
+@dataclass(frozen=True, eq=False)
+class VoltageMap:
+    title: str
+    position: np.ndarray  # in m
+    owners: list[str]
+    frequency: np.ndarray
+    volts: np.ndarray  # (positions, frequencies), for a 1 V incident wave
+
+
+def longest_route(branches: Mapping[Branch, float], start: str) -> Route:
+    """From end to end of a conductor."""
+    found = arrivals(branches, list(arrivals(branches, start))[-1])
+    return route(found, list(found)[-1])
+
+
+def voltage_map(
+    simulation: Simulation, values: Mapping[str, float], port: int, title: str, steps: Route, marked: Sequence[float]
+) -> VoltageMap | None:
+    """The lines on the route are cut into pieces, and each cut is probed. `marked` frequencies join the grid."""
+    circuit = simulation.circuit
+    lines = [(a.branch, a.origin) for _, a in steps if a.branch and a.branch.cells[0].shape == "line" and a.branch.left]
+    lengths = evaluate([branch.cells[0].fields["length"] for branch, _ in lines], values)
+    if not lengths.sum():
+        return None
+    branches, probes, start = dict.fromkeys(circuit.branches), [], 0.0
+    for (branch, origin), length in zip(lines, lengths, strict=True):
+        count, cell = max(1, round(_PROBES * length / lengths.sum())), branch.cells[0]
+        if len(branch.left) == 1 and len(branch.right or ()) <= 1:
+            cuts = [f"\n{id(branch)} cut {k}" for k in range(count)]
+            taps = [branch.left, *(((cut, 1.0),) for cut in cuts), branch.right]
+            del branches[branch]
+            for k in range(count + 1):
+                share = (0.5 if k in (0, count) else 1) / count
+                piece = replace(cell, fields={**cell.fields, "length": cell.fields["length"] * share})
+                branches[Branch((piece,), taps[k] or (), taps[k + 1])] = None
+            ordered = cuts if origin == branch.left[0][0] else cuts[::-1]
+            probes += [(cut, start + length * (k + 0.5) / count, cell.owner) for k, cut in enumerate(ordered)]
+        elif origin in branch.nodes:
+            probes.append((origin, start, cell.owner))
+        start += length
+    if not probes:
+        return None
+    nodes, positions, owners = zip(*probes[:: len(probes) // (2 * _PROBES) + 1], strict=True)
+    f = np.unique([*np.linspace(circuit.frequency[0], circuit.frequency[-1], _POINTS), *marked])
+    plan = plan_circuit(replace(circuit, branches=tuple(branches)), nodes)
+    z = Solver(Engine(plan, simulation.device, not simulation.networks), f, simulation.blocks(f)).host(values)
+    volts = np.abs(z[:, len(circuit.ports) :, port]).T * 2 * Z_UNIT / simulation.port_impedances(values)[port]
+    return VoltageMap(title, np.array(positions), list(owners), f, volts)

@@ -1,0 +1,63 @@
+"""The report of `pbtl diagnose`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...analysis.diagnosis.diagnosing import Diagnosis
+from ...compiler.mask import read_entry
+from ...runtime.irl import decibels
+from ..wording import ECHO_HEADER, RESONANCE_HEADER, echo_rows, resonance_rows
+from .drawing import draw_circuit
+from .page import Figure, Page
+from .run import survey_figures
+
+
+def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
+    page = Page(diagnosis.simulation.name, "Resonances and echoes, each with the part that causes it")
+    page.notes(warnings)
+    numbered = list(enumerate(diagnosis.resonances, 1))
+    marked = {
+        r.cause: f"{r.cause} ({', '.join(str(n) for n, o in numbered if o.cause == r.cause)})" for _, r in numbered
+    }
+    page.figures([draw_circuit(diagnosis.simulation, diagnosis.values, marked)])
+    page.paragraph(
+        "Triangles are grounds, circles open ends, diamonds lumped parts and dotted lines couplings. Hover for names."
+    )
+    page.heading("Resonances")
+    page.table(RESONANCE_HEADER, resonance_rows(diagnosis))
+    page.notes(["No resonance stands out in this band."] * (not numbered), "good")
+
+    figures, channel = survey_figures(diagnosis.survey), diagnosis.survey.channel
+    for number, resonance in numbered:
+        curve, name = resonance.seen_in[0].split()
+        row, column = read_entry(name) or (0, 0)
+        for trace in figures[curve].traces:
+            trace["visible"] = True if name in trace["name"].split() else trace.get("visible", True)
+        level = np.interp(resonance.f_hz, channel.frequency, decibels(channel.s[:, row, column]))
+        figures[curve].marks([resonance.f_hz / 1e9], [level], [str(number)], resonance.cause, showlegend=False)
+    for echo in (echo for echo in diagnosis.echoes if echo.cause):
+        side = "top center" if echo.kind == "peak" else "bottom center"
+        label = (echo.cause or "").rpartition(".")[2]
+        figures["tdr"].marks([echo.t_s * 1e12], [echo.z_ohm], [label], label, showlegend=False, textposition=side)
+    for trace in figures["tdr"].traces:
+        if (
+            trace["name"].startswith("from ")
+            and trace["name"] != f"from {channel.port_names[diagnosis.survey.meter.near]}"
+        ):
+            trace["visible"] = "legendonly"
+    page.figures(figures.values())
+    page.heading("TDR")
+    page.table(ECHO_HEADER, echo_rows(diagnosis))
+
+    page.heading("Voltage against position and frequency")
+    page.paragraph(f"For a 1 V wave into {channel.port_names[diagnosis.survey.meter.near]}.")
+    page.figures(
+        Figure(f"Along {item.title}", "Frequency (GHz)", "Position (mm)").heat_map(
+            item.frequency / 1e9, item.position * 1e3, item.volts, "V"
+        )
+        for item in diagnosis.voltage_maps()
+    )
+    return page.render()
