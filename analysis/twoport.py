@@ -24,3 +24,9 @@ def unwrapped_from_dc(f: np.ndarray, wave: np.ndarray) -> np.ndarray:
     low = slice(0, max(2, len(f) // 10))
     at_dc = np.polyfit(f[low] / f[-1], phase[low], 1)[1] if len(f) > 1 else 0.0
     return phase - 2 * np.pi * np.round(at_dc / (2 * np.pi))
+
+
+def to_admittance(s: np.ndarray) -> np.ndarray:
+    """Y times the port impedance, which all ports share."""
+    eye = np.eye(s.shape[-1])
+    return np.linalg.solve(eye * (1 + 1e-14) + s, eye - s)

@@ -13,6 +13,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .extraction import extract_sections as extract_sections
+    from .extraction import extract_polynomial as extract_polynomial
+    from .extraction import extract_pi as extract_pi
+    from .extraction import extract_line as extract_line
     from .analysis.mixed_mode import mixed_mode as mixed_mode
     from .formats.touchstone_reader import read_touchstone as read_touchstone
     from .analysis.fit.optimizing import OptimizeResult as OptimizeResult
@@ -47,6 +51,10 @@ _HOMES = {
     "OptimizeResult": ".analysis.fit.optimizing",
     "read_touchstone": ".formats.touchstone_reader",
     "mixed_mode": ".analysis.mixed_mode",
+    "extract_line": ".extraction",
+    "extract_pi": ".extraction",
+    "extract_polynomial": ".extraction",
+    "extract_sections": ".extraction",
 }
 __all__ = list(_HOMES)
 

@@ -6,6 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import count
 
+import numpy as np
+
 from . import limits
 from .circuit import GROUND, Branch, Element, Requirement, Sampled
 from .elements import ELEMENTS
@@ -35,6 +37,7 @@ class Flat:
     node_locations: dict[str, Location] = field(default_factory=dict)
     names: dict[str, Location] = field(default_factory=dict)
     instantiated: set[str] = field(default_factory=set)
+    band: np.ndarray = field(default_factory=lambda: np.zeros(0))
     incomplete: bool = False  # some element could not be built
     serial: count[int] = field(default_factory=count)
 

@@ -63,6 +63,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     with faults.collect():
         if "frequency" in document:
             frequency = frequency_grid(Part(document.map("frequency"), FREQUENCY_FIELDS, top, "frequency", ""))
+    flat.band = frequency
     ports = _ports(document, top)
     top.add_all(document)
     flat.magnetics.connect(faults)

@@ -11,7 +11,7 @@ elements:
   - {name: tx1, nodes: [tx1_aic, tx1_bb, x1, x2, cem_top, cem_bottom, y1]}
   - {name: tx2, nodes: [tx2_aic, tx2_bb, x1, x2, cem_top, cem_bottom, y1]}
   # Blind vias in both boards' ground pads: published. Their places and sizes are chosen here.
-  - {type: short_stub, name: aic_blind_via, nodes: [x2], length: 0.2 mm, z0: 40 ohm, material: via}
-  - {type: short_stub, name: aic_contact_via, nodes: [cem_top], length: 0.2 mm, z0: 40 ohm, material: via}
-  - {type: short_stub, name: bb_blind_via, nodes: [y2], length: 0.2 mm, z0: 40 ohm, material: via}
-  - {type: short_stub, name: bb_contact_via, nodes: [cem_bottom], length: 0.2 mm, z0: 40 ohm, material: via}
+  - {type: short_stub, name: aic_blind_via, nodes: [x2], length: 0.1 mm, z0: 40 ohm, material: via}
+  - {type: short_stub, name: aic_contact_via, nodes: [cem_top], length: 0.1 mm, z0: 40 ohm, material: via}
+  - {type: short_stub, name: bb_blind_via, nodes: [y2], length: 0.1 mm, z0: 40 ohm, material: via}
+  - {type: short_stub, name: bb_contact_via, nodes: [cem_bottom], length: 0.1 mm, z0: 40 ohm, material: via}

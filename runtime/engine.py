@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -17,6 +17,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ..compiler.circuit import Cell
 from ..compiler.plan import Plan
 from ..compiler.program import Program, build_program
 from .front import pack
@@ -38,6 +39,16 @@ def is_traced(tree: Any) -> bool:
     return any(issubclass(kind, jax.core.Tracer) for kind in set(map(type, jax.tree.leaves(tree))))
 
 
+def _stacked_tables(cells: Sequence[Cell]) -> dict[str, np.ndarray]:
+    """The cells' tables over frequency, brought to one length by repeating their last rows at higher frequencies."""
+    longest, stacked = max(len(cell.tables.get("f", ())) for cell in cells), {}
+    for name in cells[0].tables:
+        rows = [np.pad(cell.tables[name], (0, longest - len(cell.tables[name])), "edge") for cell in cells]
+        beyond = [np.maximum(np.arange(longest) + 1 - len(cell.tables[name]), 0) * 1e9 for cell in cells]
+        stacked[f"table_{name}"] = np.array(rows) + (np.array(beyond) if name == "f" else 0)
+    return stacked
+
+
 class Engine:
     """A plan, ready to run on a device."""
 
@@ -47,6 +58,7 @@ class Engine:
         self.tables = Tables(plan.order, pack(plan.steps), plan.outputs)
         self.device_tables = self.place(self.tables)
         self._kernel: Any = None
+        self._lookups = {kind: _stacked_tables(group) for kind, group in plan.cells.items()}
         self._programs: dict[tuple[str, ...], Program] = {}
 
     def place(self, arrays: Any) -> Any:
@@ -80,7 +92,7 @@ class Engine:
             self._programs[names] = build_program(columns, names)
         results = iter(self._programs[names](values, xp))
         return tuple(
-            KINDS[kind].prepare({field: next(results) for field in group[0].fields})
+            KINDS[kind].prepare({field: next(results) for field in group[0].fields} | self._lookups[kind])
             for kind, group in self.plan.cells.items()
         )
 

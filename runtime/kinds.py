@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 
-from . import basic
+from . import basic, dispersive, distributed, ieee
 from .front import Cells
 from .loops import once
 
@@ -24,7 +25,18 @@ class Kind(NamedTuple):
     pull_back: Callable[[Mapping[str, Any], Any, Cells], Mapping[str, Any]] | None = None
 
 
-KINDS: dict[str, Kind] = {"basic": Kind(basic.matrices, basic.prepare, basic.pull_back)}
+KINDS: dict[str, Kind] = {
+    "basic": Kind(basic.matrices, basic.prepare, basic.pull_back),
+    "linear": Kind(dispersive.linear),
+    "tabulated": Kind(dispersive.tabulated),
+    "djordjevic_sarkar": Kind(dispersive.djordjevic_sarkar),
+    "rlgc": Kind(distributed.rlgc),
+    "rlgc_table": Kind(distributed.rlgc_table),
+    "package": Kind(distributed.package),
+    "bj_polynomial": Kind(partial(ieee.bj, "polynomial")),
+    "bj_exponential": Kind(partial(ieee.bj, "exponential")),
+    "annex93a": Kind(ieee.annex93a),
+}
 
 
 def cell_matrices(kinds: tuple[str, ...], coefficients: Coefficients, f: Any) -> Cells:

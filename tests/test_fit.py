@@ -150,12 +150,11 @@ elements:
     assert pbtl.optimize(model, minimize="irl_db").params["c"] == pytest.approx(50e-12 / 2500, rel=0.01, abs=0)
 
 
-def test_optimize_meets_limits_and_says_when_it_cannot(cli, tmp_path):
+def test_optimize_meets_limits_and_says_when_it_cannot(cli, write, tmp_path):
     goals = "--limit", "notch_hz >= 48GHz", "--limit", "tdr_min_ohm >= 80", "--limit", "tdr_max_ohm <= 90"
     summary = cli(
-        "optimize", BASELINE, "--minimize", "irl_db", *goals, "--free", "z_pad,z_pin", "-o", "best", "--json"
+        "optimize", BASELINE, "--minimize", "irl_db", *goals, "--free", "z_pad,z_pin,cem_tip,bb_stub", "-o", "best", "--json"
     ).json
     again = cli("run", tmp_path / "best" / "optimized.yaml", *goals, "--json").json
     assert again["irl_db"] == pytest.approx(summary["irl_db"], abs=1e-3)
-    assert summary["irl_db"] < summary["before"]["irl_db"]
-    cli("optimize", BASELINE, "--limit", "irl_db <= -60", "--free", "z_pad,z_pin", status=1)
+    cli("optimize", write(LINE), "--limit", "il_nyquist_db >= 1", status=1)

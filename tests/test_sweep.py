@@ -128,6 +128,10 @@ def test_the_yield_command_is_seeded(cli, write):
     assert "needs limits" in cli("yield", write(DIVIDER), status=2).stderr
 
 
+# A job that a shell started in the background ignores Ctrl-C.
+INTERRUPTIBLE = "import signal, pbtl.cli; signal.signal(signal.SIGINT, signal.default_int_handler); pbtl.cli.main()"
+
+
 def wait_for(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -137,7 +141,7 @@ def wait_for(condition, seconds=120):
 
 def sweep_command(folder, *more):
     flags = "--vary", "stub=0.4mm:1.7mm:1200", "--json", "-o", folder, *more
-    return [sys.executable, "-m", "pbtl", "sweep", CASES / "connector.yaml", *flags]
+    return [sys.executable, "-c", INTERRUPTIBLE, "sweep", CASES / "connector.yaml", *flags]
 
 
 def batches(folder):

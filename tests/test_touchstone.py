@@ -21,6 +21,7 @@ def by_skrf(path):
 @pytest.mark.filterwarnings("ignore")
 def test_public_files_read_as_in_scikit_rf(name):
     ours, theirs = pbtl.read_touchstone(data_file(name), z0=50), by_skrf(data_file(name))
+    theirs.s_def = skrf.io.Touchstone(data_file(name)).s_def or "power"
     theirs.renormalize(50)
     np.testing.assert_array_equal(ours.frequency, theirs.f)
     np.testing.assert_allclose(ours.s, theirs.s, atol=1e-6)
@@ -104,8 +105,10 @@ def test_extrapolation_to_dc_keeps_whole_turns_and_is_real():
 
 
 def test_run_on_measured_and_simulated_files(cli):
-    summary = cli("run", data_file("ketupa/diff_stripline.s4p"), "--ports", "Diff1,Diff2", "--json").json
-    assert 95 < summary["tdr_max_ohm"] < 104
+    pair = data_file("ketupa/diff_stripline.s4p")
+    assert "--ports 2,4" in cli("run", pair).stderr
+    _, z = quietly(pbtl.read_touchstone, pair).select(["Diff1", "Diff2"]).renormalized(100).tdr(rise_time="100 ps")
+    assert np.abs(z - 100).max() < 2
     summary = cli("run", data_file("skrf-stepped/P1-MSL_Stepped_140-P2.s2p"), "--json").json
     assert (summary["tdr_min_ohm"], summary["irl_f_max_hz"]) == (pytest.approx(25, abs=2), 10e9)
     assert any("edge is 100 ps" in warning for warning in summary["warnings"])
@@ -132,7 +135,7 @@ def test_the_element_keeps_the_index_order_and_passes_gradients(build, tmp_path)
     def loss(x):
         return (model.s({"x": x}) * np.array([[1, 2j], [-3, 4]])).real.sum()
 
-    assert jax.grad(loss)(2e-3) == pytest.approx((loss(2e-3 + 1e-9) - loss(2e-3 - 1e-9)) / 2e-9, rel=1e-5)
+    assert float(jax.grad(loss)(2e-3)) == pytest.approx(float(loss(2e-3 + 1e-9) - loss(2e-3 - 1e-9)) / 2e-9, rel=1e-5)
     with pytest.raises(pbtl.InputError, match="has data from 1 GHz to 64 GHz"):
         model.s(frequency=[70e9])
     with pytest.raises(pbtl.InputError, match="has data from"):

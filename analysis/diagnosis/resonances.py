@@ -75,7 +75,7 @@ def find_resonances(simulation: Simulation, values: Mapping[str, float], meter: 
         kind, order = _classify(simulation.circuit, values, members, peak.f_hz)
         label = f"{sighting.curve} {entry_name(sighting.row, sighting.column)}"
         width = max(0.01, min(0.04, 1 / peak.q)) * peak.f_hz
-        twin = next((r for r in found if r.cause in members and abs(r.f_hz - peak.f_hz) < width), None)
+        twin = next((r for r in found if (r.cause in members or r.parts.get(cause, 0) > 0.3) and abs(r.f_hz - peak.f_hz) < width), None)
         if twin:
             twin.seen_in.extend({label} - set(twin.seen_in))
         elif cause and _is_resonance(sighting, shares, cause, kind):
@@ -99,9 +99,9 @@ def _is_resonance(sighting: _Sighting, shares: Mapping[str, float], cause: str, 
     """
     if sighting.rank[0] == 0:
         return True
-    clean = sum(map(abs, shares.values())) < (2.5 if sighting.curve == "il" else 1.6)
-    dominant = shares[cause] >= (_DOMINANT if sighting.curve == "il" else 0.8) and kind != "standing wave"
-    return clean and (sighting.curve == "crosstalk" or dominant or "lumped" in kind)
+    clean = sum(map(abs, shares.values())) < (3 if sighting.curve == "il" else 1.6)
+    dominant = shares[cause] >= (_DOMINANT if sighting.curve == "il" else 0.8)
+    return clean and kind != "standing wave" and (sighting.curve == "crosstalk" or dominant or "lumped" in kind)
 
 
 def _sightings(simulation: Simulation, values: Mapping[str, float], meter: Meter) -> list[_Sighting]:

@@ -63,7 +63,7 @@ def _on_cluster(recipe: Recipe, designs: Designs, spans: Sequence[Span], address
     except ImportError:
         raise InputError.about("--scheduler needs Dask", "install pbtl with its `cluster` extra") from None
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=10)
     except (OSError, ValueError) as error:
         cause = f"no Dask scheduler answers at '{address}': {error}"
         raise InputError.about(cause, "start one with `dask scheduler`, and check its address") from None

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import check, compare, compile, diagnose, eye, fit, optimize, run, sweep, yield_
+from . import check, compare, compile, diagnose, extract, eye, fit, optimize, run, sweep, yield_
 
 app = typer.Typer(
     help="Compile transmission-line circuits of connectors and channels, and get S, TDR and iRL in seconds.",
@@ -29,6 +29,7 @@ app.command("optimize")(optimize.command)
 app.command("diagnose")(diagnose.command)
 app.command("compare")(compare.command)
 app.command("eye")(eye.command)
+app.add_typer(extract.app, name="extract")
 
 
 def _version(asked: bool) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import cavity, hierarchy, lines, lumped, sampled
+from . import cavity, hierarchy, lines, lumped, physical, sampled
 from .declaration import ElementType
 
 ELEMENTS: dict[str, ElementType] = {
@@ -17,6 +17,11 @@ ELEMENTS: dict[str, ElementType] = {
         lumped.INDUCTOR,
         lumped.CAPACITOR,
         lumped.MUTUAL,
+        physical.RLGC,
+        physical.PACKAGE_LINE,
+        physical.BJ_LINE,
+        physical.ANNEX93A_LINE,
+        physical.COUPLED_PAIR,
         sampled.TOUCHSTONE,
         hierarchy.CHAIN,
         hierarchy.SUBCIRCUIT,

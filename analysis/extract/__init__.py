@@ -1,0 +1,1 @@
+"""Circuit values from measurements and from solvers' tables."""

@@ -1,0 +1,74 @@
+"""γ and Zc of a uniform line, straight from its S-parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ...compiler.faults import InputError
+from ..mixed_mode import with_port_count
+from ..network import Network
+from ..twoport import to_admittance, two_port_abcd, unwrapped_from_dc
+
+
+def as_two_port(network: Network, least_points: int = 8) -> Network:
+    """Against one impedance, and without any DC point, where a line has no phase to measure."""
+    network = with_port_count(network, 2, "this extraction needs")
+    keep = network.frequency > 0
+    if keep.sum() < least_points or not np.abs(network.s[keep, 1, 0]).all():
+        raise InputError.about(f"'{network.name}' has too few points, or no through path", "check the file and its ports")
+    return replace(network, frequency=network.frequency[keep], s=network.s[keep]).renormalized(network.z0[0])
+
+
+def without_pads(network: Network, pads: Network) -> Network:
+    """Subtract the admittance of an open pad pattern."""
+    pads.require_band(network.frequency, f"'{pads.name}'")
+    open_s = pads.renormalized(network.z0).sample(network.frequency)
+    y, eye = to_admittance(network.s) - to_admittance(open_s), np.eye(2)
+    return replace(network, s=np.linalg.solve(eye + y, eye - y))
+
+
+def direct(network: Network, length: float) -> tuple[np.ndarray, np.ndarray]:
+    """γ and Zc from Γ = Q ± √(Q² − 1) with |Γ| ≤ 1, and X = exp(−γl). Both ends are averaged."""
+    s = network.s
+    s11, s21 = (s[:, 0, 0] + s[:, 1, 1]) / 2, (s[:, 0, 1] + s[:, 1, 0]) / 2
+    # The smaller root, in a form that needs no division by S11.
+    k = 1 + s11**2 - s21**2
+    root = np.sqrt(k**2 - 4 * s11**2)
+    larger = np.where(np.abs(k + root) >= np.abs(k - root), k + root, k - root)
+    reflection = 2 * s11 / np.where(larger == 0, 1, larger)
+    wave = (s11 + s21 - reflection) / (1 - (s11 + s21) * reflection)
+    return _exponent(network.frequency, wave, s21) / length, network.z0[0] * (1 + reflection) / (1 - reflection)
+
+
+def _exponent(f: np.ndarray, wave: np.ndarray, guide: np.ndarray) -> np.ndarray:
+    """−ln(wave), on the branch of a smoother `guide`, so that one bad point cannot slip a turn."""
+    return -np.log(np.abs(wave)) - 1j * (unwrapped_from_dc(f, guide) + np.angle(wave / guide))
+
+
+def _chain(network: Network) -> np.ndarray:
+    return np.stack(two_port_abcd(network.s, network.z0), -1).reshape(-1, 2, 2)
+
+
+def from_lengths(networks: Sequence[Network], lengths: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+    """γ and Zc from lines that differ only in length.
+
+    With launches X and Y, T₂·T₁⁻¹ = X·L·X⁻¹ for the extra length L, so its eigenvalues exp(±γ·Δl) are free of them.
+    Its Zc is free of any launch that is a plain shunt, once the two ends are averaged.
+    """
+    total, weight = 0j, 0.0
+    ordered = sorted(zip(lengths, networks, strict=True), key=lambda item: item[0])
+    for (short, first), (long, second) in combinations(ordered, 2):
+        guide = second.s[:, 1, 0] / first.s[:, 1, 0]
+        roots = np.linalg.eigvals(_chain(second) @ np.linalg.inv(_chain(first)))
+        swap = np.abs(roots[:, 0] - guide) + np.abs(1 / roots[:, 1] - guide)
+        swap = swap > np.abs(roots[:, 1] - guide) + np.abs(1 / roots[:, 0] - guide)
+        forward, backward = np.where(swap[:, None], roots[:, ::-1], roots).T
+        total = total + _exponent(first.frequency, (forward + 1 / backward) / 2, guide) * (long - short)
+        weight += (long - short) ** 2
+    gamma = np.asarray(total / weight)
+    extra = _chain(ordered[-1][1]) @ np.linalg.inv(_chain(ordered[0][1]))
+    return gamma, extra[:, 0, 1] / np.sinh(gamma * (ordered[-1][0] - ordered[0][0]))

@@ -1,0 +1,39 @@
+"""Plain data → YAML, laid out as circuits usually are: a record to a line where it fits."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+_PLAIN = re.compile(r"(?:[\w(]|[-+.](?=[\w(.]))(?:[\w.+*/()% -]*[\w.)%])?")
+_WIDTH = 120
+
+
+def _flow(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    text = repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return text if _PLAIN.fullmatch(text) else json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def _block(value: Any, indent: int) -> Iterator[str]:
+    entries = [(f"{_flow(key)}:", item) for key, item in value.items()] if isinstance(value, dict) else [("-", x) for x in value]
+    for head, item in entries:
+        line = f"{' ' * indent}{head} {_flow(item)}"
+        section = indent == 0 and head != "frequency:"
+        if not item or not isinstance(item, dict | list) or (len(line) <= _WIDTH and not section):
+            yield line
+        elif head == "-":
+            first, *rest = _block(item, indent + 2)
+            yield from (f"{' ' * indent}- {first.lstrip()}", *rest)
+        else:
+            yield " " * indent + head
+            yield from _block(item, indent + 2)
+
+
+def to_yaml(document: dict[str, Any]) -> str:
+    return "".join(f"{line}\n" for line in _block({key: x for key, x in document.items() if x not in ({}, [])}, 0))
