@@ -13,21 +13,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .extraction import extract_sections as extract_sections
-    from .extraction import extract_polynomial as extract_polynomial
-    from .extraction import extract_pi as extract_pi
-    from .extraction import extract_line as extract_line
-    from .analysis.mixed_mode import mixed_mode as mixed_mode
-    from .formats.touchstone_reader import read_touchstone as read_touchstone
-    from .analysis.fit.optimizing import OptimizeResult as OptimizeResult
     from .analysis.fit.fitting import FitResult as FitResult
-    from .fitting import write_circuit as write_circuit
-    from .fitting import optimize as optimize
-    from .fitting import fit as fit
+    from .analysis.fit.optimizing import OptimizeResult as OptimizeResult
+    from .analysis.mixed_mode import mixed_mode as mixed_mode
     from .analysis.network import Network as Network
     from .compiler.faults import Fault as Fault
     from .compiler.faults import InputError as InputError
     from .compiler.faults import PbtlWarning as PbtlWarning
+    from .extraction import extract_line as extract_line
+    from .extraction import extract_pi as extract_pi
+    from .extraction import extract_polynomial as extract_polynomial
+    from .extraction import extract_sections as extract_sections
+    from .fitting import fit as fit
+    from .fitting import optimize as optimize
+    from .fitting import write_circuit as write_circuit
+    from .formats.touchstone_reader import read_touchstone as read_touchstone
     from .formats.touchstone_writer import write_touchstone as write_touchstone
     from .loading import check as check
     from .model import Model as Model

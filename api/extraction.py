@@ -45,7 +45,9 @@ def extract_pi(
             result = fit(path, network, starts=1)
         return result.params, result.rms
 
-    return pi.extract_pi(open_network(data, pairs), refine, kind, None if f_max is None else positive(f_max, FREQUENCY, "f_max"))
+    return pi.extract_pi(
+        open_network(data, pairs), refine, kind, None if f_max is None else positive(f_max, FREQUENCY, "f_max")
+    )
 
 
 def extract_polynomial(
@@ -58,4 +60,6 @@ def extract_polynomial(
 def extract_sections(table: PathLike, *, tolerance: Quantity = 0.02, z0: Quantity | None = None) -> Extraction:
     """A chain of segments from a CSV table of Z, er and α against position and frequency."""
     ports = None if z0 is None else positive(z0, RESISTANCE, "z0")
-    return sections.extract_sections(read_sections(table), Path(table).stem, positive(tolerance, NUMBER, "the tolerance"), ports)
+    return sections.extract_sections(
+        read_sections(table), Path(table).stem, positive(tolerance, NUMBER, "the tolerance"), ports
+    )

@@ -48,7 +48,8 @@ def fit(
 ) -> FitResult:
     """Fit a circuit's free params to one reference, or to a list that shares them.
 
-    The options are `match`, `free`, `fix`, `params`, `entries`, `weights`, `bands`, `port_delays`, `starts` and `seed`.
+    The options are `match`, `free`, `fix`, `params`, `entries`, `weights`, `bands`, `relative`, `port_delays`, `starts`
+    and `seed`.
     """
     opened = []
     for item in references if isinstance(references, list) else [references]:

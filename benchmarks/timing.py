@@ -25,12 +25,19 @@ def uncached():
     return {**os.environ, "PBTL_CACHE_DIR": ""}
 
 
-def in_process(*arguments, **environment):
+def in_process(*arguments, quiet=False, **environment):
     """Run Python with an empty compile cache. Returns its last line of JSON, with its wall time and peak memory."""
     started = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
     env = {**uncached(), **environment}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env, cwd=Path(__file__).parent) as process:
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL if quiet else None,
+        text=True,
+        env=env,
+        cwd=Path(__file__).parent,
+    ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     last = output.strip().rpartition("\n")[2]

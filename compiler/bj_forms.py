@@ -42,7 +42,9 @@ def section(form: str, fields: Mapping[str, Any], f: Any, xp: Any) -> tuple[Any,
     """S11, and the logarithm of S21."""
 
     def series(name: str, powers: tuple[float, ...]) -> Any:
-        terms = ((fields[f"{name}{k}_re"] + 1j * fields[f"{name}{k}_im"]) * (f / 1e9) ** p for k, p in enumerate(powers) if k)
+        terms = (
+            (fields[f"{name}{k}_re"] + 1j * fields[f"{name}{k}_im"]) * (f / 1e9) ** p for k, p in enumerate(powers) if k
+        )
         return fields[f"{name}0"] + sum(terms)
 
     rho = series("rho", RHO_POWERS[form])

@@ -151,7 +151,11 @@ class NetlistReader:
         if isinstance(node, Scalar):
             if key in _NODE_KEYS:
                 return replace(node, text=self._spelling.setdefault(node.text.lower(), node.text))
-            return replace(node, text=node.text.lower()) if key in ("type", "spacing", "conductor", "dielectric", "form", "roughness_model") else node
+            return (
+                replace(node, text=node.text.lower())
+                if key in ("type", "spacing", "conductor", "dielectric", "form", "roughness_model")
+                else node
+            )
         if isinstance(node, Seq):
             return Seq(tuple(self._folded(item, key) for item in node.items), node.location)
         if key == "params":

@@ -104,9 +104,9 @@ def find_unit(text: str) -> Unit | None:
 def display_unit(value: float, dimension: Dimension | None) -> tuple[str, float]:
     """The prefixed unit that suits `value`, and its size."""
     symbol = dimension.symbol if dimension else ""
-    if symbol not in ("m", "s", "Hz", "F", "H") or not value or not math.isfinite(value):
+    if symbol not in ("m", "s", "Hz", "F", "H", "S") or not value or not math.isfinite(value):
         return symbol, 1.0
-    low, high = {"Hz": (0, 12), "m": (-3 if abs(value) >= 5e-5 else -9, 0)}.get(symbol, (-15, 0))
+    low, high = {"Hz": (0, 12), "m": (-3 if abs(value) >= 5e-5 else -6, 0)}.get(symbol, (-15, 0))
     power = min(max(3 * math.floor(math.log10(abs(value)) / 3 + 1e-9), low), high)
     return next(prefix for prefix, p in PREFIXES.items() if p == power) + symbol, 10.0**power
 

@@ -40,8 +40,9 @@ def to_json(value: Any) -> str:
 class Output:
     """A folder of results. Files are written under hidden names, and all take their own when the block ends."""
 
-    def __init__(self, folder: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> None:
-        self.folder, self._inputs = Path(folder), list(inputs)
+    def __init__(self, folder: str | os.PathLike[str], inputs: Iterable[Path] = (), replace: bool = True) -> None:
+        """`replace` is False for files that a user may have edited since, unlike results."""
+        self.folder, self._inputs, self._replace = Path(folder), list(inputs), replace
         self._staged: dict[Path, Path] = {}
 
     @property
@@ -80,6 +81,8 @@ class Output:
                 raise InputError.about(f"'{target}' is a folder", "move it, or write elsewhere with -o")
             if target.exists() and any(source.exists() and target.samefile(source) for source in self._inputs):
                 raise InputError.about(f"writing '{target}' would replace an input", "write elsewhere with -o")
+            if target.exists() and not self._replace:
+                raise InputError.about(f"'{target}' exists", "write elsewhere with -o, or replace it with --force")
 
     def path(self, name: str) -> Path:
         """Where to write the file that will be called `name`."""

@@ -26,7 +26,10 @@ _ENDINGS = {"": "", "_np_m": "Np/m", "_np_per_m": "Np/m", "_db_m": "dB/m", "_db_
 def read_sections(path: str | os.PathLike[str]) -> dict[str, np.ndarray]:
     table, columns = read_table(path), {}
     meanings = {
-        name + ending: (key, unit) for key, (_, names) in _COLUMNS.items() for name in names for ending, unit in _ENDINGS.items()
+        name + ending: (key, unit)
+        for key, (_, names) in _COLUMNS.items()
+        for name in names
+        for ending, unit in _ENDINGS.items()
     }
     expected = "the columns are position, frequency, z, er and alpha, with units as in `position (mm)`"
     for index, name in enumerate(table.names):

@@ -13,8 +13,8 @@ from ..compiler.circuit import Circuit
 from ..compiler.units import FREQUENCY, LENGTH, TIME, show
 
 if TYPE_CHECKING:
-    from ..analysis.extract.result import Extraction
     from ..analysis.diagnosis.diagnosing import Diagnosis
+    from ..analysis.extract.result import Extraction
     from ..analysis.eye import Eye
     from ..analysis.fit.fitting import FitResult
     from ..analysis.fit.space import Space
@@ -138,7 +138,9 @@ def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
     for number, r in enumerate(diagnosis.resonances, 1):
         moves = [f"{m['param']}: {m['percent_per_percent'] * r.f_hz / 1e8:+.0f} MHz" for m in r.params[:1]]
         figures = show(r.f_hz, FREQUENCY, 4), r.seen_in[0], f"{r.depth_db:.1f} dB", f"{r.q:.3g}"
-        rows.append((str(number), *figures, f"{r.kind}, order {r.order}", f"{r.cause} ({min(r.share, 1):.0%})", "".join(moves)))
+        rows.append(
+            (str(number), *figures, f"{r.kind}, order {r.order}", f"{r.cause} ({min(r.share, 1):.0%})", "".join(moves))
+        )
     return rows
 
 

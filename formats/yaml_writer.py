@@ -21,7 +21,11 @@ def _flow(value: Any) -> str:
 
 
 def _block(value: Any, indent: int) -> Iterator[str]:
-    entries = [(f"{_flow(key)}:", item) for key, item in value.items()] if isinstance(value, dict) else [("-", x) for x in value]
+    entries = (
+        [(f"{_flow(key)}:", item) for key, item in value.items()]
+        if isinstance(value, dict)
+        else [("-", x) for x in value]
+    )
     for head, item in entries:
         line = f"{' ' * indent}{head} {_flow(item)}"
         section = indent == 0 and head != "frequency:"

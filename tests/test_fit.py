@@ -1,16 +1,13 @@
-import sys
 
 import numpy as np
 import pytest
 
 import dense
+import fit_trials
 import pbtl
-from conftest import BASELINE, CASES, EXAMPLES, HEAD, ROOT, data_file, quietly, two_port
+from conftest import BASELINE, CASES, EXAMPLES, HEAD, data_file, quietly, two_port
 from pbtl.compiler.lowering import load_circuit
 from pbtl.formats.rewrite import rewrite
-
-sys.path.insert(0, str(ROOT / "benchmarks"))
-import fit_trials
 
 LINE = """\
 frequency: {start: 100 MHz, stop: 20 GHz, points: 200}
@@ -153,7 +150,16 @@ elements:
 def test_optimize_meets_limits_and_says_when_it_cannot(cli, write, tmp_path):
     goals = "--limit", "notch_hz >= 48GHz", "--limit", "tdr_min_ohm >= 80", "--limit", "tdr_max_ohm <= 90"
     summary = cli(
-        "optimize", BASELINE, "--minimize", "irl_db", *goals, "--free", "z_pad,z_pin,cem_tip,bb_stub", "-o", "best", "--json"
+        "optimize",
+        BASELINE,
+        "--minimize",
+        "irl_db",
+        *goals,
+        "--free",
+        "z_pad,z_pin,cem_tip,bb_stub",
+        "-o",
+        "best",
+        "--json",
     ).json
     again = cli("run", tmp_path / "best" / "optimized.yaml", *goals, "--json").json
     assert again["irl_db"] == pytest.approx(summary["irl_db"], abs=1e-3)

@@ -75,7 +75,14 @@ def find_resonances(simulation: Simulation, values: Mapping[str, float], meter: 
         kind, order = _classify(simulation.circuit, values, members, peak.f_hz)
         label = f"{sighting.curve} {entry_name(sighting.row, sighting.column)}"
         width = max(0.01, min(0.04, 1 / peak.q)) * peak.f_hz
-        twin = next((r for r in found if (r.cause in members or r.parts.get(cause, 0) > 0.3) and abs(r.f_hz - peak.f_hz) < width), None)
+        twin = next(
+            (
+                r
+                for r in found
+                if (r.cause in members or r.parts.get(cause, 0) > 0.3) and abs(r.f_hz - peak.f_hz) < width
+            ),
+            None,
+        )
         if twin:
             twin.seen_in.extend({label} - set(twin.seen_in))
         elif cause and _is_resonance(sighting, shares, cause, kind):

@@ -37,7 +37,9 @@ def extract_line(
     gamma, zc_direct = from_lengths(lines, lengths) if len(lines) > 1 else direct(lines[0], span)
     er = (gamma.imag * LIGHT_SPEED / (2 * np.pi * f)) ** 2
     if not np.isfinite(gamma * zc_direct).all() or np.median(gamma.imag) <= 0:
-        raise InputError.about("the data is not that of a line", "check the ports, and that the lengths are in the files' order")
+        raise InputError.about(
+            "the data is not that of a line", "check the ports, and that the lengths are in the files' order"
+        )
     if not 0.95 < np.median(er) < 100:
         warn(f"an effective er of {np.median(er):.3g} is not plausible; check the length and its unit")
 
@@ -104,16 +106,22 @@ def _smoothed(f: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
     return make_lsq_spline(u, y / (2 * np.pi * f), knots, w=f / f[-1])(np.sqrt(at / f[-1]))
 
 
-def _circuit(lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: np.ndarray) -> tuple[dict[str, Any], float]:
+def _circuit(
+    lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: np.ndarray
+) -> tuple[dict[str, Any], float]:
     """An RLGC line with a `length` param, between the launches that the lengths reveal. Also its RMS error."""
     f = lines[0].frequency
-    rows = f[np.unique(np.searchsorted(f, np.linspace(f[0] ** 0.5, f[-1] ** 0.5, _TABLE_ROWS) ** 2).clip(0, len(f) - 1))]
+    rows = f[
+        np.unique(np.searchsorted(f, np.linspace(f[0] ** 0.5, f[-1] ** 0.5, _TABLE_ROWS) ** 2).clip(0, len(f) - 1))
+    ]
     omega, series, shunt = 2 * np.pi * rows, np.interp(rows, f, z), _smoothed(f, y, rows)
     table = np.maximum([rows, series.real, series.imag / omega, shunt.real * omega, shunt.imag], 0)
     r, inductance, g, c = (np.interp(f, rows, column) for column in table[1:])
     launch, error = _launches(lines, lengths, r + 2j * np.pi * f * inductance, g + 2j * np.pi * f * c)
     line = {"type": "rlgc", "name": "line", "nodes": ["a", "b"], "length": "length"}
-    elements: list[Any] = [{**line, "table": [[row[0], *(float(f"{x:.6g}") for x in row[1:])] for row in table.T.tolist()]}]
+    elements: list[Any] = [
+        {**line, "table": [[row[0], *(float(f"{x:.6g}") for x in row[1:])] for row in table.T.tolist()]}
+    ]
     if len(lines) > 1:
         elements[0] |= {"nodes": ["m", "n"], "length": "length + offset"}
         values = {key: f"launch_{key}" for key in "clr"}
@@ -122,7 +130,9 @@ def _circuit(lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: n
     return two_port_document(f"{lines[-1].name}_line", f, lines[0].z0, params, elements), error
 
 
-def _launches(lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: np.ndarray) -> tuple[dict[str, float], float]:
+def _launches(
+    lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: np.ndarray
+) -> tuple[dict[str, float], float]:
     """A shunt C, a series R and L, and a shift of the reference planes. One length cannot tell them from the line."""
     from scipy.optimize import least_squares
 
@@ -146,8 +156,12 @@ def _launches(lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: 
         phase = -np.unwrap(np.angle(lines[shortest].s[:, 1, 0]))
         shift = np.polyfit(gamma.imag, phase, 1)[0] - lengths[shortest]
         least = -0.99 * min(lengths) / units[3]
-        p = least_squares(errors, [0.01, 0.01, 1e-4, max(shift / units[3], 0.9 * least)], bounds=([0, 0, 0, least], np.inf)).x
-    launch = {name: float(f"{value:.6g}") for name, value in zip(names, p * units, strict=True)} if len(lines) > 1 else {}
+        p = least_squares(
+            errors, [0.01, 0.01, 1e-4, max(shift / units[3], 0.9 * least)], bounds=([0, 0, 0, least], np.inf)
+        ).x
+    launch = (
+        {name: float(f"{value:.6g}") for name, value in zip(names, p * units, strict=True)} if len(lines) > 1 else {}
+    )
     return launch, float(np.sqrt(2 * np.mean(errors(p) ** 2)))
 
 

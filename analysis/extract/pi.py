@@ -45,7 +45,12 @@ def _closed_form(network: Network, kind: str) -> dict[str, float]:
         return {"c": float(1 / (slopes[1] * omega[-1])), "l": max(float(slopes[0] / omega[-1]), 0), "r": r, **shunts}
     low = omega <= max(omega[-1] / 5, omega[3])
     inductance, r = _slope(omega[low], z.imag[low]), max(float(z.real[low].mean()), 0)
-    return {"l": inductance, "r": r, "c_across": _slope(omega, (between - 1 / (r + 1j * omega * inductance)).imag, omega**2), **shunts}
+    return {
+        "l": inductance,
+        "r": r,
+        "c_across": _slope(omega, (between - 1 / (r + 1j * omega * inductance)).imag, omega**2),
+        **shunts,
+    }
 
 
 def _document(network: Network, kind: str, values: Mapping[str, float], bounds: Mapping[str, float]) -> dict[str, Any]:
@@ -55,7 +60,9 @@ def _document(network: Network, kind: str, values: Mapping[str, float], bounds: 
         {"type": types.get(name, "capacitor"), "name": f"{name}_part", "nodes": list(nodes), "value": name}
         for name, nodes in {**wiring, "c_a": "a0", "c_b": "b0"}.items()
     ]
-    params = {name: {"value": float(f"{values[name]:.7g}"), "min": 0, "max": float(f"{bounds[name]:.3g}")} for name in values}
+    params = {
+        name: {"value": float(f"{values[name]:.7g}"), "min": 0, "max": float(f"{bounds[name]:.3g}")} for name in values
+    }
     return two_port_document(f"{network.name}_pi", network.frequency, network.z0, params, elements)
 
 
@@ -77,7 +84,9 @@ def extract_pi(network: Network, refine: Refiner, kind: str = "auto", f_max: flo
 
     guess, omega, z0 = _closed_form(data, seen), 2 * np.pi * data.frequency[-1], data.z0[0]
     if not min(guess.get("c", 1), guess["l"] if seen == "inductor" else 1) > 0:
-        raise InputError.about(f"'{network.name}' does not behave as a {seen}", "lower the top of the band with --f-max")
+        raise InputError.about(
+            f"'{network.name}' does not behave as a {seen}", "lower the top of the band with --f-max"
+        )
     floors = {"l": z0 / omega, "r": z0}
     bounds = {name: 4 * value + 0.2 * floors.get(name, 1 / (omega * z0)) for name, value in guess.items()}
     values, error = refine(_document(data, seen, guess, bounds), data)

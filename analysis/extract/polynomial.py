@@ -24,7 +24,9 @@ def _series(ghz: np.ndarray, y: np.ndarray, powers: Sequence[float], weight: Any
     """Least squares in powers of f, with no imaginary constant: the value at DC is real."""
     scale, weight = ghz[-1] ** np.array(powers, float), np.broadcast_to(weight, ghz.shape)
     basis = ghz[:, None] ** np.array(powers, float) / scale * weight[:, None]
-    real, imag = (np.linalg.lstsq(b, part * weight, rcond=None)[0] for b, part in ((basis, y.real), (basis[:, 1:], y.imag)))
+    real, imag = (
+        np.linalg.lstsq(b, part * weight, rcond=None)[0] for b, part in ((basis, y.real), (basis[:, 1:], y.imag))
+    )
     return (real + 1j * np.append(0, imag)) / scale
 
 
@@ -44,7 +46,9 @@ def extract_polynomial(network: Network, length: float = 1e-3, form: str = "poly
     # Where the whole line is a half wave, its Zc is poorly known.
     trust = np.abs(np.sinh(gamma * length) * np.exp(-gamma.real * length) / np.sinh(gamma * 1e-3))
     if form == "annex93a":
-        terms = np.column_stack([1 + 0 * ghz, (1 + 1j) * np.sqrt(ghz), ghz * (1 - 2j / np.pi * np.log(ghz)), 2j * np.pi * ghz])
+        terms = np.column_stack(
+            [1 + 0 * ghz, (1 + 1j) * np.sqrt(ghz), ghz * (1 - 2j / np.pi * np.log(ghz)), 2j * np.pi * ghz]
+        )
         from scipy.optimize import nnls
 
         solved = nnls(np.vstack([terms.real, terms.imag]), np.append(gamma.real, gamma.imag) * 1e-3)[0]
@@ -55,7 +59,11 @@ def extract_polynomial(network: Network, length: float = 1e-3, form: str = "poly
     else:
         powers = bj_forms.RHO_POWERS[form]
         logged = np.log(np.abs(s11) + 1e-300) + 1j * np.unwrap(np.angle(s11))
-        rho = _series(ghz, s11, powers, trust) if form == "polynomial" else _series(ghz, logged, powers, trust * np.abs(s11))
+        rho = (
+            _series(ghz, s11, powers, trust)
+            if form == "polynomial"
+            else _series(ghz, logged, powers, trust * np.abs(s11))
+        )
         exponent = np.log(np.abs(s21)) + 1j * unwrapped_from_dc(f, s21)
         fields = bj_forms.as_fields(_series(ghz, exponent, bj_forms.GAMMA_POWERS), rho)
         reflection, log_s21 = bj_forms.section(form, fields, f, np)
@@ -67,8 +75,16 @@ def extract_polynomial(network: Network, length: float = 1e-3, form: str = "poly
 
     table, plots = {"f_hz": f, "max_singular_value": gain}, []
     for name, data, ours in (("s11", s11, model[0]), ("s21", s21, model[1])):
-        table |= {f"{name}_re": data.real, f"{name}_im": data.imag, f"{name}_model_re": ours.real, f"{name}_model_im": ours.imag}
-        for what, unit, take in (("level", "dB", decibels), ("phase", "Degrees", lambda s: np.degrees(np.unwrap(np.angle(s))))):
+        table |= {
+            f"{name}_re": data.real,
+            f"{name}_im": data.imag,
+            f"{name}_model_re": ours.real,
+            f"{name}_model_im": ours.imag,
+        }
+        for what, unit, take in (
+            ("level", "dB", decibels),
+            ("phase", "Degrees", lambda s: np.degrees(np.unwrap(np.angle(s)))),
+        ):
             curves = {"data": (ghz, take(data)), "model": (ghz, take(ours))}
             plots.append(Plot(f"{name.upper()} of 1 mm: {what}", "Frequency (GHz)", unit, curves))
     error = np.sqrt(np.mean(np.abs(np.append(model[0] - s11, model[1] - s21)) ** 2))

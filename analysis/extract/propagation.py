@@ -19,7 +19,9 @@ def as_two_port(network: Network, least_points: int = 8) -> Network:
     network = with_port_count(network, 2, "this extraction needs")
     keep = network.frequency > 0
     if keep.sum() < least_points or not np.abs(network.s[keep, 1, 0]).all():
-        raise InputError.about(f"'{network.name}' has too few points, or no through path", "check the file and its ports")
+        raise InputError.about(
+            f"'{network.name}' has too few points, or no through path", "check the file and its ports"
+        )
     return replace(network, frequency=network.frequency[keep], s=network.s[keep]).renormalized(network.z0[0])
 
 

@@ -32,7 +32,9 @@ class Extraction:
         return {name: float(value) for name, (value, _) in self.figures.items()}
 
 
-def two_port_document(name: str, f: np.ndarray, z0: Any, params: Mapping[str, Any], elements: list[Any]) -> dict[str, Any]:
+def two_port_document(
+    name: str, f: np.ndarray, z0: Any, params: Mapping[str, Any], elements: list[Any]
+) -> dict[str, Any]:
     """A circuit between nodes a and b, over the band of `f`."""
     ports = [{"name": node, "node": node, "z0": float(z)} for node, z in zip("ab", np.broadcast_to(z0, 2), strict=True)]
     grid = {"start": float(f[0]), "stop": float(f[-1]), "points": max(len(f), 401)}

@@ -47,23 +47,37 @@ def _segment(f: np.ndarray, z: np.ndarray, er: np.ndarray, alpha: np.ndarray) ->
     dielectric = np.pi * f * np.sqrt(level + slope * x) / LIGHT_SPEED
     terms = np.column_stack([np.sqrt(x), dielectric, dielectric * x])[:, : min(kinds, 3)]
     # A solver's error is a share of each value.
-    weight = 1 / np.maximum(np.polyval(np.polyfit(np.sqrt(x), alpha, min(kinds - 1, 3)), np.sqrt(x)), 0.02 * alpha.max() + 1e-12)
+    weight = 1 / np.maximum(
+        np.polyval(np.polyfit(np.sqrt(x), alpha, min(kinds - 1, 3)), np.sqrt(x)), 0.02 * alpha.max() + 1e-12
+    )
     alpha_c, tand, tand_slope = np.pad(nnls(terms * weight[:, None], alpha * weight)[0], (0, 3 - terms.shape[1]))
     fitted = z.mean(), level, slope / F_REF, tand, tand_slope / F_REF, alpha_c
     return dict(zip(("z0", "er", "er_slope", "tand", "tand_slope", "alpha_c"), map(float, fitted), strict=True))
 
 
-def extract_sections(columns: Mapping[str, np.ndarray], name: str, tolerance: float = 0.02, z0: float | None = None) -> Extraction:
+def extract_sections(
+    columns: Mapping[str, np.ndarray], name: str, tolerance: float = 0.02, z0: float | None = None
+) -> Extraction:
     """`columns` holds position, frequency, z, er and alpha in SI. Steps in Z or er under `tolerance` are smoothed over."""
     x, f, z, er, alpha = (np.asarray(columns[key], float) for key in ("position", "frequency", "z", "er", "alpha"))
     positions, place = np.unique(x, return_inverse=True)
-    if not 2 <= len(positions) <= MOST_POSITIONS or min(z.min(), er.min(), f.max()) <= 0 or min(f.min(), alpha.min()) < 0:
-        remedy = f"give from 2 to {MOST_POSITIONS} positions, with Z and er above zero, and no negative frequency or loss"
+    if (
+        not 2 <= len(positions) <= MOST_POSITIONS
+        or min(z.min(), er.min(), f.max()) <= 0
+        or min(f.min(), alpha.min()) < 0
+    ):
+        remedy = (
+            f"give from 2 to {MOST_POSITIONS} positions, with Z and er above zero, and no negative frequency or loss"
+        )
         raise InputError.about("the table does not describe a line", remedy)
     if np.ptp(positions) > 1 or f.max() < 1e3:
-        raise InputError.about("the positions or frequencies seem to lack a unit", "put one in the header, as in `x (mm)`")
+        raise InputError.about(
+            "the positions or frequencies seem to lack a unit", "put one in the header, as in `x (mm)`"
+        )
     if len(np.unique(f)) < 3:
-        warn("with under three frequencies the loss cannot be split fully; what cannot be told apart goes to the conductor")
+        warn(
+            "with under three frequencies the loss cannot be split fully; what cannot be told apart goes to the conductor"
+        )
 
     def along(values: np.ndarray) -> np.ndarray:
         return np.bincount(place, values) / np.bincount(place)
@@ -71,9 +85,18 @@ def extract_sections(columns: Mapping[str, np.ndarray], name: str, tolerance: fl
     edges = _domains(np.log([along(z), along(er)]).T, tolerance)
     borders = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])[edges]
     segments = [_segment(*(v[(place >= a) & (place < b)] for v in (f, z, er, alpha))) for a, b in pairwise(edges)]
-    table = {"start_m": borders[:-1], "length_m": np.diff(borders), **{k: np.array([s[k] for s in segments]) for k in segments[0]}}
+    table = {
+        "start_m": borders[:-1],
+        "length_m": np.diff(borders),
+        **{k: np.array([s[k] for s in segments]) for k in segments[0]},
+    }
     parts = [
-        {"type": "pbtl", "name": f"d{number}", "length": f"{length * 1e3:.6g} mm", **{k: float(f"{v:.6g}") for k, v in s.items()}}
+        {
+            "type": "pbtl",
+            "name": f"d{number}",
+            "length": f"{length * 1e3:.6g} mm",
+            **{k: float(f"{v:.6g}") for k, v in s.items()},
+        }
         for number, (length, s) in enumerate(zip(np.diff(borders), segments, strict=True), 1)
     ]
     band = np.array([f.min() if np.ptp(f) else f.max() / 1000, f.max()])
@@ -83,10 +106,22 @@ def extract_sections(columns: Mapping[str, np.ndarray], name: str, tolerance: fl
     domain = np.searchsorted(edges, place, side="right") - 1
     fit = {key: values[domain] for key, values in table.items()}
     er_fit = fit["er"] + fit["er_slope"] * f
-    loss = fit["alpha_c"] * np.sqrt(f / F_REF) + np.pi * f * np.sqrt(er_fit) * (fit["tand"] + fit["tand_slope"] * f) / LIGHT_SPEED
+    loss = (
+        fit["alpha_c"] * np.sqrt(f / F_REF)
+        + np.pi * f * np.sqrt(er_fit) * (fit["tand"] + fit["tand_slope"] * f) / LIGHT_SPEED
+    )
     plots = [
-        Plot(f"{title}, averaged over frequency", "Position (mm)", unit, {"table": (positions * 1e3, along(data)), "segments": (positions * 1e3, along(ours))})
-        for title, unit, data, ours in (("Z", "ohm", z, fit["z0"]), ("er", "er", er, er_fit), ("α", "Np/m", alpha, loss))
+        Plot(
+            f"{title}, averaged over frequency",
+            "Position (mm)",
+            unit,
+            {"table": (positions * 1e3, along(data)), "segments": (positions * 1e3, along(ours))},
+        )
+        for title, unit, data, ours in (
+            ("Z", "ohm", z, fit["z0"]),
+            ("er", "er", er, er_fit),
+            ("α", "Np/m", alpha, loss),
+        )
     ]
     figures: dict[str, Any] = {"segments": (len(segments), NUMBER), "length_m": (np.ptp(positions), LENGTH)}
     return Extraction("sections", figures, table, circuit, plots)

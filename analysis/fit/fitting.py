@@ -18,7 +18,7 @@ from .objective import MATCHES, Objective, one_hot, residuals
 from .quality import Comparison, standard_errors, verdict
 from .search import STARTS, Search, correlation, leaves_only_noise
 from .space import Space, free_space
-from .target import Band, Reference, Target, entry_weights, make_target
+from .target import Band, Reference, Target, make_target, relative_to_size
 
 FORMAT = 1
 
@@ -32,6 +32,7 @@ class FitOptions:
     entries: Sequence[str] = ()
     weights: Mapping[str, Quantity] = field(default_factory=dict)
     bands: Sequence[Band] = ()
+    relative: bool = False  # weigh each error against the data's own size there
     port_delays: bool = False
     starts: int = STARTS
     seed: int = 0
@@ -148,6 +149,8 @@ def _set_up(
         raise InputError.about("a fit needs a reference, and from 1 to 1000 starts", "check the arguments")
     if options.port_delays and options.match != "complex":
         raise InputError.about("port delays do not change a magnitude", "match complex values, or leave them out")
+    if options.relative and options.match == "db":
+        raise InputError.about("an error in dB is already relative", "leave out --relative, or match complex values")
     circuit, given = simulation.circuit, simulation.design(options.params)
     own = [name for reference in references for name in simulation.design(reference.params)]
     space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1])
@@ -156,8 +159,11 @@ def _set_up(
             f"the impedance of port '{moving[0]}' is free", "fix it: data is renormalised to the ports"
         )
     settings = {name: value for name, value in given.items() if name not in space.names}
-    weights = entry_weights(len(circuit.ports), options.entries, options.weights)
-    targets = [make_target(simulation, reference, settings, weights, options.bands) for reference in references]
+    targets = [
+        make_target(simulation, reference, settings, options.entries, options.weights, options.bands)
+        for reference in references
+    ]
+    targets = [relative_to_size(target) for target in targets] if options.relative else targets
     guess = space.values(space.start)
     delay = max(max(t.delay, float(simulation.delay({**t.settings, **guess}))) for t in targets)
     moved = len(space.names)

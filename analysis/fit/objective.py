@@ -15,6 +15,7 @@ from jax import lax
 from ...runtime.kernel import Tile
 from ...runtime.loops import row
 from ...runtime.split import Split
+from ...runtime.threads import in_parallel
 from ..reduction import Reduction
 from ..simulation import Simulation, wave_map
 from .space import Space
@@ -26,6 +27,7 @@ DB_FLOOR = 1e-4
 _TILE = 128
 _TILES_IN_CALL = 8
 _SCREENED_IN_CALL = 32
+_WORTH_SHARING = 5000  # params × a plan's cost, past which a tile's derivatives outweigh a call
 
 
 class Piece(NamedTuple):
@@ -36,6 +38,7 @@ class Piece(NamedTuple):
     weight: Any
     settings: Any
     count: Any
+    first: Any = np.int32(0)
 
 
 class Normal(NamedTuple):
@@ -90,13 +93,14 @@ class Objective:
 
     def compile(self, piece: Piece, screen: bool) -> None:
         x = np.zeros((_SCREENED_IN_CALL,) * screen + (len(self.space.names),))
-        (self._screen if screen else self._normal)(x, one_hot("complex"), piece._replace(count=piece.count * 0))
+        (self._screen if screen else self._normal)(x, one_hot("complex"), piece._replace(count=piece.first))
 
     def normal(self, x: np.ndarray, match: str, pieces: Sequence[Piece]) -> Normal:
-        size = len(x)
-        total = sum(np.asarray(self._normal(x, one_hot(match), piece)) for piece in pieces)
-        assert isinstance(total, np.ndarray)
-        return Normal(total[0, 0, 0], total[0, 0, 1:], total[0, 1:, 1:], total[1, 1 : size + 1, 1:])
+        if len(x) * self._reduction.engine.plan.cost > _WORTH_SHARING:
+            tiles = ((piece, np.int32(k)) for piece in pieces for k in range(int(piece.count)))
+            pieces = [piece._replace(first=k, count=k + np.int32(1)) for piece, k in tiles]
+        total = np.sum(in_parallel(lambda piece: np.asarray(self._normal(x, one_hot(match), piece)), pieces), axis=0)
+        return Normal(total[0, 0, 0], total[0, 0, 1:], total[0, 1:, 1:], total[1, 1:, 1:])
 
     def screen(self, xs: np.ndarray, match: str, pieces: Sequence[Piece]) -> np.ndarray:
         """For each row of `xs`: its cost, and how far its resonances are from the data's."""
@@ -137,7 +141,7 @@ class Objective:
             flat, each = rows.reshape(len(rows), -1), (rows * rows[0]).sum(1)
             return total + jnp.stack([flat @ flat.T, each @ each.T])
 
-        return lax.fori_loop(0, piece.count, add, jnp.zeros((2, len(x) + 1, len(x) + 1)))
+        return lax.fori_loop(piece.first, piece.count, add, jnp.zeros((2, len(x) + 1, len(x) + 1)))
 
     def _score_all(self, xs: Any, match: Any, piece: Piece) -> Any:
         return lax.map(partial(self._score, match=match, piece=piece), xs)

@@ -69,7 +69,7 @@ def verdict(comparisons: Sequence[Comparison], match: str) -> tuple[str, float]:
     """ "good", "fair" or "poor", by the worst reference's error as a share of its data."""
     shares = []
     for item in comparisons:
-        ours, theirs, weight = item.after, item.target.s, item.target.weight
+        ours, theirs, weight = item.after, item.target.s, item.fitted
         error = ours - theirs if match == "complex" else np.abs(ours) - np.abs(theirs)
         shares.append(float(np.linalg.norm(error * weight) / (np.linalg.norm(theirs * weight) or 1)))
     worst = max(shares)

@@ -87,7 +87,7 @@ class Search:
             else:
                 results.append(self._hop(*min(results, key=lambda result: result[0])))
         self.refined = min(len(results), starts)
-        return self._solve(min(results, key=lambda result: result[0])[1], self.everything, self._match, 1e-9, 200)[1]
+        return self._solve(min(results, key=lambda result: result[0])[1], self.everything, self._match, 1e-6, 100)[1]
 
     def _candidates(
         self, count: int, seed: int

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...compiler.faults import InputError
+from ...compiler.literals import read_quantity
 from ...compiler.mask import read_entry
 from ...compiler.units import FREQUENCY, NUMBER, show
-from ...compiler.literals import read_quantity
+from ..channel import entry_kinds
 from ..mixed_mode import with_port_count
 from ..network import Network
 from ..options import Quantity, positive
@@ -18,6 +19,7 @@ from ..simulation import Params, Simulation
 
 # "1GHz:8GHz", or (low, high); a third item is the band's weight.
 Band = str | Sequence[Quantity]
+_RELATIVE_FLOOR = 0.1
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,26 @@ class Target:
     delay: float
 
 
-def entry_weights(ports: int, entries: Sequence[str], weights: Mapping[str, Quantity]) -> np.ndarray:
-    def place(name: str) -> tuple[int, int]:
-        entry = read_entry(name.strip())
-        if entry is None or max(entry) >= ports:
-            raise InputError.about(f"'{name}' is not an entry of a {ports}-port", "write it like S21, or S12_3")
-        return entry
+def entry_weights(s: np.ndarray, entries: Sequence[str], weights: Mapping[str, Quantity]) -> np.ndarray:
+    """Entries are named singly, as S21, or by kind: il, rl, crosstalk, next or fext."""
+    kinds = entry_kinds(s)
 
-    matrix = np.zeros((ports, ports)) if entries else np.ones((ports, ports))
-    for name in entries:
-        matrix[place(name)] = 1
+    def chosen(name: str) -> np.ndarray:
+        mask, entry = kinds == name.lower(), read_entry(name)
+        if name.lower() == "crosstalk":
+            mask = ~np.isin(kinds, ("il", "rl"))
+        elif entry and max(entry) < len(kinds):
+            mask[entry] = True
+        if not mask.any():
+            remedy = "write it like S21 or S12_3, or as a kind that it has: il, rl, crosstalk, next or fext"
+            raise InputError.about(f"'{name}' is not an entry of this {len(kinds)}-port", remedy)
+        return mask
+
+    matrix = np.any([chosen(name) for name in entries], axis=0) * 1.0 if entries else np.ones(kinds.shape)
     for name, weight in weights.items():
-        if not matrix[place(name)]:
+        if not matrix[chosen(name)].any():
             raise InputError.about(f"'{name}' has a weight, but is not among the entries", "add it, or drop its weight")
-        matrix[place(name)] = positive(weight, NUMBER, f"the weight of {name}")
+        matrix[chosen(name) & (matrix > 0)] = positive(weight, NUMBER, f"the weight of {name}")
     return matrix
 
 
@@ -74,11 +82,12 @@ def make_target(
     simulation: Simulation,
     reference: Reference,
     common: Mapping[str, float],
-    entries: np.ndarray,
+    entries: Sequence[str],
+    weights: Mapping[str, Quantity],
     bands: Sequence[Band],
 ) -> Target:
     settings = {**common, **simulation.design(reference.params)}
-    network = with_port_count(reference.network, len(entries), "the circuit")
+    network = with_port_count(reference.network, len(simulation.port_names), "the circuit")
     low, high = simulation.circuit.frequency[[0, -1]]
     f = network.frequency
     along = _band_weights(f, bands) * (f >= low * (1 - 1e-9)) * (f <= high * (1 + 1e-9))
@@ -90,5 +99,16 @@ def make_target(
     simulation.require_data(f[used])
     s = network.renormalized(simulation.port_impedances(settings)).s[used]
     return Target(
-        network.name, network.port_names, f[used], s, along[used, None, None] * entries, settings, network.delay
+        network.name,
+        network.port_names,
+        f[used],
+        s,
+        along[used, None, None] * entry_weights(s, entries, weights),
+        settings,
+        network.delay,
     )
+
+
+def relative_to_size(target: Target) -> Target:
+    """Crosstalk and the floor of a notch then count as they do in dB, and their phase counts too."""
+    return replace(target, weight=target.weight / np.hypot(np.abs(target.s), _RELATIVE_FLOOR))

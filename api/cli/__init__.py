@@ -9,7 +9,23 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import check, compare, compile, diagnose, extract, eye, fit, optimize, run, sweep, yield_
+from . import (
+    check,
+    compare,
+    compile,
+    convert,
+    diagnose,
+    export,
+    extract,
+    eye,
+    fit,
+    init,
+    optimize,
+    run,
+    schema,
+    sweep,
+    yield_,
+)
 
 app = typer.Typer(
     help="Compile transmission-line circuits of connectors and channels, and get S, TDR and iRL in seconds.",
@@ -19,6 +35,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("init")(init.command)
 app.command("check")(check.command)
 app.command("compile")(compile.command)
 app.command("run")(run.command)
@@ -30,6 +47,9 @@ app.command("diagnose")(diagnose.command)
 app.command("compare")(compare.command)
 app.command("eye")(eye.command)
 app.add_typer(extract.app, name="extract")
+app.command("convert")(convert.command)
+app.command("export")(export.command)
+app.command("schema")(schema.command)
 
 
 def _version(asked: bool) -> None:

@@ -49,6 +49,7 @@ Pairs = Annotated[
     str | None, option("--pairs", metavar="1,3:2,4", help="Make single-ended ports differential; or auto.")
 ]
 Ports = Annotated[str | None, option("--ports", metavar="A,B,…", help="Use these ports, in this order.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")]
 
 

@@ -47,7 +47,9 @@ def line_cell(part: Part, length: Expr, z0: Expr, er: Expr | None = None) -> Cel
     """`er` stands in for the material's."""
     wideband, causal = part.word("dielectric", "") == "djordjevic_sarkar", part.word("conductor", "") == "causal"
     table = read_rows(part, {"er": ER, "tand": TAND}, must_cover=not wideband)
-    unused = ("er_slope", "tand_slope") * bool(wideband or table) + ("er", "tand") * bool(table) + _POLES * (not wideband)
+    unused = (
+        ("er_slope", "tand_slope") * bool(wideband or table) + ("er", "tand") * bool(table) + _POLES * (not wideband)
+    )
     for key in unused:
         if found := part.find(key):
             cause = f"'{key}' has no effect with {'a table' if table else 'this dielectric'}"
@@ -62,7 +64,9 @@ def line_cell(part: Part, length: Expr, z0: Expr, er: Expr | None = None) -> Cel
     if wideband:
         poles = {name: part.value(name) for name in _POLES}
         what = f"f_high less f_low of '{part.name}'"
-        part.frame.require(Requirement(poles["f_high"] - poles["f_low"], cells.ZERO, POSITIVE, what, FREQUENCY, part.record.location))
+        part.frame.require(
+            Requirement(poles["f_high"] - poles["f_low"], cells.ZERO, POSITIVE, what, FREQUENCY, part.record.location)
+        )
         values = _through_table(table, poles) if table else values
         fields, kind, table = {**fields, **values, **poles}, "djordjevic_sarkar", None
     elif table:

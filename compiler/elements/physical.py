@@ -37,18 +37,24 @@ def _rlgc(part: Part) -> None:
     fields = {} if table else {name: part.value(name) for name in _RLGC}
     slowness = const((table["l"][-1] * table["c"][-1]) ** 0.5) if table else apply("geomean", fields["l"], fields["c"])
     kind = "rlgc_table" if table else "rlgc"
-    connect_line(part, [Cell(kind, {"length": length, **fields}, part.owner, delay=length * slowness, tables=table or {})])
+    connect_line(
+        part, [Cell(kind, {"length": length, **fields}, part.owner, delay=length * slowness, tables=table or {})]
+    )
 
 
 def _package(part: Part) -> None:
-    fields = {name: part.value(name) for name, field in part.fields.items() if isinstance(field, Quantity) and name != "c_low"}
+    fields = {
+        name: part.value(name) for name, field in part.fields.items() if isinstance(field, Quantity) and name != "c_low"
+    }
     fields["c_low"] = part.value("c_low" if part.has("c_low") else "c_high")
     fields |= {model: const(part.word("roughness_model", "hammerstad") == model) for model in _ROUGHNESS_MODELS}
     table = read_rows(part, {"tand": _LOSS_TANGENT})
     if table and part.has("tand"):
         raise part.fault(f"'{part.name}' has both a table and 'tand'", "keep one of them", "tand")
     what = f"f_high less f_low of '{part.name}'"
-    part.frame.require(Requirement(fields["f_high"] - fields["f_low"], cells.ZERO, POSITIVE, what, FREQUENCY, part.record.location))
+    part.frame.require(
+        Requirement(fields["f_high"] - fields["f_low"], cells.ZERO, POSITIVE, what, FREQUENCY, part.record.location)
+    )
     delay = fields["length"] * apply("geomean", fields["l_ext"], fields["c_low"])
     table = table or {"f": np.array([0.0, 1.0]), "tand": np.zeros(2)}
     connect_line(part, [Cell("package", fields, part.owner, delay=delay, tables=table)])
@@ -67,7 +73,9 @@ def _bj(part: Part) -> None:
     if len(active):
         span = " and ".join(show(f, FREQUENCY, 3) for f in active[[0, -1]])
         cause = f"'{part.name}' is not passive at {len(active)} frequencies between {span}"
-        part.frame.faults.warn(cause, "keep to the band of its coefficients, or use annex93a_line", part.record.location)
+        part.frame.faults.warn(
+            cause, "keep to the band of its coefficients, or use annex93a_line", part.record.location
+        )
     fields |= {name: part.value(name) for name in ("length", "z0")}
     delay = fields["length"] * apply("abs", fields["gamma2_im"]) * (1e-6 / (2 * np.pi))
     connect_line(part, [Cell(f"bj_{form}", fields, part.owner, delay=delay)])
@@ -115,7 +123,9 @@ PACKAGE_LINE = ElementType(
         "thickness": _size("of the trace"),
         "sigma": Quantity(CONDUCTANCE.per(LENGTH), "conductivity, such as 45 S/um", POSITIVE, 5.8e7),
         "roughness": _size("the size of the surface's features, SR", Range(low=0, wording="zero or more"), 0),
-        "roughness_factor": Quantity(NUMBER, "the most that roughness multiplies R by", Range(1, wording="1 or more"), 2),
+        "roughness_factor": Quantity(
+            NUMBER, "the most that roughness multiplies R by", Range(1, wording="1 or more"), 2
+        ),
         "roughness_model": word("its transition function", *_ROUGHNESS_MODELS),
         "l_ext": replace(_RLGC["l"], doc="external inductance, such as 0.364 nH/mm"),
         "c_high": replace(_RLGC["c"], doc="capacitance at f_high"),

@@ -40,7 +40,9 @@ def read_rows(part: Part, columns: Mapping[str, Quantity], must_cover: bool = Tr
         if len(values) < len(fields) or np.isnan(values).any():
             raise InputError.about("this row cannot be used", f"give {', '.join(fields)}", row.location)
         if rows and values[0] <= rows[-1][0]:
-            raise InputError.about("this row's frequency does not rise", "sort the rows, and drop repeats", row.location)
+            raise InputError.about(
+                "this row's frequency does not rise", "sort the rows, and drop repeats", row.location
+            )
         rows.append(values)
     if len(rows) < 2:
         raise InputError.about("a table needs two rows", "add one", found[0].location)

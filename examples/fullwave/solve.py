@@ -6,8 +6,6 @@ This regenerates the reference files beside it; nothing else in pbtl needs it. O
     /usr/bin/python3 solve.py check                     # a plain line and stub, against closed forms
     /usr/bin/python3 solve.py reference                 # reference.s4p
     /usr/bin/python3 solve.py stub 0.8                  # stub_0.8mm.csv
-
-Lengths are in mm. x runs along the pins, y across them, and z up from the ground plane.
 """
 
 import os
@@ -17,6 +15,8 @@ import time
 from pathlib import Path
 
 import numpy as np
+
+from geometry import BOARD, ER_BOARD, ER_HOUSING, FEED, PAIRS, PIN_END, STUB, TAND_HOUSING, WIDTH, connector_boxes
 
 # Debian's bindings still use names that NumPy has dropped.
 np.float, np.int, np.complex = float, int, complex
@@ -29,35 +29,6 @@ FREQUENCY = np.arange(2, 1001) * 50e6
 CELL = 0.1
 Z_PORT = 42.5  # each conductor to ground, so 85 ohm across a pair
 C0, EPSILON0 = 299792458.0, 8.8541878e-12
-
-STUB = 1.0  # of the pad on board A, past the contact
-BOARD, ER_BOARD = 0.2, 3.5
-ER_HOUSING, TAND_HOUSING = 2.6, 0.01  # at 20 GHz; the solver takes it as a fixed conductivity
-WIDTH, PIN_WIDTH, PITCH = 0.4, 0.2, 0.6
-PIN_LOW, PIN_HIGH, PIN_END, POST = 0.6, 0.8, 8.0, 0.2
-FEED = 1.5
-PAIRS = ((-2 * PITCH, -PITCH), (2 * PITCH, PITCH))  # the outer conductor first, so the pairs are mirror images
-
-
-def connector_boxes(stub=STUB):
-    """(material, corner, opposite corner) for every solid. Later ones win where they overlap."""
-    edge, side = 3 * PITCH + WIDTH / 2, 2.4
-    boxes = [
-        ("housing", (-0.2, -edge, 0), (PIN_END + 0.2, edge, 1.1)),
-        ("board", (-FEED - 0.3, -side, 0), (2.0, side, BOARD)),
-        ("board", (PIN_END - 0.6, -side, 0), (PIN_END + FEED + 0.3, side, BOARD)),
-    ]
-    for y in (0, *PAIRS[0], *PAIRS[1]):
-        # The shared ground pin at y = 0 goes down to the plane through a via at each end, and nowhere else.
-        kind, foot, left, right = "signal" if y else "ground", BOARD if y else 0, y - PIN_WIDTH / 2, y + PIN_WIDTH / 2
-        boxes.append((kind, (0, left, PIN_LOW), (PIN_END, right, PIN_HIGH)))
-        boxes += [(kind, (x, left, foot), (x + POST, right, PIN_LOW)) for x in (0, PIN_END - POST)]
-        if y:
-            left, right = y - WIDTH / 2, y + WIDTH / 2
-            boxes.append((kind, (-FEED, left, BOARD), (POST + stub, right, BOARD)))
-            boxes.append((kind, (PIN_END - POST, left, BOARD), (PIN_END + FEED, right, BOARD)))
-    # The outer grounds are blades that touch the plane all along, so they do not resonate.
-    return boxes + [("ground", (0, y, 0), (PIN_END, y + WIDTH, PIN_HIGH)) for y in (-edge, edge - WIDTH)]
 
 
 def mesh_lines(low, high, margins=(True, True)):

@@ -30,7 +30,9 @@ def _lay_out(simulation: Simulation, values: Mapping[str, float]) -> dict[str, P
         far = [node for node in found if node in ports and node != start]
         spine = route(found, far[-1]) if far else longest_route(solid, start)
         found = arrivals(solid, spine[0][1].origin if spine else start, joined)
-        places.update(_lane(found, start, {node for node, _ in spine}, places, [] if start in ports else couplings, -lane))
+        places.update(
+            _lane(found, start, {node for node, _ in spine}, places, [] if start in ports else couplings, -lane)
+        )
         lane += 1
     return places
 

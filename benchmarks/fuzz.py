@@ -1,0 +1,115 @@
+"""Damage good files at random. Every outcome must be a result or a located error.
+
+Usage: python benchmarks/fuzz.py [seconds]
+"""
+
+import random
+import re
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import pbtl
+from parts import ROOT
+from pbtl.analysis.compliance import gather_limits
+from pbtl.compiler.planner import plan_circuit
+from pbtl.formats.csv_reader import read_table
+from pbtl.loading import load
+
+EXAMPLES = ROOT / "examples"
+SAMPLES = {
+    "a.yaml": (EXAMPLES / "starter.yaml").read_text("utf-8"),
+    "b.yaml": (EXAMPLES / "pcie5_baseline.yaml").read_text("utf-8"),
+    "c.cir": (EXAMPLES / "pcie5_baseline.cir").read_text("utf-8"),
+    "d.yaml": (EXAMPLES / "pf220.yaml")
+    .read_text("utf-8")
+    .replace("pcie5_baseline.yaml\n", f"{EXAMPLES}/pcie5_baseline.yaml\n"),
+    "e.yaml": (EXAMPLES / "physical_lines.yaml").read_text("utf-8"),
+    "f.cir": "t\nV1 a 0 dc 0 portnum 1 z0 50\n.param x={2*3p}\n.subckt s p q c=1f\nC1 p q {c}\n.ends\nX1 a b s c=x\n"
+    "L1 b 0 1n\nL2 a 0 2n\nK1 L1 L2 0.3\nT1 a 0 b 0 z0=50 f=1g nl=.25\n.sp dec 3 1g 9g\n.end\n",
+    "mask.yaml": (EXAMPLES / "illustrative_mask.yaml").read_text("utf-8"),
+    "g.s2p": "! Port[1] = a\n# GHz S MA R 50\n1 .1 0 .9 -9 .9 -9 .1 0\n! Port Impedance 50 1 50 1\n2 .1 0 .9 -18 .9 -18 .1 0\n! Port Impedance 50 1 50 1\n",
+    "h.ts": "[Version] 2.0\n# MHz Z RI\n[Number of Ports] 2\n[Reference] 50\n75\n[Mixed-Mode Order] D1,2 C1,2\n[Matrix Format] Lower\n"
+    "[Network Data]\n1 50 0 10 0 50 0\n[End]\n",
+    "i.csv": "A title\nx (mm);y\n1,5;2\n\n3;4 mm\n",
+}
+PIECES = [
+    *"[]{}():,*&!'\"=+-/#;\n\t\0µ.",
+    "",
+    "0",
+    "-1",
+    "1e999",
+    "1e-320",
+    "nan",
+    "[]",
+    "{}",
+    "**",
+    "~",
+    "<<",
+    "gnd",
+    "name",
+    "type",
+    "[[1]]",
+]
+
+
+def damaged(text, rng):
+    tokens = re.findall(r"[\w.]+|\s+|.", re.sub(r"(?m)^\s*[#*] .*\n", "", text) if len(text) > 400 else text)
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        at, how = rng.randrange(len(tokens)), rng.random()
+        words = [i for i, token in enumerate(tokens) if token[:1].isalnum()] or [0]
+        if how < 0.4:
+            tokens[rng.choice(words)] = rng.choice([rng.choice(PIECES), tokens[rng.choice(words)]])
+        elif how < 0.7:
+            tokens[at] = rng.choice(PIECES)
+        elif how < 0.85:
+            tokens[at : at + rng.randrange(1, 12)] = [""]
+        else:
+            tokens[at:at] = tokens[(start := rng.randrange(len(tokens))) : start + rng.randrange(1, 30)]
+    return "".join(tokens)
+
+
+def attempt(seed, folder):
+    """Whether the damaged file was accepted. Anything but a located InputError escapes."""
+    rng = random.Random(seed)
+    path = Path(folder) / rng.choice(list(SAMPLES))
+    path.write_text(damaged(SAMPLES[path.name], rng), "utf-8")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", pbtl.PbtlWarning)
+        try:
+            if path.stem == "mask":
+                gather_limits(path)
+            elif path.suffix == ".csv":
+                table = read_table(path)
+                [table.column(i, None) for i in range(len(table.names))]
+            elif path.suffix in (".s2p", ".ts"):
+                pbtl.read_touchstone(path)
+            else:
+                plan_circuit(load(path)[0])
+        except pbtl.InputError as error:
+            if not (error.faults[0].location and str(error)):
+                raise
+            return False
+    return True
+
+
+if __name__ == "__main__":
+    import traceback
+
+    deadline, outcomes, seen = time.monotonic() + float(sys.argv[1] if sys.argv[1:] else 60), [], set()
+    with tempfile.TemporaryDirectory() as scratch:
+        while time.monotonic() < deadline:
+            try:
+                outcomes.append(attempt(len(outcomes), scratch))
+            except Exception as failure:
+                frame = traceback.extract_tb(failure.__traceback__)[-1]
+                if (frame.filename, frame.lineno) not in seen:
+                    seen.add((frame.filename, frame.lineno))
+                    print(f"seed {len(outcomes)}: {failure!r:.150} at {frame.filename}:{frame.lineno}")
+                outcomes.append(None)
+    print(
+        f"{len(outcomes)} files: {outcomes.count(True)} accepted, {outcomes.count(False)} refused, {outcomes.count(None)} FAILED"
+    )

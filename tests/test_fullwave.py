@@ -1,0 +1,55 @@
+"""The fitted circuit against our openEMS solutions."""
+
+import numpy as np
+import pytest
+
+import pbtl
+from conftest import EXAMPLES
+
+FOLDER = EXAMPLES / "fullwave"
+
+
+@pytest.fixture(scope="module")
+def model():
+    return pbtl.compile(FOLDER / "fitted.yaml")
+
+
+def db(s):
+    return 20 * np.log10(np.abs(np.asarray(s)))
+
+
+def test_the_reference_is_passive_and_reciprocal_to_a_thousandth():
+    s = pbtl.read_touchstone(FOLDER / "reference.s4p").s
+    assert np.linalg.svd(s, compute_uv=False).max() < 1.001
+    assert np.abs(s - s.mT).max() < 1e-3
+
+
+def test_the_fit_is_within_half_of_the_papers_errors(model):
+    reference = pbtl.read_touchstone(FOLDER / "reference.s4p")
+    f, ours, theirs = reference.frequency, db(model.s()), db(reference.s)
+    rmse = np.sqrt(np.mean((ours - theirs) ** 2, axis=0))
+    assert rmse[1, 0] < 0.4
+    assert max(rmse[0, 0], rmse[1, 1]) < 1.5
+    assert max(rmse[3, 0], rmse[2, 1]) < 3
+    assert abs(f[ours[:, 1, 0].argmin()] - f[theirs[:, 1, 0].argmin()]) < 0.08e9
+    for centre in (11.3e9, 22.4e9, 32.9e9, 41.9e9):
+        near = np.abs(f - centre) < 0.8e9
+        assert abs(f[near][ours[near, 3, 0].argmax()] - f[near][theirs[near, 3, 0].argmax()]) < 0.11e9
+
+
+@pytest.mark.parametrize("stub_mm", [0.8, 1.3])
+def test_notches_of_unseen_stubs_are_predicted(model, stub_mm):
+    f, re, im = np.loadtxt(FOLDER / f"stub_{stub_mm}mm.csv", delimiter=",", skiprows=1).T
+    predicted = f[db(model.s({"stub": stub_mm * 1e-3}))[:, 1, 0].argmin()]
+    assert predicted == pytest.approx(f[np.hypot(re, im).argmin()], rel=0.03)
+
+
+def test_diagnose_names_the_causes(model):
+    found = model.diagnose().resonances
+    nearest = [min(found, key=lambda r, f=f: abs(r.f_hz - f)) for f in (11.3e9, 22.4e9, 35.35e9)]
+    expected = [
+        ("ground_pin", "half-wave cavity", 1),
+        ("ground_pin", "half-wave cavity", 2),
+        ("tx1.pad_stub", "quarter-wave stub", 1),
+    ]
+    assert [(r.cause, r.kind, r.order) for r in nearest] == expected
