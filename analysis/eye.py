@@ -1,4 +1,4 @@
-"""Eye diagrams. The pattern repeats, so its spectrum is a set of lines, and the steady state is exact: no echo is cut off."""
+"""Eye diagrams. The pattern repeats, so its spectrum is a set of lines and the steady state is exact."""
 
 from __future__ import annotations
 

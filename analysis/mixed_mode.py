@@ -119,7 +119,8 @@ def with_port_count(network: Network, count: int, what: str) -> Network:
         return network
     if len(chosen := differential_ports(network)) == count:
         warn(
-            f"'{network.name}' is mixed-mode, so its ports {', '.join(network.port_names[n - 1] for n in chosen)} are used"
+            f"'{network.name}' is mixed-mode, so its ports "
+            f"{', '.join(network.port_names[n - 1] for n in chosen)} are used"
         )
         return network.select(chosen)
     if len(network.z0) == 2 * count and not chosen and suggest_pairs(network):

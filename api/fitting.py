@@ -74,7 +74,7 @@ def optimize(
     progress: Callable[[int], None] = lambda done: None,
     **conditions: Any,
 ) -> OptimizeResult:
-    """Move the free params to minimise or maximise a metric within limits. With limits alone, widen the worst margin."""
+    """Move the free params to minimise or maximise a metric within limits, or else to widen the worst margin."""
     model = _model(circuit)
     given = model.design(params)
     space = free_space(model, _names(free), _names(fix), given, model.frequency[-1])

@@ -1,4 +1,4 @@
-"""Seeded fits from bad starts to noisy data: how many reach the noise floor, and how often intervals cover the truth."""
+"""Seeded fits from bad starts to noisy data: how many reach the noise floor, and whether intervals cover the truth."""
 
 import sys
 import tempfile

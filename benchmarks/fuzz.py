@@ -30,8 +30,12 @@ SAMPLES = {
     "f.cir": "t\nV1 a 0 dc 0 portnum 1 z0 50\n.param x={2*3p}\n.subckt s p q c=1f\nC1 p q {c}\n.ends\nX1 a b s c=x\n"
     "L1 b 0 1n\nL2 a 0 2n\nK1 L1 L2 0.3\nT1 a 0 b 0 z0=50 f=1g nl=.25\n.sp dec 3 1g 9g\n.end\n",
     "mask.yaml": (EXAMPLES / "illustrative_mask.yaml").read_text("utf-8"),
-    "g.s2p": "! Port[1] = a\n# GHz S MA R 50\n1 .1 0 .9 -9 .9 -9 .1 0\n! Port Impedance 50 1 50 1\n2 .1 0 .9 -18 .9 -18 .1 0\n! Port Impedance 50 1 50 1\n",
-    "h.ts": "[Version] 2.0\n# MHz Z RI\n[Number of Ports] 2\n[Reference] 50\n75\n[Mixed-Mode Order] D1,2 C1,2\n[Matrix Format] Lower\n"
+    "g.s2p": (
+        "! Port[1] = a\n# GHz S MA R 50\n1 .1 0 .9 -9 .9 -9 .1 0\n! Port Impedance 50 1 50 1\n2 .1 0 .9 "
+        "-18 .9 -18 .1 0\n! Port Impedance 50 1 50 1\n"
+    ),
+    "h.ts": "[Version] 2.0\n# MHz Z RI\n[Number of Ports] 2\n[Reference] 50\n75\n[Mixed-Mode "
+    "Order] D1,2 C1,2\n[Matrix Format] Lower\n"
     "[Network Data]\n1 50 0 10 0 50 0\n[End]\n",
     "i.csv": "A title\nx (mm);y\n1,5;2\n\n3;4 mm\n",
 }
@@ -111,5 +115,6 @@ if __name__ == "__main__":
                     print(f"seed {len(outcomes)}: {failure!r:.150} at {frame.filename}:{frame.lineno}")
                 outcomes.append(None)
     print(
-        f"{len(outcomes)} files: {outcomes.count(True)} accepted, {outcomes.count(False)} refused, {outcomes.count(None)} FAILED"
+        f"{len(outcomes)} files: {outcomes.count(True)} accepted, {outcomes.count(False)} "
+        f"refused, {outcomes.count(None)} FAILED"
     )

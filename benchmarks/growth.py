@@ -19,7 +19,8 @@ model = pbtl.compile(sys.argv[1]); model.s()
 started = time.perf_counter(); pbtl.compile(sys.argv[1]); load = time.perf_counter() - started
 print(json.dumps({"load": load, "solve": warm_seconds(lambda _: model.s(), 1)}))"""
 READ = """import json, sys, time, pbtl, skrf
-started = time.perf_counter(); pbtl.read_touchstone(sys.argv[1]); print(json.dumps({"load": time.perf_counter() - started}))"""
+started = time.perf_counter(); pbtl.read_touchstone(sys.argv[1])
+print(json.dumps({"load": time.perf_counter() - started}))"""
 
 
 def oversized():
@@ -37,7 +38,7 @@ def oversized():
         "expansion.cir": PORT + ".subckt s0 p\nR1 p 0 1\n.ends\n" + nested + "X1 a s11\n",
         "cards.cir": PORT + "".join(f"R{i} a 0 1\n" for i in range(200_000)),
         "card.cir": PORT + "X1 " + "a " * 1_000_000,
-        "expression.yaml": HEAD + "params: {x: " + "(" * 50_000 + "1" + ")" * 50_000 + "}",
+        "expression.yaml": HEAD + f"elements: [{{type: resistor, nodes: [a, 0], value: {'(' * 9999}1{')' * 9999}}}]",
         "points.yaml": HEAD.replace("points: 3", "step: 1 Hz"),
         "ports.yaml": HEAD.replace(
             "[{node: a, z0: 50}]", "[" + ", ".join(f"{{node: n{i}, z0: 50}}" for i in range(5000)) + "]"
@@ -63,7 +64,8 @@ def main():
         for label, job in jobs.items():
             run = in_process("-c", *job)
             print(
-                f"{label:28} load {run['load']:.2f} s   solve {run.get('solve', 0) * 1e3:4.0f} ms   peak {run['peak_mb']:.0f} MB"
+                f"{label:28} load {run['load']:.2f} s   solve {run.get('solve', 0) * 1e3:4.0f} "
+                f"ms   peak {run['peak_mb']:.0f} MB"
             )
         runs = {}
         for file, content in oversized().items():

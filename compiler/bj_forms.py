@@ -13,6 +13,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+# Between DC and here the exponential form's roots grow without bound, so S11 follows a straight line instead.
+_F_LOWEST = 1e7
 GAMMA_POWERS = (0, 0.5, 1, 2)
 RHO_POWERS = {"polynomial": (0, 1, 2, 3, 4), "exponential": (0, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2)}
 _GAMMA = (-10.037e-4, -3.538e-4 - 3.355e-3j, -1.027e-3 - 3.818e-2j, -1.178e-5 + 3.363e-5j)
@@ -41,11 +43,15 @@ PUBLISHED = {form: as_fields(_GAMMA, rho) for form, rho in _RHO.items()}
 def section(form: str, fields: Mapping[str, Any], f: Any, xp: Any) -> tuple[Any, Any]:
     """S11, and the logarithm of S21."""
 
-    def series(name: str, powers: tuple[float, ...]) -> Any:
+    def series(name: str, powers: tuple[float, ...], f: Any) -> Any:
         terms = (
             (fields[f"{name}{k}_re"] + 1j * fields[f"{name}{k}_im"]) * (f / 1e9) ** p for k, p in enumerate(powers) if k
         )
         return fields[f"{name}0"] + sum(terms)
 
-    rho = series("rho", RHO_POWERS[form])
-    return rho if form == "polynomial" else xp.exp(rho), series("gamma", GAMMA_POWERS)
+    if form == "polynomial":
+        s11 = series("rho", RHO_POWERS[form], f)
+    else:
+        dc, above = xp.exp(fields["rho0"]), xp.exp(series("rho", RHO_POWERS[form], xp.maximum(f, _F_LOWEST)))
+        s11 = dc + (above - dc) * xp.minimum(f / _F_LOWEST, 1)
+    return s11, series("gamma", GAMMA_POWERS, f)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from itertools import islice
 from typing import Any
 
 from . import limits
@@ -88,8 +89,21 @@ def _parser() -> Any:
     return Lark(files(__package__).joinpath("netlist.lark").read_text("utf-8"), parser="lalr", start="card")
 
 
-def split_cards(source: Source, skip_title: bool) -> Iterator[Card]:
-    """The cards up to `.end`. Comments and `+` become spaces, so positions stay true."""
+def split_cards(source: Source, skip_title: bool) -> list[Card]:
+    """The cards up to `.end`, measured against the limits before any is parsed."""
+    cards = list(islice(_scan(source, skip_title), limits.CARDS + 1))
+    if len(cards) > limits.CARDS:
+        cause = f"the netlist has more than {limits.CARDS} cards"
+        raise LimitError.about(cause, "use subcircuits for what repeats", cards[-1].head.location)
+    for card in cards:
+        if len(card.text) > limits.CARD_CHARACTERS and len(" ".join(card.text.split())) > limits.CARD_CHARACTERS:
+            cause = f"this card is longer than {limits.CARD_CHARACTERS} characters"
+            raise LimitError.about(cause, "split it, or thin out its table", card.head.location)
+    return cards
+
+
+def _scan(source: Source, skip_title: bool) -> Iterator[Card]:
+    """Comments and `+` become spaces, so positions stay true."""
     lines: list[str] = []
     start = position = 0
     for number, raw in enumerate([*source.text.split("\n"), ".end"]):

@@ -12,15 +12,15 @@ from .circuit import GROUND, Circuit, Port
 from .connectivity import check_connectivity
 from .elements.declaration import POSITIVE, Field, Quantity, word
 from .elements.materials import MATERIAL
-from .faults import Faults
-from .frame import Flat, Frame
+from .faults import Faults, LimitError
+from .frame import Flat, Frame, too_many_elements
 from .grid import FREQUENCY_FIELDS, frequency_grid
 from .loading import Loader, is_netlist
 from .part import Part
 from .requirements import Validator
 from .scope import Scope, declared_value
 from .structure import Checker
-from .tree import Map, Scalar
+from .tree import Map, Scalar, find_name
 from .units import RESISTANCE
 
 PORT_FIELDS: dict[str, Field] = {
@@ -50,6 +50,7 @@ def load_circuit(path: str | os.PathLike[str]) -> Circuit:
 
 def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     """`whole` is False if malformed records were pruned from the document."""
+    _check_size(document)
     declarations = document.map("params")
     for name in declarations.entries:
         if not name.isidentifier():
@@ -69,9 +70,9 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     flat.magnetics.connect(faults)
     _check_unused(flat)
     params = {name: scope.describe(name, node) for name, node in declarations.entries.items()}
-    if len(ports) > limits.PORTS or len(frequency) * len(ports) ** 2 > limits.S_ENTRIES:
+    if len(frequency) * len(ports) ** 2 > limits.S_ENTRIES:
         cause = f"{len(ports)} ports at {len(frequency)} frequencies are too many"
-        remedy = f"keep to {limits.PORTS} ports, and to {limits.S_ENTRIES:.0e} for points × ports²"
+        remedy = f"keep points × ports² within {limits.S_ENTRIES:.0e}"
         faults.error(cause, remedy, document.where("ports"))
     # Where an element is missing, its neighbours would only look loose.
     elif whole and not flat.incomplete:
@@ -90,6 +91,29 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         files=(),
         source=document.location.source,
     )
+
+
+def _check_size(document: Map) -> None:
+    """Count before anything is built, so that a refusal is quick."""
+    if (ports := len(document.items("ports"))) > limits.PORTS:
+        raise LimitError.about(f"{ports} ports are too many", f"keep to {limits.PORTS}", document.where("ports"))
+    bodies, sizes = document.map("subcircuits"), dict[str, int]()
+
+    def size(owner: Map, depth: int) -> int:
+        total = 0
+        for record in (*owner.maps("elements"), *owner.maps("parts")):
+            total += 1 + size(record, depth)
+            use = record.scalar("use")
+            if use and (name := find_name(use, bodies.entries)) and depth < limits.NESTING:
+                if name not in sizes:
+                    sizes[name] = 0  # a cycle is reported where it is built
+                    sizes[name] = size(bodies.map(name), depth + 1)
+                total += sizes[name]
+            if total > limits.ELEMENTS:
+                raise too_many_elements(record.location)
+        return total
+
+    size(document, 0)
 
 
 def _ports(document: Map, top: Frame) -> tuple[Port, ...]:

@@ -103,4 +103,5 @@ def _line(record: Map, side: str) -> LimitLine:
         raise InputError.about("this line has no span", "give points at two places or more", record.where(side))
     name = record.text("name") or text
     both = "min" in record and "max" in record
-    return LimitLine(f"{name} {side}" if both else name, on, side == "max", *np.array(points).T, record.where(side))
+    places, levels = np.array(points).T
+    return LimitLine(f"{name} {side}" if both else name, on, side == "max", places, levels, record.where(side))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import yaml
@@ -55,6 +56,7 @@ class _Reader:
         next(self._events)
         if isinstance(next(self._events), yaml.StreamEndEvent):
             raise InputError.about("the file is empty", "`pbtl init` writes a starter", Location(self.source))
+        self._count_ahead()
         root = self._node(next(self._events), 0)
         next(self._events)
         for event in self._events:
@@ -64,6 +66,14 @@ class _Reader:
             remedy = "write `key: value` lines; a SPICE netlist needs the extension .cir, .sp or .net"
             raise InputError.about("the file is not a YAML mapping", remedy, root.location)
         return root
+
+    def _count_ahead(self) -> None:
+        """Counting values is several times quicker than building them, so a huge file is refused sooner."""
+        if sum(map(self.source.text.count, ",:-[{")) > limits.TREE_NODES // 2:
+            events = yaml.parse(self.source.text, Loader=_LOADER)
+            values = (event for event in events if isinstance(event, yaml.NodeEvent))
+            if beyond := next(islice(values, limits.TREE_NODES, None), None):
+                self._grow(limits.TREE_NODES + 1, 0, self._span(beyond))
 
     def syntax_fault(self, error: yaml.YAMLError) -> Fault:
         mark = getattr(error, "problem_mark", None)

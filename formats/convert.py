@@ -1,6 +1,6 @@
 """YAML ↔ netlist. Params, expressions, units, materials, subcircuits and chains all carry over.
 
-Included and extended files are merged in, so the result stands alone. Comments are not part of a circuit, and are not kept.
+Included and extended files are merged in, so the result stands alone. Comments are not kept.
 """
 
 from __future__ import annotations

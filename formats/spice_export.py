@@ -97,7 +97,10 @@ def exact_subcircuit(circuit: Circuit, values: Mapping[str, float]) -> str:
         deck.add("V", pin, deck.node(port.node), 0)
     for branch in circuit.branches:
         deck.branch(branch, numbers[branch.cells[0]])
-    note = "Exact: ideal lines and lumped parts. Loops of lines or inductors have no single DC solution; use `.option noopac`."
+    note = (
+        "Exact: ideal lines and lumped parts. Loops of lines or inductors have no single "
+        "DC solution; use `.option noopac`."
+    )
     body = "\n".join([f".subckt {name} {' '.join(pins)}", *deck.cards, f".ends {name}"])
     return f"{_header(circuit.name, [port.name for port in circuit.ports], [note])}{body}\n"
 
@@ -105,7 +108,10 @@ def exact_subcircuit(circuit: Circuit, values: Mapping[str, float]) -> str:
 def _accuracy(rational: Rational, f: np.ndarray) -> Iterator[str]:
     yield f"An approximation by vector fitting, of order {rational.order}, from {f[0]:g} to {f[-1]:g} Hz."
     yield f"Error in S over that band: RMS {rational.rms_error:.2g}, largest {rational.max_error:.2g}."
-    yield f"{'Passive' if rational.passive else 'NOT PASSIVE'}: its largest singular value is {rational.largest_gain:.6g}."
+    yield (
+        f"{'Passive' if rational.passive else 'NOT PASSIVE'}: its largest singular "
+        f"value is {rational.largest_gain:.6g}."
+    )
 
 
 def rational_subcircuit(name: str, port_names: Sequence[str], rational: Rational, f: np.ndarray) -> str:

@@ -23,6 +23,7 @@ from ..compiler.program import Program, build_program
 from .front import pack
 from .kernel import Layout, Packing, Tables, Tile, solve_share, solve_tiles
 from .kinds import KINDS, Coefficients
+from .setup import mending_cache
 from .split import Split
 from .threads import core_count, in_parallel
 
@@ -72,7 +73,9 @@ class Engine:
             if self._kernel is None:
                 packing = Packing(structure, tuple(leaf.shape for leaf in leaves))
                 packed = np.zeros(sum(leaf.size for leaf in leaves))
-                self._kernel = solve_share.lower(self.layout, packing, self.device_tables, packed, *share).compile()
+                lowered = solve_share.lower(self.layout, packing, self.device_tables, packed, *share)
+                with mending_cache():
+                    self._kernel = lowered.compile()
         return self._kernel
 
     def tile_shape(self) -> tuple[int, int]:
@@ -110,17 +113,17 @@ class Solver:
     """An engine on one grid. `blocks` is the (frequencies, nodes, nodes) matrix of the plan's blocks, if it has any."""
 
     def __init__(self, engine: Engine, frequency: np.ndarray, blocks: np.ndarray | None = None) -> None:
-        self._engine, self._frequency, self._blocks = engine, frequency, blocks
+        self._engine, self.frequency, self._blocks = engine, frequency, blocks
         self._capacity, self._size = engine.tile_shape()
         self._count = math.ceil(len(frequency) / self._size)
 
     def _tiles(self, first: int, count: int) -> Tile:
         index = np.arange(first * self._size, (first + count) * self._size).reshape(count, self._size)
-        index = np.minimum(index, len(self._frequency) - 1)
+        index = np.minimum(index, len(self.frequency) - 1)
         if self._blocks is None:
-            return Tile(self._frequency[index], None)
+            return Tile(self.frequency[index], None)
         blocks = np.moveaxis(self._blocks[index], 1, -1)
-        return Tile(self._frequency[index], Split(blocks.real.copy(), blocks.imag.copy()))
+        return Tile(self.frequency[index], Split(blocks.real.copy(), blocks.imag.copy()))
 
     @cached_property
     def _shares(self) -> list[tuple[slice, Any]]:
@@ -145,7 +148,7 @@ class Solver:
         leaves, tree = jax.tree.flatten((engine.coefficients(values), mapping))
         kernel = engine.kernel(tree, leaves, self._shares[0][1])
         packed = np.concatenate(leaves, axis=None)
-        result = aligned_empty((len(self._frequency), *shape), complex)
+        result = aligned_empty((len(self.frequency), *shape), complex)
 
         def solve(share: tuple[slice, Any]) -> None:
             z = kernel(engine.device_tables, packed, *share[1])
@@ -158,7 +161,7 @@ class Solver:
     def graph(self, values: Mapping[str, Any]) -> Split:
         """The same as JAX operations, shaped (outputs, outputs, frequencies)."""
         z = self._engine.graph(values, self._tiles(0, self._count))
-        return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self._frequency)])
+        return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self.frequency)])
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any) -> np.ndarray:

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +15,8 @@ from typing import Any
 import jax
 
 from ..compiler.faults import InputError
+
+_CACHE_TROUBLE = "Error (reading|writing) persistent compilation cache"
 
 
 def cache_directory() -> Path | None:
@@ -29,6 +35,22 @@ def configure() -> None:
     if directory is not None and jax.config.values["jax_compilation_cache_dir"] is None:
         jax.config.update("jax_compilation_cache_dir", str(directory))
         jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
+        warnings.filterwarnings("ignore", _CACHE_TROUBLE)
+
+
+@contextmanager
+def mending_cache() -> Iterator[None]:
+    """Empty our cache if JAX cannot read an entry. JAX never replaces one, so every later run would be slow."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _CACHE_TROUBLE)
+        yield
+    for warning in caught:
+        if not re.match(_CACHE_TROUBLE, str(warning.message)):
+            warnings.warn(warning.message, stacklevel=1)
+        elif "reading" in str(warning.message) and (directory := cache_directory()):
+            with suppress(OSError):
+                for entry in directory.glob("jit_*-cache"):
+                    entry.unlink(missing_ok=True)
 
 
 def find_device(name: str | None) -> Any:

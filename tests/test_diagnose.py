@@ -67,7 +67,10 @@ def test_total_permittivity_of_a_plain_line_from_a_circuit_and_from_data(cli, wr
 def test_masks_give_the_worst_margin_and_its_place(cli, write):
     """|S21| = 1/√(1 + (ωL/100)²), and |S11|² is the rest."""
     circuit = write(HEAD + "elements: [{type: inductor, nodes: [a, b], value: 200 pH}]")
-    mask = "lines:\n- {of: il, min: [[1 GHz, -0.1 dB], [20 GHz, -0.1 dB], [20 GHz, -2], [40 GHz, -2]]}\n- {of: S22, max: [[1 GHz, 0], [40 GHz, 0]]}"
+    mask = (
+        "lines:\n- {of: il, min: [[1 GHz, -0.1 dB], [20 GHz, -0.1 dB], [20 GHz, -2], [40 GHz, -2]]}\n- "
+        "{of: S22, max: [[1 GHz, 0], [40 GHz, 0]]}"
+    )
     il, rl = cli("run", circuit, "--mask", write(mask, "mask.yaml"), "--json", status=1).json["limits"]
     x = 2 * np.pi * np.array([20e9, 40e9]) * 2e-12
     assert (il["margin"], il["f_hz"], il["passed"]) == (pytest.approx(0.1 - 10 * np.log10(1 + x[0] ** 2)), 20e9, False)

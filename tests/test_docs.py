@@ -25,7 +25,10 @@ def commands(page):
 
 
 def assert_opens_cleanly(report, profile):
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run "
+        "--disable-background-networking --disable-component-update"
+    )
     flags += " --disable-sync --enable-logging=stderr --virtual-time-budget=5000 --dump-dom"
     flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     offline = "--host-resolver-rules=MAP * ~NOTFOUND"

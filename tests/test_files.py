@@ -24,7 +24,8 @@ def circuit_values(path):
 
 READERS = {
     "c.yaml": (
-        f"{HEAD}elements:\n  - type: pbtl  # 25 °C\n    nodes: [a, b]\n    length: 254 um\n    z0: 50 ohm\n    er_slope: -1e-3 /GHz\n",
+        f"{HEAD}elements:\n  - type: pbtl  # 25 °C\n    nodes: [a, b]\n    length: 254 um\n    "
+        "z0: 50 ohm\n    er_slope: -1e-3 /GHz\n",
         circuit_values,
     ),
     "c.cir": (
@@ -96,7 +97,7 @@ def test_ambiguous_tables_name_the_cause(write, text, message):
 
 @pytest.mark.parametrize("name", list(growth.oversized()))
 def test_input_past_a_limit_is_refused(write, name):
-    with pytest.raises(pbtl.InputError, match=r"limit|more than|too many|itself|longer than"):
+    with pytest.raises(pbtl.InputError, match=r"limit|more than|too many|itself|longer than|nesting depth"):
         load_circuit(write(growth.oversized()[name], name))
 
 
@@ -125,7 +126,10 @@ def test_a_failed_write_leaves_the_earlier_results_whole(cli, tmp_path, monkeypa
 
 def test_a_kill_while_writing_leaves_the_earlier_result_whole(tmp_path):
     (tmp_path / "a.txt").write_text("old")
-    script = "import os, sys\nfrom pbtl.formats.output import Output\nwith Output(sys.argv[1]) as o:\n o.text('a.txt', 'new'); os._exit(9)"
+    script = (
+        "import os, sys\nfrom pbtl.formats.output import Output\nwith Output(sys.argv[1]) as "
+        "o:\n o.text('a.txt', 'new'); os._exit(9)"
+    )
     assert subprocess.run([sys.executable, "-c", script, tmp_path]).returncode == 9
     assert [(path.name, path.read_text()) for path in tmp_path.glob("[!.]*")] == [("a.txt", "old")]
 

@@ -196,3 +196,11 @@ def test_every_kind_has_a_finite_value_and_a_right_gradient_from_dc(write):
     ones = np.ones(len(start))
     differences = [(loss(ones + 1e-6 * e) - loss(ones - 1e-6 * e)) / 2e-6 for e in np.eye(len(start))]
     np.testing.assert_allclose(jax.grad(loss)(ones), differences, rtol=1e-4, atol=1e-7, equal_nan=False)
+
+
+def test_an_overflow_is_an_error_and_not_nan(write):
+    line = {"type": "bj_line", "nodes": ["a", "b"], "length": "1 mm", "form": "exponential", "rho0": "x"}
+    model = quietly(pbtl.compile, write({**two_port([line]), "params": {"x": -7.335}}))
+    assert np.abs(model.s(frequency=[0, 1, 1e3, 1e6])[:, 1, 0]).min() > 0.9
+    with pytest.raises(pbtl.InputError, match="overflow at"):
+        model.s({"x": 900.0})

@@ -39,7 +39,8 @@ def test_a_file_with_a_mixed_mode_order_keeps_that_order():
         "# Hz Z RI R 50\n1 3 0 2 0 2 0 3 0",
         "# Hz Y RI R 50\n1 .6 0 -.4 0 -.4 0 .6 0",
         f"# r 50 ri h hz\n1 {5 / 3} 0 {-2 / 3} 0 {2 / 3} 0 {1 / 3} 0",
-        "[Version] 2.0\n# Hz Z RI R 50\n[Number of Ports] 2\n[Matrix Format] Lower\n[Network Data]\n1 150 0 100 0 150 0",
+        "[Version] 2.0\n# Hz Z RI R 50\n[Number of Ports] 2\n[Matrix Format] Lower\n"
+        "[Network Data]\n1 150 0 100 0 150 0",
     ],
 )
 def test_z_y_and_h_of_a_resistive_tee(write, text):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -35,7 +35,8 @@ class Diagnosis:
         simulation, meter = self.simulation, self.survey.meter
         found = simulation.timing.along(meter.near, meter.far, self.values)
         end = simulation.circuit.ports[meter.far].node if meter.near != meter.far else list(found)[-1]
-        routes, delays = {"the path": route(found, end)}, simulation.timing.delays(self.values)
+        routes: dict[str, Sequence[tuple[str, Any]]] = {"the path": route(found, end)}
+        delays = simulation.timing.delays(self.values)
         for cause in list(dict.fromkeys(r.cause for r in self.resonances if "cavity" in r.kind))[:_MOST_MAPS]:
             own = branches_of(simulation.circuit, {cause})
             routes[cause] = longest_route({branch: delays[branch] for branch in own}, ends(own[0])[0])

@@ -32,7 +32,7 @@ def _series(ghz: np.ndarray, y: np.ndarray, powers: Sequence[float], weight: Any
 
 def _line_s(theta: np.ndarray, zc: Any, z0: float) -> tuple[np.ndarray, np.ndarray]:
     reflection, wave = (zc - z0) / (zc + z0), np.exp(-theta)
-    return tuple(x / (1 - (reflection * wave) ** 2) for x in (reflection * (1 - wave**2), wave * (1 - reflection**2)))  # type: ignore[return-value]
+    return tuple(x / (1 - (reflection * wave) ** 2) for x in (reflection * (1 - wave**2), wave * (1 - reflection**2)))
 
 
 def extract_polynomial(network: Network, length: float = 1e-3, form: str = "polynomial") -> Extraction:

@@ -58,7 +58,7 @@ def _segment(f: np.ndarray, z: np.ndarray, er: np.ndarray, alpha: np.ndarray) ->
 def extract_sections(
     columns: Mapping[str, np.ndarray], name: str, tolerance: float = 0.02, z0: float | None = None
 ) -> Extraction:
-    """`columns` holds position, frequency, z, er and alpha in SI. Steps in Z or er under `tolerance` are smoothed over."""
+    """`columns` holds position, frequency, z, er and alpha in SI. Steps under `tolerance` are smoothed over."""
     x, f, z, er, alpha = (np.asarray(columns[key], float) for key in ("position", "frequency", "z", "er", "alpha"))
     positions, place = np.unique(x, return_inverse=True)
     if (
@@ -76,7 +76,8 @@ def extract_sections(
         )
     if len(np.unique(f)) < 3:
         warn(
-            "with under three frequencies the loss cannot be split fully; what cannot be told apart goes to the conductor"
+            "with under three frequencies the loss cannot be split fully; what cannot be "
+            "told apart goes to the conductor"
         )
 
     def along(values: np.ndarray) -> np.ndarray:

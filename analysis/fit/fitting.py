@@ -108,7 +108,8 @@ def run_fit(
     if quality == "poor":
         notes.insert(
             0,
-            f"the fit is poor: its error is {share:.0%} of the data; check the ports' order, the bounds and the circuit",
+            f"the fit is poor: its error is {share:.0%} of the data; check the ports' "
+            "order, the bounds and the circuit",
         )
     for note in notes:
         warn(note)

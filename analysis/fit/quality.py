@@ -97,7 +97,7 @@ def standard_errors(normal: Normal, points: int, correlation: float) -> tuple[np
     loose = (axes / np.maximum(levels, 1e-13)) @ axes.T
     alike = np.abs(loose) / np.sqrt(np.outer(np.diag(loose), np.diag(loose))) > _ALIKE
     alike |= np.abs(axes[:, flat] @ axes[:, flat].T) > 1e-3
-    groups = {tuple(np.flatnonzero(line & seen)) for line in alike}
+    groups = {tuple(np.flatnonzero(line & seen).tolist()) for line in alike}
     largest = [
         list(group) for group in sorted(groups) if len(group) > 1 and not any(set(group) < set(g) for g in groups)
     ]

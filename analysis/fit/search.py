@@ -136,7 +136,7 @@ class Search:
         # Among params that do about as well, move the one that need move least.
         moves = np.abs(points - x).sum(-1)
         line, place = np.unravel_index(np.argmin(scores + 0.1 * moves * np.median(scores)), scores.shape)
-        return points[line, place], axes[line]
+        return points[line, place], axes[int(line)]
 
     def _align(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """Move the one param that best brings the resonances onto the data's, then zoom in along it."""
@@ -168,7 +168,8 @@ class Search:
         """
         from scipy.optimize import least_squares
 
-        start, pull, jacobians = np.clip(x, 1e-9, 1 - 1e-9), [], {}
+        start, jacobians = np.clip(x, 1e-9, 1 - 1e-9), {}
+        pull: list[float] = []
 
         def compressed(x: np.ndarray) -> np.ndarray:
             cost, gradient, hessian, _ = self._objective.normal(x, match, pieces)

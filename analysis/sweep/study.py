@@ -108,7 +108,7 @@ class Study:
         return self._solvers[sampling]
 
     def _prepared(self, rows: Batch) -> Iterator[tuple[Scalars, Sampling]]:
-        values = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
+        values: dict[str, Any] = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
         table = np.stack(np.broadcast_arrays(*values.values()), axis=-1)
         by_window: dict[float, Sampling] = {}
         for vector, delay in zip(table, np.broadcast_to(self.simulation.delay(values), len(table)), strict=True):

@@ -48,11 +48,13 @@ def command(
             summary |= {"passive": fit.passive, "max_singular_value": fit.largest_gain}
             if not fit.passive:
                 warn(
-                    f"the approximation is not passive (a gain of up to {fit.largest_gain:.5g}), so a transient may grow"
+                    "the approximation is not passive (a gain of up to "
+                    f"{fit.largest_gain:.5g}), so a transient may grow"
                 )
             if fit.max_error > 0.05:
                 warn(
-                    f"the approximation is poor, with errors up to {fit.max_error:.2g}; narrow the band, or use causal materials"
+                    f"the approximation is poor, with errors up to {fit.max_error:.2g}; narrow "
+                    "the band, or use causal materials"
                 )
             errors = f"RMS error {fit.rms_error:.2g}, largest {fit.max_error:.2g}"
             console.say(

@@ -59,6 +59,7 @@ def _open(file: Path, set: list[str] | None, pairs: str | None, ports: str | Non
             warn(f"'{file}' is mixed-mode; for its differential ports alone, use --ports {','.join(map(str, numbers))}")
         elif network.z0.max() < 60 and (suggested := suggest_pairs(network)):
             warn(
-                f"'{file}' is taken as single-ended; if it holds pairs, its data suggests --pairs {pairs_text(suggested)}"
+                f"'{file}' is taken as single-ended; if it holds pairs, its data suggests "
+                f"--pairs {pairs_text(suggested)}"
             )
     return Subject(network.channel(), (file,))

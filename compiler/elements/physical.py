@@ -140,7 +140,8 @@ PACKAGE_LINE = ElementType(
 )
 BJ_LINE = ElementType(
     "bj_line",
-    "The package line proposed for IEEE 802.3bj. Coefficients are for 1 mm with f in GHz, and default to the published ones.",
+    "The package line proposed for IEEE 802.3bj. Coefficients are for 1 mm with f in "
+    "GHz, and default to the published ones.",
     (2, 4),
     {
         "length": LINE_LENGTH,

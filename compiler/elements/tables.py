@@ -26,7 +26,8 @@ def read_rows(part: Part, columns: Mapping[str, Quantity], must_cover: bool = Tr
     found = part.find("table")
     if found is None or not isinstance(found[0], Seq):
         return None
-    fields, rows = {"f": Quantity(FREQUENCY, "frequency"), **columns}, []
+    fields = {"f": Quantity(FREQUENCY, "frequency"), **columns}
+    rows: list[list[float]] = []
     for row in found[0].items:
         assert isinstance(row, Seq)
         values = []

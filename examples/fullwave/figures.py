@@ -60,7 +60,8 @@ def draw_overlay():
         ours = np.asarray(model.s({"stub": stub * 1e-3}))[:, 1, 0]
         pair(views[1, 1], theirs, ours, False)
         print(
-            f"{stub} mm: notch at {f[np.abs(theirs).argmin()] / 1e9} GHz, predicted at {f[np.abs(ours).argmin()] / 1e9} GHz"
+            f"{stub} mm: notch at {f[np.abs(theirs).argmin()] / 1e9} GHz, predicted at "
+            f"{f[np.abs(ours).argmin()] / 1e9} GHz"
         )
     views[1, 1].set_title("Insertion loss with 1.3 and 0.8 mm stubs: predicted")
     views[0, 0].legend()

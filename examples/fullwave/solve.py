@@ -79,7 +79,7 @@ def solve(boxes, lines, boundaries, ports, drive):
 
 
 def connector_waves(port, stub=STUB):
-    """The differential waves in and out, with `port` driven. From 0: pair 1 at A, pair 1 at B, pair 2 at A, pair 2 at B."""
+    """The differential waves in and out, with `port` driven. From 0: pair 1 at A and at B, then pair 2 likewise."""
     ports = [(x, y, BOARD) for pair in PAIRS for x in (-FEED, PIN_END + FEED) for y in pair]
     drive = [(1, -1)[i % 2] * (i // 2 == port) for i in range(8)]
     lines = mesh_lines(-FEED - 0.3, PIN_END + FEED + 0.3), mesh_lines(-2.4, 2.4), mesh_lines(0, 1.1, (False, True))

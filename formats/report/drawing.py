@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -109,7 +110,7 @@ def draw_circuit(simulation: Simulation, values: Mapping[str, float], marked: Ma
         if owner in marked and x:
             xs, ys = ([value for value in axis if value is not None] for axis in (x, y))
             below = min(ys) < round(max(ys))
-            spot = {
+            spot: dict[str, Any] = {
                 "mode": "text",
                 "textposition": "bottom center" if below else "top center",
                 "textfont": {"color": colour},
