@@ -36,6 +36,12 @@ def is_weak(branch: Branch) -> bool:
     return any(cell.pole and cell.fields["series_c"].value < WEAK_CAPACITANCE for cell in branch.cells)
 
 
+def through_mutuals(branches: Iterable[Branch]) -> list[list[str]]:
+    """The pairs of nodes between which a mutual sits in a conductor. The signal passes straight through."""
+    lumped = (branch for branch in branches if branch.cells[0].owner and branch.cells[0].shape != "line")
+    return [[node for node, _ in taps] for b in lumped for taps in (b.left, b.right or ()) if len(taps) == 2]
+
+
 def arrivals(delays: Mapping[Branch, float], start: str, joined: Iterable[Sequence[str]] = ()) -> dict[str, Arrival]:
     """The first arrival at each node that `start` reaches, earliest first. Nodes in a `joined` group are as one."""
     links: dict[str, list[tuple[str, float, Branch | None]]] = defaultdict(list)

@@ -10,7 +10,7 @@ import numpy as np
 from .circuit import Branch, Cell, Circuit
 from .expr import Expr, apply, const
 from .program import evaluate
-from .routes import Arrival, arrivals, is_weak, route
+from .routes import Arrival, arrivals, is_weak, route, through_mutuals
 from .units import LIGHT_SPEED
 
 
@@ -31,8 +31,9 @@ class Timing:
         z0 = circuit.ports[0].z0.value
         self._exprs = [sum((cell_delay(c, z0) for c in branch.cells), const(0)) for branch in circuit.branches]
         self._nominal = np.array([expr.value for expr in self._exprs])
-        delays, joined = self.delays({}), [part.nodes for part in circuit.sampled]
-        reached = (arrivals(delays, port.node, joined) for port in circuit.ports[:8])
+        self._joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
+        delays = self.delays({})
+        reached = (arrivals(delays, port.node, self._joined) for port in circuit.ports[:8])
         self._longest = max(arrival.time for found in reached for arrival in found.values())
 
     def delays(self, values: Mapping[str, Any]) -> dict[Branch, float]:
@@ -45,8 +46,7 @@ class Timing:
 
     def along(self, near: int, far: int, values: Mapping[str, Any]) -> dict[str, Arrival]:
         """Arrivals from one port. Couplings count as paths only if the other port cannot be reached without them."""
-        ports, delays = self._circuit.ports, self.delays(values)
-        joined = [part.nodes for part in self._circuit.sampled]
+        ports, delays, joined = self._circuit.ports, self.delays(values), self._joined
         found = arrivals({b: delay for b, delay in delays.items() if not is_weak(b)}, ports[near].node, joined)
         return found if ports[far].node in found else arrivals(delays, ports[near].node, joined)
 

@@ -19,6 +19,7 @@ from ..compiler.units import Dimension
 
 _BARE = re.compile(rf"[-+]?{NUMBER_PATTERN}")
 _HEADER_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
+_MARKS = re.compile("[,.]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?!\d).*")
 _LINE = re.compile(r".+")
 Row = tuple[Location, list[str]]
@@ -90,7 +91,7 @@ def _rows(source: Source, delimiter: str) -> Iterator[Row]:
 
 
 def _is_data(cells: list[str]) -> bool:
-    numbers = [bool(PLAIN_QUANTITY.fullmatch(cell.replace(",", ".")[:80])) for cell in cells if cell]
+    numbers = [bool(PLAIN_QUANTITY.fullmatch(_MARKS.sub("", cell[:80]))) for cell in cells if cell]
     return 2 * sum(numbers) >= len(numbers) and numbers[0] | (len(numbers) > 2)
 
 

@@ -45,7 +45,10 @@ def test_notches_of_unseen_stubs_are_predicted(model, stub_mm):
 
 
 def test_diagnose_names_the_causes(model):
-    found = model.diagnose().resonances
+    diagnosis = model.diagnose()
+    found = diagnosis.resonances
+    assert [r.order for r in found if (r.cause, r.kind) == ("ground_pin", "half-wave cavity")] == [1, 2, 3, 4]
+    assert diagnosis.echoes[0].cause == "tx1.pad_stub"  # the path runs through coupled inductors
     nearest = [min(found, key=lambda r, f=f: abs(r.f_hz - f)) for f in (11.3e9, 22.4e9, 35.35e9)]
     expected = [
         ("ground_pin", "half-wave cavity", 1),

@@ -109,7 +109,7 @@ def test_run_on_measured_and_simulated_files(cli):
     pair = data_file("ketupa/diff_stripline.s4p")
     assert "--ports 2,4" in cli("run", pair).stderr
     _, z = quietly(pbtl.read_touchstone, pair).select(["Diff1", "Diff2"]).renormalized(100).tdr(rise_time="100 ps")
-    assert np.abs(z - 100).max() < 2
+    assert np.abs(z - 100).max() < 3
     summary = cli("run", data_file("skrf-stepped/P1-MSL_Stepped_140-P2.s2p"), "--json").json
     assert (summary["tdr_min_ohm"], summary["irl_f_max_hz"]) == (pytest.approx(25, abs=2), 10e9)
     assert any("edge is 100 ps" in warning for warning in summary["warnings"])

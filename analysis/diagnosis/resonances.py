@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.circuit import Branch, Cell, Circuit
+from ...compiler.circuit import GROUND, Branch, Cell, Circuit
 from ...compiler.expr import Expr, const, param
 from ...compiler.program import evaluate
 from ...compiler.routes import ends
@@ -203,6 +203,11 @@ def _classify(circuit: Circuit, values: Mapping[str, float], members: set[str], 
     nearer_whole = abs(half_waves - whole) <= abs(half_waves + 0.5 - odd)
     if grounded >= 2 and attached:
         return "half-wave cavity", whole
+    vias = {
+        node for part in circuit.elements if part.type == "inductor" and GROUND in part.nodes for node in part.nodes
+    }
+    if len(members) == 1 and vias.issuperset(tips):
+        return "half-wave cavity", max(1, round(half_waves + 0.25))  # the inductors make up part of the length
     if grounded + free >= 1 and (attached == 1 or len(members) == 1):
         return ("half-wave stub", whole) if grounded and nearer_whole else ("quarter-wave stub", odd)
     if len(members) == 1 and not ports.intersection(tips):
