@@ -65,7 +65,7 @@ def extract_polynomial(network: Network, length: float = 1e-3, form: str = "poly
             else _series(ghz, logged, powers, trust * np.abs(s11))
         )
         exponent = np.log(np.abs(s21)) + 1j * unwrapped_from_dc(f, s21)
-        fields = bj_forms.as_fields(_series(ghz, exponent, bj_forms.GAMMA_POWERS), rho)
+        fields = bj_forms.as_fields(_series(ghz, exponent, bj_forms.GAMMA_POWERS, trust), rho)
         reflection, log_s21 = bj_forms.section(form, fields, f, np)
         model = reflection, np.exp(log_s21)
         element = {"type": "bj_line", "form": form, "z0": z0, **fields}

@@ -38,7 +38,7 @@ class Figure:
         return self.line(x, y, name, colour, **{**points, "marker": {"color": colour, "size": 7}, **more})
 
     def heat_map(self, x: Any, y: Any, z: Any, unit: str, **more: Any) -> Figure:
-        bar = {"title": {"text": unit}, "thickness": 12}
+        bar = {"title": {"text": unit}, "thickness": 12, "len": 0.55, "y": 0, "yanchor": "bottom"}  # under the tool bar
         self.traces.append(
             {"type": "heatmap", "x": x, "y": y, "z": z, "colorscale": "Viridis", "colorbar": bar, **more}
         )
