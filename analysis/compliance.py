@@ -14,7 +14,7 @@ from ..compiler.goals import read_limit
 from ..compiler.mask import LimitLine, Mask, load_mask
 from ..compiler.units import FREQUENCY, TIME, show
 from ..runtime.irl import decibels
-from .metrics import METRICS, Meter, Sampling
+from .metrics import METRICS, Entries, Meter, Sampling
 from .options import warn
 
 MaskLike = Mask | str | os.PathLike[str] | None
@@ -74,8 +74,15 @@ class Judge:
         return {
             "il": [(meter.far, meter.near)] * (len(ends) - 1),
             "rl": [(port, port) for port in ends],
-            "crosstalk": [(victim, other) for victim in ends for other in meter.others],
+            "crosstalk": meter.couplings,
         }.get(line.on, [])
+
+    @property
+    def needed(self) -> list[tuple[int, int]]:
+        """The entries of S that the metrics and the limits read."""
+        a, b = self._meter.near, self._meter.far
+        limited = (entry for line in self.mask.lines for entry in self.entries(line))
+        return sorted({(a, a), (b, a), (b, b), *self._meter.couplings, *limited})
 
     def is_through(self, row: int, column: int) -> bool:
         """Whether an entry joins the path's two ends, or two ports that are both off it."""
@@ -87,26 +94,26 @@ class Judge:
         return np.flatnonzero((x >= line.x[0] - slack) & (x <= line.x[-1] + slack))
 
     def clearances(
-        self, sampling: Sampling, s: Any, z0: Any, metrics: Mapping[str, Any], xp: Any = np
+        self, sampling: Sampling, s: Entries, z0: Any, metrics: Mapping[str, Any], xp: Any = np
     ) -> list[tuple[np.ndarray | None, Any]]:
         """For each limit, the places that it covers (None for a scalar one) and the margin at each."""
         found: list[tuple[np.ndarray | None, Any]] = [
-            (None, xp.reshape(limit.margin(metrics[limit.metric]), 1)) for limit in self.mask.scalars
+            (None, xp.asarray(limit.margin(metrics[limit.metric]))[..., None]) for limit in self.mask.scalars
         ]
         for line in self.mask.lines:
             x = sampling.edge.time if line.on == "tdr" else self._meter.band
             span = self._span(line, x)
             if line.on != "tdr":
-                curves = xp.stack([decibels(s[:, row, column][span], xp) for row, column in self.entries(line)])
+                curves = xp.stack([decibels(s[entry][..., span], xp) for entry in self.entries(line)])
             elif line.x[-1] > x[-1] * (1 + 1e-9) or not len(span):
                 cause = f"the line '{line.name}' is not within the TDR, which ends at {show(x[-1], TIME)}"
                 raise InputError.about(cause, "check its units, or raise --t-stop", line.location)
             else:
-                curves = sampling.tdr(s, z0, xp)[None, span]
+                curves = sampling.tdr(s, z0, xp)[None, ..., span]
             found.append((x[span], ((line.at(x[span]) - curves) * (1 if line.upper else -1)).min(0)))
         return found
 
-    def margins(self, sampling: Sampling, s: np.ndarray, z0: np.ndarray, metrics: Mapping[str, Any]) -> list[Margin]:
+    def margins(self, sampling: Sampling, s: Entries, z0: np.ndarray, metrics: Mapping[str, Any]) -> list[Margin]:
         margins = []
         for (name, unit), (x, gaps) in zip(self.limits, self.clearances(sampling, s, z0, metrics), strict=True):
             place = () if x is None else (float(x[gaps.argmin()]), "t_s" if unit == "ohm" else "f_hz")

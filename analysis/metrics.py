@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from ..runtime.tdr import EdgeGrid
 from .options import Quantity, edge_grid, edge_time, irl_weights, positive, thru_ports, warn
 
 NOTCH_PROMINENCE_DB = 3.0
+# S indexed by [row, column], as an array or a dict. Each entry has frequency last, and designs on any other axes.
+Entries = Any
 
 
 class Metric(NamedTuple):
@@ -55,6 +57,7 @@ class Meter:
         self.band, self._f_limit, self._t_stop = band, f_limit, conditions.t_stop
         self.near, self.far = thru_ports(port_names, conditions.thru)
         self.others = [port for port in range(len(port_names)) if port not in (self.near, self.far)]
+        self.couplings = [(victim, other) for victim in sorted({self.near, self.far}) for other in self.others]
         self.rise_time = edge_time(conditions.rise_time, f_limit)
         f_max = conditions.f_max
         if f_max is None and f_limit < IrlWeights.f_max:
@@ -121,29 +124,31 @@ class Sampling:
     def _names(self) -> list[str]:
         return self.meter.names
 
-    def tdr(self, s: Any, z0: Any, xp: Any = np) -> Any:
+    def tdr(self, s: Entries, z0: Any, xp: Any = np) -> Any:
         near = self.meter.near
-        return self.edge.impedance(s[:, near, near][self.edge_index], z0[near], xp)
+        return self.edge.impedance(s[near, near][..., self.edge_index], z0[..., near, None], xp)
 
-    def measure(self, s: Any, z0: Any, xp: Any = np) -> dict[str, Any]:
+    def crosstalk(self, s: Entries, xp: Any = np) -> Any:
+        """The largest power that another port couples into the path, over the band."""
+        return reduce(xp.maximum, (_power(s[entry][..., : len(self.meter.band)]) for entry in self.meter.couplings))
+
+    def measure(self, s: Entries, z0: Any, xp: Any = np) -> dict[str, Any]:
         """The metrics, from S at `frequency`. With JAX as `xp` they can be differentiated."""
-        meter, points = self.meter, len(self.meter.band)
-        a, b = meter.near, meter.far
-        tdr, nyquist = self.tdr(s, z0, xp), decibels(s[self.nyquist_index], xp)
+        meter, a, b = self.meter, self.meter.near, self.meter.far
+        tdr = self.tdr(s, z0, xp)
         figures = {
-            "il_nyquist_db": nyquist[b, a],
-            "rl_nyquist_db": nyquist[a, a],
-            "tdr_min_ohm": tdr.min(),
-            "tdr_max_ohm": tdr.max(),
+            "il_nyquist_db": decibels(s[b, a][..., self.nyquist_index], xp),
+            "rl_nyquist_db": decibels(s[a, a][..., self.nyquist_index], xp),
+            "tdr_min_ohm": tdr.min(-1),
+            "tdr_max_ohm": tdr.max(-1),
         }
         if meter.irl:
-            figures["irl_db"] = meter.irl.irl_db(s[:, a, a][self.irl_index], s[:, b, b][self.irl_index], xp)
+            figures["irl_db"] = meter.irl.irl_db(s[a, a][..., self.irl_index], s[b, b][..., self.irl_index], xp)
         if a != b:
-            notch = deepest_notch(meter.band, _power(s[:points, b, a]), xp)
+            notch = deepest_notch(meter.band, _power(s[b, a][..., : len(meter.band)]), xp)
             figures.update(zip(("notch_hz", "notch_db", "notch_found"), notch, strict=True))
         if meter.others:
-            peaks = [_power(s[:points, victim, other]).max() for victim in {a, b} for other in meter.others]
-            figures["crosstalk_db"] = 10 * xp.log10(xp.stack(peaks).max() + FLOOR)
+            figures["crosstalk_db"] = 10 * xp.log10(self.crosstalk(s, xp).max(-1) + FLOOR)
         return {name: figures[name] for name in self._names}
 
 
@@ -156,13 +161,14 @@ def deepest_notch(f: np.ndarray, power: Any, xp: Any = np) -> tuple[Any, Any, An
 
     With none, the lowest point of the band stands in. Near a zero |S|² is a parabola, which refines both figures.
     """
-    rim = xp.minimum(xp.maximum.accumulate(power), xp.maximum.accumulate(power[::-1])[::-1])
-    dips = power * 10 ** (NOTCH_PROMINENCE_DB / 10) < rim
-    dips &= (power <= xp.roll(power, 1)) & (power <= xp.roll(power, -1))
-    found = dips.any()
-    lowest = xp.argmin(xp.where(dips | ~found, power, np.inf))
-    around = xp.clip(lowest + np.arange(-1, 2), 0, len(f) - 1)
-    (f0, f1, f2), (p0, p1, p2) = xp.asarray(f)[around], power[around]
+    # A point that stands out has a dip at or below it that does too, so the lowest such point is that dip.
+    rising, falling = (xp.maximum.accumulate(power[..., ::way], axis=-1)[..., ::way] for way in (1, -1))
+    dips = power * 10 ** (NOTCH_PROMINENCE_DB / 10) < xp.minimum(rising, falling)
+    found = dips.any(-1)
+    lowest = xp.argmin(xp.where(dips | ~found[..., None], power, np.inf), axis=-1)
+    around = xp.clip(lowest[..., None] + np.arange(-1, 2), 0, len(f) - 1)
+    f0, f1, f2 = xp.moveaxis(xp.asarray(f)[around], -1, 0)
+    p0, p1, p2 = xp.moveaxis(xp.take_along_axis(power, around, -1), -1, 0)
     inside = (f0 < f1) & (f1 < f2)
     left, right = xp.where(inside, f1 - f0, 1), xp.where(inside, f2 - f1, 1)
     curve = ((p2 - p1) / right + (p0 - p1) / left) / (left + right)

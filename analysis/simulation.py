@@ -228,11 +228,15 @@ class Simulation:
     def host_s(self, values: Params, solver: Solver) -> np.ndarray:
         """S of one design whose values are checked."""
         s = solver.host(values, *wave_map(self.port_impedances(values)))
+        self.require_finite(s.T, solver.frequency)
+        return s
+
+    def require_finite(self, s: np.ndarray, f: np.ndarray) -> None:
+        """`s` has frequency last."""
         if not np.isfinite(s.sum()):
-            first = solver.frequency[np.isfinite(s).all((1, 2)).argmin()]
+            first = f[np.isfinite(s).all((0, 1)).argmin()]
             remedy = "look for an extreme value, or a fitted model used outside its band"
             raise InputError.about(f"the S-parameters of '{self.name}' overflow at {first:g} Hz", remedy)
-        return s
 
     def graph_s(self, values: Params, solver: Solver) -> jax.Array:
         scale, offset = wave_map(self.port_impedances(values, jnp))

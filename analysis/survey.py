@@ -54,9 +54,9 @@ def survey(channel: Channel, conditions: Conditions, mask: Mask) -> Survey:
     meter = Meter(channel.port_names, channel.frequency, channel.f_limit, conditions)
     channel.require_valid(meter.reach)
     sampling = meter.sampling(channel.delay)
-    s = channel.sample(sampling.frequency)
+    s = np.moveaxis(channel.sample(sampling.frequency), 0, -1)
     metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}
-    reflections = np.einsum("fii->if", s[sampling.edge_index])
+    reflections = np.einsum("iif->if", s)[:, sampling.edge_index]
     _check_wrapping(channel, sampling.edge, reflections)
 
     partner = through_partners(channel.s)[meter.near]

@@ -50,6 +50,12 @@ def _stacked_tables(cells: Sequence[Cell]) -> dict[str, np.ndarray]:
     return stacked
 
 
+def packed(tree: Any) -> tuple[Packing, np.ndarray]:
+    """As one vector, since one transfer costs less than one for each coefficient."""
+    leaves, structure = jax.tree.flatten(tree)
+    return Packing(structure, tuple(leaf.shape for leaf in leaves)), np.concatenate(leaves, axis=None)
+
+
 class Engine:
     """A plan, ready to run on a device."""
 
@@ -58,7 +64,7 @@ class Engine:
         self.layout = Layout(tuple(plan.cells), plan.width, reciprocal)
         self.tables = Tables(plan.order, pack(plan.steps), plan.outputs)
         self.device_tables = self.place(self.tables)
-        self._kernel: Any = None
+        self._compiled: dict[Any, Any] = {}
         self._lookups = {kind: _stacked_tables(group) for kind, group in plan.cells.items()}
         self._programs: dict[tuple[str, ...], Program] = {}
 
@@ -67,16 +73,15 @@ class Engine:
         with jax.ensure_compile_time_eval():
             return jax.device_put(arrays, self.device)
 
-    def kernel(self, structure: Any, leaves: list[np.ndarray], share: Any) -> Any:
-        """The compiled host kernel. Being compiled ahead, it runs at once inside a trace too."""
+    def run(self, kernel: Any, packing: Packing, *arrays: Any) -> np.ndarray:
+        """Call a host kernel. Being compiled ahead, it runs at once inside a trace too."""
+        key = kernel, *(array.shape for array in jax.tree.leaves(arrays))
         with _compiling:
-            if self._kernel is None:
-                packing = Packing(structure, tuple(leaf.shape for leaf in leaves))
-                packed = np.zeros(sum(leaf.size for leaf in leaves))
-                lowered = solve_share.lower(self.layout, packing, self.device_tables, packed, *share)
+            if key not in self._compiled:
+                lowered = kernel.lower(self.layout, packing, self.device_tables, *arrays)
                 with mending_cache():
-                    self._kernel = lowered.compile()
-        return self._kernel
+                    self._compiled[key] = lowered.compile()
+        return np.asarray(self._compiled[key](self.device_tables, *arrays))
 
     def tile_shape(self) -> tuple[int, int]:
         """The most tiles in one call of the host path, and the frequencies in a tile."""
@@ -113,7 +118,7 @@ class Solver:
     """An engine on one grid. `blocks` is the (frequencies, nodes, nodes) matrix of the plan's blocks, if it has any."""
 
     def __init__(self, engine: Engine, frequency: np.ndarray, blocks: np.ndarray | None = None) -> None:
-        self._engine, self.frequency, self._blocks = engine, frequency, blocks
+        self.engine, self.frequency, self._blocks = engine, frequency, blocks
         self._capacity, self._size = engine.tile_shape()
         self._count = math.ceil(len(frequency) / self._size)
 
@@ -125,6 +130,9 @@ class Solver:
         blocks = np.moveaxis(self._blocks[index], 1, -1)
         return Tile(self.frequency[index], Split(blocks.real.copy(), blocks.imag.copy()))
 
+    def all_tiles(self) -> Tile:
+        return self._tiles(0, self._count)
+
     @cached_property
     def _shares(self) -> list[tuple[slice, Any]]:
         """Equal shares of the tiles, as many as keep every core busy, already on the device."""
@@ -134,33 +142,29 @@ class Solver:
 
         def place(span: tuple[int, int]) -> tuple[slice, Any]:
             share = self._tiles(span[0], self._capacity), np.int32(span[1] - span[0])
-            return slice(span[0] * self._size, span[1] * self._size), self._engine.place(share)
+            return slice(span[0] * self._size, span[1] * self._size), self.engine.place(share)
 
         return list(map(place, pairwise(edges)))
 
     def host(self, values: Mapping[str, Any], scale: Any = 1.0, offset: Any = 0.0) -> np.ndarray:
         """scale·Z + offset for one design, with Z the outputs' impedance matrix: (frequencies, outputs, outputs)."""
-        engine = self._engine
+        engine = self.engine
         shape = (len(engine.plan.outputs),) * 2
         mapping = np.empty((2, *shape))
         mapping[0], mapping[1] = scale, offset
-        # One transfer costs less than one for each coefficient.
-        leaves, tree = jax.tree.flatten((engine.coefficients(values), mapping))
-        kernel = engine.kernel(tree, leaves, self._shares[0][1])
-        packed = np.concatenate(leaves, axis=None)
+        packing, vector = packed((engine.coefficients(values), mapping))
         result = aligned_empty((len(self.frequency), *shape), complex)
 
         def solve(share: tuple[slice, Any]) -> None:
-            z = kernel(engine.device_tables, packed, *share[1])
             part = result[share[0]]
-            part[:] = np.asarray(z).reshape(-1, *shape)[: len(part)]
+            part[:] = engine.run(solve_share, packing, vector, *share[1]).reshape(-1, *shape)[: len(part)]
 
         in_parallel(solve, self._shares)
         return result
 
     def graph(self, values: Mapping[str, Any]) -> Split:
         """The same as JAX operations, shaped (outputs, outputs, frequencies)."""
-        z = self._engine.graph(values, self._tiles(0, self._count))
+        z = self.engine.graph(values, self.all_tiles())
         return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self.frequency)])
 
 

@@ -36,6 +36,10 @@ class Packing(NamedTuple):
     tree: Any
     shapes: tuple[tuple[int, ...], ...]
 
+    def unfold(self, vector: Any) -> Any:
+        parts = lax.split(vector, [math.prod(shape) for shape in self.shapes])
+        return jax.tree.unflatten(self.tree, map(jnp.reshape, parts, self.shapes))
+
 
 class Tables(NamedTuple):
     order: Any
@@ -90,17 +94,50 @@ def _scaled_tiles(
     return lax.fori_loop(0, count, solve, jnp.zeros(tiles.f.shape + mapping.shape[1:], complex))
 
 
-# The caller runs a share of the tiles on each core, so XLA should not spread the work further.
-@partial(jax.jit, static_argnums=(0, 1), compiler_options={"xla_disable_hlo_passes": "cpu-parallel-task-assigner"})
+# The caller gives each core its own share of the work, so XLA should not spread it further.
+_on_one_core = partial(
+    jax.jit, static_argnums=(0, 1), compiler_options={"xla_disable_hlo_passes": "cpu-parallel-task-assigner"}
+)
+
+
+@_on_one_core
 def solve_share(layout: Layout, packing: Packing, tables: Tables, packed: Any, tiles: Tile, count: Any) -> Any:
     """scale·Z + offset for the first `count` tiles: (tiles, frequencies, outputs, outputs). Z is in units of Z_UNIT."""
 
     def unpack_and_solve(tables: Tables, packed: Any, tiles: Tile, count: Any) -> Any:
-        parts = lax.split(packed, [math.prod(shape) for shape in packing.shapes])
-        coefficients, mapping = jax.tree.unflatten(packing.tree, map(jnp.reshape, parts, packing.shapes))
-        return _scaled_tiles(layout, tables, coefficients, mapping, tiles, count)
+        return _scaled_tiles(layout, tables, *packing.unfold(packed), tiles, count)
 
     return one_kernel(unpack_and_solve, tables, packed, tiles, count)
+
+
+@_on_one_core
+def solve_entries(
+    layout: Layout, packing: Packing, tables: Tables, packed: Any, slots: Any, tiles: Tile, count: Any
+) -> Any:
+    """The same at pairs of `slots`, for the first `count` rows of `packed`: (designs, pairs, tiles, frequencies)."""
+
+    def solve(tables: Tables, packed: Any, slots: Any, tiles: Tile, count: Any) -> Any:
+        places = slots[:, 0] * layout.width + slots[:, 1]
+
+        # Designs are the inner loop, so a tile's blocks are read from memory once for all of them.
+        def add_tile(index: Any, result: Any) -> Any:
+            tile = once(row(tiles, index))
+
+            def add_design(design: Any, result: Any) -> Any:
+                coefficients, mapping = packing.unfold(once(row(packed, design)))
+                front = _last_front(layout, tables, coefficients, tile)
+                z = front.map(lambda part: part.reshape(-1, len(tile.f)).at[places].get(mode="promise_in_bounds"))
+                z = once(z * mapping[0, :, None] + mapping[1, :, None])
+                start = design.astype(index.dtype), 0, index, 0
+                update = lax.complex(z.re, z.im)[None, :, None]
+                return lax.dynamic_update_slice(result, update, start, allow_negative_indices=False)
+
+            return lax.fori_loop(0, count, add_design, result)
+
+        empty = jnp.zeros((len(packed), len(slots), *tiles.f.shape), complex)
+        return lax.fori_loop(0, len(tiles.f), add_tile, empty)
+
+    return one_kernel(solve, tables, packed, slots, tiles, count)
 
 
 def _merged(varied: Coefficients, fixed: Coefficients) -> Coefficients:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -17,15 +19,15 @@ from ...compiler.circuit import Circuit
 from ...compiler.faults import InputError
 from ...compiler.mask import Mask
 from ...compiler.program import Scalars
-from ...runtime.engine import Solver
+from ...runtime.entries import EntrySolver
 from ...runtime.tdr import window_for
-from ...runtime.threads import in_parallel
+from ...runtime.threads import core_count, in_parallel
 from ..compliance import Judge
-from ..metrics import METRICS, Conditions, Meter, Sampling
+from ..metrics import METRICS, Conditions, Entries, Meter, Sampling
 from ..network import Network
 from ..options import warn
 from ..reduction import Reduction
-from ..simulation import Simulation
+from ..simulation import Simulation, wave_map
 from .designs import Designs
 
 Batch = dict[str, np.ndarray]
@@ -46,6 +48,12 @@ class Recipe:
     keep_s: bool
 
 
+class Group(NamedTuple):
+    index: np.ndarray  # of its designs in a batch
+    designs: list[Scalars]
+    sampling: Sampling
+
+
 class Study:
     def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
         self.recipe = recipe
@@ -54,7 +62,7 @@ class Study:
             self.simulation.port_names, recipe.circuit.frequency, self.simulation.f_limit, recipe.conditions
         )
         self.judge = Judge(recipe.mask, self.meter)
-        self._solvers: dict[Sampling, Solver] = {}
+        self._solvers: dict[Sampling, EntrySolver] = {}
         self._preparing = threading.Lock()
 
     @property
@@ -101,56 +109,64 @@ class Study:
         digest.update(repr((*settings, recipe.keep_s, self.columns)).encode())
         return digest.hexdigest()[:16]
 
-    def _solver(self, sampling: Sampling) -> Solver:
+    def _solver(self, sampling: Sampling) -> EntrySolver:
         with self._preparing:
             if sampling not in self._solvers:
-                self._solvers[sampling] = self._reduction.solver(sampling.frequency)
+                ports = range(len(self.recipe.circuit.ports))
+                entries = list(product(ports, ports)) if self.recipe.keep_s else self.judge.needed
+                self._solvers[sampling] = EntrySolver(self._reduction.solver(sampling.frequency), entries)
         return self._solvers[sampling]
 
-    def _prepared(self, rows: Batch) -> Iterator[tuple[Scalars, Sampling]]:
+    def _groups(self, rows: Batch) -> Iterator[Group]:
+        """The designs, in groups that share a grid and fit one call."""
         values: dict[str, Any] = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
         table = np.stack(np.broadcast_arrays(*values.values()), axis=-1)
-        by_window: dict[float, Sampling] = {}
-        for vector, delay in zip(table, np.broadcast_to(self.simulation.delay(values), len(table)), strict=True):
-            window = window_for(delay, self.meter.rise_time)
-            if window not in by_window:
-                by_window[window] = self.meter.sampling(delay)
-                self._solver(by_window[window])
-            yield Scalars(tuple(values), vector), by_window[window]
+        delays = np.broadcast_to(self.simulation.delay(values), len(table))
+        windows = np.array([window_for(delay, self.meter.rise_time) for delay in delays])
+        for window in np.unique(windows):
+            members = np.flatnonzero(windows == window)
+            sampling = self.meter.sampling(delays[members[0]])
+            size = min(self._solver(sampling).capacity, math.ceil(len(members) / core_count()))
+            for index in np.split(members, range(size, len(members), size)):
+                yield Group(index, [Scalars(tuple(values), vector) for vector in table[index]], sampling)
 
-    def responses(self, rows: Batch) -> Iterator[tuple[Sampling, np.ndarray, np.ndarray]]:
-        """The grid, S and port impedances of each design, for plots."""
-        for values, sampling in self._prepared(rows):
-            yield (
-                sampling,
-                self.simulation.host_s(values, self._solvers[sampling]),
-                self.simulation.port_impedances(values),
-            )
+    def _solve(self, group: Group) -> tuple[Entries, np.ndarray]:
+        solver = self._solver(group.sampling)
+        z0 = np.array([self.simulation.port_impedances(values) for values in group.designs])
+        s = solver([(values, *wave_map(z)) for values, z in zip(group.designs, z0, strict=True)])
+        self.simulation.require_finite(s, group.sampling.frequency)
+        return dict(zip(solver.entries, s.swapaxes(0, 1), strict=True)), z0
+
+    def response(self, row: Batch) -> tuple[Sampling, Entries, np.ndarray]:
+        """The grid, S and port impedances of one design, for plots."""
+        (group,) = self._groups(row)
+        s, z0 = self._solve(group)
+        return group.sampling, {entry: curves[0] for entry, curves in s.items()}, z0[0]
 
     def trace(self, varied: Mapping[str, Any], delay: float) -> tuple[dict[str, Any], Any]:
         """The metrics and the margins as JAX operations, for designs up to this delay."""
         values, sampling = {**self.recipe.fixed, **varied}, self.meter.sampling(delay)
-        s = self.simulation.graph_s(values, self._solver(sampling))
+        s = jnp.moveaxis(self.simulation.graph_s(values, self._solver(sampling).solver), 0, -1)
         z0 = self.simulation.port_impedances(values, jnp)
         metrics = sampling.measure(s, z0, jnp)
         return metrics, jnp.array([gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)])
 
     def evaluate(self, rows: Batch) -> Batch:
-        designs = list(self._prepared(rows))
-        points, ports = len(self.meter.band), len(self.recipe.circuit.ports)
-        full = np.empty((len(designs) * self.recipe.keep_s, points, ports, ports), complex)
+        groups = list(self._groups(rows))
+        count, points, ports = sum(len(g.index) for g in groups), len(self.meter.band), len(self.recipe.circuit.ports)
+        table = np.empty((len(self.columns), count))
+        full = np.empty((count * self.recipe.keep_s, points, ports, ports), complex)
 
-        def one(index: int) -> list[float]:
-            values, sampling = designs[index]
-            s, z0 = self.simulation.host_s(values, self._solvers[sampling]), self.simulation.port_impedances(values)
-            metrics = sampling.measure(s, z0)
-            margins = [gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics)]
-            if self.recipe.keep_s:
-                full[index] = s[:points]
-            return [*metrics.values(), *margins, *([min(margins) >= 0] if margins else [])]
+        def fill(group: Group) -> None:
+            s, z0 = self._solve(group)
+            metrics = group.sampling.measure(s, z0)
+            margins = [gaps.min(-1) for _, gaps in self.judge.clearances(group.sampling, s, z0, metrics)]
+            table[:, group.index] = [*metrics.values(), *margins, *([np.min(margins, 0) >= 0] if margins else [])]
+            for (row, column), curves in s.items() if self.recipe.keep_s else ():
+                full[group.index, :, row, column] = curves[:, :points]
 
-        table = np.array(in_parallel(one, range(len(designs))), dtype=float)
-        return {**dict(zip(self.columns, table.T, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
+        in_parallel(fill, groups)
+        return {**dict(zip(self.columns, table, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
 
 
 def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarray]:

@@ -58,14 +58,14 @@ def family(study: Study, designs: Designs) -> list[Figure]:
     figures: dict[str, Figure] = {}
     for order, pick in enumerate(picks):
         row = designs.rows(pick, pick + 1)
-        sampling, s, z0 = next(study.responses(row))
-        params = study.recipe.circuit.params
+        sampling, s, z0 = study.response(row)
+        params, points = study.recipe.circuit.params, len(meter.band)
         label = ", ".join(show(row[name][0], params[name].dimension, 3) for name in row) if len(row) < 3 else f"#{pick}"
-        colour, band = _shade(order / max(1, len(picks) - 1)), decibels(s[: len(meter.band)])
-        curves = {"il": band[:, meter.far, meter.near]} if meter.far != meter.near else {}
-        curves["rl"] = band[:, meter.near, meter.near]
+        colour = _shade(order / max(1, len(picks) - 1))
+        curves = {"il": decibels(s[meter.far, meter.near][:points])} if meter.far != meter.near else {}
+        curves["rl"] = decibels(s[meter.near, meter.near][:points])
         if meter.others:
-            curves["crosstalk"] = band[:, [meter.near, meter.far]][:, :, meter.others].max((1, 2))
+            curves["crosstalk"] = decibels(np.sqrt(sampling.crosstalk(s)))
         for kind, curve in curves.items():
             figures.setdefault(kind, db_figure(kind)).line(*thinned(meter.band / 1e9, curve, 3000), label, colour)
         tdr = thinned(sampling.edge.time * 1e12, sampling.tdr(s, z0), 3000)
