@@ -105,7 +105,8 @@ def solve_share(layout: Layout, packing: Packing, tables: Tables, packed: Any, t
     """scale·Z + offset for the first `count` tiles: (tiles, frequencies, outputs, outputs). Z is in units of Z_UNIT."""
 
     def unpack_and_solve(tables: Tables, packed: Any, tiles: Tile, count: Any) -> Any:
-        return _scaled_tiles(layout, tables, *packing.unfold(packed), tiles, count)
+        coefficients, mapping = packing.unfold(packed)
+        return _scaled_tiles(layout, tables, coefficients, mapping, tiles, count)
 
     return one_kernel(unpack_and_solve, tables, packed, tiles, count)
 

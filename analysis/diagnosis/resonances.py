@@ -206,7 +206,7 @@ def _classify(circuit: Circuit, values: Mapping[str, float], members: set[str], 
     vias = {
         node for part in circuit.elements if part.type == "inductor" and GROUND in part.nodes for node in part.nodes
     }
-    if len(members) == 1 and vias.issuperset(node for branch in lines for node in ends(branch)):
+    if len(members) == 1 and attached == 2 and vias.issuperset(elsewhere.intersection(tips)):
         return "half-wave cavity", max(1, round(half_waves + 0.25))  # the inductors make up part of the length
     if grounded + free >= 1 and (attached == 1 or len(members) == 1):
         return ("half-wave stub", whole) if grounded and nearer_whole else ("quarter-wave stub", odd)

@@ -49,7 +49,7 @@ class Recipe:
 
 
 class Group(NamedTuple):
-    index: np.ndarray  # of its designs in a batch
+    rows: np.ndarray  # of its designs in a batch
     designs: list[Scalars]
     sampling: Sampling
 
@@ -153,7 +153,7 @@ class Study:
 
     def evaluate(self, rows: Batch) -> Batch:
         groups = list(self._groups(rows))
-        count, points, ports = sum(len(g.index) for g in groups), len(self.meter.band), len(self.recipe.circuit.ports)
+        count, points, ports = sum(len(g.rows) for g in groups), len(self.meter.band), len(self.recipe.circuit.ports)
         table = np.empty((len(self.columns), count))
         full = np.empty((count * self.recipe.keep_s, points, ports, ports), complex)
 
@@ -161,9 +161,9 @@ class Study:
             s, z0 = self._solve(group)
             metrics = group.sampling.measure(s, z0)
             margins = [gaps.min(-1) for _, gaps in self.judge.clearances(group.sampling, s, z0, metrics)]
-            table[:, group.index] = [*metrics.values(), *margins, *([np.min(margins, 0) >= 0] if margins else [])]
+            table[:, group.rows] = [*metrics.values(), *margins, *([np.min(margins, 0) >= 0] if margins else [])]
             for (row, column), curves in s.items() if self.recipe.keep_s else ():
-                full[group.index, :, row, column] = curves[:, :points]
+                full[group.rows, :, row, column] = curves[:, :points]
 
         in_parallel(fill, groups)
         return {**dict(zip(self.columns, table, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
