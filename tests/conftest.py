@@ -55,6 +55,13 @@ def quietly(function, *args, **kwargs):
         return function(*args, **kwargs)
 
 
+def quick_jit(function):
+    """For a graph that runs only a few times, where optimising its machine code would take most of the test."""
+    import jax
+
+    return jax.jit(function, compiler_options={"xla_backend_optimization_level": 0})
+
+
 @pytest.fixture
 def write(tmp_path):
     def write(content, name="circuit.yaml"):

@@ -6,7 +6,7 @@ import pytest
 
 import dense
 import pbtl
-from conftest import BASELINE, CASES, EXAMPLES, quietly, two_port
+from conftest import BASELINE, CASES, EXAMPLES, quick_jit, quietly, two_port
 
 
 def line(name, nodes, length, z0=50.0, kind="pbtl", **more):
@@ -114,11 +114,11 @@ def test_awkward_circuits_have_right_values_and_gradients(name, build):
 
     rng = np.random.default_rng(0)
     weights, direction = rng.normal(size=(5, 2, 2, 2)) @ [1, 1j], rng.uniform(0.5, 1, len(start)) * units
-    pull_back = jax.vjp(lambda x: model.s(dict(zip(names, x, strict=True)), frequency=f), start)[1]
-    assert np.isfinite(pull_back(weights)[0]).all()
+    gradient = quick_jit(jax.grad(lambda x, w: (model.s(dict(zip(names, x, strict=True)), frequency=f) * w).real.sum()))
+    assert np.isfinite(gradient(start, weights)).all()
     weights[np.isin(f, TRAPPED.get(name, ()))] = 0
     y = [(dense.solve(document(start + h * direction), f) * weights).real.sum() for h in (-1e-5, 1e-5)]
-    assert pull_back(weights)[0] @ direction == pytest.approx((y[1] - y[0]) / 2e-5, rel=1e-4, abs=1e-6)
+    assert gradient(start, weights) @ direction == pytest.approx((y[1] - y[0]) / 2e-5, rel=1e-4, abs=1e-6)
 
 
 def test_a_long_lossy_line_keeps_its_relative_accuracy(build):

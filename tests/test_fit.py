@@ -4,7 +4,7 @@ import pytest
 import dense
 import fit_trials
 import pbtl
-from conftest import BASELINE, CASES, EXAMPLES, HEAD, data_file, quietly, two_port
+from conftest import CASES, EXAMPLES, HEAD, data_file, quietly, two_port
 from pbtl.compiler.lowering import load_circuit
 from pbtl.formats.rewrite import rewrite
 
@@ -147,19 +147,16 @@ elements:
 
 
 def test_optimize_meets_limits_and_says_when_it_cannot(cli, write, tmp_path):
-    goals = "--limit", "notch_hz >= 48GHz", "--limit", "tdr_min_ohm >= 80", "--limit", "tdr_max_ohm <= 90"
-    summary = cli(
-        "optimize",
-        BASELINE,
-        "--minimize",
-        "irl_db",
-        *goals,
-        "--free",
-        "z_pad,z_pin,cem_tip,bb_stub",
-        "-o",
-        "best",
-        "--json",
-    ).json
+    """The lowest notch that the limit allows needs a stub of a quarter wave at 30 GHz."""
+    circuit = write(f"""{HEAD}
+params: {{stub: {{value: 4 mm, min: 2 mm, max: 5 mm}}}}
+elements:
+  - {{type: pbtl, nodes: [a, b], length: 1 mm, z0: 50}}
+  - {{type: open_stub, nodes: [b], length: stub, z0: 50, er: 1}}
+""")
+    goals = "--limit", "notch_hz >= 30GHz", "--limit", "tdr_max_ohm <= 60"
+    summary = cli("optimize", circuit, "--minimize", "notch_hz", *goals, "-o", "best", "--json").json
+    assert summary["params"]["stub"] == pytest.approx(299_792_458 / 4 / 30e9, rel=2e-3)
     again = cli("run", tmp_path / "best" / "optimized.yaml", *goals, "--json").json
     assert again["irl_db"] == pytest.approx(summary["irl_db"], abs=1e-3)
-    cli("optimize", write(LINE), "--limit", "il_nyquist_db >= 1", status=1)
+    cli("optimize", write(LINE, "line.yaml"), "--limit", "il_nyquist_db >= 1", status=1)

@@ -9,7 +9,7 @@ from skrf.media import DefinedAEpTandZ0, DistributedCircuit
 
 import dense
 import pbtl
-from conftest import EXAMPLES, quietly, two_port
+from conftest import EXAMPLES, quick_jit, quietly, two_port
 from pbtl.compiler.lowering import load_circuit
 from pbtl.runtime.kinds import KINDS
 
@@ -194,8 +194,9 @@ def test_every_kind_has_a_finite_value_and_a_right_gradient_from_dc(write):
         return (s.real + 2 * s.imag)[:, :2].sum()
 
     ones = np.ones(len(start))
-    differences = [(loss(ones + 1e-6 * e) - loss(ones - 1e-6 * e)) / 2e-6 for e in np.eye(len(start))]
-    np.testing.assert_allclose(jax.grad(loss)(ones), differences, rtol=1e-4, atol=1e-7, equal_nan=False)
+    both = quick_jit(jax.value_and_grad(loss))
+    differences = [(both(ones + 1e-6 * e)[0] - both(ones - 1e-6 * e)[0]) / 2e-6 for e in np.eye(len(start))]
+    np.testing.assert_allclose(both(ones)[1], differences, rtol=1e-4, atol=1e-7, equal_nan=False)
 
 
 def test_an_overflow_is_an_error_and_not_nan(write):

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import pbtl
-from conftest import BASELINE, CASES, two_port
+from conftest import BASELINE, CASES, quick_jit, two_port
 
 SMALL = """\
 frequency: {start: 0, stop: 40 GHz, points: 41}
@@ -48,7 +48,7 @@ def test_both_modes_of_autodiff_match_finite_differences(model, result):
     value, gradient = jax.jit(jax.value_and_grad(loss))(ones)
     assert value == pytest.approx(float(loss(ones)), rel=1e-11)
     np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-6)
-    np.testing.assert_allclose(jax.jacfwd(loss)(ones), gradient, rtol=1e-8, atol=1e-10)
+    np.testing.assert_allclose(quick_jit(jax.jacfwd(loss))(ones), gradient, rtol=1e-8, atol=1e-10)
 
 
 def test_batches_equal_single_runs(model):
@@ -67,9 +67,9 @@ def test_transformations_nest(model):
     x, h = jnp.array([0.7, 1.3]), 1e-3
     y = [np.array([irl(float(value) + k * h) for value in x]) for k in (-1, 0, 1)]
     slopes = (y[2] - y[0]) / (2 * h)
-    np.testing.assert_allclose(jax.vmap(jax.grad(irl))(x), slopes, rtol=1e-5)
-    np.testing.assert_allclose(jax.grad(lambda x: jax.vmap(irl)(x).sum())(x), slopes, rtol=1e-5)
-    assert jax.hessian(irl)(0.7) == pytest.approx((y[0] - 2 * y[1] + y[2])[0] / h**2, rel=1e-4)
+    np.testing.assert_allclose(quick_jit(jax.vmap(jax.grad(irl)))(x), slopes, rtol=1e-5)
+    np.testing.assert_allclose(quick_jit(jax.grad(lambda x: jax.vmap(irl)(x).sum()))(x), slopes, rtol=1e-5)
+    assert quick_jit(jax.hessian(irl))(0.7) == pytest.approx((y[0] - 2 * y[1] + y[2])[0] / h**2, rel=1e-4)
 
 
 def test_a_model_with_no_traced_param_works_inside_jit(model):
