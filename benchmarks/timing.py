@@ -27,28 +27,15 @@ def uncached():
 
 def in_process(*arguments, quiet=False, **environment):
     """Run Python with an empty compile cache. Returns its last line of JSON, with its wall time and peak memory."""
-    started = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    env = {**uncached(), **environment}
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
+    output = subprocess.check_output(
+        [sys.executable, "measured.py", *map(str, arguments)],
         stderr=subprocess.DEVNULL if quiet else None,
         text=True,
-        env=env,
+        env={**uncached(), **environment},
         cwd=Path(__file__).parent,
-    ) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    last = output.strip().rpartition("\n")[2]
-    result = json.loads(last) if last.startswith("{") else {}
-    peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return {
-        **result,
-        "status": os.waitstatus_to_exitcode(status),
-        "wall": time.perf_counter() - started,
-        "peak_mb": peak,
-    }
+    )
+    *_, last, usage = ["", *filter(None, output.splitlines())]
+    return {**(json.loads(last) if last.startswith("{") else {}), **json.loads(usage)}
 
 
 def describe_machine():
