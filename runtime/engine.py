@@ -28,8 +28,9 @@ from .split import Split
 from .threads import core_count, in_parallel
 
 # The front of one tile should stay in a CPU's first cache.
-_TILE_POINTS = 128
-_SHARE_TILES = 25
+_TILE_POINTS = 64
+_GRAPH_TILE_POINTS = 128  # gradients pay more for each tile
+_SHARE_TILES = 50
 _SHARE_BYTES = 2 * 2**20
 _ACCELERATOR_POINTS = 8192
 _ACCELERATOR_BYTES = 2**30
@@ -122,8 +123,8 @@ class Solver:
         self._capacity, self._size = engine.tile_shape()
         self._count = math.ceil(len(frequency) / self._size)
 
-    def _tiles(self, first: int, count: int) -> Tile:
-        index = np.arange(first * self._size, (first + count) * self._size).reshape(count, self._size)
+    def _tiles(self, first: int, count: int, size: int) -> Tile:
+        index = np.arange(first * size, (first + count) * size).reshape(count, size)
         index = np.minimum(index, len(self.frequency) - 1)
         if self._blocks is None:
             return Tile(self.frequency[index], None)
@@ -131,17 +132,17 @@ class Solver:
         return Tile(self.frequency[index], Split(blocks.real.copy(), blocks.imag.copy()))
 
     def all_tiles(self) -> Tile:
-        return self._tiles(0, self._count)
+        return self._tiles(0, self._count, self._size)
 
     @cached_property
     def _shares(self) -> list[tuple[slice, Any]]:
         """Equal shares of the tiles, as many as keep every core busy, already on the device."""
-        cores = core_count() if self._count >= 8 else 1
+        cores = core_count() if self._count >= 16 else 1
         calls = cores * math.ceil(self._count / (cores * self._capacity))
         edges = np.unique(np.linspace(0, self._count, calls + 1).astype(int))
 
         def place(span: tuple[int, int]) -> tuple[slice, Any]:
-            share = self._tiles(span[0], self._capacity), np.int32(span[1] - span[0])
+            share = self._tiles(span[0], self._capacity, self._size), np.int32(span[1] - span[0])
             return slice(span[0] * self._size, span[1] * self._size), self.engine.place(share)
 
         return list(map(place, pairwise(edges)))
@@ -164,7 +165,8 @@ class Solver:
 
     def graph(self, values: Mapping[str, Any]) -> Split:
         """The same as JAX operations, shaped (outputs, outputs, frequencies)."""
-        z = self.engine.graph(values, self.all_tiles())
+        size = _GRAPH_TILE_POINTS if self.engine.device.platform == "cpu" else self._size
+        z = self.engine.graph(values, self._tiles(0, math.ceil(len(self.frequency) / size), size))
         return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self.frequency)])
 
 

@@ -94,10 +94,13 @@ def _scaled_tiles(
     return lax.fori_loop(0, count, solve, jnp.zeros(tiles.f.shape + mapping.shape[1:], complex))
 
 
-# The caller gives each core its own share of the work, so XLA should not spread it further.
-_on_one_core = partial(
-    jax.jit, static_argnums=(0, 1), compiler_options={"xla_disable_hlo_passes": "cpu-parallel-task-assigner"}
-)
+_HOST_OPTIONS = {
+    # The caller gives each core its own share of the work, so XLA should not spread it further.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    # XLA stops at 256 bits even where the CPU has more.
+    "xla_cpu_prefer_vector_width": 512,
+}
+_on_one_core = partial(jax.jit, static_argnums=(0, 1), compiler_options=_HOST_OPTIONS)
 
 
 @_on_one_core
