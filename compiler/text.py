@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
+import warnings
 from pathlib import Path
 
-from .faults import InputError, Location, Source
+from .faults import Fault, InputError, Location, PbtlWarning, Source
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Bytes that Western text does not have: they mark another code page, or damaged UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81-\x83]")
 # One character for one, so that a position in the text is also a position in what the user wrote.
 _PASTED = str.maketrans(
     {
@@ -45,6 +49,10 @@ def decode(data: bytes, path: Path) -> str:
             cause = f"the file starts as {encoding}, but byte {error.start} is not valid there"
             raise InputError.about(cause, "save it again as UTF-8", Location(Source(path, ""))) from None
         text = data.decode("cp1252", errors="replace")
+        if "\0" not in text and (odd := _NOT_WESTERN.search(data)):
+            cause = "this is not UTF-8, and read as Windows-1252 its names or comments look garbled"
+            at = Location(Source(path, tidy(text)), *odd.span())
+            warnings.warn(PbtlWarning(Fault(cause, "save the file as UTF-8", at, "warning")), stacklevel=2)
     if "\0" in text:
         raise InputError.about("this is not a text file", "save it as plain text (UTF-8)", Location(Source(path, "")))
     return text

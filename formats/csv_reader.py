@@ -22,6 +22,8 @@ _HEADER_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
 _MARKS = re.compile("[,.]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?!\d).*")
 _LINE = re.compile(r".+")
+# A spreadsheet's #DIV/0!, #N/A or ##### is a bad number, not a comment.
+_COMMENT = re.compile(r"sep=|#(?!(?:[\w/¡¿]+[!?]|N/[AD]|NV|#{3,})$)")
 Row = tuple[Location, list[str]]
 
 
@@ -51,17 +53,21 @@ class Table:
 def read_table(path: str | os.PathLike[str]) -> Table:
     source = read_source(path, limits.TABLE_BYTES)
     delimiter = _delimiter(source)
-    above: Row | None = None
+    above: list[Row] = []
     rows: list[Row] = []
     for at, cells in _rows(source, delimiter):
         if rows or _is_data(cells):
             rows.append((at, cells))
         else:
-            above = at, cells  # the last row of text is the header, and any before it are titles
-    if above is None or not rows:
+            above.append((at, cells))
+    # The last row of names is the header, and any before it are titles. One with a number in it is damaged data.
+    while len(above) > 1 and any(_numbers(above[-1][1])):
+        rows.append(above.pop())
+    rows.sort(key=lambda row: row[0].start)
+    if not above or not rows:
         remedy = "start with a row of column names, then give a row of numbers for each entry"
         raise InputError.about(f"the table has no {'header' if rows else 'numbers'}", remedy, Location(source))
-    header, titles = above
+    header, titles = above[-1]
     for at, cells in rows:
         if len(cells) > len(titles):
             remedy = "with commas between cells, decimals need a point; otherwise name every column"
@@ -86,12 +92,16 @@ def _rows(source: Source, delimiter: str) -> Iterator[Row]:
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith(("#", "sep=")):
+        if cells and not _COMMENT.match(cells[0]) and text.strip("#"):
             yield at, cells
 
 
+def _numbers(cells: list[str]) -> list[bool]:
+    return [bool(PLAIN_QUANTITY.fullmatch(_MARKS.sub("", cell[:80]))) for cell in cells if cell]
+
+
 def _is_data(cells: list[str]) -> bool:
-    numbers = [bool(PLAIN_QUANTITY.fullmatch(_MARKS.sub("", cell[:80]))) for cell in cells if cell]
+    numbers = _numbers(cells)
     return 2 * sum(numbers) >= len(numbers) and numbers[0] | (len(numbers) > 2)
 
 

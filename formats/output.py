@@ -7,6 +7,7 @@ import math
 import os
 import re
 import secrets
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,6 +20,8 @@ _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 def file_stem(name: str) -> str:
     """A user's name as a file name that stays in its folder on any system."""
+    encoding = sys.getfilesystemencoding()
+    name = name.encode(encoding, "replace").decode(encoding)
     stem = re.sub(r"[^\w.+-]+", "_", name).strip("._-").encode()[:120].decode(errors="ignore") or "result"
     return f"_{stem}" if _DEVICES.match(stem) else stem
 

@@ -16,6 +16,7 @@ from pbtl.analysis.compliance import gather_limits
 from pbtl.compiler.lowering import load_circuit
 from pbtl.compiler.units import LENGTH
 from pbtl.formats.csv_reader import read_table
+from pbtl.formats.output import file_stem
 
 
 def circuit_values(path):
@@ -93,6 +94,28 @@ def test_tables_from_spreadsheets(write, text):
 def test_ambiguous_tables_name_the_cause(write, text, message):
     with pytest.raises(pbtl.InputError, match=message):
         read_table(write(text, "t.csv"))
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#NAME?", "#####", "NaN"])
+@pytest.mark.parametrize("line", [3, 4])
+def test_a_spreadsheets_error_is_neither_comment_nor_header(write, cell, line):
+    lines = ["# a comment", "x,y", "1,2", "3,4", "#5,6", "#######"]
+    assert read_table(write("\n".join(lines), "t.csv")).column(0, LENGTH).tolist() == [1, 3]
+    lines[line - 1] = f"{cell},2"
+    with pytest.raises(pbtl.InputError, match=f"t.csv:{line}:1"):
+        read_table(write("\n".join(lines), "t.csv")).column(0, LENGTH)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("разъём", "cp1251"), ("连接器", "gbk"), ("コネクタ", "cp932")])
+def test_another_code_page_gets_a_warning(tmp_path, name, encoding):
+    (path := tmp_path / "t.csv").write_bytes(f"x\n# {name}\n1\n".encode(encoding))
+    with pytest.warns(pbtl.PbtlWarning, match="t.csv:2:3.*not UTF-8"):
+        assert read_table(path).column(0, LENGTH).tolist() == [1]
+
+
+def test_file_names_fit_the_systems_encoding(monkeypatch):
+    monkeypatch.setattr(sys, "getfilesystemencoding", lambda: "ascii")
+    assert file_stem("Stöße 2") == "St_e_2"
 
 
 @pytest.mark.parametrize("name", list(growth.oversized()))
