@@ -9,7 +9,7 @@ demo: $(VENV)/installed
 	@echo "Open out/demo/report.html in a browser."
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 # mypy cannot follow the folder mapping of an editable install, so it checks an installed copy.
 lint: $(VENV)/installed-dev
