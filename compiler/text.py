@@ -43,18 +43,18 @@ def decode(data: bytes, path: Path) -> str:
     if encoding is None and head.count(0) > len(head) // 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        text, odd = data.decode(encoding or "utf-8"), None
     except UnicodeDecodeError as error:
         if encoding:
             cause = f"the file starts as {encoding}, but byte {error.start} is not valid there"
             raise InputError.about(cause, "save it again as UTF-8", Location(Source(path, ""))) from None
-        text = data.decode("cp1252", errors="replace")
-        if "\0" not in text and (odd := _NOT_WESTERN.search(data)):
-            cause = "this is not UTF-8, and read as Windows-1252 its names or comments look garbled"
-            at = Location(Source(path, tidy(text)), *odd.span())
-            warnings.warn(PbtlWarning(Fault(cause, "save the file as UTF-8", at, "warning")), stacklevel=2)
+        text, odd = data.decode("cp1252", errors="replace"), _NOT_WESTERN.search(data)
     if "\0" in text:
         raise InputError.about("this is not a text file", "save it as plain text (UTF-8)", Location(Source(path, "")))
+    if odd:
+        cause = "this is not UTF-8, and read as Windows-1252 its names or comments look garbled"
+        at = Location(Source(path, tidy(text)), *odd.span())
+        warnings.warn(PbtlWarning(Fault(cause, "save the file as UTF-8", at, "warning")), stacklevel=2)
     return text
 
 

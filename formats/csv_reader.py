@@ -53,21 +53,16 @@ class Table:
 def read_table(path: str | os.PathLike[str]) -> Table:
     source = read_source(path, limits.TABLE_BYTES)
     delimiter = _delimiter(source)
-    above: list[Row] = []
-    rows: list[Row] = []
-    for at, cells in _rows(source, delimiter):
-        if rows or _is_data(cells):
-            rows.append((at, cells))
-        else:
-            above.append((at, cells))
+    lines = list(_rows(source, delimiter))
+    first = next((i for i, (_, cells) in enumerate(lines) if _is_data(cells)), len(lines))
     # The last row of names is the header, and any before it are titles. One with a number in it is damaged data.
-    while len(above) > 1 and any(_numbers(above[-1][1])):
-        rows.append(above.pop())
-    rows.sort(key=lambda row: row[0].start)
-    if not above or not rows:
+    while first > 1 and any(_numbers(lines[first - 1][1])):
+        first -= 1
+    rows = lines[first:]
+    if first == 0 or not rows:
         remedy = "start with a row of column names, then give a row of numbers for each entry"
         raise InputError.about(f"the table has no {'header' if rows else 'numbers'}", remedy, Location(source))
-    header, titles = above[-1]
+    header, titles = lines[first - 1]
     for at, cells in rows:
         if len(cells) > len(titles):
             remedy = "with commas between cells, decimals need a point; otherwise name every column"

@@ -131,8 +131,9 @@ class Solver:
         blocks = np.moveaxis(self._blocks[index], 1, -1)
         return Tile(self.frequency[index], Split(blocks.real.copy(), blocks.imag.copy()))
 
-    def all_tiles(self) -> Tile:
-        return self._tiles(0, self._count, self._size)
+    def all_tiles(self, size: int | None = None) -> Tile:
+        size = size or self._size
+        return self._tiles(0, math.ceil(len(self.frequency) / size), size)
 
     @cached_property
     def _shares(self) -> list[tuple[slice, Any]]:
@@ -166,7 +167,7 @@ class Solver:
     def graph(self, values: Mapping[str, Any]) -> Split:
         """The same as JAX operations, shaped (outputs, outputs, frequencies)."""
         size = _GRAPH_TILE_POINTS if self.engine.device.platform == "cpu" else self._size
-        z = self.engine.graph(values, self._tiles(0, math.ceil(len(self.frequency) / size), size))
+        z = self.engine.graph(values, self.all_tiles(size))
         return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self.frequency)])
 
 
