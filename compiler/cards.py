@@ -90,7 +90,7 @@ def _parser() -> Any:
 
 
 def split_cards(source: Source, skip_title: bool) -> list[Card]:
-    """The cards up to `.end`, measured against the limits before any is parsed."""
+    """The cards, measured against the limits before any is parsed."""
     cards = list(islice(_scan(source, skip_title), limits.CARDS + 1))
     if len(cards) > limits.CARDS:
         cause = f"the netlist has more than {limits.CARDS} cards"
@@ -106,6 +106,7 @@ def _scan(source: Source, skip_title: bool) -> Iterator[Card]:
     """Comments and `+` become spaces, so positions stay true."""
     lines: list[str] = []
     start = position = 0
+    # The added last line flushes the card before it.
     for number, raw in enumerate([*source.text.split("\n"), ".end"]):
         line = _COMMENT.sub(lambda match: " " * len(match[0]) if match["comment"] else match[0], raw)
         words = [] if skip_title and number == 0 else line.split(maxsplit=1)
@@ -116,7 +117,5 @@ def _scan(source: Source, skip_title: bool) -> Iterator[Card]:
                 head = lines[0].split(maxsplit=1)[0]
                 at = Location(source, start + lines[0].index(head), start + lines[0].index(head) + len(head))
                 yield Card(Scalar(head, at, spice=True), "\n".join(lines), start)
-            if words[0].lower() == ".end":
-                return
             lines, start = [line], position
         position += len(raw) + 1

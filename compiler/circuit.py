@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from .expr import Expr
+from .expr import Expr, const
 from .faults import Fault, Location, Source
 from .tree import Scalar
-from .units import Dimension
+from .units import Dimension, display_unit, show
 
 GROUND = "0"
 
@@ -89,10 +89,17 @@ class Param:
     max: float | None = None
     tolerance: float | None = None  # half-width of a uniform spread, SI
     sigma: float | None = None  # standard deviation of a normal spread, SI
+    slope: bool = False  # it is per hertz, and not a time
 
     @property
     def value(self) -> float:
         return self.expr.value
+
+    def show(self, value: float, digits: int = 5) -> str:
+        return show(value, self.dimension, digits, self.slope)
+
+    def display_unit(self, value: float) -> tuple[str, float]:
+        return ("/GHz", 1e-9) if self.slope else display_unit(value, self.dimension)
 
     @property
     def derived(self) -> bool:
@@ -140,7 +147,11 @@ class Circuit:
     references: tuple[Scalar, ...] = ()  # each place where a file names another
     warnings: tuple[Fault, ...] = ()
     ignore_case: bool = False  # of param names, as in SPICE
+    fitted_band: tuple[float, float] | None = None  # where its values were fitted to data, in Hz
 
     @property
     def cells(self) -> list[Cell]:
         return [cell for branch in self.branches for cell in branch.cells]
+
+    def with_port_impedance(self, z0: float) -> Circuit:
+        return replace(self, ports=tuple(replace(port, z0=const(z0)) for port in self.ports))

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -15,7 +18,7 @@ from .faults import Faults, InputError, LimitError, Location, suggest
 from .magnetics import Magnetics
 from .part import Part
 from .scope import Scope, declared_value
-from .tree import Map, Scalar, find_name
+from .tree import PRIVATE, Map, Scalar, find_name, scalars_under
 
 # Nodes that the compiler makes have this in their names, and users' nodes cannot.
 INNER = "\n"
@@ -40,6 +43,11 @@ class Flat:
     band: np.ndarray = field(default_factory=lambda: np.zeros(0))
     incomplete: bool = False  # some element could not be built
     serial: count[int] = field(default_factory=count)
+    generated: set[str] = field(default_factory=set)  # the names given to records that have none
+
+    @cached_property
+    def written_names(self) -> set[str]:
+        return {name.text.lower() for name in scalars_under(self.document, "name")}
 
 
 class Frame:
@@ -72,18 +80,32 @@ class Frame:
             self.faults.error(f"unknown material '{name.text}'", remedy, name.location)
         return materials.map(key or "")
 
-    def claim(self, record: Map) -> str | None:
-        """The full name of a record that has one, which must be new."""
+    def claim(self, record: Map, otherwise: str) -> str:
+        """The full name of a record, which must be new. One with no name gets `otherwise`, made unlike any other."""
         name = record.scalar("name")
         if name is None or not name.text:
-            return None
+            return self._generated(otherwise)
         full = self.prefix + name.text
         key = full.lower() if name.spice else full
+        # A netlist's name and a YAML file's may meet in one circuit.
+        key = full if full in self.flat.names else key
         if key in self.flat.names:
             cause = f"the name '{name.text}' is taken; it is first used on line {self.flat.names[key].line}"
             self.faults.error(cause, "give each element its own name", name.location)
         self.flat.names.setdefault(key, name.location)
+        self.flat.names.setdefault(full, name.location)
         return full
+
+    def _generated(self, name: str) -> str:
+        def is_taken(name: str) -> bool:
+            parts = name.lower().split(".")
+            endings = (".".join(parts[start:]) for start in range(len(parts)))
+            return name in self.flat.generated or not self.flat.written_names.isdisjoint(endings)
+
+        while is_taken(name):
+            name += "_"
+        self.flat.generated.add(name)
+        return name
 
     def pin_count(self, record: Map) -> int:
         """The fewest nodes that this element can have."""
@@ -95,7 +117,7 @@ class Frame:
         for number, record in enumerate(owner.maps("elements"), 1):
             if "to" in record:
                 self.faults.error("`to` is for parts of a chain", "list both nodes in `nodes`", record.where("to"))
-            self.add(record, self.claim(record) or f"{self.prefix}{record.text('type')}{number}")
+            self.add(record, self.claim(record, f"{self.prefix}{record.text('type')}{number}"))
 
     def add(self, record: Map, name: str, nodes: tuple[str, ...] | None = None) -> None:
         kind = ELEMENTS[record.text("type")]
@@ -122,6 +144,11 @@ class Frame:
         subcircuits, name = self.flat.document.map("subcircuits"), record.scalar("use") or Scalar("", record.location)
         key = find_name(name, subcircuits.entries)
         if key is None:
+            private = [key for key in subcircuits.entries if key.lower().endswith(f"{PRIVATE}{name.text.lower()}")]
+            if len(private) == 1:
+                cause = f"'{name.text}' is defined inside '{private[0].rpartition(PRIVATE)[0]}', where SPICE keeps it"
+                self.faults.warn(cause, "move its definition out to the top level", name.location)
+                return private[0], subcircuits.map(private[0])
             remedy = suggest(name.text, subcircuits.entries, "subcircuits")
             raise InputError.about(f"unknown subcircuit '{name.text}'", remedy, name.location)
         return key, subcircuits.map(key)
@@ -148,12 +175,22 @@ class Frame:
             value = declared_value(node)
             if name := find_name(replace(value, text=written), declared):
                 declared[name] = value, self.scope
+                self._check_siblings(name, value, declared)
             else:
                 remedy = suggest(written, declared, f"params of '{use}'")
                 self.faults.error(f"'{use}' has no param '{written}'", remedy, given.where(written))
         inner = Frame(self.flat, Scope(declared, self.faults, self.scope), f"{part.name}.", self, use)
         inner._pins = {pin.text: node for pin, node in zip(pins, part.nodes, strict=True)}
         inner.add_all(body)
+
+    def _check_siblings(self, name: str, value: Scalar, declared: Mapping[str, object]) -> None:
+        words = re.findall(r"(?<![\w.])[^\W\d]\w*", value.text) if value.spice else []
+        for word in words:
+            sibling = find_name(replace(value, text=word), declared)
+            given = self.scope.find(replace(value, text=word))
+            if sibling not in (None, name) and given is not None:
+                cause = f"'{word}' here is the caller's, but ngspice takes the subcircuit's own '{sibling}'"
+                self.faults.warn(cause, "rename one of the two params", value.location)
 
 
 def too_many_elements(at: Location) -> InputError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,14 +13,26 @@ from .elements.declaration import POSITIVE, Field, Quantity, word
 from .part import Part
 from .units import FREQUENCY, NUMBER, show
 
+_STOP = Quantity(FREQUENCY, "the last frequency, such as 64 GHz", plausible=(1e3, math.inf), usual="GHz")
 FREQUENCY_FIELDS: dict[str, Field] = {
     "start": Quantity(FREQUENCY, "the first frequency, such as 10 MHz; it may be 0"),
-    "stop": Quantity(FREQUENCY, "the last frequency, such as 64 GHz", plausible=(1e3, math.inf), usual="GHz"),
+    "stop": _STOP,
     "step": Quantity(FREQUENCY, "the spacing of a linear grid", POSITIVE),
     "points": Quantity(NUMBER, "in place of step: the number of points", POSITIVE),
     "per_decade": Quantity(NUMBER, "in place of step: points in each decade, as SPICE's `dec`", POSITIVE),
     "spacing": word("how `points` are spread", "linear", "lin", "log"),
 }
+BAND_FIELDS: dict[str, Field] = {
+    "start": Quantity(FREQUENCY, "the lowest frequency that was fitted", default=0),
+    "stop": replace(_STOP, doc="the highest frequency that was fitted"),
+}
+
+
+def fitted_band(part: Part) -> tuple[float, float]:
+    start, stop = _fixed(part, "start"), _fixed(part, "stop")
+    if stop < start:
+        raise part.fault("`stop` is below `start`", "swap them, or check their units", "stop")
+    return start, stop
 
 
 def frequency_grid(part: Part) -> np.ndarray:
@@ -30,6 +43,8 @@ def frequency_grid(part: Part) -> np.ndarray:
     if not (start >= 0 and stop >= 0 and size > 0):
         return np.zeros(0)  # already reported, or about to be
     log = part.word("spacing", "") == "log" or part.has("per_decade")
+    if log and part.word("spacing", "log") != "log":
+        part.warn_unused("spacing", "with `per_decade`, which is always logarithmic")
     if stop < start:
         raise part.fault("`stop` is below `start`", "swap them, or check their units", "stop")
     if log and (start == 0 or part.has("step")):

@@ -14,7 +14,7 @@ from .elements.declaration import POSITIVE, Field, Quantity, word
 from .elements.materials import MATERIAL
 from .faults import Faults, LimitError
 from .frame import Flat, Frame, too_many_elements
-from .grid import FREQUENCY_FIELDS, frequency_grid
+from .grid import BAND_FIELDS, FREQUENCY_FIELDS, fitted_band, frequency_grid
 from .loading import Loader, is_netlist
 from .part import Part
 from .requirements import Validator
@@ -64,12 +64,17 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     with faults.collect():
         if "frequency" in document:
             frequency = frequency_grid(Part(document.map("frequency"), FREQUENCY_FIELDS, top, "frequency", ""))
-    flat.band = frequency
+    frequency.flags.writeable = False
+    flat.band, fitted = frequency, None
+    with faults.collect():
+        if "fitted_band" in document:
+            fitted = fitted_band(Part(document.map("fitted_band"), BAND_FIELDS, top, "fitted_band", ""))
     ports = _ports(document, top)
     top.add_all(document)
     flat.magnetics.connect(faults)
     _check_unused(flat)
-    params = {name: scope.describe(name, node) for name, node in declarations.entries.items()}
+    slopes = {rule.slope.name for rule in flat.requirements}
+    params = {name: scope.describe(name, node, slopes) for name, node in declarations.entries.items()}
     if len(frequency) * len(ports) ** 2 > limits.S_ENTRIES:
         cause = f"{len(ports)} ports at {len(frequency)} frequencies are too many"
         remedy = f"keep points × ports² within {limits.S_ENTRIES:.0e}"
@@ -90,6 +95,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         requirements=tuple(r for r in flat.requirements if r.expr.params or not r.slope.is_zero),
         files=(),
         source=document.location.source,
+        fitted_band=fitted,
     )
 
 

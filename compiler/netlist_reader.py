@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from . import limits
 from .cards import Card, split_cards
 from .elements import ELEMENTS
 from .faults import Faults, InputError, LimitError, Location, Source, suggest
-from .tree import Map, Node, Scalar, Seq
+from .tree import PRIVATE, Map, Node, Scalar, Seq, find_name
 
 NETLIST_SUFFIXES = (".cir", ".sp", ".net", ".spice", ".ckt")
 _LETTERS = {kind.letter: kind for kind in ELEMENTS.values() if kind.letter}
 _OTHER_ANALYSES = {".tran", ".op", ".dc", ".noise", ".four", ".ic", ".nodeset", ".temp", ".option", ".options"}
 _OUTPUTS = {".print", ".plot", ".probe", ".save", ".meas", ".measure", ".width", ".title"}
+_CARD = re.compile(r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|V\S*\s.*portnum.*|Y\S+\s.*=.*)")
+# What a source may say besides its port. None of it bears on S.
+_SOURCE_WORDS = re.compile(
+    r"(?i)dc|ac|portnum|z0|pwr|freq|phase|distof[12]|(pulse|sine?|exp|pwl|sffm|am)\b.*|[-+.\d(].*"
+)
 _NODE_KEYS = {"nodes", "pins", "node", "ref", "to", "tap"}
 
 
@@ -28,6 +33,7 @@ class _Block:
     closer: str
     elements: list[Node] = field(default_factory=list)
     params: dict[str, Node] = field(default_factory=dict)
+    path: str = ""  # the names of the subcircuits that it is, and is inside, each followed by PRIVATE
 
 
 class NetlistReader:
@@ -43,17 +49,16 @@ class NetlistReader:
         self._varied: list[tuple[Scalar, Map]] = []
         self._blocks: list[_Block] = []
         self._reading: list[Source] = []
+        self._included = False
 
     def read(self, source: Source, titled: bool = True) -> Map:
         at = Location(source)
         deck = _Block(Map({}, at), "")
-        self._blocks = [deck]
+        self._blocks, self._included = [deck], not titled
         title = source.text.partition("\n")[0].strip()
         # SPICE drops the first line, whatever it says. A card there is a mistake, and is not dropped here.
         titled = titled and not title.startswith(".")
-        if titled and re.fullmatch(
-            r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|V\S*\s.*portnum.*|Y\S+\s.*=.*)", title[:300]
-        ):
+        if titled and _CARD.fullmatch(title[:300]):
             remedy = "put a title line above it"
             self._faults.warn("the first line looks like a card, but is taken as the title", remedy, at)
         self._cards(source, titled)
@@ -66,6 +71,9 @@ class NetlistReader:
                 extras.entries, extras.keys
             )
         self._check_port_numbers()
+        subcircuits = self._tables["subcircuits"]
+        for key, body in subcircuits.items():
+            subcircuits[key] = self._scoped(body, key)
 
         sections: dict[str, Node] = {key: Map(table, at) for key, table in self._tables.items() if table}
         if deck.params:
@@ -78,11 +86,35 @@ class NetlistReader:
             self._top.setdefault("name", Scalar(title, at))
         return Map({"format": Scalar("1", at), **self._top, **sections}, at)
 
+    def _scoped(self, node: Node, within: str) -> Node:
+        """With each `use` naming the innermost definition that it can see from the subcircuit `within`."""
+        if isinstance(node, Seq):
+            return replace(node, items=tuple(self._scoped(item, within) for item in node.items))
+        if isinstance(node, Scalar):
+            return node
+        node = node.updated(
+            {key: self._scoped(node.entries[key], within) for key in ("elements", "parts") if key in node}
+        )
+        use = node.scalar("use")
+        while use and within:
+            if key := find_name(replace(use, text=within + PRIVATE + use.text), self._tables["subcircuits"]):
+                return node.updated({"use": replace(use, text=key)})
+            within = within.rpartition(PRIVATE)[0]
+        return node
+
     def _cards(self, source: Source, titled: bool) -> None:
         self._reading.append(source)
         in_control = False
-        for card in split_cards(source, titled):
+        cards = split_cards(source, titled)
+        for card, following in zip_longest(cards, cards[1:]):
             keyword = card.keyword
+            if keyword == ".end":
+                # As in SPICE, only the deck's own .end ends it.
+                if self._included or len(self._reading) > 1:
+                    continue
+                if following and _CARD.fullmatch(following.text.partition("\n")[0].strip()[:300]):
+                    self._faults.warn("this card is after .end, and is not read", "move it up", following.head.location)
+                break
             if keyword in _OTHER_ANALYSES or keyword == ".control":
                 cause = f"{keyword} has no effect: pbtl computes S-parameters only"
                 self._faults.warn(cause, "remove it, or keep it for other simulators", card.head.location)
@@ -103,7 +135,7 @@ class NetlistReader:
             **dict.fromkeys((".sp", ".ac"), self._sweep),
             **dict.fromkeys((".name", ".extends", ".format", ".description"), self._setting),
             **dict.fromkeys((".ends", ".endchain"), self._close),
-            ".frequency": lambda card, values, pairs: self._set("frequency", card, self._record(card, values, pairs)),
+            **dict.fromkeys((".frequency", ".fitted_band"), self._band),
             ".vary": self._vary,
             ".material": self._material,
             ".port": self._port,
@@ -127,6 +159,9 @@ class NetlistReader:
     def _record(self, card: Card, values: Sequence[Node], pairs: Map, *slots: str) -> Map:
         """The card as a record. Positional values fill `slots`; one marked * takes all that the others leave."""
         values = [v for v in values if not (isinstance(v, Scalar) and v.text.lower() == "params:")]
+        if slots and not _NODE_KEYS.isdisjoint(slot.strip("*") for slot in slots):
+            keep = len(values) - (slots[-1] == "value")
+            values = [*_unbracketed(values[:keep]), *values[keep:]]
         fixed = sum(not slot.startswith("*") for slot in slots)
         named = {key.lower() for key in pairs.entries}
         if len(values) < fixed or (len(values) > fixed and fixed == len(slots)):
@@ -196,12 +231,19 @@ class NetlistReader:
 
     def _source(self, card: Card, values: list[Node], pairs: Map) -> None:
         words = [value for value in values if isinstance(value, Scalar)]
+        nodes = next((count for count in range(len(words)) if len(list(_unbracketed(words[:count]))) >= 2), len(words))
+        words[:nodes] = (word for word in _unbracketed(words[:nodes]) if isinstance(word, Scalar))
         for key, value in pairs.entries.items():
             if isinstance(value, Scalar):
                 words += [Scalar(key, pairs.where(key)), *(replace(value, text=word) for word in value.text.split())]
         if len(words) < 2:
             raise _fault("a source needs two nodes", "write V1 a 0 dc 0 ac 1 portnum 1 z0 50", card.head)
         after = {word.text.lower(): following for word, following in pairwise(words[2:])}
+        for before, word in pairwise(words[1:]):
+            is_value = before.text.lower() in ("dc", "ac", "z0", "portnum") or word.text == ")"
+            if "portnum" in after and not is_value and not _SOURCE_WORDS.fullmatch(word.text):
+                remedy = suggest(word.text, ("z0", "portnum", "dc", "ac"), "words of a port")
+                self._faults.warn(f"'{word.text}' has no effect on this port", remedy, word.location)
         if "portnum" not in after:
             remedy = "add `portnum 1 z0 50` to make it a port"
             self._faults.warn("a source with no portnum is a short circuit to signals", remedy, card.head.location)
@@ -245,6 +287,13 @@ class NetlistReader:
     def _setting(self, card: Card, values: list[Node], pairs: Map) -> None:
         self._set(card.keyword[1:], card, _word(self._record(card, values, pairs, "value"), "value", alone=True))
 
+    def _band(self, card: Card, values: list[Node], pairs: Map) -> None:
+        key, record = card.keyword[1:], self._record(card, values, pairs)
+        # A deck that is fitted again may include the one that was fitted first.
+        if key == "fitted_band" and key in self._top and self._top[key].location.source is not record.location.source:
+            del self._top[key]
+        self._set(key, card, record)
+
     def _remove(self, card: Card, values: list[Node], pairs: Map) -> None:
         for key, names in self._record(card, values, pairs).entries.items():
             earlier = Map(self._tables["remove"], names.location).items(key)
@@ -276,14 +325,17 @@ class NetlistReader:
         self._set("frequency", card, record.without("scale"))
 
     def _subcircuit(self, card: Card, values: list[Node], pairs: Map) -> None:
-        block = _Block(self._record(card, values, Map({}, pairs.location), "name", "*pins"), ".ends")
+        record = self._record(card, values, Map({}, pairs.location), "name", "*pins")
+        block = _Block(record, ".ends", path=self._blocks[-1].path + _word(record, "name").text + PRIVATE)
         self._open(block)
         for name, value in pairs.entries.items():
             self._define(block.params, Scalar(name, pairs.where(name)), value)
 
     def _chain(self, card: Card, values: list[Node], pairs: Map) -> None:
         record = self._record(card, values, pairs, *(("name", "*nodes") if values else ()))
-        self._open(_Block(record.updated({"type": replace(card.head, text="chain")}), ".endchain"))
+        self._open(
+            _Block(record.updated({"type": replace(card.head, text="chain")}), ".endchain", path=self._blocks[-1].path)
+        )
 
     def _open(self, block: _Block) -> None:
         if len(self._blocks) > limits.NESTING:
@@ -299,7 +351,26 @@ class NetlistReader:
             self._add(block.record.updated({"parts": items}))
             return
         body = block.record.without("name").updated({"params": Map(block.params, at), "elements": items})
-        self._define(self._tables["subcircuits"], _word(block.record, "name"), body)
+        name, table = replace(_word(block.record, "name"), text=block.path[:-1]), self._tables["subcircuits"]
+        first = table.get(find_name(name, table) or "")
+        if first is None or first.location.source is at.source:
+            self._define(table, name, body)
+        elif (first.location.source.text, first.location.start) != (at.source.text, at.start):
+            cause = f"'{name.text}' is already defined at {first.location}; as in ngspice, the first one counts"
+            self._faults.warn(cause, "rename or remove one of them", name.location)
+
+
+def _unbracketed(values: Sequence[Node]) -> Iterator[Node]:
+    """Between nodes, SPICE reads round brackets and commas as spaces. A name such as `d(1)` keeps its own."""
+    for value in values:
+        if not isinstance(value, Scalar) or value.location.source.text[value.location.start - 1] == '"':
+            yield value
+            continue
+        for word in re.finditer(r"[^(),]+(?:\([0-9]+\)[^(),]*)*", value.text):
+            start = value.location.start
+            yield replace(
+                value, text=word[0], location=Location(value.location.source, start + word.start(), start + word.end())
+            )
 
 
 def _fault(cause: str, remedy: str, at: Scalar) -> InputError:

@@ -41,6 +41,11 @@ class Part:
     def fault(self, cause: str, remedy: str, key: str = "") -> InputError:
         return InputError.about(cause, remedy, self.record.where(key))
 
+    def warn_unused(self, key: str, reason: str, remedy: str = "remove it") -> None:
+        """For a field on this record that nothing will read."""
+        if self.has(key):
+            self.frame.faults.warn(f"'{key}' has no effect {reason}", remedy, self.record.where(key))
+
     def find(self, key: str) -> tuple[Node, Scope] | None:
         """Where a field is given: here, in the material named here, or likewise in the element around."""
         if key in self.record:
@@ -81,7 +86,7 @@ class Part:
     def children(self, key: str, fields: Mapping[str, Field], inherited: Mapping[str, Field]) -> list[Part]:
         parts = []
         for number, record in enumerate(self.record.maps(key), 1):
-            name = self.frame.claim(record) or f"{self.name}.{key}{number}"
+            name = self.frame.claim(record, f"{self.name}.{key}{number}")
             parts.append(Part(record, fields, self.frame, name, self.owner, (), self, tuple(inherited)))
         return parts
 

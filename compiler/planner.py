@@ -9,13 +9,16 @@ import numpy as np
 
 from . import cells, limits
 from .circuit import GROUND, Branch, Cell, Circuit
+from .degeneracy import floating_nodes
+from .expr import const
 from .faults import InputError
 from .folding import fold
-from .plan import Block, Plan, Steps, step_cost
+from .plan import Z_UNIT, Block, Plan, Steps, step_cost
 from .schedule import Schedule, Strategy
 
 REDUCED = ""  # the name of the block that stands for the fixed part of a circuit
 _WIRE = cells.series("")
+_ANCHOR = cells.shunt("", const(1 / Z_UNIT))
 _STRATEGIES = [Strategy(seed, seed % 4 == 3, seed) for seed in range(12)]
 
 
@@ -49,7 +52,8 @@ def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | No
 
 def _terminated(circuit: Circuit) -> list[Branch]:
     loads = [Branch((cells.shunt("", cells.ONE / p.z0),), ((p.node, 1.0),), None) for p in circuit.ports]
-    return [*circuit.branches, *loads]
+    anchors = [Branch((_ANCHOR,), ((node, 1.0),), None) for node in floating_nodes(circuit)]
+    return [*circuit.branches, *loads, *anchors]
 
 
 def _blocks(circuit: Circuit) -> list[Block]:

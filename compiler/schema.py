@@ -12,7 +12,7 @@ from .elements import ELEMENTS
 from .elements.declaration import ElementType, Field, Structure, list_of, reference, word
 from .elements.lines import SEGMENT
 from .elements.materials import MATERIAL
-from .grid import FREQUENCY_FIELDS
+from .grid import BAND_FIELDS, FREQUENCY_FIELDS
 from .loading import FORMAT
 from .lowering import PORT_FIELDS
 
@@ -73,6 +73,10 @@ def circuit_schema() -> dict[str, Any]:
         "include": Structure("files whose params, materials, subcircuits and elements are added", file_names),
         "remove": Structure("what to drop from the circuit that this extends", _record("remove", removable)),
         "frequency": Structure("the grid of S-parameters", _record("frequency", FREQUENCY_FIELDS)),
+        "fitted_band": Structure(
+            "where the values were fitted to data; use outside it gets a warning",
+            _record("fitted_band", BAND_FIELDS, ("stop",)),
+        ),
         "params": _table("param", "named values, which can be set, swept and fitted"),
         "materials": _table("material", "named materials"),
         "subcircuits": _table("subcircuit", "named groups of elements"),

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Set
 from dataclasses import replace
 
 from .circuit import Param
 from .expr import param
 from .faults import Faults, InputError
 from .tree import Map, Node, Scalar, find_name
-from .units import LENGTH, NUMBER, Dimension, show
+from .units import LENGTH, NUMBER, TIME, Dimension
 from .values import BROKEN, Reading, Value
 
 
@@ -28,7 +29,7 @@ class Scope:
     def read(self, scalar: Scalar) -> Value:
         with self._faults.collect():
             try:
-                return Reading(scalar, self._lookup, self._names, self._settle, self._faults).value()
+                return Reading(scalar, self.find, self._names, self._settle, self._faults).value()
             except RecursionError:
                 cause = "this value depends on too long a chain of params that are defined after it"
                 raise InputError.about(cause, "define each param before its use", scalar.location) from None
@@ -48,8 +49,11 @@ class Scope:
         self._settle(value, dimension)
         return value
 
-    def describe(self, name: str, declaration: Node) -> Param:
-        """A param of the outermost scope. Call this last, when its uses have shown its dimension."""
+    def describe(self, name: str, declaration: Node, slopes: Set[str]) -> Param:
+        """A param of the outermost scope. Call this last, when its uses have shown its dimension.
+
+        `slopes` are the params that some field uses as a slope per hertz.
+        """
         value, uses = self._values[name], self._uses.get(name, set())
         record = declaration if isinstance(declaration, Map) else Map({}, declaration.location)
         dimension = value.dimension or (next(iter(uses)) if len(uses) == 1 else None)
@@ -61,7 +65,9 @@ class Scope:
                 extra = self.read_as(scalar, wanted, f"the {key} of '{name}'") if wanted else self.read(scalar)
                 extras[key] = extra.expr.value * (abs(value.expr.value) if relative else 1)
                 dimension = dimension if relative else dimension or extra.dimension
-        result = Param(name, value.expr, dimension, self._declared[name][0].location, **extras)
+        written = self._declared[name][0]
+        slope = dimension == TIME and (name in slopes or bool(re.search(r"/ *[kMGT]?Hz$", written.text)))
+        result = Param(name, value.expr, dimension, written.location, slope=slope, **extras)
         self._check(result, record)
         return result
 
@@ -70,7 +76,7 @@ class Scope:
         if low >= high:
             self._faults.error(f"the min of '{p.name}' is not below its max", "swap or widen them", record.where("min"))
         elif p.value < low or p.value > high:
-            cause = f"'{p.name}' is {show(p.value, p.dimension)}, outside its own min and max"
+            cause = f"'{p.name}' is {p.show(p.value)}, outside its own min and max"
             self._faults.error(cause, "move the value or the bound", p.location)
         if p.tolerance is not None and p.sigma is not None:
             remedy = "keep `tolerance` for a uniform spread, or `sigma` for a normal one"
@@ -86,11 +92,11 @@ class Scope:
         for name in value.bare:
             self._uses.setdefault(name, set()).add(dimension)
 
-    def _lookup(self, reference: Scalar) -> Value | None:
+    def find(self, reference: Scalar) -> Value | None:
         name = find_name(reference, self._declared)
         # `length: length` in a subcircuit's params means the circuit's.
         if name is None or (self._outer and self._open[-1:] == [name]):
-            return self._outer._lookup(reference) if self._outer else None
+            return self._outer.find(reference) if self._outer else None
         if name in self._open:
             loop = " → ".join([*self._open[self._open.index(name) :], name])
             raise InputError.about(f"params depend on each other: {loop}", "give one a number", reference.location)

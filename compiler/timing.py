@@ -10,7 +10,7 @@ import numpy as np
 from .circuit import Branch, Cell, Circuit
 from .expr import Expr, apply, const
 from .program import evaluate
-from .routes import Arrival, arrivals, is_weak, route, through_mutuals
+from .routes import Arrival, arrivals, ends, is_weak, route, through_mutuals
 from .units import LIGHT_SPEED
 
 
@@ -25,6 +25,16 @@ def cell_delay(cell: Cell, z0: float, f: float = 0.0) -> Expr:
     return const(0) if cell.pole else apply("min", fields["l"] / (2 * z0) + fields["c"] * (z0 / 2), 1e-9)
 
 
+def _farthest(delays: Mapping[Branch, float], found: Mapping[str, Arrival]) -> float:
+    """The time to the last point reached. In a loop, that lies inside a branch, where two waves meet."""
+    longest = max(arrival.time for arrival in found.values())
+    for branch, delay in delays.items():
+        near, far = ends(branch)
+        if near in found and far in found:
+            longest = max(longest, (found[near].time + found[far].time + delay) / 2)
+    return longest
+
+
 class Timing:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
@@ -33,8 +43,7 @@ class Timing:
         self._nominal = np.array([expr.value for expr in self._exprs])
         self._joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
         delays = self.delays({})
-        reached = (arrivals(delays, port.node, self._joined) for port in circuit.ports[:8])
-        self._longest = max(arrival.time for found in reached for arrival in found.values())
+        self._longest = max(_farthest(delays, arrivals(delays, port.node, self._joined)) for port in circuit.ports)
 
     def delays(self, values: Mapping[str, Any]) -> dict[Branch, float]:
         """The delay of each branch, for one design."""

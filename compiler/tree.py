@@ -8,6 +8,9 @@ from pathlib import Path
 
 from .faults import Location
 
+# Joins the name of a subcircuit to that of one which a netlist defines inside it.
+PRIVATE = "/"
+
 
 @dataclass(frozen=True, slots=True)
 class Scalar:
@@ -77,3 +80,15 @@ def find_name(name: Scalar, known: Mapping[str, object]) -> str | None:
 def named_path(name: Scalar) -> Path:
     """A path as a file names it: relative to that file, with either kind of slash."""
     return name.location.source.path.parent / name.text.replace("\\", "/")
+
+
+def scalars_under(node: Node, key: str) -> Iterator[Scalar]:
+    """Every value of `key`, at any depth."""
+    if isinstance(node, Map):
+        if found := node.scalar(key):
+            yield found
+        for child in node.entries.values():
+            yield from scalars_under(child, key)
+    elif isinstance(node, Seq):
+        for child in node.items:
+            yield from scalars_under(child, key)

@@ -104,6 +104,8 @@ def find_unit(text: str) -> Unit | None:
 def display_unit(value: float, dimension: Dimension | None) -> tuple[str, float]:
     """The prefixed unit that suits `value`, and its size."""
     symbol = dimension.symbol if dimension else ""
+    if symbol == "ohm" and 1e4 <= abs(value) < math.inf:
+        return ("kohm", 1e3) if abs(value) < 1e6 else ("Mohm", 1e6)
     if symbol not in ("m", "s", "Hz", "F", "H", "S") or not value or not math.isfinite(value):
         return symbol, 1.0
     low, high = {"Hz": (0, 12), "m": (-3 if abs(value) >= 5e-5 else -6, 0)}.get(symbol, (-15, 0))
@@ -111,6 +113,17 @@ def display_unit(value: float, dimension: Dimension | None) -> tuple[str, float]
     return next(prefix for prefix, p in PREFIXES.items() if p == power) + symbol, 10.0**power
 
 
-def show(value: float, dimension: Dimension | None, digits: int = 5) -> str:
-    unit, scale = display_unit(value, dimension)
-    return f"{value / scale:.{digits}g} {unit}".rstrip()
+def rounded(value: float, digits: int) -> str:
+    """To `digits` figures, and with no exponent on a number that reads well without one."""
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e6 else text
+
+
+def show(value: float, dimension: Dimension | None, digits: int = 5, slope: bool = False) -> str:
+    """With its unit. A slope per hertz has the dimension of a time, so `slope` tells the two apart."""
+    unit, scale = ("/GHz", 1e-9) if slope else display_unit(value, dimension)
+    return f"{rounded(value / scale, digits)} {unit}".rstrip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

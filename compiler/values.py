@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -68,11 +69,24 @@ class Reading:
         result = self._name(text) if text.isidentifier() else self._visit(self._parse(text), 0)
         if self._broken:
             return BROKEN
+        if self._scalar.spice:
+            self._check_powers(text)
         if not math.isfinite(result.expr.value):
             raise self._fault(f"'{text}' is not a finite number", "look for a division by zero or a negative root")
         if result.expr.depth > limits.EXPRESSION_DEPTH:
             raise self._too_deep()
         return result
+
+    def _check_powers(self, text: str) -> None:
+        """The parse tree has no brackets, so this looks at the text, from its innermost brackets out."""
+        text, before = text.replace("**", "^").replace("{", "(").replace("}", ")"), ""
+        while "^" in text and text != before:
+            for level in re.findall(r"\(([^()]*)\)", f"({text})"):
+                if re.search(r"\^\s*[-+]?[\w.\s]+\^", level):
+                    self._differs_from_spice("a**b**c is a**(b**c)", "add brackets")
+                if re.search(r"[-+*/]\s*-[\w.\s]+\^", level):
+                    self._differs_from_spice("after another operator, -a**b is -(a**b)", "add brackets")
+            text, before = re.sub(r"\([^()]*\)", "x", text), text
 
     def _too_deep(self) -> InputError:
         return self._fault(f"the expression is more than {limits.EXPRESSION_DEPTH} operations deep", "simplify it")
@@ -114,7 +128,13 @@ class Reading:
         if node.data == "call":
             return self._call(first, [self._visit(child, depth + 1) for child in rest])
         op = "**" if rest[0] == "^" else str(rest[0])
-        return self._binary(op, self._visit(first, depth + 1), self._visit(rest[1], depth + 1), rest[0])
+        a, b = self._visit(first, depth + 1), self._visit(rest[1], depth + 1)
+        if op == "**" and self._scalar.spice and a.expr.value < 0 and b.expr.value % 2:
+            self._differs_from_spice("a negative number keeps its sign in an odd power", "write pow(x, n)", rest[0])
+        return self._binary(op, a, b, rest[0])
+
+    def _differs_from_spice(self, ours: str, remedy: str, token: Any = None) -> None:
+        self._faults.warn(f"{ours}, as in mathematics; ngspice differs", remedy, self._place(token))
 
     def _quantity(self, token: Any) -> Value:
         at = self._place(token)

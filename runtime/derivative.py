@@ -86,3 +86,18 @@ def with_adjoint(
         return result, jax.tree.unflatten(result_tree, bind(*jax.tree.leaves(primals), *jax.tree.leaves(tangents[0])))
 
     return wrapped(varied, fixed)
+
+
+def with_slope_beside_zero(function: Callable[[Any], Any], values: Any, nudges: Any) -> Any:
+    """`function(values)`. Where a value is exactly zero, derivatives are taken at its nudge instead."""
+
+    @jax.custom_jvp
+    def wrapped(values: Any) -> Any:
+        return function(values)
+
+    @wrapped.defjvp
+    def rule(primals: Any, tangents: Any) -> tuple[Any, Any]:
+        beside = jax.tree.map(lambda value, nudge: value + nudge * (value == 0), primals[0], nudges)
+        return function(*primals), jax.jvp(function, (beside,), tangents)[1]
+
+    return wrapped(values)

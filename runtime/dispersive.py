@@ -32,7 +32,9 @@ def linear(fields: Mapping[str, Any], f: Any) -> Cells:
 
 def tabulated(fields: Mapping[str, Any], f: Any) -> Cells:
     """Straight pieces through a table of εr and tanδ. This is not causal."""
-    return _line(columns(fields), f, jnp.sqrt(looked_up(fields, "er", f)) * (1 - 0.5j * looked_up(fields, "tand", f)))
+    p = columns(fields)
+    er = p["er_scale"] * looked_up(fields, "er", f)
+    return _line(p, f, jnp.sqrt(er) * (1 - 0.5j * looked_up(fields, "tand", f)))
 
 
 def djordjevic_sarkar(fields: Mapping[str, Any], f: Any) -> Cells:
@@ -48,3 +50,19 @@ def djordjevic_sarkar(fields: Mapping[str, Any], f: Any) -> Cells:
 
     anchor = shape(p["f_dielectric"])
     return _line(p, f, jnp.sqrt(p["er"] * (1 - p["tand"] / anchor.imag * (shape(f) - anchor.real))))
+
+
+def djordjevic_sarkar_table(fields: Mapping[str, Any], f: Any) -> Cells:
+    """The same curve, nearest to a table. The loss sets Δ: a measured slope of εr is too coarse to do so."""
+    p = columns(fields)
+
+    def shape(f: Any) -> Any:
+        return jnp.log((p["f_high"] + 1j * f) / (p["f_low"] + 1j * f))
+
+    def total(rows: Any) -> Any:
+        return (rows * p["table_given"]).sum(-1, keepdims=True)
+
+    at_rows, er = shape(p["table_f"]), p["er_scale"] * p["table_er"]
+    delta = -total(at_rows.imag * er * p["table_tand"]) / total(at_rows.imag**2)
+    limit = total(er - delta * at_rows.real) / total(1.0)
+    return _line(p, f, jnp.sqrt(limit + delta * shape(f)))

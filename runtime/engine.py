@@ -48,6 +48,7 @@ def _stacked_tables(cells: Sequence[Cell]) -> dict[str, np.ndarray]:
         rows = [np.pad(cell.tables[name], (0, longest - len(cell.tables[name])), "edge") for cell in cells]
         beyond = [np.maximum(np.arange(longest) + 1 - len(cell.tables[name]), 0) * 1e9 for cell in cells]
         stacked[f"table_{name}"] = np.array(rows) + (np.array(beyond) if name == "f" else 0)
+        stacked["table_given"] = (np.array(beyond) == 0).astype(float)
     return stacked
 
 
@@ -71,18 +72,19 @@ class Engine:
 
     def place(self, arrays: Any) -> Any:
         """On the device now, even if the caller is being traced."""
-        with jax.ensure_compile_time_eval():
+        with jax.ensure_compile_time_eval(), jax.enable_x64(True):
             return jax.device_put(arrays, self.device)
 
     def run(self, kernel: Any, packing: Packing, *arrays: Any) -> np.ndarray:
         """Call a host kernel. Being compiled ahead, it runs at once inside a trace too."""
         key = kernel, *(array.shape for array in jax.tree.leaves(arrays))
-        with _compiling:
-            if key not in self._compiled:
-                lowered = kernel.lower(self.layout, packing, self.device_tables, *arrays)
-                with mending_cache():
-                    self._compiled[key] = lowered.compile()
-        return np.asarray(self._compiled[key](self.device_tables, *arrays))
+        with jax.enable_x64(True):
+            with _compiling:
+                if key not in self._compiled:
+                    lowered = kernel.lower(self.layout, packing, self.device_tables, *arrays)
+                    with mending_cache():
+                        self._compiled[key] = lowered.compile()
+            return np.asarray(self._compiled[key](self.device_tables, *arrays))
 
     def tile_shape(self) -> tuple[int, int]:
         """The most tiles in one call of the host path, and the frequencies in a tile."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
@@ -95,12 +96,25 @@ def across(array: Split, step: Step, axis: int = 0) -> Split:
     return sum(terms[1:], terms[0])
 
 
+@jax.custom_jvp
+def _reciprocal(z: Split) -> Split:
+    """1/z, and zero where z is."""
+    return once(z.conj() * (1 / (z.re**2 + z.im**2 + 1e-300)))
+
+
+@_reciprocal.defjvp
+def _reciprocal_jvp(primals: tuple[Split], tangents: tuple[Split]) -> tuple[Split, Split]:
+    # JAX's own rule squares the squared size, which overflows for a small z.
+    inverse = _reciprocal(*primals)
+    return inverse, once(inverse * tangents[0] * inverse * -1.0)
+
+
 def update(run: Abcd, seen: Split, step: Step) -> Update:
     matrix = run.matrix
     near = matrix[:, 0] * step.far[0] + matrix[:, 1] * step.far[1]
     current, voltage = seen * -step.release + (1 + LEAK), seen + LEAK
     denominator = near[0] * current + near[1] * voltage
-    inverse = once(denominator.conj() * (1 / (denominator.re**2 + denominator.im**2 + 1e-300)))
+    inverse = _reciprocal(denominator)
     admittance, impedance = once(
         ((near[1] - near[0] * step.release) * inverse, (matrix[0, 1] * current + matrix[1, 1] * voltage) * inverse)
     )

@@ -30,6 +30,7 @@ KINDS: dict[str, Kind] = {
     "linear": Kind(dispersive.linear),
     "tabulated": Kind(dispersive.tabulated),
     "djordjevic_sarkar": Kind(dispersive.djordjevic_sarkar),
+    "djordjevic_sarkar_table": Kind(dispersive.djordjevic_sarkar_table),
     "rlgc": Kind(distributed.rlgc),
     "rlgc_table": Kind(distributed.rlgc_table),
     "package": Kind(distributed.package),

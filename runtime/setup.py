@@ -53,6 +53,13 @@ def mending_cache() -> Iterator[None]:
                     entry.unlink(missing_ok=True)
 
 
+def require_float64() -> None:
+    """Plain calls bring their own float64 mode. A traced one has to use its caller's."""
+    if jax.dtypes.canonicalize_dtype(float) != "float64":
+        remedy = 'call jax.config.update("jax_enable_x64", True) before jit, vmap or grad'
+        raise InputError.about("JAX's float64 mode is off, and pbtl's results would be wrong without it", remedy)
+
+
 def find_device(name: str | None) -> Any:
     """JAX's default device, or one named as "cpu", "gpu" or "gpu:1"."""
     configure()

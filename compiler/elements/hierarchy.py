@@ -23,6 +23,7 @@ def _chain(part: Part) -> None:
         nodes: tuple[str, ...] | None
         if item.has("nodes") or frame.pin_count(record) == 0:
             nodes = None
+            item.warn_unused("to", "on a part that has `nodes`, or needs none")
         elif to := record.scalar("to"):
             nodes = (near, frame.node(to))
         else:

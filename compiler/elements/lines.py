@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 from .. import cells
 from ..circuit import GROUND, Cell
 from ..expr import apply
+from ..faults import InputError
 from ..tree import Map
 from ..units import LENGTH, LIGHT_SPEED, RESISTANCE, TIME
 from .declaration import POSITIVE, ElementType, Field, Quantity, list_of, word
 from .lumped import capacitance, inductance
-from .materials import MATERIAL, line_cell
+from .materials import MATERIAL, line_cell, nominal_er
 
 if TYPE_CHECKING:
     from ..part import Part
@@ -27,7 +28,12 @@ SHARED: dict[str, Field] = {
 }
 SEGMENT: dict[str, Field] = {
     "length": LINE_LENGTH,
-    "delay": Quantity(TIME, "in place of length: the delay at a permittivity of er", plausible=(0, 1e-3), usual="ps"),
+    "delay": Quantity(
+        TIME,
+        "in place of length: the delay at a permittivity of er, or of a table's first row",
+        plausible=(0, 1e-3),
+        usual="ps",
+    ),
     **SHARED,
     "c_a": capacitance("shunt capacitance at the first end"),
     "l_a": inductance("series inductance at the first end, inside c_a"),
@@ -40,16 +46,21 @@ def segment_cells(part: Part) -> list[Cell]:
     """A segment with its junction parasitics, in the order of the main paper's equation 7."""
     if part.has("length") == part.has("delay"):
         raise part.fault(f"'{part.name}' needs either a length or a delay", "give one, such as length: 1.2 mm")
-    length = part.value("length") if part.has("length") else part.value("delay") * LIGHT_SPEED
-    if part.has("delay"):
-        length /= apply("sqrt", part.value("er"))
-    result = [line_cell(part, length, part.value("z0"))]
-    for end, place in (("a", 0), ("b", 9)):
-        if part.has(f"l_{end}"):
-            result.insert(place, cells.series(part.owner, inductance=part.value(f"l_{end}")))
-        if part.has(f"c_{end}"):
-            result.insert(place, cells.shunt(part.owner, capacitance=part.value(f"c_{end}")))
-    return result
+    if part.has("length"):
+        length = part.value("length")
+    else:
+        length = part.value("delay") * LIGHT_SPEED / apply("sqrt", nominal_er(part))
+    row = []
+    if part.has("c_a"):
+        row.append(cells.shunt(part.owner, capacitance=part.value("c_a")))
+    if part.has("l_a"):
+        row.append(cells.series(part.owner, inductance=part.value("l_a")))
+    row.append(line_cell(part, length, part.value("z0")))
+    if part.has("l_b"):
+        row.append(cells.series(part.owner, inductance=part.value("l_b")))
+    if part.has("c_b"):
+        row.append(cells.shunt(part.owner, capacitance=part.value("c_b")))
+    return row
 
 
 def row_cells(part: Part, key: str) -> list[Cell]:
@@ -78,6 +89,12 @@ def _stub(end: str | None) -> Callable[[Part], None]:
 
 def _t_card(record: Callable[..., Map], pairs: Map) -> Map:
     card = record(pairs, "*nodes")
+    for same in (("zo", "z0"), ("td", "delay", "f")):
+        given = [key for key in same if key in card]
+        if len(given) > 1:
+            raise InputError.about(
+                f"'{given[0]}' and '{given[1]}' give the same value", "keep one of them", card.where(given[1])
+            )
     renamed = {{"zo": "z0", "td": "delay"}.get(key, key): node for key, node in card.entries.items()}
     if (frequency := card.scalar("f")) and "td" not in card:
         renamed["delay"] = replace(frequency, text=f"({card.text('nl', '0.25')}) / ({frequency.text})")

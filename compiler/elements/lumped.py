@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from .. import cells
 from ..circuit import GROUND, Range
+from ..faults import InputError
 from ..tree import Map
 from ..units import CAPACITANCE, CONDUCTANCE, INDUCTANCE, NUMBER, RESISTANCE
 from .declaration import CardReader, ElementType, Quantity, list_of
@@ -28,8 +29,11 @@ def _two_and_value(letter: str, pair: str = "nodes", value: str = "value") -> Ca
     """`R1 a b 50`, or `R1 a b r=50`."""
 
     def read(record: Callable[..., Map], pairs: Map) -> Map:
-        if key := next((key for key in pairs.entries if key.lower() in (letter, value)), None):
-            return record(pairs.without(key).updated({value: pairs.entries[key]}), f"*{pair}")
+        keys = [key for key in pairs.entries if key.lower() in (letter, value)]
+        if len(keys) > 1:
+            raise InputError.about("the value is given twice", "keep one of them", pairs.where(keys[1]))
+        if keys:
+            return record(pairs.without(keys[0]).updated({value: pairs.entries[keys[0]]}), f"*{pair}")
         return record(pairs, f"*{pair}", value)
 
     return read

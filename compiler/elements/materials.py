@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -43,47 +42,60 @@ MATERIAL: dict[str, Field] = {
 _POLES = ("f_dielectric", "f_low", "f_high")
 
 
-def line_cell(part: Part, length: Expr, z0: Expr, er: Expr | None = None) -> Cell:
-    """`er` stands in for the material's."""
-    wideband, causal = part.word("dielectric", "") == "djordjevic_sarkar", part.word("conductor", "") == "causal"
-    table = read_rows(part, {"er": ER, "tand": TAND}, must_cover=not wideband)
-    unused = (
-        ("er_slope", "tand_slope") * bool(wideband or table) + ("er", "tand") * bool(table) + _POLES * (not wideband)
-    )
+def _is_wideband(part: Part) -> bool:
+    return part.word("dielectric", "") == "djordjevic_sarkar"
+
+
+def _table(part: Part) -> dict[str, np.ndarray] | None:
+    return read_rows(part, {"er": ER, "tand": TAND}, must_cover=not _is_wideband(part))
+
+
+def nominal_er(part: Part) -> Expr:
+    """The material's `er`, or that of its table's first row."""
+    table = _table(part)
+    return const(table["er"][0]) if table else part.value("er")
+
+
+def _refuse_unused(part: Part, wideband: bool, tabulated: bool) -> None:
+    unused: list[str] = []
+    if wideband or tabulated:
+        unused += ["er_slope", "tand_slope"]
+    if tabulated:
+        unused += ["er", "tand"]
+    if not wideband:
+        unused += _POLES
     for key in unused:
         if found := part.find(key):
-            cause = f"'{key}' has no effect with {'a table' if table else 'this dielectric'}"
+            cause = f"'{key}' has no effect with {'a table' if tabulated else 'this dielectric'}"
             part.frame.faults.error(cause, "remove it, or change `dielectric`", found[0].location)
-    fields = {"length": length, "z0": z0, **{name: part.value(name) for name in ("alpha_c", "f_ref")}}
-    slopes = {name: part.value(name) for name in ("er_slope", "tand_slope")}
-    values = {"er": er or part.value("er"), "tand": part.value("tand")}
-    if not (wideband or causal or table):
-        return cells.line(part.owner, {**fields, **values, **slopes})
+    if wideband and tabulated and (found := part.find("f_dielectric")):
+        part.frame.faults.warn("'f_dielectric' has no effect with a table", "remove it", found[0].location)
 
-    fields["internal"], kind = const(causal), "linear"
-    if wideband:
-        poles = {name: part.value(name) for name in _POLES}
-        what = f"f_high less f_low of '{part.name}'"
-        part.frame.require(
-            Requirement(poles["f_high"] - poles["f_low"], cells.ZERO, POSITIVE, what, FREQUENCY, part.record.location)
-        )
-        values = _through_table(table, poles) if table else values
-        fields, kind, table = {**fields, **values, **poles}, "djordjevic_sarkar", None
-    elif table:
-        kind, values = "tabulated", {"er": const(table["er"].max())}
+
+def line_cell(part: Part, length: Expr, z0: Expr, er: Expr | None = None) -> Cell:
+    """`er` stands in for the material's. It scales a table's column, so that the first row has that value."""
+    wideband, causal, table = _is_wideband(part), part.word("conductor", "") == "causal", _table(part)
+    _refuse_unused(part, wideband, tabulated=table is not None)
+    fields = {"length": length, "z0": z0, "alpha_c": part.value("alpha_c"), "f_ref": part.value("f_ref")}
+    if table:
+        fields["er_scale"] = er / table["er"][0] if er else cells.ONE
+        slowest = fields["er_scale"] * table["er"].max()
     else:
-        fields |= {**values, **slopes}
-    return Cell(kind, fields, part.owner, delay=length * apply("sqrt", values["er"]) / LIGHT_SPEED, tables=table or {})
+        fields["er"] = slowest = er or part.value("er")
+        fields["tand"] = part.value("tand")
+    if wideband:
+        fields |= {name: part.value(name) for name in _POLES}
+        what = f"f_high less f_low of '{part.name}'"
+        span = fields["f_high"] - fields["f_low"]
+        part.frame.require(Requirement(span, cells.ZERO, POSITIVE, what, FREQUENCY, part.record.location))
+    elif not table:
+        fields |= {"er_slope": part.value("er_slope"), "tand_slope": part.value("tand_slope")}
+    if not (wideband or causal or table):
+        return cells.line(part.owner, fields)
 
-
-def _through_table(table: Mapping[str, np.ndarray], poles: Mapping[str, Expr]) -> dict[str, Expr]:
-    """The er and tand at f_dielectric whose curve is nearest the table. It is linear in ε∞ and Δ."""
-    anchor, low, high = (poles[name].value for name in _POLES)
-    if not 0 < low < high or not anchor > 0:
-        return {"er": cells.ONE, "tand": cells.ZERO}  # reported elsewhere
-    shape = np.log((high + 1j * np.append(table["f"], anchor)) / (low + 1j * np.append(table["f"], anchor)))
-    # The loss sets Δ. A measured slope of er is too coarse to do so, and would pull it far off.
-    weight = (shape[:-1].imag ** 2).sum()
-    delta = -(shape[:-1].imag * table["er"] * table["tand"]).sum() / weight
-    er = float(np.mean(table["er"] - delta * shape[:-1].real) + delta * shape[-1].real)
-    return {"er": const(er), "tand": const(-delta * shape[-1].imag / er)}
+    fields["internal"] = const(causal)
+    if wideband:
+        kind = "djordjevic_sarkar_table" if table else "djordjevic_sarkar"
+    else:
+        kind = "tabulated" if table else "linear"
+    return Cell(kind, fields, part.owner, delay=length * apply("sqrt", slowest) / LIGHT_SPEED, tables=table or {})

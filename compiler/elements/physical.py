@@ -46,6 +46,9 @@ def _package(part: Part) -> None:
     fields = {
         name: part.value(name) for name, field in part.fields.items() if isinstance(field, Quantity) and name != "c_low"
     }
+    if not part.has("c_low"):
+        part.warn_unused("f_low", "without c_low")
+        part.warn_unused("f_high", "without c_low")
     fields["c_low"] = part.value("c_low" if part.has("c_low") else "c_high")
     fields |= {model: const(part.word("roughness_model", "hammerstad") == model) for model in _ROUGHNESS_MODELS}
     table = read_rows(part, {"tand": _LOSS_TANGENT})
@@ -91,6 +94,8 @@ def _coupled(part: Part) -> None:
     if len(set(part.nodes) - {"0"}) < sum(node != "0" for node in part.nodes):
         raise part.fault(f"two pins of '{part.name}' are on one node", "join them with a resistor of 0 ohm", "nodes")
     a1, b1, a2, b2 = part.nodes
+    if part.has("er_even") and part.has("er_odd"):
+        part.warn_unused("er", "beside er_even and er_odd")
     for mode, sign in (("even", 1), ("odd", -1)):
         er = part.value(f"er_{mode}") if part.has(f"er_{mode}") else None
         cell = line_cell(part, part.value("length"), part.value(f"z_{mode}"), er)

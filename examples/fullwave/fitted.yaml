@@ -4,6 +4,7 @@ format: 1
 name: fullwave
 frequency: {start: 100 MHz, stop: 50 GHz, step: 50 MHz}
 
+fitted_band: {start: 100 MHz, stop: 50 GHz}
 params:
   stub: 1 mm                                                     # as drawn: the pad past the contact
 
