@@ -16,7 +16,7 @@ from ..compiler.elements.declaration import Quantity
 from ..compiler.faults import Faults, InputError
 from ..compiler.literals import PLAIN_QUANTITY, QUANTITY_PATTERN, read_literal
 from ..compiler.loading import Loader
-from ..compiler.tree import Map, Node, Scalar, Seq, find_name, named_path
+from ..compiler.tree import Map, Node, Scalar, Seq, find_name, named_path, scalars_under
 from ..compiler.units import display_unit
 from ..compiler.values import CONSTANTS, FUNCTIONS
 from .rewrite import path_from
@@ -37,7 +37,7 @@ class _Plain:
     def __init__(self, document: Map, folder: Path, to_netlist: bool) -> None:
         self._document, self._folder, self._to_netlist = document, folder, to_netlist
         self._spellings: dict[tuple[str, str], Scalar] = {}
-        self._inductors = {name.text: name for name in _scalars(document, "name")}
+        self._inductors = {name.text: name for name in scalars_under(document, "name")}
 
     def of(self, node: Node, key: str, params: Mapping[str, Any], is_value: bool = False) -> Any:
         is_value = is_value or key in _VALUE_KEYS
@@ -106,13 +106,6 @@ class _Plain:
         return _TOKEN.sub(token, " ".join(value.text.split())).replace("{", "(").replace("}", ")").replace("^", "**")
 
 
-def _scalars(node: Node, key: str) -> Iterator[Scalar]:
-    if isinstance(node, Map) and (found := node.scalar(key)):
-        yield found
-    for child in node.entries.values() if isinstance(node, Map) else node.items if isinstance(node, Seq) else ():
-        yield from _scalars(child, key)
-
-
 def _spelled(value: Any, is_value: bool) -> str:
     if isinstance(value, dict):
         return f"[{' '.join(_pairs(value, is_value))}]"
@@ -175,7 +168,7 @@ def _elements(records: list[dict[str, Any]], indent: str) -> Iterator[str]:
 def _netlist(document: dict[str, Any]) -> Iterator[str]:
     yield "* Converted by pbtl"
     yield from (_card(f".{key}", {key: document[key]}, key) for key in ("name", "description") if key in document)
-    yield _card(".frequency", document["frequency"])
+    yield from (_card(f".{key}", document[key]) for key in ("frequency", "fitted_band") if key in document)
     for name, param in document.get("params", {}).items():
         record = param if isinstance(param, dict) else {"value": param}
         yield f".param {name}={_spelled(record.pop('value'), True)}"
@@ -197,6 +190,6 @@ def convert(circuit: Circuit, to_netlist: bool, folder: Path) -> str:
     plain = _Plain(tree, folder, to_netlist).of(tree, "", tree.map("params").entries)
     # An empty material is still a name that elements may use.
     plain["materials"] = {name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries}
-    order = ("description", "frequency", "params", "materials", "ports", "subcircuits", "elements")
+    order = ("description", "frequency", "fitted_band", "params", "materials", "ports", "subcircuits", "elements")
     document = {"format": 1, "name": circuit.name, **{key: plain[key] for key in order if key in plain}}
     return "\n".join(_netlist(document)) + "\n" if to_netlist else to_yaml(document)

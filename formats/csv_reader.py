@@ -5,17 +5,18 @@ from __future__ import annotations
 import csv
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from ..compiler import limits
-from ..compiler.faults import InputError, Location, Source
+from ..compiler.faults import Fault, InputError, Location, PbtlWarning, Source
 from ..compiler.literals import NUMBER_PATTERN, PLAIN_QUANTITY, read_quantity
 from ..compiler.text import read_source
-from ..compiler.units import Dimension
+from ..compiler.units import Dimension, find_unit
 
 _BARE = re.compile(rf"[-+]?{NUMBER_PATTERN}")
 _HEADER_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
@@ -24,6 +25,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?!\d).*")
 _LINE = re.compile(r".+")
 # A spreadsheet's #DIV/0!, #N/A or ##### is a bad number, not a comment.
 _COMMENT = re.compile(r"sep=|#(?!(?:[\w/¡¿]+[!?]|N/[AD]|NV|#{3,})$)")
+_NO_UNIT = ("", "-")
 Row = tuple[Location, list[str]]
 
 
@@ -35,6 +37,12 @@ class Table:
     units: list[str]
     header: Location
     rows: list[Row]
+
+    def remarks(self, index: int) -> np.ndarray | None:
+        """The column as text, unless all that it holds are numbers."""
+        cells = [cells[index] for _, cells in self.rows]
+        numbers = _numbers(cells)
+        return None if self.units[index] or (numbers and all(numbers)) else np.array(cells)
 
     def column(self, index: int, dimension: Dimension | None, unit: str = "") -> np.ndarray:
         """In SI. A cell's own unit counts first, then the header's, then `unit`."""
@@ -54,7 +62,8 @@ def read_table(path: str | os.PathLike[str]) -> Table:
     source = read_source(path, limits.TABLE_BYTES)
     delimiter = _delimiter(source)
     lines = list(_rows(source, delimiter))
-    first = next((i for i, (_, cells) in enumerate(lines) if _is_data(cells)), len(lines))
+    columns = max((len(cells) for _, cells in lines), default=0)
+    first = next((i for i, (_, cells) in enumerate(lines) if _is_data(cells, columns)), len(lines))
     # The last row of names is the header, and any before it are titles. One with a number in it is damaged data.
     while first > 1 and any(_numbers(lines[first - 1][1])):
         first -= 1
@@ -62,14 +71,23 @@ def read_table(path: str | os.PathLike[str]) -> Table:
     if first == 0 or not rows:
         remedy = "start with a row of column names, then give a row of numbers for each entry"
         raise InputError.about(f"the table has no {'header' if rows else 'numbers'}", remedy, Location(source))
-    header, titles = lines[first - 1]
+    has_unit_row = first > 1 and _is_unit_row(lines[first - 1][1], lines[first - 2][1])
+    header, titles = lines[first - 2 if has_unit_row else first - 1]
+    if has_unit_row:
+        units = (cell.strip("()[] ") for cell in lines[first - 1][1])
+        titles = [
+            f"{title} ({unit})" if unit not in _NO_UNIT else title
+            for title, unit in zip_longest(titles, units, fillvalue="")
+        ]
     for at, cells in rows:
         if len(cells) > len(titles):
             remedy = "with commas between cells, decimals need a point; otherwise name every column"
             raise InputError.about(f"this row has {len(cells)} cells, and the header {len(titles)}", remedy, at)
         cells += [""] * (len(titles) - len(cells))
     keep = [i for i, title in enumerate(titles) if title or any(cells[i] for _, cells in rows)]
-    rows = _with_decimal_points([(at, [cells[i] for i in keep]) for at, cells in rows], delimiter)
+    # Semicolons between cells are the sign of a locale with decimal commas.
+    decimal_commas = delimiter == ";" and len(keep) > 1
+    rows = _with_decimal_points([(at, [cells[i] for i in keep]) for at, cells in rows], decimal_commas)
     parts = [match.groups() if (match := _HEADER_UNIT.fullmatch(titles[i][:200])) else (titles[i], "") for i in keep]
     names = [name for name, _ in parts]
     if len(set(names)) < len(names) or "" in names:
@@ -95,9 +113,18 @@ def _numbers(cells: list[str]) -> list[bool]:
     return [bool(PLAIN_QUANTITY.fullmatch(_MARKS.sub("", cell[:80]))) for cell in cells if cell]
 
 
-def _is_data(cells: list[str]) -> bool:
+def _is_data(cells: list[str], columns: int) -> bool:
     numbers = _numbers(cells)
-    return 2 * sum(numbers) >= len(numbers) and numbers[0] | (len(numbers) > 2)
+    if len(cells) >= columns > 1:
+        return any(numbers)
+    return 2 * sum(numbers) >= len(numbers) and (numbers[0] or len(numbers) > 2)
+
+
+def _is_unit_row(cells: list[str], above: list[str]) -> bool:
+    units = [cell.strip("()[] ") for cell in cells]
+    known = all(unit in _NO_UNIT or find_unit(unit) for unit in units)
+    # A title has fewer cells than the header under it.
+    return known and len(above) >= len(cells) and (len(above) > 1 or above[0].isidentifier())
 
 
 def _delimiter(source: Source) -> str:
@@ -110,15 +137,23 @@ def _delimiter(source: Source) -> str:
     return "," if any("," in line for line in lines if line not in numeric) or len(lines) == len(numeric) else ";"
 
 
-def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:
-    marked = {mark: [(at, cell) for at, cells in rows for cell in cells if mark in cell] for mark in ",."}
-    if not marked[","]:
+def _with_decimal_points(rows: list[Row], decimal_commas: bool) -> list[Row]:
+    def marked(mark: str) -> list[tuple[Location, str]]:
+        return [(at, cell) for at, cells in rows for cell in cells if mark in cell and _numbers([cell])[0]]
+
+    commas, points = marked(","), marked(".")
+    if commas and points:
+        cause = f"the table has both commas and points in its numbers, as in '{commas[0][1]}' and '{points[0][1]}'"
+        raise InputError.about(cause, "use one decimal mark, and no thousands separator", commas[0][0])
+    marks = commas or points
+    if marks and all(_GROUPED.fullmatch(cell) for _, cell in marks):
+        at, cell = marks[0]
+        if commas and not decimal_commas:
+            cause = f"'{cell}' could have a decimal comma or a thousands separator"
+            raise InputError.about(cause, "write decimals with a point, and no thousands separator", at)
+        if points and decimal_commas:
+            cause = f"the point in '{cell}' is read as a decimal point, though it could separate thousands"
+            warnings.warn(PbtlWarning(Fault(cause, "check that", at, "warning")), stacklevel=2)
+    if not commas:
         return rows
-    at, cell = marked[","][0]
-    if marked["."]:
-        cause = f"the table has both commas and points in its numbers, as in '{cell}' and '{marked['.'][0][1]}'"
-        raise InputError.about(cause, "use one decimal mark, and no thousands separator", at)
-    if delimiter != ";" and all(_GROUPED.fullmatch(cell) for _, cell in marked[","]):
-        cause = f"'{cell}' could have a decimal comma or a thousands separator"
-        raise InputError.about(cause, "write decimals with a point, and no thousands separator", at)
-    return [(at, [cell.replace(",", ".") for cell in cells]) for at, cells in rows]
+    return [(at, [cell.replace(",", ".") if any(_numbers([cell])) else cell for cell in cells]) for at, cells in rows]

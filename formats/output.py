@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import math
 import os
 import re
 import secrets
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -70,12 +72,40 @@ class Output:
                     for staged in self._staged.values():
                         with staged.open("rb+") as file:
                             os.fsync(file.fileno())
-                    for target, staged in self._staged.items():
-                        staged.replace(target)
+                    self._commit()
         finally:
             for staged in self._staged.values():
                 with suppress(OSError):
                     staged.unlink()
+
+    def _commit(self) -> None:
+        """Give every file its name. If one cannot take it, those before it are put back as they were."""
+        backups: dict[Path, Path] = {}
+        placed: list[Path] = []
+        try:
+            for target, staged in self._staged.items():
+                if target.exists() and len(self._staged) > 1:
+                    backups[target] = self._hidden(target.name)
+                    _keep_copy(target, backups[target])
+                staged.replace(target)
+                placed.append(target)
+        except BaseException as error:
+            for done in placed:
+                with suppress(OSError):
+                    if done in backups:
+                        backups.pop(done).replace(done)
+                    else:
+                        done.unlink()
+            if isinstance(error, PermissionError):
+                cause = f"cannot replace '{target}': {error.strerror or error}; the earlier results are as they were"
+                raise InputError.about(
+                    cause, "close any program that has it open, or write elsewhere with -o"
+                ) from None
+            raise
+        finally:
+            for backup in backups.values():
+                with suppress(OSError):
+                    backup.unlink()
 
     def reserve(self, *names: str) -> None:
         """Refuse now any name that could not be written later."""
@@ -111,4 +141,12 @@ class Output:
             yield
         except OSError as error:
             cause = f"cannot write to '{self.folder}': {error.strerror or error}"
-            raise InputError.about(cause, "free some space, or choose another folder with -o") from None
+            remedy = "free some space" if error.errno == errno.ENOSPC else "check that you may write there"
+            raise InputError.about(cause, f"{remedy}, or choose another folder with -o") from None
+
+
+def _keep_copy(source: Path, copy: Path) -> None:
+    try:
+        os.link(source, copy)
+    except OSError:  # not every file system has links
+        shutil.copy2(source, copy)

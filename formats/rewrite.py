@@ -13,8 +13,9 @@ from ..compiler.circuit import Circuit, Param
 from ..compiler.faults import Faults, Location, Source
 from ..compiler.literals import PLAIN_QUANTITY, read_literal
 from ..compiler.loading import is_netlist
+from ..compiler.text import tidy
 from ..compiler.tree import Map, Scalar, named_path
-from ..compiler.units import display_unit
+from ..compiler.units import FREQUENCY, show
 from ..compiler.yaml_reader import read_yaml
 
 Edit = tuple[int, int, str]
@@ -31,8 +32,44 @@ def path_from(folder: Path, target: Path) -> str:
         return target.resolve().as_posix()
 
 
-def rewrite(circuit: Circuit, values: Mapping[str, float], folder: Path) -> str:
-    """The text of a file that runs from `folder`."""
+def rewrite(
+    circuit: Circuit, values: Mapping[str, float], folder: Path, band: tuple[float, float] | None = None
+) -> str:
+    """The text of a file that runs from `folder`. `band` is where the values were fitted."""
+    text = _with_values(circuit, values, folder)
+    return text if band is None else _with_band(Source(circuit.source.path, tidy(text), text), band)
+
+
+def _with_band(source: Source, band: tuple[float, float]) -> str:
+    """In place of the band that the file records, or else as a new entry."""
+    text, newline = source.original, "\r\n" if "\r\n" in source.original else "\n"
+    start, stop = (show(f, FREQUENCY, 12) for f in band)
+    if is_netlist(source.path):
+        text = re.sub(r"(?im)^[ \t]*\.fitted_band\b.*\n?(?:[ \t]*\+.*\n?)*", "", text)
+        at, _, card = _before_end(tidy(text), f".fitted_band start={{{start}}} stop={{{stop}}}\n")
+        return text[:at] + card.replace("\n", newline) + text[at:]
+    document = read_yaml(source, Faults())
+    text = document.location.source.original
+    if "fitted_band" in document:
+        old = document.map("fitted_band")
+        edits = [(old.entries["stop"].location.start, old.entries["stop"].location.end, stop)]
+        if first := old.scalar("start"):
+            edits.append((first.location.start, first.location.end, start))
+        else:
+            edits.append(_inserted(old, [f"start: {start}"]))
+    else:
+        edits = [_inserted(document, [f"fitted_band: {{start: {start}, stop: {stop}}}"], before="params")]
+    return _edited(text, edits)
+
+
+def _edited(text: str, edits: list[Edit]) -> str:
+    newline = "\r\n" if "\r\n" in text else "\n"
+    for start, end, new in sorted(edits, reverse=True):
+        text = text[:start] + new.replace("\n", newline) + text[end:]
+    return text
+
+
+def _with_values(circuit: Circuit, values: Mapping[str, float], folder: Path) -> str:
     source, netlist = circuit.source, is_netlist(circuit.files[0])
     params = [circuit.params[name] for name in values]
     shared = Counter(param.location for param in circuit.params.values())
@@ -50,10 +87,7 @@ def rewrite(circuit: Circuit, values: Mapping[str, float], folder: Path) -> str:
     for name in dict.fromkeys(circuit.references):
         if name.location.source is source and not os.path.isabs(name.text):
             edits.append(_moved(name, folder))
-    text = source.original
-    for start, end, new in sorted(edits, reverse=True):
-        text = text[:start] + (new.replace("\n", "\r\n") if "\r\n" in source.original else new) + text[end:]
-    return text
+    return _edited(source.original, edits)
 
 
 def _anchored(at: Location) -> bool:
@@ -75,7 +109,7 @@ def _spelled(param: Param, value: float, netlist: bool) -> str:
         literal = read_literal(old, None, netlist)
         unit, scale = literal.unit, literal.scale
     else:
-        unit, scale = display_unit(value, param.dimension)
+        unit, scale = param.display_unit(value)
         unit, scale = (f" {unit}", scale) if unit and "^" not in unit and not netlist else ("", 1.0)
     for digits in (7, 12, 17):
         text = f"{value / scale:.{digits}g}{unit}"
@@ -85,11 +119,15 @@ def _spelled(param: Param, value: float, netlist: bool) -> str:
     return repr(value)
 
 
+def _before_end(text: str, cards: str) -> Edit:
+    end = re.search(r"(?im)^[ \t]*\.end\b", text)
+    at = end.start() if end else len(text)
+    return at, at, cards if text[:at].endswith("\n") else f"\n{cards}"
+
+
 def _netlist_override(source: Source, values: Mapping[Param, float]) -> Edit:
-    end = re.search(r"(?im)^[ \t]*\.end\b", source.text)
-    at = end.start() if end else len(source.text)
     cards = "".join(f".param {p.name}={_spelled(p, value, True).replace(' ', '')}\n" for p, value in values.items())
-    return at, at, cards if source.text[:at].endswith("\n") else f"\n{cards}"
+    return _before_end(source.text, cards)
 
 
 def _yaml_override(source: Source, values: Mapping[Param, float]) -> Edit:
@@ -104,10 +142,16 @@ def _yaml_override(source: Source, values: Mapping[Param, float]) -> Edit:
         end = source.text.index(":", document.where("params").end) + 1
         empty = re.match(r"\s*\{\s*\}", source.text[end:])
         return end, end + (empty.end() if empty else 0), f" {{{', '.join(entries)}}}"
-    owner, entries = (
-        (section, entries) if isinstance(section, Map) else (document, [f"params: {{{', '.join(entries)}}}"])
-    )
-    first = min(owner.keys.values(), key=lambda at: at.start)
-    start = first.start - (source.text[first.start - 1 : first.start] in ("'", '"'))
-    gap = ", " if source.text[owner.location.start] == "{" else "\n" + " " * (first.column - 1 - first.start + start)
+    if isinstance(section, Map):
+        return _inserted(section, entries)
+    return _inserted(document, [f"params: {{{', '.join(entries)}}}"])
+
+
+def _inserted(owner: Map, entries: list[str], before: str = "") -> Edit:
+    """New entries of a mapping, ahead of the key `before`, or else of its first key."""
+    text = owner.location.source.text
+    first = owner.keys.get(before) or min(owner.keys.values(), key=lambda at: at.start)
+    quoted = text[first.start - 1 : first.start] in ("'", '"')
+    start, indent = first.start - quoted, first.column - 1 - quoted
+    gap = ", " if text[owner.location.start] == "{" else "\n" + " " * indent
     return start, start, "".join(entry + gap for entry in entries)

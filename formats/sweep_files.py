@@ -64,7 +64,8 @@ def swept_to_disk(
         results, gathered = {name: np.empty(designs.count) for name in study.columns}, 0
         with output.open(f"{stem}.csv") as file:
             for (start, stop), batch in checkpoint.read(study.columns):
-                write_csv(file, {**designs.rows(start, stop), **batch}, header=start == 0)
+                remarks = {name: texts[start:stop] for name, texts in designs.remarks.items()}
+                write_csv(file, {**designs.rows(start, stop), **batch, **remarks}, header=start == 0)
                 gathered += stop - start
                 for name, values in batch.items():
                     results[name][start:stop] = values

@@ -1,8 +1,7 @@
-"""Read Touchstone files, versions 1 and 2, with scikit-rf's parser. `skrf.Network(path)` is avoided: it unpickles."""
+"""Read Touchstone files, versions 1 and 2. `skrf.Network(path)` is avoided: it unpickles."""
 
 from __future__ import annotations
 
-import io
 import os
 import re
 from dataclasses import replace
@@ -20,68 +19,83 @@ from ..compiler.faults import InputError, Location, Source
 from ..compiler.text import read_source
 from .touchstone_scan import EXTENSION, Scan, scan_touchstone
 
+_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+
 
 def is_touchstone(path: str | os.PathLike[str]) -> bool:
     return bool(EXTENSION.fullmatch(Path(path).suffix))
 
 
-def read_touchstone(path: str | os.PathLike[str], pairs: Pairs | None = None, z0: Any = None) -> Network:
+def read_touchstone(
+    path: str | os.PathLike[str], pairs: Pairs | None = None, z0: Any = None, *, dc: str = "auto"
+) -> Network:
     """The file's S-parameters, against real port impedances.
 
     `pairs`, such as "1,3:2,4" or "auto", makes single-ended ports differential. `z0` renormalises.
     """
-    network = parse_touchstone(read_source(path, limits.TOUCHSTONE_BYTES))
+    network = replace(parse_touchstone(read_source(path, limits.TOUCHSTONE_BYTES)), dc=dc)
     network = network if pairs is None else differential(network, pairs)
     return network if z0 is None else network.renormalized(z0)
 
 
 def parse_touchstone(source: Source) -> Network:
-    from skrf.io.touchstone import Touchstone
-
     scan, at = scan_touchstone(source), Location(source)
-    unit, kind, form = scan.options
+    unit, kind, _ = scan.options
     if not scan.has_options:
         warn(f"'{source.path}' has no option line, so it is read as `# GHz S MA R 50`")
     if kind in "hg" and scan.ports != 2:
         raise InputError.about(f"{kind.upper()}-parameters need two ports", "check the option line", at)
-    reference = np.broadcast_to(scan.reference, scan.ports)
-    names, z0 = _modes(scan, reference)
-    # Version 1 stores Z, Y, H and G divided through by the reference, so against 1 ohm they give the right S.
-    against = z0 if scan.word("version").startswith("2") else np.ones(scan.ports)
-    by_rows = scan.word("two-port data order") == "12_21" or scan.word("matrix format", "full") != "full"
-    header = [
-        "[Version] 2.0",
-        f"# {unit} {kind} {form} R 50",
-        f"[Number of Ports] {scan.ports}",
-        f"[Two-Port Data Order] {'12_21' if by_rows else '21_12'}",
-        f"[Matrix Format] {scan.word('matrix format', 'full')}",
-        "[Reference] " + " ".join(map(repr, against.tolist())),
-        "[Network Data]",
-    ]
-    stream = io.StringIO("\n".join([*header, *scan.data]))
-    stream.name = "data.ts"
+    names, z0 = _modes(scan, np.broadcast_to(scan.reference, scan.ports))
+    rows = np.frombuffer(scan.data).reshape(scan.points, -1)
     try:
         with np.errstate(all="ignore"):
-            parsed = Touchstone(stream)
-            s = parsed.s
-            if scan.impedances:
-                s, z0 = _renormalised(s, scan)
-        network = Network(parsed.f, s, z0, names, source.path.stem)
-    except (ValueError, IndexError, np.linalg.LinAlgError) as error:
-        cause = error.faults[0].cause if isinstance(error, InputError) else str(error)
+            s, real = _scattering(_matrices(rows[:, 1:], scan), z0, scan)
+        network = Network(rows[:, 0] * _HERTZ[unit], s, real, names, source.path.stem)
+    except (ValueError, np.linalg.LinAlgError) as error:
+        cause = error.faults[0].cause if isinstance(error, InputError) else "its matrix is singular"
         raise InputError.about(f"the data cannot be turned into S-parameters: {cause}", "export it again", at) from None
-    warn_if_unsound(replace(network, name=str(source.path)))
+    warn_if_unsound(network, str(source.path))
     return network
 
 
-def _renormalised(s: np.ndarray, scan: Scan) -> tuple[np.ndarray, np.ndarray]:
-    """HFSS gives each port's own impedance at each frequency, and S on travelling waves."""
-    z = np.array(scan.impedances).view(complex)
-    z = z if z.shape[1] == scan.ports else z[:, :: scan.ports + 1]
-    if (z.real <= 0).any():
-        raise ValueError("a port impedance in its comments has no real part; renormalise the ports before exporting")
-    waves = next((name for name in ("power", "pseudo") if name in scan.definition), "traveling")
-    return with_real_impedances(s, z, waves)
+def _matrices(numbers: np.ndarray, scan: Scan) -> np.ndarray:
+    """(points, ports, ports), from each point's pairs of numbers."""
+    first, second, form = numbers[:, ::2], numbers[:, 1::2], scan.options[2]
+    if form == "ri":
+        values = first + 1j * second
+    else:
+        values = (10 ** (first / 20) if form == "db" else first) * np.exp(1j * np.radians(second))
+    layout = scan.word("matrix format", "full")
+    if layout == "full":
+        matrices = values.reshape(-1, scan.ports, scan.ports)
+        by_columns = scan.ports == 2 and scan.word("two-port data order") != "12_21"
+        return matrices.mT if by_columns else matrices
+    rows, columns = (np.tril_indices if layout == "lower" else np.triu_indices)(scan.ports)
+    matrices = np.empty((len(values), scan.ports, scan.ports), complex)
+    matrices[:, rows, columns] = matrices[:, columns, rows] = values
+    return matrices
+
+
+def _scattering(matrices: np.ndarray, z0: np.ndarray, scan: Scan) -> tuple[np.ndarray, np.ndarray]:
+    """S against real port impedances, and those."""
+    kind, reference = scan.options[1], np.broadcast_to(z0.astype(complex), matrices.shape[:2])
+    if kind != "s":
+        import skrf.network
+
+        # Version 1 stores Z, Y, H and G divided through by the reference, so against 1 ohm they give the right S.
+        against = reference if scan.word("version").startswith("2") else np.ones(reference.shape)
+        matrices = getattr(skrf.network, f"{kind}2s")(matrices, against.copy())
+    waves = "power"
+    if scan.impedances:
+        # HFSS gives each port's own impedance at each frequency, and S on travelling waves.
+        reference, waves = np.array(scan.impedances).view(complex), "traveling"
+        if reference.shape[1] != scan.ports:
+            reference = reference[:, :: scan.ports + 1]
+        if (reference.real <= 0).any():
+            cause = "a port impedance in its comments has no real part; renormalise the ports before exporting"
+            raise InputError.about(cause, "")
+    waves = next((name for name in ("power", "pseudo", "traveling") if name in scan.definition), waves)
+    return with_real_impedances(matrices, reference, waves)
 
 
 def _modes(scan: Scan, reference: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:

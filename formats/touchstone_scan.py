@@ -1,13 +1,15 @@
-"""Check a Touchstone file line by line, and put it in one plain form for scikit-rf's parser.
+"""Check a Touchstone file line by line, and gather its numbers.
 
-That parser has no line numbers, takes a falling frequency for the start of noise data, and accepts rows that do not
-fit the port count.
+scikit-rf's parser has no line numbers, takes a falling frequency for the start of noise data, accepts rows that do
+not fit the port count, and refuses valid files whose rows are broken in other places.
 """
 
 from __future__ import annotations
 
+import cmath
 import math
 import re
+from array import array
 from dataclasses import dataclass, field
 
 from ..compiler import limits
@@ -23,6 +25,8 @@ _KEYWORDS = (
 )
 _PORT_NAME = re.compile(r"(?i)!\s*port\s*\[(\d{1,6})\]\s*[=:]\s*(.*)")
 _NOISE_COLUMNS = 5
+_ZERO_DB = -1e4
+_ALLOWED = {"matrix format": "full|lower|upper", "two-port data order": "12_21|21_12", "version": r"[12]\.[01]"}
 
 
 @dataclass
@@ -30,11 +34,11 @@ class Scan:
     ports: int = 0
     options: list[str] = field(default_factory=lambda: [choices[0] for choices in _OPTIONS])
     has_options: bool = False
-    reference: list[float] = field(default_factory=lambda: [50.0])
+    reference: list[complex] = field(default_factory=lambda: [50.0])
     keywords: dict[str, tuple[str, Location]] = field(default_factory=dict)
     names: dict[int, str] = field(default_factory=dict)
     definition: str = ""  # a comment that says which waves S is defined on
-    data: list[str] = field(default_factory=list)
+    data: array[float] = field(default_factory=lambda: array("d"))  # row after row
     impedances: list[list[float]] = field(default_factory=list)  # HFSS's comments, one list for each frequency
     points: int = 0
 
@@ -52,7 +56,8 @@ class _Scanner:
         self.scan, self._source = Scan(), source
         self._at = self._row_start = Location(source)
         self._filled, self._last = 0, -math.inf
-        self._section = ""  # "reference", "impedance", "noise" or "information", while its lines go on
+        self._section = ""  # the last keyword, or "impedance", "noise" or "information" while their lines go on
+        self._awaited = ""  # a keyword whose value is still to come
         if (extension := EXTENSION.fullmatch(source.path.suffix)) and extension[1]:
             self._set_ports(int(extension[1]))
 
@@ -67,6 +72,11 @@ class _Scanner:
                 self._section = "" if content.lower().startswith("[end information") else self._section
             elif line.startswith("!"):
                 self._comment(line)
+            elif content and self._awaited:
+                self._keyword_value(self._awaited, content)
+            elif self._section == "mixed-mode order" and content[:1].isalpha():
+                modes, at = self.scan.keywords[self._section]
+                self.scan.keywords[self._section] = f"{modes} {content}", at
             elif content.startswith("#"):
                 self._option_line(content[1:].lower().split())
             elif content.lower() == "[end]":
@@ -85,15 +95,26 @@ class _Scanner:
             raise self._fault(f"this says {count} ports, and the extension {self.scan.ports}", "rename the file")
         self.scan.ports = count
 
-    def _floats(self, text: str) -> list[float]:
+    def _floats(self, text: str, in_db: bool = False) -> list[float]:
         try:
             values = list(map(float, text.split()))
         except ValueError:
             word = next(word for word in text.split() if not _is_number(word))
             raise self._fault(f"'{word[:30]}' is not a number", "correct it, or start a comment with !") from None
+        if in_db and -math.inf in values:
+            # A level of −inf dB is an exact zero. Levels stand at the odd places of a row.
+            values = [_ZERO_DB if x == -math.inf and (self._filled + i) % 2 else x for i, x in enumerate(values)]
         if not all(map(math.isfinite, values)):
             raise self._fault("this line holds a NaN or an infinity", "export the data again, or delete the point")
         return values
+
+    def _impedances(self, text: str) -> list[complex]:
+        found = []
+        for word in text.split():
+            if (value := _impedance(word)) is None:
+                raise self._fault(f"'{word[:30]}' is not an impedance", "write a number of ohms, such as 50")
+            found.append(value)
+        return found
 
     def _comment(self, line: str) -> None:
         text = line[1:].strip().lower()
@@ -117,10 +138,12 @@ class _Scanner:
         while words:
             word = words.pop(0)
             slot = next((i for i, choices in enumerate(_OPTIONS) if word in choices), None)
-            if word == "r" and words and _is_number(words[0].replace(",", ".")):
-                self.scan.reference = []
-                while words and _is_number(words[0].replace(",", ".")):
-                    self.scan.reference += self._floats(words.pop(0).replace(",", "."))
+            if word == "r":
+                # With no value, as HFSS writes where the ports keep their own impedances, it stays 50 ohm.
+                given = []
+                while words and _impedance(words[0]) is not None:
+                    given += self._impedances(words.pop(0))
+                self.scan.reference = given or self.scan.reference
             elif slot is None:
                 raise self._fault(f"unknown option '{word[:30]}'", "write the line like `# GHz S MA R 50`")
             else:
@@ -134,24 +157,35 @@ class _Scanner:
         if self.scan.points and name not in ("noise data", "begin information"):
             raise self._fault(f"[{name}] comes after the data", "move it above the data")
         self.scan.keywords[name] = value, self._at
-        self._section = {"noise data": "noise", "begin information": "information", "reference": name}.get(name, "")
-        allowed = {"matrix format": "full|lower|upper", "two-port data order": "12_21|21_12", "version": r"[12]\.[01]"}
-        if not re.fullmatch(r"[0-9]{1,9}" if name.startswith("number") else allowed.get(name, ".*"), value.lower()):
+        self._section = {
+            "noise data": "noise",
+            "begin information": "information",
+        }.get(name, name)
+        self._awaited = ""
+        if value or not (name.startswith("number") or name in _ALLOWED):
+            self._keyword_value(name, value)
+        else:
+            self._awaited = name
+
+    def _keyword_value(self, name: str, value: str) -> None:
+        """It stands after its keyword, or on the next line."""
+        self._awaited, self.scan.keywords[name] = "", (value, self._at)
+        if not re.fullmatch(r"[0-9]{1,9}" if name.startswith("number") else _ALLOWED.get(name, ".*"), value.lower()):
             raise self._fault(f"[{name}] cannot be '{value[:30]}'", "check it against the Touchstone specification")
         if name == "number of ports":
             self._set_ports(int(value))
         elif name == "reference":
-            self.scan.reference = self._floats(value)
+            self.scan.reference = self._impedances(value)
 
     def _numbers(self, content: str) -> None:
         scan = self.scan
+        if self._section == "reference" and len(scan.reference) < scan.ports:
+            scan.reference += self._impedances(content)
+            return
         if "," in content or ";" in content:
             # Commas are decimal marks, unless the numbers already have points.
             content = content.replace(";", " ").replace(",", " " if "." in content else ".")
-        values = self._floats(content)
-        if self._section == "reference" and len(scan.reference) < scan.ports:
-            scan.reference += values
-            return
+        values = self._floats(content, in_db=scan.options[2] == "db")
         if not scan.ports:
             raise self._fault("the number of ports is not given", "add [Number of Ports], or name the file .s<ports>p")
         if self._section == "noise" or not values:
@@ -173,7 +207,7 @@ class _Scanner:
         if self._filled > scan.row_length or (odd_one_out and "version" not in scan.keywords):
             raise self._count_fault()
         self._filled %= scan.row_length
-        scan.data.append(content)
+        scan.data.extend(values)
 
     def _order_fault(self, values: list[float]) -> InputError:
         if len(values) % 2 == 0:
@@ -201,13 +235,22 @@ class _Scanner:
                 f"the file {'is cut short: it ' * (scan.points < promised)}has {scan.points} of {promised} frequencies"
             )
             raise self._fault(cause, "copy or export it again", scan.keywords["number of frequencies"][1])
-        if len(scan.reference) not in (1, scan.ports) or min(scan.reference) <= 0:
+        if len(scan.reference) not in (1, scan.ports) or min(z.real for z in scan.reference) <= 0:
             at = scan.keywords.get("reference", ("", Location(self._source)))[1]
             raise self._fault("the reference impedances do not fit the ports", "give one above zero for each", at)
         sizes = {len(block) for block in scan.impedances}
         if sizes and (len(scan.impedances) != scan.points or sizes not in ({2 * scan.ports}, {2 * scan.ports**2})):
             cause = "the file is cut short or damaged: its port impedance comments do not match its data"
             raise self._fault(cause, "export it again")
+
+
+def _impedance(word: str) -> complex | None:
+    """From 50, 50,0 or (50+2j)."""
+    try:
+        value = complex(word.replace(",", "."))
+    except ValueError:
+        return None
+    return value if cmath.isfinite(value) else None
 
 
 def _is_number(word: str) -> bool:

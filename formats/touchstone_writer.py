@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from pathlib import Path
 from typing import TextIO
 
@@ -48,4 +49,6 @@ def dump_touchstone(network: Network, file: TextIO, digits: int = 12) -> None:
 
 
 def _one_line(text: str) -> str:
-    return " ".join(text.split())
+    """The format is ASCII: accents are dropped, and other letters become escapes."""
+    letters = (char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    return " ".join("".join(letters).split()).encode("ascii", "backslashreplace").decode()

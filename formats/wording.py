@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..analysis.channel import Channel, reference_text
 from ..analysis.compliance import Margin
 from ..analysis.metrics import METRICS, Meter
 from ..compiler.circuit import Circuit
-from ..compiler.units import FREQUENCY, LENGTH, TIME, show
+from ..compiler.units import FREQUENCY, LENGTH, TIME, counted, rounded, show
 
 if TYPE_CHECKING:
     from ..analysis.diagnosis.diagnosing import Diagnosis
@@ -22,8 +23,13 @@ if TYPE_CHECKING:
     from ..analysis.survey import Survey
 
 
+_OPEN_OHMS = 1e5  # past this, a TDR shows only how near to one its ρ came
+
+
 def metric_value(name: str, value: float) -> str:
     metric = METRICS[name]
+    if metric.unit == "ohm" and value > _OPEN_OHMS:
+        return "open"
     return show(value, FREQUENCY, 4) if metric.unit == "Hz" else f"{value:.2f} {metric.unit}".rstrip()
 
 
@@ -41,17 +47,26 @@ def metric_rows(metrics: Mapping[str, float], meter: Meter) -> list[tuple[str, s
         text = metric_value(name, value)
         if name == "notch_hz":
             text = f"{text}, {metrics['notch_db']:.1f} dB" if metrics["notch_found"] else "none in the band"
-        if name not in ("notch_db", "notch_found"):
+        repeats = name == "first_notch_hz" and (not metrics["notch_found"] or value == metrics["notch_hz"])
+        if name not in ("notch_db", "notch_found") and not repeats:
             rows.append((metric_label(name, meter), text))
     return rows
 
 
 def band_text(f: np.ndarray) -> str:
-    return f"{len(f)} points from {show(f[0], FREQUENCY)} to {show(f[-1], FREQUENCY)}"
+    return f"{counted(len(f), 'point')} from {show(f[0], FREQUENCY)} to {show(f[-1], FREQUENCY)}"
+
+
+def channel_text(channel: Channel, path: tuple[int, int] | None = None) -> str:
+    """Its ports, their reference impedance, the path if there is a choice of one, and its band."""
+    ports = f"{counted(len(channel.z0), 'port')} against {reference_text(channel.z0)}"
+    if path and len(channel.z0) > 2:
+        ports = f"path {path[0] + 1},{path[1] + 1} of {ports}"
+    return f"{ports}, {band_text(channel.frequency)}"
 
 
 def setting_rows(circuit: Circuit, values: Mapping[str, float]) -> list[tuple[str, str]]:
-    return [(name, show(value, circuit.params[name].dimension)) for name, value in values.items()]
+    return [(name, circuit.params[name].show(value)) for name, value in values.items()]
 
 
 MARGIN_HEADER = ("Limit", "Worst margin", "At", "")
@@ -61,8 +76,11 @@ def margin_rows(margins: Sequence[Margin]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for margin in margins:
         size = show(margin.margin, FREQUENCY, 4) if margin.unit == "Hz" else f"{margin.margin:+.2f} {margin.unit}"
+        if margin.unit == "ohm" and abs(margin.margin) > _OPEN_OHMS:
+            size = "open"
+        verdict = "met" if margin.passed else f"CANNOT JUDGE: {margin.undecided}" if margin.undecided else "VIOLATED"
         place = "" if margin.place is None else show(margin.place, TIME if margin.axis == "t_s" else FREQUENCY, 4)
-        rows.append((margin.name, size, place, "met" if margin.margin >= 0 else "VIOLATED"))
+        rows.append((margin.name, size, place, verdict))
     return rows
 
 
@@ -70,7 +88,7 @@ def range_rows(dataset: Any, meter: Meter) -> list[tuple[str, str, str]]:
     rows = []
     for name in meter.names:
         values = dataset[name].values
-        values = values[dataset["notch_found"].values > 0] if name.startswith("notch") else values
+        values = values[dataset["notch_found"].values > 0] if "notch" in name else values
         if name != "notch_found" and values.size:
             rows.append((metric_label(name, meter), metric_value(name, values.min()), metric_value(name, values.max())))
     return rows
@@ -95,18 +113,17 @@ FIT_HEADER = ("Param", "Guess", "Fit", "Standard error")
 
 
 def moved_rows(space: Space, values: Mapping[str, float]) -> list[tuple[str, ...]]:
-    named = zip(space.names, space.first, space.dimensions, strict=True)
-    return [(name, show(first, dimension), show(values[name], dimension)) for name, first, dimension in named]
+    return [
+        (name, space.show(name, first), space.show(name, values[name]))
+        for name, first in zip(space.names, space.first, strict=True)
+    ]
 
 
 def fitted_rows(result: FitResult) -> list[tuple[str, ...]]:
     space = result.space
     values = dict(zip(space.names, [*result.params.values(), *result.port_delays.values()], strict=True))
-    errors = (result.stderr[name] for name in space.names)
-    texts = [
-        show(e, dimension, 2) if np.isfinite(e) else "undetermined"
-        for e, dimension in zip(errors, space.dimensions, strict=True)
-    ]
+    errors = {name: result.stderr[name] for name in space.names}
+    texts = [space.show(name, e, 2) if np.isfinite(e) else "undetermined" for name, e in errors.items()]
     return [(*row, text) for row, text in zip(moved_rows(space, values), texts, strict=True)]
 
 
@@ -118,7 +135,7 @@ def rmse_text(errors: Mapping[str, float]) -> list[tuple[str, str]]:
 def comparison_rows(surveys: Mapping[str, Survey], totals: Mapping[str, Permittivity]) -> list[tuple[str, ...]]:
     columns = []
     for name, survey in surveys.items():
-        column = dict(metric_rows(survey.metrics, survey.meter))
+        column = {"Reference": reference_text(survey.channel.z0), **dict(metric_rows(survey.metrics, survey.meter))}
         if name in totals and (er := totals[name].at(survey.meter.nyquist)):
             column[f"Total er at {show(survey.meter.nyquist, FREQUENCY)}"] = (
                 f"{er:.3f} over {show(totals[name].length, LENGTH, 4)}"
@@ -137,7 +154,7 @@ def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for number, r in enumerate(diagnosis.resonances, 1):
         moves = [f"{m['param']}: {m['percent_per_percent'] * r.f_hz / 1e8:+.0f} MHz" for m in r.params[:1]]
-        figures = show(r.f_hz, FREQUENCY, 4), r.seen_in[0], f"{r.depth_db:.1f} dB", f"{r.q:.3g}"
+        figures = show(r.f_hz, FREQUENCY, 4), r.seen_in[0], f"{r.depth_db:.1f} dB", rounded(r.q, 3)
         rows.append(
             (str(number), *figures, f"{r.kind}, order {r.order}", f"{r.cause} ({min(r.share, 1):.0%})", "".join(moves))
         )
@@ -146,7 +163,12 @@ def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
 
 def echo_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
     return [
-        (show(e.t_s, TIME, 3), f"{e.z_ohm:.1f} ohm", e.kind, e.cause or "a multiple reflection")
+        (
+            show(e.t_s, TIME, 3),
+            "open" if e.z_ohm > _OPEN_OHMS else f"{e.z_ohm:.1f} ohm",
+            e.kind,
+            e.cause or "ringing, or a multiple reflection",
+        )
         for e in diagnosis.echoes
     ]
 
@@ -163,7 +185,7 @@ def eye_rows(eyes: Sequence[Eye]) -> list[tuple[str, ...]]:
             each(eye.heights_v, 1e3, "mV"),
             each(eye.widths_s, 1e12, "ps"),
             f"{eye.jitter_rms_s * 1e12:.2f} ps",
-            f"{eye.snr:.3g}",
+            rounded(eye.snr, 3),
         )
         for eye in eyes
     ]

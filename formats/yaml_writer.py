@@ -28,7 +28,7 @@ def _block(value: Any, indent: int) -> Iterator[str]:
     )
     for head, item in entries:
         line = f"{' ' * indent}{head} {_flow(item)}"
-        section = indent == 0 and head != "frequency:"
+        section = indent == 0 and head not in ("frequency:", "fitted_band:")
         if not item or not isinstance(item, dict | list) or (len(line) <= _WIDTH and not section):
             yield line
         elif head == "-":

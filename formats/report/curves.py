@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.channel import entry_kinds, entry_name, through_partners
+from ...analysis.paths import entry_kinds, entry_name, through_partners
 from ...runtime.irl import decibels
 from .page import Figure
 
@@ -42,6 +42,7 @@ def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[En
     for victim in dict.fromkeys((near, far)):
         for other in sorted(others, key=lambda port: -np.abs(s[:, victim, port]).max()):
             found.append(entry("crosstalk", victim, other, notes.get(kinds[victim, other], "")))
+    found = [e for e in found if s[:, :, e.column].any()] or found
     return [e for kind in TITLES for e in [e for e in found if e.kind == kind][:_MOST_CURVES]]
 
 

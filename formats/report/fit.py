@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...analysis.channel import through_partners
 from ...analysis.fit.fitting import FitResult
 from ...analysis.fit.optimizing import OptimizeResult
 from ...analysis.fit.quality import Comparison
+from ...analysis.paths import through_partners
 from ...compiler.units import FREQUENCY, show
 from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text
 from .compare import add_comparison

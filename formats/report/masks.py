@@ -35,11 +35,11 @@ def draw_lines(figures: Mapping[str, Figure], judge: Judge, margins: Sequence[Ma
 
 def add_margins(page: Page, judge: Judge, margins: Sequence[Margin], of: str = "") -> None:
     if margins:
-        failed = sum(margin.margin < 0 for margin in margins)
+        failed = sum(not margin.passed for margin in margins)
         page.heading(": ".join(filter(None, (of, "Limits", judge.mask.name))))
         page.paragraph(judge.mask.description)
         page.notes(
-            [f"{failed} of {len(margins)} limits are violated." if failed else "Every limit is met."],
+            [f"{failed} of {len(margins)} limits are not met." if failed else "Every limit is met."],
             "bad" if failed else "good",
         )
         page.table(MARGIN_HEADER, margin_rows(margins))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...analysis.survey import Survey
-from ..wording import band_text, metric_rows
+from ..wording import channel_text, metric_rows
 from .curves import db_curve, db_figure, entries, tdr_figure, thinned
 from .masks import add_margins, draw_lines
 from .page import Figure, Page
@@ -21,6 +21,8 @@ def survey_figures(survey: Survey) -> dict[str, Figure]:
         figure.line(*db_curve(channel.frequency, channel.s[:, entry.row, entry.column]), entry.label, visible=shown)
     figures["tdr"] = tdr_figure(channel.z0.max())
     for port, name in list(enumerate(channel.port_names))[:16]:
+        if port in meter.undriven:
+            continue
         shown = port in (meter.near, meter.far) or "legendonly"
         figures["tdr"].line(*thinned(survey.time * 1e12, survey.tdr[port]), f"from {name}", visible=shown)
     draw_lines(figures, survey.judge, survey.margins)
@@ -29,7 +31,7 @@ def survey_figures(survey: Survey) -> dict[str, Figure]:
 
 def run_report(survey: Survey, settings: Sequence[tuple[str, str]], warnings: Sequence[str]) -> str:
     channel = survey.channel
-    page = Page(channel.name, f"{len(channel.z0)} ports, {band_text(channel.frequency)}")
+    page = Page(channel.name, channel_text(channel, (survey.meter.near, survey.meter.far)))
     page.notes(warnings)
     page.tiles(metric_rows(survey.metrics, survey.meter))
     page.figures(survey_figures(survey).values())

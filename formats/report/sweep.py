@@ -10,7 +10,6 @@ import numpy as np
 from ...analysis.metrics import METRICS
 from ...analysis.sweep.designs import Designs
 from ...analysis.sweep.study import Study
-from ...compiler.units import display_unit, show
 from ...runtime.irl import decibels
 from ..wording import metric_label, range_rows, sensitivity_rows, yield_text
 from .curves import db_figure, tdr_figure, thinned
@@ -26,7 +25,7 @@ _MOST_CELLS = 300  # along each side of a heat map
 
 
 def _axis(study: Study, designs: Designs, name: str) -> tuple[str, float]:
-    unit, scale = display_unit(float(np.abs(designs.values[name]).max()), study.recipe.circuit.params[name].dimension)
+    unit, scale = study.recipe.circuit.params[name].display_unit(float(np.abs(designs.values[name]).max()))
     return f"{name} ({unit})" if unit else name, scale
 
 
@@ -35,7 +34,7 @@ def _plotted(study: Study, dataset: xarray.Dataset) -> list[tuple[str, str, xarr
     found = []
     for name in study.columns:
         values, unit = dataset[name], dataset[name].attrs.get("units", "")
-        if name.startswith("notch"):
+        if "notch" in name:
             values = values.where(dataset["notch_found"] > 0)
         if name not in ("notch_found", "passed") and values.notnull().any():
             title = metric_label(name, study.meter) if name in METRICS else dataset[name].attrs["long_name"]
@@ -60,11 +59,11 @@ def family(study: Study, designs: Designs) -> list[Figure]:
         row = designs.rows(pick, pick + 1)
         sampling, s, z0 = study.response(row)
         params, points = study.recipe.circuit.params, len(meter.band)
-        label = ", ".join(show(row[name][0], params[name].dimension, 3) for name in row) if len(row) < 3 else f"#{pick}"
+        label = ", ".join(params[name].show(row[name][0], 3) for name in row) if len(row) < 3 else f"#{pick}"
         colour = _shade(order / max(1, len(picks) - 1))
         curves = {"il": decibels(s[meter.far, meter.near][:points])} if meter.far != meter.near else {}
         curves["rl"] = decibels(s[meter.near, meter.near][:points])
-        if meter.others:
+        if meter.couplings:
             curves["crosstalk"] = decibels(np.sqrt(sampling.crosstalk(s)))
         for kind, curve in curves.items():
             figures.setdefault(kind, db_figure(kind)).line(*thinned(meter.band / 1e9, curve, 3000), label, colour)
