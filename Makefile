@@ -23,7 +23,7 @@ schema: $(VENV)/installed
 
 bench: $(VENV)/installed
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"
-	for name in forward startup sweep fit fit_trials diagnose_trials growth fuzz; do $(BIN)/python benchmarks/$$name.py; done
+	for name in forward startup sweep fit fit_trials diagnose_trials data_trials growth fuzz; do $(BIN)/python benchmarks/$$name.py; done
 
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -1,27 +1,80 @@
-"""One fixed multiport, whether it comes from a circuit or from sampled data."""
+"""One fixed multiport: sampled data, or one design of a circuit."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..compiler.faults import InputError
+from ..compiler.settings import PortKey
+from .paths import choose_path, through_partners
+
+if TYPE_CHECKING:
+    from .network import Network
+
+Index = tuple[int, int]  # the row and column of an entry of S
 
 
-@dataclass(frozen=True, eq=False)
 class Channel:
+    """What the figures are taken from. A Network is one, and so is a circuit with its params set."""
+
     name: str
     port_names: tuple[str, ...]
     z0: np.ndarray
     frequency: np.ndarray  # its own grid
-    sample: Callable[[np.ndarray], np.ndarray]  # S at any frequencies from DC to f_limit
-    delay: float  # an estimate of the longest one-way delay
-    f_limit: float
-    require_valid: Callable[[float], None] = lambda f_max: None  # raises if a model is not physical up to there
-    path_length: Callable[[int, int], float | None] = lambda near, far: None
+    s: np.ndarray  # on that grid
+
+    def sample(self, frequency: Any) -> np.ndarray:
+        """S at any frequencies from DC to `f_limit`."""
+        raise NotImplementedError
+
+    def entries(self, f: np.ndarray, wanted: Iterable[Index]) -> dict[Index, np.ndarray]:
+        """Some entries of `sample`."""
+        s = self.sample(f)
+        return {(row, column): s[:, row, column] for row, column in wanted}
+
+    @property
+    def f_limit(self) -> float:
+        """The highest frequency at which S is known."""
+        return float(self.frequency[-1])
+
+    @property
+    def delay(self) -> float:
+        """An estimate of the longest one-way delay, in s."""
+        raise NotImplementedError
+
+    @property
+    def echo_delay(self) -> float:
+        """The one-way delay that a TDR's window must allow for."""
+        return self.delay
+
+    @property
+    def sources(self) -> Sequence[Network]:
+        """The sampled data that this rests on."""
+        return ()
+
+    @property
+    def undriven(self) -> list[int]:
+        """The ports whose columns of S were never measured."""
+        return []
+
+    @property
+    def low_band(self) -> np.ndarray:
+        """S from the lowest frequencies up, which shows where each port leads."""
+        return self.s
+
+    @property
+    def partners(self) -> list[int]:
+        return through_partners(self.low_band)
+
+    def path(self, ports: Sequence[PortKey] | None = None) -> tuple[int, int]:
+        """The indices of the two ends of the path under study."""
+        return choose_path(self.name, self.port_names, ports, lambda: self.low_band)
+
+    def require_valid(self, f_max: float) -> None:
+        """Raises if a model is not physical up to there."""
 
     def is_valid(self, f_max: float) -> bool:
         try:
@@ -30,29 +83,13 @@ class Channel:
             return False
         return True
 
-    @cached_property
-    def s(self) -> np.ndarray:
-        return self.sample(self.frequency)
+    def note_use(self, low: float, high: float) -> None:
+        """Warns if a fitted circuit is used outside the band that it was fitted in."""
+
+    def path_length(self, near: int, far: int) -> float | None:
+        return None
 
 
-def entry_name(row: int, column: int) -> str:
-    """S21 for the indices (1, 0), and S12_3 where a port has two digits."""
-    return f"S{row + 1}{'_' if max(row, column) > 8 else ''}{column + 1}"
-
-
-def through_partners(s: np.ndarray) -> list[int]:
-    """For each port, the port that most of its power reaches in the lower part of the band."""
-    power = (np.abs(s[: max(1, len(s) // 4)]) ** 2).mean(0)
-    np.fill_diagonal(power, -1)
-    return [int(index) for index in power.argmax(0)]
-
-
-def entry_kinds(s: np.ndarray) -> np.ndarray:
-    """ "il", "rl" or "crosstalk" for each entry; "next" and "fext" where the paths are 1-2, 3-4 and so on."""
-    index, partners = np.arange(s.shape[1]), np.array(through_partners(s))
-    kinds = np.full(s.shape[1:], "crosstalk")
-    if len(index) % 2 == 0 and (partners == index ^ 1).all():
-        kinds[:] = np.where((index[:, None] + index) % 2, "fext", "next")
-    kinds[index, partners] = kinds[partners, index] = "il"
-    kinds[index, index] = "rl"
-    return kinds
+def reference_text(z0: np.ndarray) -> str:
+    """ "85 ohm", or "50 / 75 ohm" where the ports differ."""
+    return " / ".join(f"{z:g}" for z in (z0 if np.ptp(z0) else z0[:1])) + " ohm"

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..compiler.faults import InputError, suggest
-from ..compiler.goals import read_limit
+from ..compiler.goals import ScalarLimit, read_limit
 from ..compiler.mask import LimitLine, Mask, load_mask
-from ..compiler.units import FREQUENCY, TIME, show
+from ..compiler.units import FREQUENCY, TIME, rounded, show
 from ..runtime.irl import decibels
 from .metrics import METRICS, Entries, Meter, Sampling
 from .options import warn
@@ -35,10 +35,16 @@ class Margin:
     unit: str
     place: float | None = None  # of the closest approach to a line
     axis: str = ""  # "f_hz" or "t_s"
+    undecided: str = ""  # why the data cannot judge this limit
+
+    @property
+    def passed(self) -> bool:
+        return self.margin >= 0 and not self.undecided
 
     def summary(self) -> dict[str, Any]:
         place = {self.axis: self.place} if self.axis else {}
-        return {"limit": self.name, "margin": self.margin, "unit": self.unit, **place, "passed": self.margin >= 0}
+        reason = {"undecided": self.undecided} if self.undecided else {}
+        return {"limit": self.name, "margin": self.margin, "unit": self.unit, **place, "passed": self.passed, **reason}
 
 
 class Judge:
@@ -56,9 +62,33 @@ class Judge:
             if not self.entries(line) or not len(self._span(line, meter.band)):
                 remedy = "check its entry and its frequencies; a bare number is in Hz"
                 raise InputError.about(f"the line '{line.name}' covers none of the data", remedy, line.location)
-            if line.x[-1] > meter.band[-1] * (1 + 1e-9) or line.x[0] < meter.band[0] - 0.01 * np.ptp(line.x):
-                band = " to ".join(show(f, FREQUENCY) for f in meter.band[[0, -1]])
-                warn(f"the line '{line.name}' is checked only within the data's band, {band}")
+        # For each limit, why no design could be said to meet it; empty where one could.
+        self.gaps = [*map(self._scalar_gap, mask.scalars), *map(self._line_gap, mask.lines)]
+        for (name, _), gap in zip(self.limits, self.gaps, strict=True):
+            if gap:
+                warn(f"'{name}' cannot be met here: {gap}")
+
+    def _scalar_gap(self, limit: ScalarLimit) -> str:
+        meter, band = self._meter, self._meter.band
+        if limit.metric == "irl_db" and meter.irl_is_cut:
+            return f"the data ends at {show(meter.top, FREQUENCY)}, below iRL's band; name a lower one with f_max"
+        if _forbids_notches(limit) and limit.bound > band[-1] * (1 + 1e-9):
+            return f"the band ends at {show(band[-1], FREQUENCY)}, and a notch may lie above"
+        if _forbids_notches(limit) and band[0] > 0.1 * limit.bound:
+            return f"the band starts at {show(band[0], FREQUENCY)}, and a notch may lie below"
+        return ""
+
+    def _line_gap(self, line: LimitLine) -> str:
+        band = self._meter.band
+        if line.on == "tdr":
+            return ""
+        if line.x[-1] > band[-1] * (1 + 1e-9) or line.x[0] < band[0] - 0.01 * np.ptp(line.x):
+            return (
+                f"it is checked only within the data's band, {show(band[0], FREQUENCY)} to {show(band[-1], FREQUENCY)}"
+            )
+        if any(column in self._meter.undriven for _, column in self._covered(line)):
+            return "one-path data lacks an entry that it covers"
+        return ""
 
     @property
     def limits(self) -> list[tuple[str, str]]:
@@ -67,6 +97,10 @@ class Judge:
         return scalars + [(line.name, "ohm" if line.on == "tdr" else "dB") for line in self.mask.lines]
 
     def entries(self, line: LimitLine) -> list[tuple[int, int]]:
+        """Those that a line covers, and that were measured."""
+        return [(row, column) for row, column in self._covered(line) if column not in self._meter.undriven]
+
+    def _covered(self, line: LimitLine) -> list[tuple[int, int]]:
         meter = self._meter
         ends = sorted({meter.near, meter.far})
         if not isinstance(line.on, str):
@@ -85,8 +119,7 @@ class Judge:
         return sorted({(a, a), (b, a), (b, b), *self._meter.couplings, *limited})
 
     def is_through(self, row: int, column: int) -> bool:
-        """Whether an entry joins the path's two ends, or two ports that are both off it."""
-        return (row in self._meter.others) == (column in self._meter.others)
+        return {row, column} == {self._meter.near, self._meter.far} or self._meter.partners[column] == row
 
     @staticmethod
     def _span(line: LimitLine, x: np.ndarray) -> np.ndarray:
@@ -98,7 +131,8 @@ class Judge:
     ) -> list[tuple[np.ndarray | None, Any]]:
         """For each limit, the places that it covers (None for a scalar one) and the margin at each."""
         found: list[tuple[np.ndarray | None, Any]] = [
-            (None, xp.asarray(limit.margin(metrics[limit.metric]))[..., None]) for limit in self.mask.scalars
+            (None, xp.asarray(_scalar_margin(limit, metrics, self._meter.band, xp))[..., None])
+            for limit in self.mask.scalars
         ]
         for line in self.mask.lines:
             x = sampling.edge.time if line.on == "tdr" else self._meter.band
@@ -113,9 +147,33 @@ class Judge:
             found.append((x[span], ((line.at(x[span]) - curves) * (1 if line.upper else -1)).min(0)))
         return found
 
-    def margins(self, sampling: Sampling, s: Entries, z0: np.ndarray, metrics: Mapping[str, Any]) -> list[Margin]:
+    def margins(
+        self, sampling: Sampling, s: Entries, z0: np.ndarray, metrics: Mapping[str, Any], tdr_doubt: float = 0.0
+    ) -> list[Margin]:
+        """`tdr_doubt` is how far the data leaves the TDR open, in ohm."""
         margins = []
-        for (name, unit), (x, gaps) in zip(self.limits, self.clearances(sampling, s, z0, metrics), strict=True):
-            place = () if x is None else (float(x[gaps.argmin()]), "t_s" if unit == "ohm" else "f_hz")
-            margins.append(Margin(name, float(gaps.min()), unit, *place))
+        clearances = self.clearances(sampling, s, z0, metrics)
+        for (name, unit), (x, room), gap in zip(self.limits, clearances, self.gaps, strict=True):
+            margin = Margin(name, float(room.min()), unit)
+            if x is not None:
+                margin = replace(margin, place=float(x[room.argmin()]), axis="t_s" if unit == "ohm" else "f_hz")
+            if unit == "ohm" and 0 <= margin.margin < tdr_doubt:
+                gap = f"the data leaves the TDR uncertain by {rounded(tdr_doubt, 2)} ohm"
+            # What the data does show may already break the limit. A missing notch or a cut iRL shows nothing.
+            is_broken = margin.margin < 0 and (x is not None or (unit == "Hz" and metrics["notch_found"]))
+            margins.append(margin if is_broken else replace(margin, undecided=gap))
         return margins
+
+
+def _forbids_notches(limit: ScalarLimit) -> bool:
+    return limit.metric in ("notch_hz", "first_notch_hz") and not limit.upper
+
+
+def _scalar_margin(limit: ScalarLimit, metrics: Mapping[str, Any], band: np.ndarray, xp: Any) -> Any:
+    if _forbids_notches(limit):
+        return limit.margin(metrics["first_notch_hz"])
+    margin = limit.margin(metrics[limit.metric])
+    if limit.metric in ("notch_hz", "first_notch_hz"):
+        # An upper limit asks for a notch, so a path with none breaks it.
+        return xp.where(metrics["notch_found"] > 0, margin, -abs(limit.bound - band[-1]) - 1)
+    return margin

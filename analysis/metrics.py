@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -13,9 +14,11 @@ from ..compiler.settings import PortKey
 from ..compiler.units import FREQUENCY, NUMBER, RESISTANCE, Dimension, show
 from ..runtime.irl import FLOOR, STEP, IrlWeights, decibels
 from ..runtime.tdr import EdgeGrid
-from .options import Quantity, edge_grid, edge_time, irl_weights, positive, thru_ports, warn
+from .channel import Channel
+from .notches import deepest_notch, first_notch
+from .options import Quantity, edge_grid, edge_time, irl_weights, positive, warn
+from .paths import measured_ends
 
-NOTCH_PROMINENCE_DB = 3.0
 # S indexed by [row, column], as an array or a dict. Each entry has frequency last, and designs on any other axes.
 Entries = Any
 
@@ -36,6 +39,7 @@ METRICS = {
     "crosstalk_db": Metric("Worst crosstalk", "dB", NUMBER),
     "tdr_min_ohm": Metric("TDR minimum", "ohm", RESISTANCE),
     "tdr_max_ohm": Metric("TDR maximum", "ohm", RESISTANCE),
+    "first_notch_hz": Metric("First notch", "Hz", FREQUENCY),
 }
 
 
@@ -53,19 +57,25 @@ class Conditions:
 class Meter:
     """Conditions resolved for one set of ports and one band."""
 
-    def __init__(self, port_names: Sequence[str], band: np.ndarray, f_limit: float, conditions: Conditions) -> None:
-        self.band, self._f_limit, self._t_stop = band, f_limit, conditions.t_stop
-        self.near, self.far = thru_ports(port_names, conditions.thru)
+    def __init__(self, channel: Channel, conditions: Conditions, f_shared: float = math.inf) -> None:
+        port_names, f_limit = channel.port_names, channel.f_limit
+        self.band, self._f_limit, self._t_stop = channel.frequency, f_limit, conditions.t_stop
+        self.near, self.far = channel.path(conditions.thru)
+        self.undriven, self.partners = channel.undriven, channel.partners
+        self.reflections = measured_ends((self.near, self.far), self.undriven)
         self.others = [port for port in range(len(port_names)) if port not in (self.near, self.far)]
-        self.couplings = [(victim, other) for victim in sorted({self.near, self.far}) for other in self.others]
+        aggressors = [port for port in self.others if port not in self.undriven]
+        self.couplings = [(victim, other) for victim in sorted({self.near, self.far}) for other in aggressors]
         self.rise_time = edge_time(conditions.rise_time, f_limit)
-        f_max = conditions.f_max
-        if f_max is None and f_limit < IrlWeights.f_max:
-            f_max = f_limit // STEP * STEP
-            warn(f"the data ends at {show(f_limit, FREQUENCY)}, so iRL is not comparable with the usual 24 GHz figure")
-        self.irl = irl_weights(conditions.fb, None, None, f_max, f_limit) if f_limit >= STEP else None
+        f_max, self.top = conditions.f_max, min(f_limit, f_shared)
+        self.irl_is_cut = f_max is None and self.top < IrlWeights.f_max
+        if self.irl_is_cut:
+            f_max = self.top // STEP * STEP
+            warn(f"the data ends at {show(self.top, FREQUENCY)}, so iRL is not comparable with the usual 24 GHz figure")
+        self.irl = irl_weights(conditions.fb, None, None, f_max, f_limit) if self.top >= STEP else None
         self.nyquist = positive(conditions.fb or IrlWeights.fb, FREQUENCY, "fb") / 2
         self._samplings: dict[EdgeGrid, Sampling] = {}
+        channel.note_use(0, self.reach)
 
     @property
     def reach(self) -> float:
@@ -78,10 +88,10 @@ class Meter:
         through, nyquist = self.near != self.far, self.nyquist <= self._f_limit
         present = {
             "irl_db": self.irl is not None,
-            **dict.fromkeys(("notch_hz", "notch_db", "notch_found"), through),
+            **dict.fromkeys(("notch_hz", "notch_db", "notch_found", "first_notch_hz"), through),
             "il_nyquist_db": through and nyquist,
             "rl_nyquist_db": nyquist,
-            "crosstalk_db": bool(self.others),
+            "crosstalk_db": bool(self.couplings),
         }
         return [name for name in METRICS if present.get(name, True)]
 
@@ -143,38 +153,16 @@ class Sampling:
             "tdr_max_ohm": tdr.max(-1),
         }
         if meter.irl:
-            figures["irl_db"] = meter.irl.irl_db(s[a, a][..., self.irl_index], s[b, b][..., self.irl_index], xp)
+            first, second = (s[end, end][..., self.irl_index] for end in meter.reflections)
+            figures["irl_db"] = meter.irl.irl_db(first, second, xp)
         if a != b:
-            notch = deepest_notch(meter.band, _power(s[b, a][..., : len(meter.band)]), xp)
-            figures.update(zip(("notch_hz", "notch_db", "notch_found"), notch, strict=True))
-        if meter.others:
+            power = _power(s[b, a][..., : len(meter.band)])
+            figures["notch_hz"], figures["notch_db"], figures["notch_found"] = deepest_notch(meter.band, power, xp)
+            figures["first_notch_hz"] = first_notch(meter.band, power, xp)
+        if meter.couplings:
             figures["crosstalk_db"] = 10 * xp.log10(self.crosstalk(s, xp).max(-1) + FLOOR)
         return {name: figures[name] for name in self._names}
 
 
 def _power(s: Any) -> Any:
     return s.real**2 + s.imag**2
-
-
-def deepest_notch(f: np.ndarray, power: Any, xp: Any = np) -> tuple[Any, Any, Any]:
-    """The frequency and level of the lowest dip that stands out on both sides, and whether there is one.
-
-    With none, the lowest point of the band stands in. Near a zero |S|² is a parabola, which refines both figures.
-    """
-    # A point that stands out has a dip at or below it that does too, so the lowest such point is that dip.
-    rising, falling = (xp.maximum.accumulate(power[..., ::way], axis=-1)[..., ::way] for way in (1, -1))
-    dips = power * 10 ** (NOTCH_PROMINENCE_DB / 10) < xp.minimum(rising, falling)
-    found = dips.any(-1)
-    lowest = xp.argmin(xp.where(dips | ~found[..., None], power, np.inf), axis=-1)
-    around = xp.clip(lowest[..., None] + np.arange(-1, 2), 0, len(f) - 1)
-    f0, f1, f2 = xp.moveaxis(xp.asarray(f)[around], -1, 0)
-    p0, p1, p2 = xp.moveaxis(xp.take_along_axis(power, around, -1), -1, 0)
-    inside = (f0 < f1) & (f1 < f2)
-    left, right = xp.where(inside, f1 - f0, 1), xp.where(inside, f2 - f1, 1)
-    curve = ((p2 - p1) / right + (p0 - p1) / left) / (left + right)
-    slope = (p2 - p1) / right - curve * right
-    bowl = inside & (curve > 0)
-    shift = xp.where(bowl, -slope / (2 * xp.where(bowl, curve, 1)), 0)
-    # Where the parabola dips below zero, the grid is too coarse to say more than "at least this deep".
-    floor = p1 + slope * shift / 2
-    return f1 + shift, 10 * xp.log10(xp.where(floor > 0, floor, p1) + FLOOR), found * 1.0

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..compiler.faults import InputError
 from ..compiler.settings import PortKey, find_port
-from .channel import Channel, through_partners
+from ..compiler.units import counted
+from .channel import Channel
 from .network import Network
 from .options import warn
 
@@ -19,7 +20,7 @@ Pairs = str | Sequence[Sequence[PortKey]]
 _MODE_NAMES = {"differential": r"(?i)diff\w*|D\d+_\d+", "common": r"(?i)comm\w*|C\d+_\d+"}
 
 
-def differential_ports(network: Network) -> list[int]:
+def differential_ports(network: Channel) -> list[int]:
     """The numbers of the differential ports of data that is already mixed-mode; empty for any other data."""
     modes = {
         mode: [number for number, name in enumerate(network.port_names, 1) if re.fullmatch(pattern, name)]
@@ -33,8 +34,8 @@ def pairs_text(pairs: Sequence[Sequence[int]]) -> str:
 
 
 def suggest_pairs(network: Network) -> list[tuple[int, int]] | None:
-    """Find the through lines, and pair those that couple most. Each line's lower port is taken as its near end."""
-    partners = through_partners(network.s)
+    """Find the through lines, and pair those that couple most."""
+    partners = network.partners
     lines = [(port, other) for port, other in enumerate(partners) if port < other and partners[other] == port]
     if 2 * len(lines) != len(partners) or len(lines) % 2:
         return None
@@ -42,8 +43,46 @@ def suggest_pairs(network: Network) -> list[tuple[int, int]] | None:
     while lines:
         line = lines.pop(0)
         mate = lines.pop(int(np.argmax([power[np.ix_(line, other)].sum() for other in lines])))
+        if _runs_backward(network.s, line, mate):
+            mate = mate[1], mate[0]
         pairs += [(line[0], mate[0]), (line[1], mate[1])]
     return pairs
+
+
+def _runs_backward(s: np.ndarray, line: tuple[int, int], mate: tuple[int, int]) -> bool:
+    """Whether the mate's higher port plainly lies beside the line's lower one.
+
+    While the lines are short, crosstalk goes as jω·(Cm + Lm) at the near end and as jω·(Cm − Lm) at the far end.
+    """
+    through = s[:, line[1], line[0]]
+    short = np.logical_and.accumulate(np.abs(np.angle(through)) < 0.5) & (np.abs(through) > 0.8)
+    lower, higher = (s[short, port, line[0]].imag.sum() for port in mate)
+    return bool(higher > 1e-3 * max(short.sum(), 1) and higher - lower > 0.3 * higher)
+
+
+def pairs_fit(channel: Channel, pairs: Pairs) -> bool:
+    """Whether the channel has every port that the pairs name, and is not yet mixed-mode."""
+    if differential_ports(channel):
+        return False
+    if isinstance(pairs, str) and pairs == "auto":
+        return suggest_pairs(_as_network(channel, channel.s)) is not None
+    try:
+        _named_pairs(channel.port_names, pairs)
+    except InputError:
+        return False
+    return True
+
+
+def _named_pairs(port_names: Sequence[str], pairs: Pairs) -> list[tuple[int, int]]:
+    groups = (
+        [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")] if isinstance(pairs, str) else pairs
+    )
+    if any(len(group) != 2 for group in groups):
+        raise InputError.about(f"'{pairs}' is not a list of pairs", "write plus,minus for each port, as in 1,3:2,4")
+    found = [(find_port(port_names, plus), find_port(port_names, minus)) for plus, minus in groups]
+    if len({port for pair in found for port in pair}) < 2 * len(found):
+        raise InputError.about("a port is in two pairs", "use each port once")
+    return found
 
 
 def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
@@ -58,14 +97,7 @@ def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
             f"'{network.name}' is paired as {pairs_text(suggested)}, from its through paths; name the pairs to be sure"
         )
         return suggested
-    groups = (
-        [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")] if isinstance(pairs, str) else pairs
-    )
-    if any(len(group) != 2 for group in groups):
-        raise InputError.about(f"'{pairs}' is not a list of pairs", "write plus,minus for each port, as in 1,3:2,4")
-    found = [(find_port(network.port_names, plus), find_port(network.port_names, minus)) for plus, minus in groups]
-    if len({port for pair in found for port in pair}) < 2 * len(found):
-        raise InputError.about("a port is in two pairs", "use each port once")
+    found = _named_pairs(network.port_names, pairs)
     if suggested and not set(map(frozenset, found)) <= set(map(frozenset, suggested)):
         warn(f"'{network.name}' is paired as {pairs_text(found)}, but its data suggests {pairs_text(suggested)}")
     return found
@@ -84,7 +116,7 @@ def _modes(network: Network, found: list[tuple[int, int]]) -> Network:
     matrix, each = modes.reshape(-1, len(z0)), z0[[plus for plus, _ in found]]
     names = tuple(f"{mode}{plus + 1}_{minus + 1}" for mode in "DC" for plus, minus in found)
     s = matrix @ network.renormalized(z0).s @ matrix.T
-    return Network(network.frequency, s, np.concatenate([2 * each, each / 2]), names, network.name)
+    return Network(network.frequency, s, np.concatenate([2 * each, each / 2]), names, network.name, network.dc)
 
 
 def differential(network: Network, pairs: Pairs) -> Network:
@@ -92,25 +124,67 @@ def differential(network: Network, pairs: Pairs) -> Network:
     return both.select(range(1, len(both.z0) // 2 + 1))
 
 
-def regrouped(channel: Channel, pairs: Pairs | None, ports: Sequence[PortKey] | None) -> Channel:
-    """A channel's differential ports, or the chosen ones. With both, `ports` may also name common-mode ones."""
+def _as_network(channel: Channel, s: np.ndarray) -> Network:
+    return Network(np.arange(len(s)), s, channel.z0, channel.port_names, channel.name)
 
-    def wrapped(s: np.ndarray) -> Network:
-        return Network(np.arange(len(s)), s, channel.z0, channel.port_names, channel.name)
 
-    found = read_pairs(wrapped(channel.s), pairs) if pairs else []
+def regrouped(
+    channel: Channel, pairs: Pairs | None, ports: Sequence[PortKey] | None, z0: float | None = None
+) -> Channel:
+    """A channel's differential ports, or the chosen ones. With both, `ports` may also name common-mode ones.
 
-    def convert(s: np.ndarray) -> Network:
-        return (_modes(wrapped(s), found) if found else wrapped(s)).select(ports or range(1, len(found) + 1))
+    `z0` then renormalises the ports that are left.
+    """
+    if not (pairs or ports or z0):
+        return channel
+    found = read_pairs(_as_network(channel, channel.s), pairs) if pairs else []
 
-    first = convert(channel.s[:1])
-    return replace(
-        channel,
-        port_names=first.port_names,
-        z0=first.z0,
-        sample=lambda f: convert(channel.sample(f)).s,
-        path_length=lambda near, far: None,
-    )
+    def convert(network: Network) -> Network:
+        if found:
+            network = _modes(network, found)
+        if found or ports:
+            network = network.select(ports or range(1, len(found) + 1))
+        return network.renormalized(z0) if z0 else network
+
+    return convert(channel) if isinstance(channel, Network) else _Regrouped(channel, convert, bool(pairs or ports))
+
+
+class _Regrouped(Channel):
+    """A circuit seen through other ports, at whatever frequencies it is asked for."""
+
+    def __init__(self, inner: Channel, convert: Callable[[Network], Network], moved: bool) -> None:
+        self._inner, self._convert, self._moved = inner, convert, moved
+        whole = convert(_as_network(inner, inner.s))
+        self.name, self.frequency = inner.name, inner.frequency
+        self.port_names, self.z0, self.s = whole.port_names, whole.z0, whole.s
+
+    def sample(self, frequency: Any) -> np.ndarray:
+        return self._convert(_as_network(self._inner, self._inner.sample(frequency))).s
+
+    @property
+    def f_limit(self) -> float:
+        return self._inner.f_limit
+
+    @property
+    def delay(self) -> float:
+        return self._inner.delay
+
+    @property
+    def sources(self) -> Sequence[Network]:
+        return self._inner.sources
+
+    @property
+    def low_band(self) -> np.ndarray:
+        return self._convert(_as_network(self._inner, self._inner.low_band)).s
+
+    def require_valid(self, f_max: float) -> None:
+        self._inner.require_valid(f_max)
+
+    def note_use(self, low: float, high: float) -> None:
+        self._inner.note_use(low, high)
+
+    def path_length(self, near: int, far: int) -> float | None:
+        return None if self._moved else self._inner.path_length(near, far)
 
 
 def with_port_count(network: Network, count: int, what: str) -> Network:
@@ -126,4 +200,4 @@ def with_port_count(network: Network, count: int, what: str) -> Network:
     if len(network.z0) == 2 * count and not chosen and suggest_pairs(network):
         return differential(network, "auto")
     remedy = "choose its ports with --ports, or make it differential with --pairs such as 1,3:2,4"
-    raise InputError.about(f"'{network.name}' has {len(network.z0)} ports, and {what} {count}", remedy)
+    raise InputError.about(f"'{network.name}' has {counted(len(network.z0), 'port')}, and {what} {count}", remedy)

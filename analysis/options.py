@@ -37,7 +37,7 @@ def positive(value: Quantity, dimension: Dimension, what: str) -> float:
 
 
 def frequency_array(frequency: Any) -> np.ndarray:
-    f = np.atleast_1d(np.asarray(frequency, dtype=float))
+    f = np.array(frequency, dtype=float, ndmin=1)
     if f.ndim != 1 or not f.size or not (np.isfinite(f) & (f >= 0)).all():
         raise InputError.about("frequencies must be a list of numbers, none negative", "give them in Hz")
     return f

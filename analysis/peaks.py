@@ -49,3 +49,19 @@ def resonances_in(f: np.ndarray, s: np.ndarray, kind: str, prominence_db: float 
         width = float(np.diff(np.interp([low[0], high[0]], np.arange(len(f)), f))[0])
         peaks.append(Peak(centre, float(level[place]), float(depth), centre / width))
     return peaks
+
+
+def looked_closer(peak: Peak, f: np.ndarray, s: np.ndarray, kind: str) -> Peak:
+    """The same peak, from a fine grid around it."""
+    sign, power = (-1 if kind in ("il", "rl") else 1), np.abs(s) ** 2
+    place = int(np.argmax(sign * power))
+    if place in (0, len(f) - 1):
+        return peak
+    level, around = float(decibels(s[place])), peak.level_db - sign * peak.depth_db
+    inside = sign * power > sign * (power[place] + 10 ** (around / 10)) / 2
+    outside = np.flatnonzero(~inside)
+    low, high = outside[outside < place].max(initial=0), outside[outside > place].min(initial=len(f) - 1)
+    left, middle, right = (power[place - 1 : place + 2] + 1e-300) ** -sign
+    curvature = left - 2 * middle + right
+    centre = f[place] + (f[place + 1] - f[place]) * ((left - right) / (2 * curvature) if curvature > 0 else 0)
+    return Peak(float(centre), level, abs(level - around), float(centre / (f[high - 1] - f[low])))

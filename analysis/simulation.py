@@ -12,6 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from ..compiler.circuit import Circuit
+from ..compiler.degeneracy import shorting_params
 from ..compiler.faults import InputError
 from ..compiler.plan import Z_UNIT
 from ..compiler.planner import plan_circuit
@@ -19,16 +20,22 @@ from ..compiler.program import Program, Scalars, build_program
 from ..compiler.requirements import Validator
 from ..compiler.settings import PortKey, find_param, find_port, read_setting
 from ..compiler.timing import Timing
+from ..compiler.units import FREQUENCY, INDUCTANCE, LENGTH, RESISTANCE, TIME, Dimension, show
+from ..runtime.derivative import with_slope_beside_zero
 from ..runtime.engine import Engine, Solver, aligned_empty, is_traced
-from ..runtime.setup import find_device
+from ..runtime.setup import find_device, require_float64
 from ..runtime.threads import in_parallel
 from .channel import Channel
+from .doubt import check_tdr
 from .mixed_mode import Pairs, regrouped
 from .network import Network
-from .options import Quantity, edge_grid, edge_time, frequency_array, irl_weights, thru_ports
+from .options import Quantity, edge_grid, edge_time, frequency_array, irl_weights, warn
+from .paths import choose_path
 
 Params = Mapping[str, Any]
 _CACHED_GRIDS = 16
+# Each adds about 1e-7 of a port's impedance at 1 GHz: far above the solver's trace of loss, and far below notice.
+_NUDGES: dict[Dimension | None, float] = {INDUCTANCE: 1e-15, RESISTANCE: 1e-5, LENGTH: 3e-9, TIME: 1e-17}
 
 
 class Simulation:
@@ -67,7 +74,7 @@ class Simulation:
 
     @property
     def z0(self) -> np.ndarray:
-        return self.port_impedances({})
+        return self.port_impedances({}).copy()
 
     @property
     def f_limit(self) -> float:
@@ -78,6 +85,7 @@ class Simulation:
         """S-parameters, shaped (…, frequencies, ports, ports). Array values in `params` give the leading axes."""
         f = self.circuit.frequency if frequency is None else frequency_array(frequency)
         self.require_data(f)
+        self.note_use(f.min(), f.max())
         return self._evaluate(self.values(params, f.max()), f, lambda s, z0, xp: s)
 
     def irl(
@@ -92,8 +100,9 @@ class Simulation:
     ) -> jax.Array:
         """Integrated return loss in dB. Defaults: ports 1 and 2, fb 32 GBd, ft 9.46 GHz, fr and f_max 24 GHz."""
         weights = irl_weights(fb, ft, fr, f_max, self.f_limit)
-        a, b = thru_ports(self.port_names, ports)
+        a, b = self.path(ports)
         values = self.values(params, weights.f_max)
+        self.note_use(weights.frequency[0], weights.f_max)
         return self._evaluate(values, weights.frequency, lambda s, z0, xp: weights.irl_db(s[:, a, a], s[:, b, b], xp))
 
     def tdr(
@@ -108,6 +117,9 @@ class Simulation:
         index, values = find_port(self.port_names, port), self.values(params, 0)
         grid = edge_grid(edge_time(rise_time, self.f_limit), t_stop, float(self.delay(values).max()), self.f_limit)
         self.require_physical(values, 1 / grid.rise_time)
+        self.note_use(0, 1 / grid.rise_time)
+        if self.networks:
+            check_tdr(self.channel(), index, grid)
         z = self._evaluate(values, grid.frequency, lambda s, z0, xp: grid.impedance(s[:, index, index], z0[index], xp))
         return grid.time.copy(), z
 
@@ -115,20 +127,26 @@ class Simulation:
         self, params: Params | None = None, *, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None
     ) -> Channel:
         """One design, for the analyses that treat circuits and measured data alike."""
-        values = self.values(self.design(params), 0)
-        z0, delay = self.port_impedances(values), float(self.delay(values))
-        channel = Channel(
-            self.name,
-            self.port_names,
-            z0,
-            self.circuit.frequency,
-            lambda f: self.host_s(values, self.solver(f)),
-            delay,
-            self.f_limit,
-            lambda f_max: self.require_physical(values, f_max),
-            lambda near, far: self.timing.path_length(near, far, values),
-        )
-        return regrouped(channel, pairs, ports) if pairs or ports else channel
+        return regrouped(_Design(self, self.values(self.design(params), 0)), pairs, ports)
+
+    def path(self, ports: Sequence[PortKey] | None = None) -> tuple[int, int]:
+        """The indices of the two ends of the path under study."""
+        return choose_path(self.name, self.port_names, ports, lambda: self._low_band)
+
+    @cached_property
+    def _low_band(self) -> np.ndarray:
+        return self.channel().low_band
+
+    def note_use(self, low: float, high: float) -> None:
+        """Warns if a fitted circuit is used outside the band that it was fitted in."""
+        if self.circuit.fitted_band is None:
+            return
+        start, stop = self.circuit.fitted_band
+        # Data never reaches DC, and a circuit is trusted there if the gap is a small part of the band.
+        if high > 1.02 * stop or (low < 0.98 * start and start > 0.1 * stop):
+            band = f"from {show(start, FREQUENCY)} to {show(stop, FREQUENCY)}"
+            used = f"up to {show(high, FREQUENCY, 3)}" if high > 1.02 * stop else "below that"
+            warn(f"'{self.name}' was fitted {band}, but is used {used}: figures outside that band are extrapolated")
 
     def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
         """One design's S-parameters as a Network, which can be written to a file or handed to scikit-rf."""
@@ -148,6 +166,8 @@ class Simulation:
         for name, value in params.items():
             param = find_param(self.circuit, name)
             xp = jnp if is_traced(value) else np
+            if xp is jnp:
+                require_float64()
             array = xp.asarray(value)
             if array.dtype.kind == "U":
                 array = np.reshape([read_setting(param, str(text)) for text in array.flat], array.shape)
@@ -195,7 +215,7 @@ class Simulation:
 
     def delay(self, values: Params) -> np.ndarray:
         """For each design, the longest one-way delay."""
-        return self.timing.longest(_concrete(values)) + sum(network.delay for network in self.networks)
+        return self.timing.longest(_concrete(values)) + sum(network.echo_delay for network in self.networks)
 
     def port_impedances(self, values: Params, xp: Any = np) -> Any:
         names = tuple(values)
@@ -238,10 +258,28 @@ class Simulation:
             remedy = "look for an extreme value, or a fitted model used outside its band"
             raise InputError.about(f"the S-parameters of '{self.name}' overflow at {first:g} Hz", remedy)
 
+    @cached_property
+    def nudges(self) -> dict[str, float]:
+        """How far from zero a slope is taken, for the params that could close a loop of shorts.
+
+        At zero the loop's current is undetermined, but S still has a slope on the side where the values are physical.
+        """
+        params = self.circuit.params
+        return {name: _NUDGES.get(params[name].dimension, 1e-7) for name in shorting_params(self.circuit) & set(params)}
+
     def graph_s(self, values: Params, solver: Solver) -> jax.Array:
-        scale, offset = wave_map(self.port_impedances(values, jnp))
-        s = solver.graph(values) * scale[..., None] + offset[..., None]
-        return jnp.moveaxis(jax.lax.complex(s.re, s.im), -1, 0)
+        require_float64()
+
+        def solve(moving: Params) -> jax.Array:
+            design = {**values, **moving}
+            scale, offset = wave_map(self.port_impedances(design, jnp))
+            s = solver.graph(design) * scale[..., None] + offset[..., None]
+            return jnp.moveaxis(jax.lax.complex(s.re, s.im), -1, 0)
+
+        moving = {name: value for name, value in values.items() if is_traced(value)}
+        if self.nudges.keys().isdisjoint(moving):
+            return solve(moving)
+        return with_slope_beside_zero(solve, moving, {name: self.nudges.get(name, 0.0) for name in moving})
 
     def _evaluate(self, values: Params, f: np.ndarray, finish: Callable[[Any, Any, Any], Any]) -> jax.Array:
         """`finish(s, z0, xp)` for each design."""
@@ -252,6 +290,12 @@ class Simulation:
             def traced(design: Params) -> Any:
                 return finish(self.graph_s(design, solver), self.port_impedances(design, jnp), jnp)
 
+            if self.device_name:
+                # Under jit, only a constraint moves the work from JAX's default device.
+                here = jax.sharding.SingleDeviceSharding(self.device)
+                values = {
+                    name: jax.lax.with_sharding_constraint(x, here) if is_traced(x) else x for name, x in values.items()
+                }
             if not shape:
                 return traced(values)
             rows = {name: jnp.broadcast_to(value, shape).ravel() for name, value in values.items()}
@@ -268,7 +312,53 @@ class Simulation:
             result, head = aligned_empty(shape + result.shape, result.dtype), result
             result[first] = head
             in_parallel(lambda index: result.__setitem__(index, one(index)), others)
-        return jax.device_put(result, self.device, may_alias=True)
+        with jax.enable_x64(True):
+            return jax.device_put(result, self.device, may_alias=True)
+
+
+class _Design(Channel):
+    """A circuit with its params set."""
+
+    def __init__(self, simulation: Simulation, values: Params) -> None:
+        self._simulation, self._values = simulation, values
+        self.name, self.port_names, self.frequency = (
+            simulation.name,
+            simulation.port_names,
+            simulation.circuit.frequency,
+        )
+        self.z0 = simulation.port_impedances(values).copy()
+
+    @cached_property
+    def s(self) -> np.ndarray:  # type: ignore[override]
+        return self._simulation.host_s(self._values, self._simulation.solver(self.frequency))
+
+    def sample(self, frequency: Any) -> np.ndarray:
+        return self._simulation.host_s(self._values, self._simulation.solver(frequency_array(frequency)))
+
+    @property
+    def f_limit(self) -> float:
+        return self._simulation.f_limit
+
+    @cached_property
+    def delay(self) -> float:
+        return float(self._simulation.delay(self._values))
+
+    @property
+    def sources(self) -> Sequence[Network]:
+        return self._simulation.networks
+
+    @cached_property
+    def low_band(self) -> np.ndarray:
+        return self.sample(self.frequency[-1] * np.geomspace(1e-4, 1, 64))
+
+    def require_valid(self, f_max: float) -> None:
+        self._simulation.require_physical(self._values, f_max)
+
+    def note_use(self, low: float, high: float) -> None:
+        self._simulation.note_use(low, high)
+
+    def path_length(self, near: int, far: int) -> float | None:
+        return self._simulation.timing.path_length(near, far, self._values)
 
 
 def _concrete(values: Params) -> Params:

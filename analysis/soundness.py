@@ -22,11 +22,14 @@ def largest_gain(s: np.ndarray) -> np.ndarray:
     return np.linalg.svd(s, compute_uv=False)[:, 0]
 
 
-def warn_if_unsound(network: Network) -> None:
+def warn_if_unsound(network: Network, name: str) -> None:
     gain, asymmetry = largest_gain(network.s), np.abs(network.s - network.s.mT).max((1, 2))
     if gain.max() > 1 + _GAIN_TOLERANCE:
         at = show(network.frequency[gain.argmax()], FREQUENCY)
-        warn(f"'{network.name}' is not passive: its largest singular value is {gain.max():.4g} at {at}")
-    if asymmetry.max() > _ASYMMETRY_TOLERANCE:
+        warn(f"'{name}' is not passive: its largest singular value is {gain.max():.4g} at {at}")
+    if network.undriven:
+        ports = ", ".join(str(port + 1) for port in network.undriven)
+        warn(f"'{name}' is a one-path file: port {ports} was never driven, so its zeros are left out of every figure")
+    elif asymmetry.max() > _ASYMMETRY_TOLERANCE:
         at = show(network.frequency[asymmetry.argmax()], FREQUENCY)
-        warn(f"'{network.name}' is not reciprocal: S and its transpose differ by {asymmetry.max():.2g} at {at}")
+        warn(f"'{name}' is not reciprocal: S and its transpose differ by {asymmetry.max():.2g} at {at}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from ..compiler import limits
 from ..compiler.mask import Mask
 from ..runtime.tdr import EdgeGrid
-from .channel import Channel, through_partners
+from .channel import Channel
 from .compliance import Judge, Margin
+from .doubt import check_tdr
 from .metrics import Conditions, Meter
 from .options import warn
 from .soundness import largest_gain
@@ -30,10 +32,11 @@ class Survey:
     largest_gain: float  # the largest singular value of S; above one, the network is not passive
     judge: Judge
     margins: list[Margin]
+    tdr_doubt: float = 0.0  # how far sampled data leaves the path's TDR open, in ohm
 
     @property
     def passed(self) -> bool:
-        return all(margin.margin >= 0 for margin in self.margins)
+        return all(margin.passed for margin in self.margins)
 
     def summary(self) -> dict[str, Any]:
         channel, f = self.channel, self.channel.frequency
@@ -43,6 +46,7 @@ class Survey:
             "frequency": {"start_hz": float(f[0]), "stop_hz": float(f[-1]), "points": len(f)},
             **self.metrics,
             **self.meter.describe(),
+            **({"tdr_doubt_ohm": self.tdr_doubt} if channel.sources else {}),
             "max_singular_value": self.largest_gain,
             **(
                 {"limits": [margin.summary() for margin in self.margins], "passed": self.passed} if self.margins else {}
@@ -50,33 +54,31 @@ class Survey:
         }
 
 
-def survey(channel: Channel, conditions: Conditions, mask: Mask) -> Survey:
-    meter = Meter(channel.port_names, channel.frequency, channel.f_limit, conditions)
+def survey(channel: Channel, conditions: Conditions, mask: Mask, f_shared: float = math.inf) -> Survey:
+    """`f_shared` is the top of a band that other channels share, which iRL keeps within."""
+    meter = Meter(channel, conditions, f_shared)
     channel.require_valid(meter.reach)
-    sampling = meter.sampling(channel.delay)
-    s = np.moveaxis(channel.sample(sampling.frequency), 0, -1)
+    judge, sampling = Judge(mask, meter), meter.sampling(channel.echo_delay)
+    ports, edge = range(len(channel.z0)), sampling.edge
+    # Only reflections and the path itself are needed off the channel's own grid.
+    s = {(row, column): channel.s[:, row, column] for row, column in judge.needed}
+    s |= channel.entries(sampling.frequency, {(meter.far, meter.near), *((port, port) for port in ports)})
     metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}
-    reflections = np.einsum("iif->if", s)[:, sampling.edge_index]
-    _check_wrapping(channel, sampling.edge, reflections)
+    reflections = np.array([s[port, port][sampling.edge_index] for port in ports])
+    _check_wrapping(channel, edge, reflections)
 
-    partner = through_partners(channel.s)[meter.near]
-    if conditions.thru is None and meter.others and partner != meter.far:
-        warn(f"port 1 leads to port {partner + 1}, but the figures are for ports 1 and 2; use --thru 1,{partner + 1}")
-    tdr = sampling.edge.impedance(reflections, channel.z0[:, None])
-    judge = Judge(mask, meter)
-    margins = judge.margins(sampling, s, channel.z0, metrics)
-    return Survey(
-        channel, meter, metrics, sampling.edge.time, tdr, float(largest_gain(channel.s).max()), judge, margins
-    )
+    tdr = edge.impedance(reflections, channel.z0[:, None])
+    doubts = {port: check_tdr(channel, port, edge, tdr[port]) for port in dict.fromkeys(meter.reflections)}
+    margins = judge.margins(sampling, s, channel.z0, metrics, doubts[meter.near])
+    gain = float(largest_gain(channel.s).max())
+    return Survey(channel, meter, metrics, edge.time, tdr, gain, judge, margins, doubts[meter.near])
 
 
 def _check_wrapping(channel: Channel, edge: EdgeGrid, reflections: np.ndarray) -> None:
     finer = replace(edge, oversampling=2)
     if finer.points * len(channel.z0) ** 2 > limits.S_ENTRIES // 10:
         return
-    again = finer.step_response(np.einsum("fii->if", channel.sample(finer.frequency)))
-    error = np.abs(again - edge.step_response(reflections)).max()
+    again = channel.entries(finer.frequency, [(port, port) for port in range(len(channel.z0))])
+    error = np.abs(finer.step_response(np.array(list(again.values()))) - edge.step_response(reflections)).max()
     if error > _WRAP_TOLERANCE:
-        warn(
-            f"the response rings for so long that the TDR's ρ is uncertain by {error:.1g}; raise --t-stop to refine it"
-        )
+        warn(f"the response rings for so long that the TDR's ρ is uncertain by {error:.1g}; a later t_stop refines it")

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .model import Model as Model
     from .model import compile as compile
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Fault": ".compiler.faults",

@@ -48,6 +48,11 @@ def _element_data(part: Sampled, circuit: Circuit, opened: dict[Path, Network]) 
     if len(network.z0) != len(part.nodes):
         cause = f"'{part.name}' has {len(part.nodes)} node(s), and its data {len(network.z0)} port(s)"
         raise InputError.about(cause, "give a node for each port, or make the data differential with `pairs`", at)
+    if network.undriven:
+        cause = (
+            f"'{part.name}' has one-path data, so whatever is reflected into its port {network.undriven[0] + 1} is lost"
+        )
+        warnings.warn(PbtlWarning(Fault(cause, "measure both directions", at, "warning")), stacklevel=2)
     network.require_band(circuit.frequency, f"the Touchstone element '{part.name}'", at)
     return network
 

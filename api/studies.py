@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from .analysis.metrics import Conditions
+from .analysis.options import warn
 from .analysis.simulation import Params, Simulation
 from .analysis.sweep.designs import Designs, make_designs
 from .analysis.sweep.study import Recipe, Study
 from .analysis.sweep.tolerance import draw_designs
-from .compiler.faults import InputError
+from .compiler.faults import InputError, suggest
 from .compiler.mask import Mask
 from .compiler.settings import find_param
 from .formats.csv_reader import read_table
@@ -27,9 +29,21 @@ def open_designs(model: Simulation, vary: Mapping[str, Any] | None, table: Table
     if not isinstance(table, str | os.PathLike):
         return make_designs(model.circuit, dict(table), grid=False)
     file = read_table(table)
-    params = [find_param(model.circuit, name, file.header) for name in file.names]
-    columns = {name: file.column(i, params[i].dimension) for i, name in enumerate(file.names)}
-    return make_designs(model.circuit, columns, grid=False)
+    columns, remarks = {}, {}
+    for index, name in enumerate(file.names):
+        alike = [known for known in model.circuit.params if known.lower() == name.lower()]
+        text = None if alike else file.remarks(index)
+        if text is not None:
+            remarks[name] = text
+            continue
+        param = find_param(model.circuit, alike[0] if len(alike) == 1 else name, file.header)
+        if param.name in columns:
+            raise InputError.about(f"'{param.name}' has two columns", "keep one of them", file.header)
+        columns[param.name] = file.column(index, param.dimension)
+    for name in remarks:
+        if suggest(name, model.circuit.params, "params").endswith("?"):
+            warn(f"the column '{name}' is no param and holds text, so it is carried along as remarks")
+    return replace(make_designs(model.circuit, columns, grid=False), remarks=remarks)
 
 
 def open_study(

@@ -13,7 +13,7 @@ from scipy.stats import norm
 import dense
 import pbtl
 from conftest import BASELINE, CASES, HEAD, quietly, read_csv
-from pbtl.analysis.metrics import deepest_notch
+from pbtl.analysis.notches import deepest_notch
 
 DIVIDER = f"""{HEAD}
 params: {{r: {{value: 10 ohm, tolerance: 50%}}, extra: {{value: 2 ohm, sigma: 0.1 ohm}}}}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,25 @@ class Echo:
     t_s: float
     z_ohm: float
     kind: str  # "dip" or "peak"
-    cause: str | None  # None for a late echo, which has bounced more than once
+    cause: str | None  # None where no first echo explains it
+
+
+class _Source(NamedTuple):
+    """The first echo of one part."""
+
+    owner: str
+    middle: float  # in s
+    span: float
+    area: float  # that it adds to the reflection
+
+    def strength(self, time: float, width: float, sigma: float) -> float:
+        """What it adds to a feature of this width at this time, under an edge of deviation `sigma`."""
+        # A uniform line echoes as one plateau, so it cannot cause a ripple much narrower than itself.
+        if self.span > 3 * width + 2 * sigma:
+            return 0.0
+        spread = np.hypot(sigma, self.span / 12**0.5)
+        offset = (time - self.middle) / spread
+        return float(self.area / spread * np.exp(-(offset**2) / 2)) if abs(offset) < 3 else 0.0
 
 
 def find_echoes(simulation: Simulation, values: Mapping[str, float], survey: Survey) -> list[Echo]:
@@ -33,21 +52,17 @@ def find_echoes(simulation: Simulation, values: Mapping[str, float], survey: Sur
     sources = _sources(simulation, values, meter.near, meter.far, z0)
     echoes = []
     for kind, sign in (("dip", -1), ("peak", 1)):
-        for place in find_peaks(sign * z, height=sign * z0 + _NOTICEABLE * z0, prominence=_NOTICEABLE * z0)[0]:
+        places, found = find_peaks(sign * z, height=(sign + _NOTICEABLE) * z0, prominence=_NOTICEABLE * z0, width=0)
+        for place, width in zip(places, found["widths"] * (survey.time[1] - survey.time[0]), strict=True):
             scores: dict[str, float] = defaultdict(float)
-            for owner, middle, span, area in sources:
-                spread = np.hypot(sigma, span / 12**0.5)
-                offset = (survey.time[place] - middle) / spread
-                scores[owner] += sign * area / spread * np.exp(-(offset**2) / 2) * (abs(offset) < 3)
+            for source in sources:
+                scores[source.owner] += sign * source.strength(survey.time[place], width, sigma)
             cause = max(scores, key=lambda owner: scores[owner], default="")
             echoes.append(Echo(float(survey.time[place]), float(z[place]), kind, cause if scores[cause] > 0 else None))
     return sorted(echoes, key=lambda echo: echo.t_s)
 
 
-def _sources(
-    simulation: Simulation, values: Mapping[str, float], near: int, far: int, z0: float
-) -> list[tuple[str, float, float, float]]:
-    """For each part: the middle and span of its echo in time, and the area that it adds to the reflection."""
+def _sources(simulation: Simulation, values: Mapping[str, float], near: int, far: int, z0: float) -> list[_Source]:
     circuit, found = simulation.circuit, simulation.timing.along(near, far, values)
     path = {arrival.branch for _, arrival in route(found, circuit.ports[far].node)}
     sources = []
@@ -62,5 +77,5 @@ def _sources(
             area = delay * (field.get("z0", z0) / z0 - z0 / field.get("z0", z0)) / 2
         else:
             area = -delay * z0 / field.get("z0", z0) / 2
-        sources.append((cell.owner, 2 * min(times) + delay, 2 * delay, area))
+        sources.append(_Source(cell.owner, 2 * min(times) + delay, 2 * delay, area))
     return sources

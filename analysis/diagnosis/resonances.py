@@ -17,9 +17,9 @@ from ...compiler.expr import Expr, const, param
 from ...compiler.program import evaluate
 from ...compiler.routes import ends
 from ...compiler.timing import cell_delay
-from ..channel import entry_name
 from ..metrics import Meter
-from ..peaks import Peak, resonances_in
+from ..paths import entry_name
+from ..peaks import Peak, looked_closer, resonances_in
 from ..simulation import Simulation
 from ..sweep.study import slopes_of
 
@@ -29,6 +29,8 @@ _LEAST_POINTS = 4000
 _MOST_SIGHTINGS = 128
 _DOMINANT = 0.6
 _NOTCH_DB = 10.0
+_RESOLVED = 8  # points across a peak
+_ZOOM = 128
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ def _is_resonance(sighting: _Sighting, shares: Mapping[str, float], cause: str, 
 def _sightings(simulation: Simulation, values: Mapping[str, float], meter: Meter) -> list[_Sighting]:
     band, ports = meter.band, sorted({meter.near, meter.far})
     f = band if len(band) >= _LEAST_POINTS else np.unique(np.linspace(band[0], band[-1], _LEAST_POINTS))
-    s = np.asarray(simulation.s(values, frequency=f))
+    s = simulation.channel(values).sample(f)
     entries = [("il", meter.far, meter.near)] * (len(ports) - 1) + [("rl", port, port) for port in ports]
     entries += [("crosstalk", victim, other) for victim in ports for other in meter.others]
     found = [
@@ -122,7 +124,32 @@ def _sightings(simulation: Simulation, values: Mapping[str, float], meter: Meter
         for curve, row, column in entries
         for peak in resonances_in(f, s[:, row, column], curve, _PROMINENCE_DB[curve])
     ]
-    return sorted(found, key=lambda sighting: sighting.rank)[:_MOST_SIGHTINGS]
+    found = sorted(found, key=lambda sighting: sighting.rank)[:_MOST_SIGHTINGS]
+    return sorted(_sharpened(simulation, values, f, found), key=lambda sighting: sighting.rank)
+
+
+def _sharpened(
+    simulation: Simulation, values: Mapping[str, float], f: np.ndarray, sightings: list[_Sighting]
+) -> list[_Sighting]:
+    """A peak that the grid hardly resolves is solved again, on ever finer grids around it."""
+    steps = np.interp([sighting.peak.f_hz for sighting in sightings], f, np.gradient(f)).tolist() if sightings else []
+    sightings = list(sightings)
+    for _ in range(4):
+        narrow = [i for i, item in enumerate(sightings) if item.peak.f_hz / item.peak.q < _RESOLVED * steps[i]]
+        if not narrow:
+            break
+        grids = np.array(
+            [sightings[i].peak.f_hz + steps[i] * np.linspace(-_RESOLVED, _RESOLVED, _ZOOM) for i in narrow]
+        )
+        grids = grids.clip(f[0], f[-1])
+        s = simulation.channel(values).sample(grids.ravel()).reshape(*grids.shape, -1, len(simulation.port_names))
+        for i, grid, close in zip(narrow, grids, s, strict=True):
+            item = sightings[i]
+            sightings[i] = replace(
+                item, peak=looked_closer(item.peak, grid, close[:, item.row, item.column], item.curve)
+            )
+            steps[i] *= 2 * _RESOLVED / (_ZOOM - 1)
+    return sightings
 
 
 def _stretched(circuit: Circuit, factors: Mapping[str, Expr]) -> Circuit:
@@ -149,7 +176,8 @@ def _slopes(
     factors = {owner: param(f"stretch {owner}", const(1)) for owner in owners}
     stretched = Simulation(_stretched(simulation.circuit, factors), simulation.networks, simulation.device_name)
     centres = np.array([sighting.peak.f_hz for sighting in sightings])
-    steps = np.array([min(0.05 / sighting.peak.q, 2e-3) for sighting in sightings])
+    # Only very near its extreme is a peak a parabola: a narrow null can sit inside a wide valley.
+    steps = np.array([min(0.01 / sighting.peak.q, 2e-5) for sighting in sightings])
     f = np.minimum(centres[:, None] * (1 + steps[:, None] * [-1, 0, 1]), simulation.f_limit).ravel()
     rows, columns = (np.repeat([getattr(sighting, key) for sighting in sightings], 3) for key in ("row", "column"))
     names = [*(factor.name for factor in factors.values()), *params]
@@ -165,7 +193,7 @@ def _slopes(
         bowl = bowls(stretched.graph_s({**values, **dict(zip(names, x * nominal, strict=True))}, stretched.solver(f)))
         return (bowl[:, 2] - bowl[:, 0]) / 2
 
-    bowl = bowls(np.asarray(simulation.s(values, frequency=f)))
+    bowl = bowls(simulation.channel(values).sample(f))
     curvature = bowl[:, 0] - 2 * bowl[:, 1] + bowl[:, 2]
     return -slopes_of(tilt)(np.ones(len(names))) * (steps / np.where(curvature > 0, curvature, np.inf))[:, None]
 

@@ -17,6 +17,8 @@ from ..twoport import to_admittance, two_port_abcd, unwrapped_from_dc
 def as_two_port(network: Network, least_points: int = 8) -> Network:
     """Against one impedance, and without any DC point, where a line has no phase to measure."""
     network = with_port_count(network, 2, "this extraction needs")
+    if network.undriven:
+        raise InputError.about(f"'{network.name}' is one-path data, and extraction needs all of S", "measure both ways")
     keep = network.frequency > 0
     if keep.sum() < least_points or not np.abs(network.s[keep, 1, 0]).all():
         raise InputError.about(

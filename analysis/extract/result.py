@@ -38,4 +38,5 @@ def two_port_document(
     """A circuit between nodes a and b, over the band of `f`."""
     ports = [{"name": node, "node": node, "z0": float(z)} for node, z in zip("ab", np.broadcast_to(z0, 2), strict=True)]
     grid = {"start": float(f[0]), "stop": float(f[-1]), "points": max(len(f), 401)}
-    return {"format": 1, "name": name, "frequency": grid, "params": dict(params), "ports": ports, "elements": elements}
+    head = {"format": 1, "name": name, "frequency": grid, "fitted_band": {"start": grid["start"], "stop": grid["stop"]}}
+    return {**head, "params": dict(params), "ports": ports, "elements": elements}

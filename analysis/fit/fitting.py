@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...compiler.circuit import Circuit
 from ...compiler.faults import InputError, suggest
-from ...compiler.units import TIME, show
+from ...compiler.units import TIME
 from ..options import Quantity, warn
 from ..simulation import Params, Simulation
 from .objective import MATCHES, Objective, one_hot, residuals
@@ -36,6 +36,7 @@ class FitOptions:
     port_delays: bool = False
     starts: int = STARTS
     seed: int = 0
+    only: Sequence[str] = ()  # the params to move, in place of the bounded ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,12 @@ class FitResult:
     comparisons: list[Comparison] = field(repr=False)
     starts: int  # how many were refined
     seconds: dict[str, float]
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The lowest and highest frequency that was fitted."""
+        grids = [comparison.target.f for comparison in self.comparisons]
+        return float(min(f[0] for f in grids)), float(max(f[-1] for f in grids))
 
     def interval(self, name: str) -> tuple[float, float]:
         """The 95% interval of a param."""
@@ -86,6 +93,10 @@ def run_fit(
     progress: Callable[[int], None] = lambda done: None,
 ) -> FitResult:
     started = time.perf_counter()
+    if simulation.circuit.fitted_band:
+        # This fit gives the circuit a band of its own.
+        circuit = replace(simulation.circuit, fitted_band=None)
+        simulation = Simulation(circuit, simulation.networks, simulation.device_name)
     objective, settings, delay = _set_up(simulation, references, options)
     space, targets = objective.space, objective.targets
     search = Search(objective, options.match, delay)
@@ -154,7 +165,7 @@ def _set_up(
         raise InputError.about("an error in dB is already relative", "leave out --relative, or match complex values")
     circuit, given = simulation.circuit, simulation.design(options.params)
     own = [name for reference in references for name in simulation.design(reference.params)]
-    space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1])
+    space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1], options.only)
     if moving := [port.name for port in circuit.ports if not port.z0.params.isdisjoint(space.names)]:
         raise InputError.about(
             f"the impedance of port '{moving[0]}' is free", "fix it: data is renormalised to the ports"
@@ -179,8 +190,11 @@ def _cautions(space: Space, x: np.ndarray, errors: np.ndarray, groups: list[list
     notes = []
     for name, side in space.at_bounds(x).items():
         index = space.names.index(name)
-        bound = show((space.low if side == "min" else space.high)[index], space.dimensions[index])
-        notes.append(f"'{name}' stopped at its {side}, {bound}; widen the bound, or fix the param there")
+        bound = space.show(name, (space.low if side == "min" else space.high)[index])
+        if (name, side) in space.physical:
+            notes.append(f"'{name}' stopped at {bound}, its physical limit; fix it there, or remove its part")
+        else:
+            notes.append(f"'{name}' stopped at its {side}, {bound}; widen the bound, or fix the param there")
     for group in groups:
         notes.append(f"the data cannot tell apart {', '.join(repr(space.names[i]) for i in group)}; fix one of them")
     grouped = {index for group in groups for index in group}

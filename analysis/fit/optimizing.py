@@ -88,7 +88,7 @@ def run_optimize(
     def value(z: np.ndarray) -> np.ndarray:
         if z[:-1].tobytes() not in known:
             x = np.clip(z[:-1], 0, 1)
-            row = known[z[:-1].tobytes()] = np.nan_to_num(outcomes(x[None])[0], nan=-1e9)
+            row = known[z[:-1].tobytes()] = outcomes(x[None])[0]
             tried.append((merit(row), x))
         return known[z[:-1].tobytes()] - z[-1]
 
@@ -96,7 +96,9 @@ def run_optimize(
 
     def jacobian(z: np.ndarray) -> np.ndarray:
         if z.tobytes() not in jacobians:
-            jacobians[z.tobytes()] = np.column_stack([np.nan_to_num(slopes(z[:-1])), -np.ones(len(scales) + 1)])
+            jacobians[z.tobytes()] = np.column_stack(
+                [slopes(np.clip(z[:-1], 1e-9, 1 - 1e-9)), -np.ones(len(scales) + 1)]
+            )
         return jacobians[z.tobytes()]
 
     floor = (_SAFETY, _SAFETY) if metric else (None, None)

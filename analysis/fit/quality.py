@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.irl import decibels
-from ..channel import entry_kinds, entry_name
+from ..paths import entry_kinds, entry_name
 from ..peaks import resonances_in
 from .objective import Normal
 from .target import Target

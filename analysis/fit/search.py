@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ...compiler.faults import InputError
 from ...runtime.threads import in_parallel
 from .objective import Objective, Piece
 from .target import Target
@@ -173,7 +174,11 @@ class Search:
 
         def compressed(x: np.ndarray) -> np.ndarray:
             cost, gradient, hessian, _ = self._objective.normal(x, match, pieces)
-            if not np.isfinite(cost + hessian.sum()):
+            if np.isfinite(cost) and not np.isfinite(hessian).all():
+                names = np.array(self._objective.space.names)[~np.isfinite(hessian.diagonal())]
+                remedy = "keep its bounds away from a point where an expression has no slope, as sqrt has none at zero"
+                raise InputError.about(f"the circuit has no finite derivative in '{names[0]}'", remedy)
+            if not np.isfinite(cost):
                 jacobians[x.tobytes()] = np.zeros((len(x) + 1, len(x)))
                 return np.full(len(x) + 1, 1e50)
             pull.append(pull[0] if pull else 0.3 * cost * tether)

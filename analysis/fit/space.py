@@ -11,7 +11,7 @@ import numpy as np
 from ...compiler.circuit import Param
 from ...compiler.faults import InputError
 from ...compiler.settings import find_param
-from ...compiler.units import Dimension
+from ...compiler.units import Dimension, show
 from ..simulation import Simulation
 
 # How far a freed param may move, as a factor, on a side where it has no bound.
@@ -26,6 +26,14 @@ class Space:
     high: np.ndarray
     first: np.ndarray  # the guess, in SI
     dimensions: tuple[Dimension | None, ...]
+    slopes: frozenset[str] = frozenset()  # the params that are per hertz
+    physical: frozenset[tuple[str, str]] = frozenset()  # each (name, "min" or "max") that cannot be widened
+
+    def show(self, name: str, value: float, digits: int = 5) -> str:
+        """A bounded solver only approaches zero, so a trace of a value is shown as none."""
+        index = self.names.index(name)
+        negligible = digits > 2 and abs(value) < 1e-7 * (self.high - self.low)[index]
+        return show(0.0 if negligible else value, self.dimensions[index], digits, name in self.slopes)
 
     @property
     def start(self) -> np.ndarray:
@@ -42,7 +50,9 @@ class Space:
     def joined(self, other: Space) -> Space:
         arrays = (np.concatenate([getattr(self, key), getattr(other, key)]) for key in ("low", "high", "first"))
         low, high, first = arrays
-        return Space(self.names + other.names, low, high, first, self.dimensions + other.dimensions)
+        return Space(
+            self.names + other.names, low, high, first, self.dimensions + other.dimensions, self.slopes, self.physical
+        )
 
     def at_bounds(self, x: np.ndarray) -> dict[str, str]:
         sides = zip(self.names, x, strict=True)
@@ -59,23 +69,40 @@ class Space:
 
 
 def free_space(
-    simulation: Simulation, free: Sequence[str], fix: Sequence[str], settings: Mapping[str, float], f_max: float
+    simulation: Simulation,
+    free: Sequence[str],
+    fix: Sequence[str],
+    settings: Mapping[str, float],
+    f_max: float,
+    only: Sequence[str] = (),
 ) -> Space:
-    """The bounded params, with `free` added and `fix` left out. `settings` changes where they start."""
+    """The bounded params or else `only`, with `free` added and `fix` left out. `settings` changes where they start."""
     circuit = simulation.circuit
-    added, removed = ({find_param(circuit, name).name for name in names} for names in (free, fix))
+    added, removed = ({find_param(circuit, name).name for name in names} for names in ([*free, *only], fix))
     if both := added & removed:
         raise InputError.about(f"'{min(both)}' is both free and fixed", "keep one of them")
-    chosen = [p for p in circuit.params.values() if (p.bounded or p.name in added) and p.name not in removed]
+    wanted = added if only else added | {p.name for p in circuit.params.values() if p.bounded}
+    chosen = [p for p in circuit.params.values() if p.name in wanted - removed]
     if not chosen:
-        raise InputError.about("no param is free", "give a param a min and a max, or name it with --free")
-    rows = np.array([_range(simulation, p, settings.get(p.name, p.value), f_max) for p in chosen])
-    return Space(tuple(p.name for p in chosen), rows[:, 0], rows[:, 1], rows[:, 2], tuple(p.dimension for p in chosen))
+        raise InputError.about("no param is free", "give a param a min and a max, or name it as free")
+    low, high, first = np.array([_range(simulation, p, settings.get(p.name, p.value), f_max) for p in chosen]).T
+    physical = frozenset(
+        (p.name, side)
+        for p, *ends in zip(chosen, low - 1e-6 * (high - low), high + 1e-6 * (high - low), strict=True)
+        for side, beyond in zip(("min", "max"), ends, strict=True)
+        if not _is_physical(simulation, p, beyond, f_max)
+    )
+    names, dimensions = tuple(p.name for p in chosen), tuple(p.dimension for p in chosen)
+    return Space(names, low, high, first, dimensions, frozenset(p.name for p in chosen if p.slope), physical)
+
+
+def _is_physical(simulation: Simulation, param: Param, value: float, f_max: float) -> bool:
+    return bool(simulation.validator((param.name,)).valid({param.name: np.float64(value)}, f_max))
 
 
 def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> tuple[float, float, float]:
     def physical(candidate: float) -> bool:
-        return bool(simulation.validator((param.name,)).valid({param.name: np.float64(candidate)}, f_max))
+        return _is_physical(simulation, param, candidate, f_max)
 
     defaults = sorted((value / _DEFAULT_REACH, value * _DEFAULT_REACH))
     ends = []

@@ -11,10 +11,10 @@ from ...compiler.faults import InputError
 from ...compiler.literals import read_quantity
 from ...compiler.mask import read_entry
 from ...compiler.units import FREQUENCY, NUMBER, show
-from ..channel import entry_kinds
 from ..mixed_mode import with_port_count
 from ..network import Network
 from ..options import Quantity, positive
+from ..paths import entry_kinds
 from ..simulation import Params, Simulation
 
 # "1GHz:8GHz", or (low, high); a third item is the band's weight.
@@ -98,12 +98,16 @@ def make_target(
     used = along > 0
     simulation.require_data(f[used])
     s = network.renormalized(simulation.port_impedances(settings)).s[used]
+    each = entry_weights(s, entries, weights)
+    each[:, network.undriven] = 0
+    if not each.any():
+        raise InputError.about(f"the one-path data '{network.name}' has none of these entries", "choose others")
     return Target(
         network.name,
         network.port_names,
         f[used],
         s,
-        along[used, None, None] * entry_weights(s, entries, weights),
+        along[used, None, None] * each,
         settings,
         network.delay,
     )

@@ -34,6 +34,8 @@ def to_dataset(study: Study, designs: Designs, results: Batch) -> xarray.Dataset
     for name, values in designs.values.items():
         dimension = recipe.circuit.params[name].dimension
         coords[name] = (name if designs.grid else "design", values, {"si_unit": dimension.symbol if dimension else ""})
+    for name, texts in designs.remarks.items():
+        coords[name.replace("/", "_")] = ("design", texts)
     if recipe.keep_s:
         names = list(study.simulation.port_names)
         coords |= dict(zip(S_DIMS, (study.meter.band, names, names), strict=True))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ class Designs:
 
     values: Mapping[str, np.ndarray]
     grid: bool
+    remarks: Mapping[str, np.ndarray] = field(default_factory=dict)  # a table's columns of text
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from ...compiler.faults import InputError
+from ...compiler.version import results_digest
 from .designs import Designs
 from .study import Batch, Recipe, Study
 
@@ -49,8 +50,10 @@ def run_batches(
         yield from ((span, study.evaluate(designs.rows(*span))) for span in spans)
 
 
-def evaluate_on_worker(token: str, recipe: Recipe, rows: Batch) -> Batch:
-    """A worker keeps the last study that it compiled."""
+def evaluate_on_worker(token: str, recipe: Recipe, rows: Batch, digest: str | None = None) -> Batch:
+    """A worker keeps the last study that it compiled. `digest` is that of the caller's code."""
+    if digest not in (None, results_digest()):
+        raise InputError.about("a worker has another version of pbtl", "install the same one on every machine")
     if (study := _studies.get(token)) is None:
         _studies.clear()
         study = _studies.setdefault(token, Study(recipe))
@@ -81,7 +84,8 @@ def _on_cluster(recipe: Recipe, designs: Designs, spans: Sequence[Span], address
                 raise InputError.about(cause, "start some with `dask worker`, and run the same command to resume")
             for span in islice(waiting, max(0, 2 * threads + 2 - len(running))):
                 key = f"batch-{token}-{span[0]}"
-                running[client.submit(evaluate_on_worker, token, shared, designs.rows(*span), key=key)] = span
+                rows = designs.rows(*span)
+                running[client.submit(evaluate_on_worker, token, shared, rows, results_digest(), key=key)] = span
             if not running:
                 return
             try:

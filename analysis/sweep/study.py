@@ -19,10 +19,12 @@ from ...compiler.circuit import Circuit
 from ...compiler.faults import InputError
 from ...compiler.mask import Mask
 from ...compiler.program import Scalars
+from ...compiler.version import results_digest
 from ...runtime.entries import EntrySolver
 from ...runtime.tdr import window_for
 from ...runtime.threads import core_count, in_parallel
 from ..compliance import Judge
+from ..doubt import check_tdr
 from ..metrics import METRICS, Conditions, Entries, Meter, Sampling
 from ..network import Network
 from ..options import warn
@@ -58,9 +60,8 @@ class Study:
     def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
         self.recipe = recipe
         self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device)
-        self.meter = Meter(
-            self.simulation.port_names, recipe.circuit.frequency, self.simulation.f_limit, recipe.conditions
-        )
+        self._nominal = self.simulation.channel(recipe.fixed)
+        self.meter = Meter(self._nominal, recipe.conditions)
         self.judge = Judge(recipe.mask, self.meter)
         self._solvers: dict[Sampling, EntrySolver] = {}
         self._preparing = threading.Lock()
@@ -83,13 +84,17 @@ class Study:
         """Refuse, before any work, a design that is not physical."""
         circuit, recipe = self.recipe.circuit, self.recipe
         used = set().union(*(cell.params for cell in circuit.cells), *(port.z0.params for port in circuit.ports))
+        taken = {*METRICS, *self.columns, "design", "frequency", "s", "to_port", "from_port"}
+        for name in taken.intersection(designs.remarks):
+            raise InputError.about(f"the column '{name}' has the name of a result", "rename the column")
         for name in recipe.varied:
             if name in recipe.fixed:
                 raise InputError.about(f"'{name}' is both set and varied", "keep one of them")
-            if name in {*METRICS, *self.columns, "design", "frequency", "s", "to_port", "from_port"}:
+            if name in taken:
                 raise InputError.about(f"the param '{name}' has the name of a result", "rename the param")
             if name not in used:
                 warn(f"nothing in the circuit uses '{name}'")
+        check_tdr(self._nominal, self.meter.near, self.meter.sampling(self._nominal.delay).edge)
         step = max(1, _CHECKED_AT_ONCE // (len(circuit.requirements) + len(circuit.branches) + 1))
         for start in range(0, designs.count, step):
             values = {**recipe.fixed, **designs.rows(start, start + step)}
@@ -98,7 +103,7 @@ class Study:
 
     def fingerprint(self, designs: Designs) -> str:
         """Equal only for runs that must give equal results."""
-        recipe, digest = self.recipe, hashlib.sha256()
+        recipe, digest = self.recipe, hashlib.sha256(results_digest().encode())
         for file in recipe.circuit.files:
             digest.update(file.read_bytes())
         arrays = [*designs.values.values(), *(part for line in recipe.mask.lines for part in (line.x, line.y))]
@@ -151,6 +156,17 @@ class Study:
         metrics = sampling.measure(s, z0, jnp)
         return metrics, jnp.array([gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)])
 
+    @cached_property
+    def least_margins(self) -> np.ndarray:
+        """What each margin must reach: zero, or the data's doubt, or infinity where the data cannot judge."""
+        edge = self.meter.sampling(self._nominal.delay).edge
+        doubt = check_tdr(self._nominal, self.meter.near, edge)
+        least = [doubt if unit == "ohm" else 0.0 for _, unit in self.judge.limits]
+        return np.where(list(map(bool, self.judge.gaps)), np.inf, least)
+
+    def _passed(self, margins: list[np.ndarray]) -> np.ndarray:
+        return np.asarray((np.array(margins) >= self.least_margins[:, None]).all(0))
+
     def evaluate(self, rows: Batch) -> Batch:
         groups = list(self._groups(rows))
         count, points, ports = sum(len(g.rows) for g in groups), len(self.meter.band), len(self.recipe.circuit.ports)
@@ -161,7 +177,7 @@ class Study:
             s, z0 = self._solve(group)
             metrics = group.sampling.measure(s, z0)
             margins = [gaps.min(-1) for _, gaps in self.judge.clearances(group.sampling, s, z0, metrics)]
-            table[:, group.rows] = [*metrics.values(), *margins, *([np.min(margins, 0) >= 0] if margins else [])]
+            table[:, group.rows] = [*metrics.values(), *margins, *([self._passed(margins)] if margins else [])]
             for (row, column), curves in s.items() if self.recipe.keep_s else ():
                 full[group.rows, :, row, column] = curves[:, :points]
 
@@ -172,4 +188,13 @@ class Study:
 def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarray]:
     """The Jacobian, one column at a time, so that memory does not grow with the params."""
     columns = jax.jit(lambda x: jax.lax.map(lambda e: jax.jvp(function, (x,), (e,))[1], jnp.eye(len(x))))
-    return lambda x: np.asarray(columns(x)).T
+
+    def slopes(x: np.ndarray) -> np.ndarray:
+        with jax.enable_x64(True):
+            found = np.asarray(columns(x)).T
+        if not np.isfinite(found).all():
+            remedy = "keep the params away from a point where an expression has no slope, as sqrt has none at zero"
+            raise InputError.about("a derivative of the circuit is not finite", remedy)
+        return found
+
+    return slopes

@@ -102,7 +102,11 @@ def yield_summary(study: Study, results: Any, centres: Mapping[str, float]) -> d
         zip(study.judge.limits, sensitivities(study, centres), strict=True), 1
     ):
         margin = np.asarray(results[f"margin_{number}"])
-        figures = {"yield": float(np.mean(margin >= 0)), "worst_margin": float(margin.min()), "unit": unit}
+        figures = {
+            "yield": float(np.mean(margin >= study.least_margins[number - 1])),
+            "worst_margin": float(margin.min()),
+            "unit": unit,
+        }
         each.append({"limit": name, **figures, "sensitivity": [vars(item) for item in ranking]})
     interval = wilson_interval(passed, count)
     return {"yield": passed / count, "interval_95": interval, "passed": passed, "samples": count, "limits": each}

@@ -1,0 +1,151 @@
+"""One entry of S between and below its samples, from the knowledge that nothing happens before the edge.
+
+The entry is a sum of echoes, S(f) = Σ h(t)·exp(−j2πft) over t ≥ 0, with h real. There are more times than samples, so
+each time gets a variance, and the h of least weighted norm is taken. The variances are learnt from the data, as in
+sparse Bayesian learning (Tipping, JMLR 2001): they gather where the echoes are. The quiet times between then fix the
+value at DC, and tell a late echo from its alias wherever the grid allows. What stays open is given as random draws.
+
+A stretch of samples that reaches DC also gets terms for what outlasts any span of time: echoes times √f for the skin
+effect, causal or not, and slow poles for blocking capacitors.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+DRAWS = 8
+_PERIODS = 4.0  # the span of times that is searched, in reciprocals of the mean step
+_MOST_TIMES = 2400
+_EARLY = 4  # times before zero, which an echo at zero needs within a finite band
+_ROUNDS = 14
+_NEGLIGIBLE = 1e-12  # of the largest variance
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The functions of frequency that an entry is built from: each is shape(f)·exp(−j2πf·time)."""
+
+    time: np.ndarray
+    family: np.ndarray  # 0: a plain echo; 1: times √f; 2: times j·√f; 3: a pole with `time` as its time constant
+    top: float
+
+    def __call__(self, f: np.ndarray) -> np.ndarray:
+        root = np.sqrt(f / self.top)
+        shapes = np.stack([np.ones(len(f)), root, 1j * root, np.ones(len(f))], axis=1)[:, self.family]
+        turns = 2j * np.pi * f[:, None] * self.time
+        poles = self.family == 3
+        values = shapes * np.exp(-turns)
+        values[:, poles] = 1 / (1 + turns[:, poles])
+        return values
+
+    def only(self, chosen: np.ndarray) -> Terms:
+        return Terms(self.time[chosen], self.family[chosen], self.top)
+
+
+@dataclass(frozen=True, eq=False)
+class Echoes:
+    """A fit to one stretch of samples."""
+
+    terms: Terms
+    weights: np.ndarray  # (terms, 1 + DRAWS): the best, then errors in it that the data cannot rule out
+    variance: np.ndarray
+
+    def __call__(self, f: np.ndarray) -> np.ndarray:
+        """Shaped (frequencies, 1 + DRAWS)."""
+        parts = np.array_split(f, 1 + len(f) * len(self.weights) // 2**20)
+        return np.concatenate([self.terms(part) @ self.weights for part in parts])
+
+    def power_at(self, time: np.ndarray) -> np.ndarray:
+        """The variance of the plain echoes nearest to each of some evenly spaced times."""
+        plain = self.terms.family == 0
+        place = np.round((self.terms.time[plain] - time[0]) / (time[1] - time[0])).astype(int)
+        inside = (place >= 0) & (place < len(time))
+        return np.bincount(place[inside], self.variance[plain][inside], len(time))
+
+
+def _times(spacing: float, step: float) -> np.ndarray:
+    return np.arange(-_EARLY, min(int(_PERIODS / (step * spacing)), _MOST_TIMES)) * spacing
+
+
+def _early_first(time: np.ndarray, step: float) -> np.ndarray:
+    """First variances that sum to one. Of echoes that the grid cannot tell apart, the earliest is the likeliest."""
+    variance = np.exp(-4 * step * np.abs(time))
+    return variance / variance.sum()
+
+
+def _mean_step(f: np.ndarray) -> float:
+    return float(np.ptp(f)) / (len(f) - 1)
+
+
+def fit_from_dc(f: np.ndarray, s: np.ndarray) -> Echoes:
+    """For the lowest samples. The result holds from DC to the last of them."""
+    step, power = _mean_step(f), float(np.mean(np.abs(s) ** 2))
+    time = _times(1 / (3 * f[-1]), step)
+    # A point below the even part of the grid, or at DC, can belong to a pole far slower than the rest.
+    slowest = max(1e3 / step, 10 / f[f > 0][0]) if f[0] < 0.2 * step else 10 / step
+    slow = np.geomspace(0.3 / step, slowest, 2 + int(3 * np.log10(slowest * step)))
+    terms = Terms(np.concatenate([time, time, time, slow]), np.repeat(range(4), [len(time)] * 3 + [len(slow)]), f[-1])
+    plain = power * _early_first(time, step)
+    # Only a sample can show a slow pole, so one that no sample sees starts small.
+    seen = 2 * np.pi * f[0] * slow < 3
+    variance = np.concatenate(
+        [plain, 0.003 * plain, 0.003 * plain, np.where(seen & (f[0] < 0.2 * step), 0.1, 1e-4 * power)]
+    )
+    matrix = terms(f)
+    return _learn(terms, np.vstack([matrix.real, matrix.imag]), np.concatenate([s.real, s.imag]), variance, step)
+
+
+def fit_above(f: np.ndarray, s: np.ndarray, below: Echoes) -> Echoes:
+    """For a stretch away from DC, where h is complex. It starts from the times that the stretch `below` found."""
+    step, power = _mean_step(f), float(np.mean(np.abs(s) ** 2))
+    time = _times(1 / (1.5 * np.ptp(f)), step)
+    known = np.convolve(below.power_at(time), [0.25, 0.5, 0.25], "same")
+    variance = power * (known / (known.sum() or 1) + 0.01 * _early_first(time, step))
+    terms = Terms(time, np.zeros(len(time), int), f[-1])
+    return _learn(terms, terms(f), s, variance, step)
+
+
+def _learn(terms: Terms, matrix: np.ndarray, data: np.ndarray, variance: np.ndarray, step: float) -> Echoes:
+    power = float(np.mean(np.abs(data) ** 2)) + 1e-40
+    noise, used = 1e-4 * power, np.arange(len(variance))
+    variance = variance + 1e-60
+    # The update alone would leave an echo shared with its aliases for ever.
+    thrift = np.where(terms.family == 3, 0.5, np.exp(-step * np.abs(terms.time)))
+    for _ in range(_ROUNDS):
+        basis = matrix[:, used]
+        inverse = _inverse_covariance(basis, variance[used], noise)
+        pulled = inverse @ data
+        # MacKay's update: each variance becomes its weight's square, over the share of it that the data fixes.
+        weight, fixed = np.zeros((2, len(variance)))
+        weight[used] = np.abs(variance[used] * (basis.conj().T @ pulled)) ** 2
+        fixed[used] = variance[used] * (basis.conj() * (inverse @ basis)).sum(0).real
+        variance = _shared(weight, terms) / np.maximum(_shared(fixed, terms), 1e-200) * thrift
+        noise = max(noise * float(np.vdot(pulled, pulled).real / np.trace(inverse).real), 1e-11 * power)
+        used = np.flatnonzero(variance >= _NEGLIGIBLE * variance.max())
+
+    basis, variance = matrix[:, used], variance[used]
+    gain = variance[:, None] * (basis.conj().T @ _inverse_covariance(basis, variance, noise))
+    # Matheron's rule: a draw from the prior, less what its own noisy samples would recover of it.
+    drawn, errors = _gaussian(variance, data.dtype, 0), _gaussian(np.full(len(data), noise), data.dtype, 1)
+    return Echoes(terms.only(used), np.column_stack([gain @ data, drawn - gain @ (basis @ drawn + errors)]), variance)
+
+
+def _inverse_covariance(basis: np.ndarray, variance: np.ndarray, noise: float) -> np.ndarray:
+    covariance = (basis * variance) @ basis.conj().T
+    return np.linalg.inv(covariance + (noise + 1e-13 * covariance.diagonal().real.max()) * np.eye(len(basis)))
+
+
+def _shared(values: np.ndarray, terms: Terms) -> np.ndarray:
+    """Neighbouring times learn together, since an echo between two of them needs several."""
+    result = values.copy()
+    for family in np.unique(terms.family):
+        own = terms.family == family
+        result[own] = np.convolve(values[own], [1, 2, 3, 2, 1])[2:-2]
+    return result
+
+
+def _gaussian(variance: np.ndarray, dtype: np.dtype, seed: int) -> np.ndarray:
+    real, imag = np.random.default_rng(seed).normal(size=(2, len(variance), DRAWS)) * np.sqrt(variance)[:, None]
+    return (real + 1j * imag) / np.sqrt(2) if dtype.kind == "c" else real
