@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint schema bench
+.PHONY: demo test lint schema reference bench
 
 demo: $(VENV)/installed
 	$(BIN)/pbtl run examples/pcie5_baseline.yaml -o out/demo
@@ -20,6 +20,9 @@ lint: $(VENV)/installed-dev
 
 schema: $(VENV)/installed
 	$(BIN)/python -m pbtl.compiler.schema schemas
+
+reference: $(VENV)/installed
+	$(BIN)/python docs/reference.py
 
 bench: $(VENV)/installed
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"

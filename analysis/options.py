@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..compiler import limits
-from ..compiler.faults import InputError, PbtlWarning
-from ..compiler.literals import read_quantity
-from ..compiler.settings import PortKey, find_port
-from ..compiler.units import FREQUENCY, TIME, Dimension, show
+from ..compiler.base import limits
+from ..compiler.base.faults import InputError, warn
+from ..compiler.base.literals import read_quantity
+from ..compiler.base.units import FREQUENCY, TIME, Dimension, show
+from ..compiler.flat.settings import PortKey, find_port
 from ..runtime.irl import STEP, IrlWeights
 from ..runtime.tdr import RISE_TIME, EdgeGrid, window_for
 
@@ -23,10 +22,6 @@ Quantity = float | str
 
 _shared_grid = lru_cache(maxsize=8)(EdgeGrid)
 _shared_weights = lru_cache(maxsize=8)(IrlWeights)
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, PbtlWarning, stacklevel=3)
 
 
 def positive(value: Quantity, dimension: Dimension, what: str) -> float:

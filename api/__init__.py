@@ -12,51 +12,97 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import old_paths
+
 if TYPE_CHECKING:
-    from .analysis.fit.fitting import FitResult as FitResult
-    from .analysis.fit.optimizing import OptimizeResult as OptimizeResult
-    from .analysis.mixed_mode import mixed_mode as mixed_mode
-    from .analysis.network import Network as Network
-    from .compiler.faults import Fault as Fault
-    from .compiler.faults import InputError as InputError
-    from .compiler.faults import PbtlWarning as PbtlWarning
+    from .analysis.channels.mixed_mode import mixed_mode as mixed_mode
+    from .analysis.channels.network import Network as Network
+    from .compiler.base.faults import Fault as Fault
+    from .compiler.base.faults import InputError as InputError
+    from .compiler.base.faults import PbtlWarning as PbtlWarning
+    from .diagnosing import Diagnosis as Diagnosis
+    from .diagnosing import diagnose as diagnose
+    from .exchange import Conversion as Conversion
+    from .exchange import SpiceExport as SpiceExport
+    from .exchange import convert as convert
+    from .exchange import copy_example as copy_example
+    from .exchange import export_spice as export_spice
+    from .exchange import schema as schema
+    from .extraction import Extraction as Extraction
     from .extraction import extract_line as extract_line
     from .extraction import extract_pi as extract_pi
     from .extraction import extract_polynomial as extract_polynomial
     from .extraction import extract_sections as extract_sections
+    from .eyes import EyeResult as EyeResult
+    from .eyes import eye as eye
+    from .fitting import FitResult as FitResult
+    from .fitting import OptimizeResult as OptimizeResult
     from .fitting import fit as fit
     from .fitting import optimize as optimize
     from .fitting import write_circuit as write_circuit
-    from .formats.touchstone_reader import read_touchstone as read_touchstone
-    from .formats.touchstone_writer import write_touchstone as write_touchstone
+    from .formats.touchstone.reader import read_touchstone as read_touchstone
+    from .formats.touchstone.writer import write_touchstone as write_touchstone
     from .loading import check as check
     from .model import Model as Model
     from .model import compile as compile
+    from .model import compile_text as compile_text
+    from .result import Result as Result
+    from .running import CompareResult as CompareResult
+    from .running import RunResult as RunResult
+    from .running import compare as compare
+    from .running import run as run
+    from .sweeping import SweepResult as SweepResult
+    from .sweeping import YieldResult as YieldResult
+    from .sweeping import estimate_yield as estimate_yield
+    from .sweeping import sweep as sweep
 
 __version__ = "0.2.0"
 
 _HOMES = {
-    "Fault": ".compiler.faults",
-    "InputError": ".compiler.faults",
-    "Model": ".model",
-    "Network": ".analysis.network",
-    "PbtlWarning": ".compiler.faults",
-    "check": ".loading",
     "compile": ".model",
-    "write_touchstone": ".formats.touchstone_writer",
+    "compile_text": ".model",
+    "Model": ".model",
+    "check": ".loading",
+    "run": ".running",
+    "compare": ".running",
+    "RunResult": ".running",
+    "CompareResult": ".running",
+    "diagnose": ".diagnosing",
+    "Diagnosis": ".diagnosing",
+    "eye": ".eyes",
+    "EyeResult": ".eyes",
+    "sweep": ".sweeping",
+    "estimate_yield": ".sweeping",
+    "SweepResult": ".sweeping",
+    "YieldResult": ".sweeping",
     "fit": ".fitting",
     "optimize": ".fitting",
     "write_circuit": ".fitting",
-    "FitResult": ".analysis.fit.fitting",
-    "OptimizeResult": ".analysis.fit.optimizing",
-    "read_touchstone": ".formats.touchstone_reader",
-    "mixed_mode": ".analysis.mixed_mode",
+    "FitResult": ".fitting",
+    "OptimizeResult": ".fitting",
     "extract_line": ".extraction",
     "extract_pi": ".extraction",
     "extract_polynomial": ".extraction",
     "extract_sections": ".extraction",
+    "Extraction": ".extraction",
+    "convert": ".exchange",
+    "export_spice": ".exchange",
+    "copy_example": ".exchange",
+    "schema": ".exchange",
+    "Conversion": ".exchange",
+    "SpiceExport": ".exchange",
+    "Result": ".result",
+    "Network": ".analysis.channels.network",
+    "mixed_mode": ".analysis.channels.mixed_mode",
+    "read_touchstone": ".formats.touchstone.reader",
+    "write_touchstone": ".formats.touchstone.writer",
+    "Fault": ".compiler.base.faults",
+    "InputError": ".compiler.base.faults",
+    "PbtlWarning": ".compiler.base.faults",
 }
 __all__ = list(_HOMES)
+
+old_paths.install()
 
 # Arrays that the caller makes before compiling should be float64 too.
 if "jax" in sys.modules:

@@ -4,30 +4,58 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from .analysis.mixed_mode import Pairs, differential, mixed_mode
-from .analysis.network import Network
-from .compiler import limits
-from .compiler.circuit import Circuit, Sampled
-from .compiler.faults import Fault, Faults, InputError, PbtlWarning
-from .compiler.lowering import load_circuit
-from .compiler.settings import PortKey
-from .compiler.text import read_source
-from .formats.touchstone_reader import is_touchstone, parse_touchstone, read_touchstone
+from .analysis.channels.mixed_mode import Pairs, differential, mixed_mode
+from .analysis.channels.network import Network
+from .compiler.base import limits
+from .compiler.base.faults import Fault, Faults, InputError, PbtlWarning, Source, warn
+from .compiler.base.text import read_source, tidy
+from .compiler.flat.circuit import Circuit, Sampled
+from .compiler.flat.settings import PortKey
+from .compiler.flatten.lowering import load_circuit
+from .formats.circuits.yaml_writer import to_yaml
+from .formats.touchstone.reader import is_touchstone, parse_touchstone, read_touchstone
+from .result import PathLike
 
-PathLike = str | os.PathLike[str]
+_SUFFIXES = {"yaml": ".yaml", "netlist": ".cir", "spice": ".cir", "cir": ".cir"}
 
 
-def load(path: PathLike) -> tuple[Circuit, list[Network]]:
-    if is_touchstone(path):
+def text_source(text: str, language: str, folder: PathLike) -> Source:
+    """Text as if it were a file in `folder`."""
+    if language.lower() not in _SUFFIXES:
+        raise InputError.about(f"there is no language '{language}'", 'use "yaml" or "netlist"')
+    if len(text) > limits.CIRCUIT_BYTES:
+        raise InputError.about(f"the text is over {limits.CIRCUIT_BYTES // 2**20} MiB", "split it or thin it out")
+    return Source(Path(folder) / f"circuit{_SUFFIXES[language.lower()]}", tidy(text), text)
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """With only what YAML can hold."""
+    if depth > limits.NESTING:
+        raise InputError.about(f"the circuit is nested more than {limits.NESTING} deep", "flatten it")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1) for item in value]
+    if isinstance(value, str | int | float | os.PathLike):
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+    raise InputError.about(f"a circuit cannot hold {value!r:.60}", "use numbers, text, lists and mappings")
+
+
+def load(path: PathLike | Mapping[str, Any] | Source) -> tuple[Circuit, list[Network]]:
+    if isinstance(path, Mapping):
+        path = text_source(to_yaml(_plain(path)), "yaml", ".")
+    if not isinstance(path, Source) and is_touchstone(path):
         remedy = "fit a circuit to it, or name it in a `touchstone` element"
         raise InputError.about(f"'{path}' is a Touchstone file, and this needs a circuit", remedy)
     circuit = load_circuit(path)
     for fault in circuit.warnings:
-        warnings.warn(PbtlWarning(fault), stacklevel=3)
+        warn(fault)
     faults, networks = Faults(), []
     opened: dict[Path, Network] = {}
     for part in circuit.sampled:
@@ -52,7 +80,7 @@ def _element_data(part: Sampled, circuit: Circuit, opened: dict[Path, Network]) 
         cause = (
             f"'{part.name}' has one-path data, so whatever is reflected into its port {network.undriven[0] + 1} is lost"
         )
-        warnings.warn(PbtlWarning(Fault(cause, "measure both directions", at, "warning")), stacklevel=2)
+        warn(Fault(cause, "measure both directions", at, "warning"))
     network.require_band(circuit.frequency, f"the Touchstone element '{part.name}'", at)
     return network
 
@@ -67,12 +95,19 @@ def open_network(
     return network.select(ports) if ports else network
 
 
-def check(path: PathLike) -> list[Fault]:
-    """Every error and warning in a circuit file. The list is empty if there are none."""
+def check(path: PathLike | Mapping[str, Any]) -> list[Fault]:
+    """Every error and warning in a circuit or a Touchstone file, without starting JAX. Empty if there are none.
+
+    >>> [fault.cause for fault in pbtl.check({"ports": [{"node": "a", "z0": 50}]})][0]
+    'the circuit has no frequency'
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PbtlWarning)
         try:
-            read_touchstone(path) if is_touchstone(path) else load(path)
+            if not isinstance(path, Mapping) and is_touchstone(path):
+                read_touchstone(path)
+            else:
+                load(path)
             errors: tuple[Fault, ...] = ()
         except InputError as error:
             errors = error.faults

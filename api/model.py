@@ -2,38 +2,117 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import time
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .analysis.compliance import MaskLike, gather_limits
-from .analysis.eye import Eye, eye_diagram
-from .analysis.metrics import Conditions
+from .analysis.channels.simulation import Params, Simulation
+from .analysis.eyes.eye import Eye, eye_diagram
+from .analysis.measure.compliance import MaskLike, gather_limits
+from .analysis.measure.metrics import Conditions
 from .analysis.options import Quantity
-from .analysis.simulation import Params, Simulation
-from .loading import PathLike, load
+from .compiler.flat.settings import PortKey
+from .formats.terminal import printable, table
+from .formats.wording import band_text, setting_rows
+from .loading import load, text_source
+from .result import PathLike
 
 if TYPE_CHECKING:
     import xarray
 
-    from .analysis.diagnosis.diagnosing import Diagnosis
+    from .diagnosing import Diagnosis
     from .studies import TableLike
 
 
 class Model(Simulation):
-    """A compiled circuit. `s`, `irl` and `tdr` work under `jax.jit`, `vmap`, `grad` and `jacfwd`."""
+    """A compiled circuit. `s`, `irl` and `tdr` work under `jax.jit`, `vmap`, `grad` and `jacfwd`.
+
+    Plain values are checked, and may be text with a unit. Traced values cannot be seen, so they are not checked.
+
+    >>> model = pbtl.compile("examples/starter.yaml")
+    >>> model.port_names, model.params["stub"]
+    (('in', 'out'), 0.0012)
+    """
 
     def __repr__(self) -> str:
         return f"<Model '{self.name}': ports {', '.join(self.port_names)}; params {', '.join(self.params) or 'none'}>"
 
-    def diagnose(self, params: Params | None = None, **conditions: Any) -> Diagnosis:
-        """The resonances and TDR features of one design, each with the part that causes it."""
-        from .analysis.diagnosis.diagnosing import diagnose
+    def summary(self) -> dict[str, Any]:
+        """What the circuit was reduced to, as `pbtl compile` reports it. This solves it once, which fills the cache.
 
-        return diagnose(self, params, Conditions(**conditions))
+        >>> pbtl.compile("examples/starter.yaml").summary()["front_width"]
+        2
+        """
+        started = time.perf_counter()
+        self.s()
+        segments = sum(cell.shape == "line" for cell in self.circuit.cells)
+        return {
+            "name": self.name,
+            "ports": list(self.port_names),
+            "points": len(self.circuit.frequency),
+            "params": self.params,
+            "elements": dict(Counter(element.type for element in self.circuit.elements)),
+            "segments": segments,
+            "lumped_parts": len(self.circuit.cells) - segments,
+            "steps": len(self.plan.steps.first),
+            "front_width": self.plan.width,
+            "device": str(self.device),
+            "seconds": time.perf_counter() - started,
+        }
 
-    def eye(self, rate: Quantity, modulation: str = "nrz", *, params: Params | None = None, **options: Any) -> Eye:
-        """The eye at one data rate. The options are `swing`, `rise_time`, `thru` and `aggressors`."""
-        return eye_diagram(self.channel(params), rate, modulation, **options)
+    def describe(self) -> str:
+        """The summary as text."""
+        summary = self.summary()
+        rows = [
+            ("ports", ", ".join(self.port_names)),
+            ("params", ", ".join(map(" = ".join, setting_rows(self.circuit, self.params))) or "none"),
+            ("elements", ", ".join(f"{count} {name}" for name, count in summary["elements"].items())),
+            ("flattened to", f"{summary['segments']} segments and {summary['lumped_parts']} lumped parts"),
+            ("reduced to", f"{summary['steps']} ABCD products, eliminated on a front of {self.plan.width} nodes"),
+            ("compiled", f"for {self.device} in {summary['seconds']:.2f} s"),
+        ]
+        return printable([f"{self.name}: {band_text(self.circuit.frequency)}", *table(rows)])
+
+    def diagnose(
+        self,
+        params: Params | None = None,
+        *,
+        thru: Sequence[PortKey] | None = None,
+        rise_time: Quantity | None = None,
+        t_stop: Quantity | None = None,
+        fb: Quantity | None = None,
+        f_max: Quantity | None = None,
+    ) -> Diagnosis:
+        """As `pbtl.diagnose`.
+
+        >>> pbtl.compile("examples/starter.yaml").diagnose({"stub": "1.5 mm"}).resonances[0].cause
+        'pad_stub'
+        """
+        from .diagnosing import diagnose
+
+        return diagnose(self, params=params, thru=thru, rise_time=rise_time, t_stop=t_stop, fb=fb, f_max=f_max)
+
+    def eye(
+        self,
+        rate: Quantity,
+        modulation: str = "nrz",
+        *,
+        params: Params | None = None,
+        swing: Quantity = 1.0,
+        rise_time: Quantity | None = None,
+        thru: Sequence[PortKey] | None = None,
+        aggressors: Sequence[PortKey] = (),
+    ) -> Eye:
+        """The eye at one data rate, as `pbtl.eye` gives for each. Heights are in V, and widths in s.
+
+        >>> pbtl.compile("examples/starter.yaml").eye("32 Gb/s").closed
+        False
+        """
+        channel = self.channel(params)
+        return eye_diagram(
+            channel, rate, modulation, swing=swing, rise_time=rise_time, thru=thru, aggressors=aggressors
+        )
 
     def sweep(
         self,
@@ -45,18 +124,22 @@ class Model(Simulation):
         limits: Iterable[str] = (),
         mask: MaskLike = None,
         scheduler: str | None = None,
-        **conditions: Any,
+        thru: Sequence[PortKey] | None = None,
+        rise_time: Quantity | None = None,
+        t_stop: Quantity | None = None,
+        fb: Quantity | None = None,
+        f_max: Quantity | None = None,
     ) -> xarray.Dataset:
-        """The metrics of every combination of the values in `vary`, or of each row of `designs`.
+        """The dataset of `pbtl.sweep`, in memory, with a dimension for each varied param.
 
-        Values are arrays in SI, or text such as "0.4mm:1.7mm:200". `params` sets others. The conditions are
-        `thru`, `rise_time`, `t_stop`, `fb` and `f_max`.
+        >>> pbtl.compile("examples/starter.yaml").sweep({"stub": "0.8mm:1.6mm:5"}).irl_db.dims
+        ('stub',)
         """
         from .analysis.sweep.dataset import sweep_in_memory
         from .studies import open_designs, open_study
 
-        chosen = open_designs(self, vary, designs)
-        study = open_study(self, chosen, params, Conditions(**conditions), gather_limits(mask, limits), full_s)
+        chosen, conditions = open_designs(self, vary, designs), Conditions(thru, rise_time, t_stop, fb, f_max)
+        study = open_study(self, chosen, params, conditions, gather_limits(mask, limits), full_s)
         return sweep_in_memory(study, chosen, scheduler)
 
     def estimate_yield(
@@ -69,22 +152,53 @@ class Model(Simulation):
         seed: int = 0,
         params: Params | None = None,
         scheduler: str | None = None,
-        **conditions: Any,
+        thru: Sequence[PortKey] | None = None,
+        rise_time: Quantity | None = None,
+        t_stop: Quantity | None = None,
+        fb: Quantity | None = None,
+        f_max: Quantity | None = None,
     ) -> tuple[dict[str, Any], xarray.Dataset]:
-        """What `pbtl yield` reports, and the designs that it drew with their metrics."""
+        """The figures of `pbtl.estimate_yield`, and the designs that it drew with their metrics.
+
+        >>> figures, designs = pbtl.compile("examples/starter.yaml").estimate_yield(["notch_hz >= 20GHz"], samples=16)
+        >>> figures["yield"]
+        1.0
+        """
         from .analysis.sweep.dataset import sweep_in_memory
         from .analysis.sweep.tolerance import yield_summary
         from .studies import open_yield
 
-        wanted = gather_limits(mask, limits)
-        study, designs, centres = open_yield(self, params, Conditions(**conditions), wanted, samples, method, seed)
+        wanted, conditions = gather_limits(mask, limits), Conditions(thru, rise_time, t_stop, fb, f_max)
+        study, designs, centres = open_yield(self, params, conditions, wanted, samples, method, seed)
         dataset = sweep_in_memory(study, designs, scheduler)
         return yield_summary(study, dataset, centres), dataset
 
 
-def compile(path: PathLike, *, device: str | None = None) -> Model:
-    """Compile a YAML or netlist file for JAX's default device, or for one named "cpu", "gpu" or "gpu:1".
+def compile(path: PathLike | Mapping[str, Any], *, device: str | None = None) -> Model:
+    """Compile a YAML or netlist file, or a mapping with the keys of the YAML format.
 
-    Raises InputError with every fault in the file. This turns on JAX's float64 mode for the process.
+    `device` is "cpu", "gpu" or "gpu:1"; by default it is JAX's choice. Raises InputError with every fault in the
+    circuit. This turns on JAX's float64 mode for the process.
+
+    >>> model = pbtl.compile({
+    ...     "frequency": {"start": "1 GHz", "stop": "10 GHz", "points": 10},
+    ...     "ports": [{"node": "a", "z0": 50}, {"node": "b", "z0": 50}],
+    ...     "elements": [{"type": "pbtl", "nodes": ["a", "b"], "delay": "25 ps", "z0": 75}],
+    ... })
+    >>> model.s().shape
+    (10, 2, 2)
     """
     return Model(*load(path), device=device)
+
+
+def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None) -> Model:
+    """Compile the text of a circuit, in "yaml" or as a "netlist". Files that it names are found from `folder`.
+
+    >>> deck = '''A pad
+    ... V1 a 0 portnum 1 z0 50
+    ... R1 a 0 150
+    ... .sp lin 2 1g 2g'''
+    >>> round(float(pbtl.compile_text(deck, "netlist").s()[0, 0, 0].real), 6)
+    0.5
+    """
+    return Model(*load(text_source(text, language, folder)), device=device)

@@ -7,16 +7,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .analysis.metrics import Conditions
-from .analysis.options import warn
-from .analysis.simulation import Params, Simulation
+from .analysis.channels.simulation import Params, Simulation
+from .analysis.measure.mask import Mask
+from .analysis.measure.metrics import Conditions
 from .analysis.sweep.designs import Designs, make_designs
 from .analysis.sweep.study import Recipe, Study
 from .analysis.sweep.tolerance import draw_designs
-from .compiler.faults import InputError, suggest
-from .compiler.mask import Mask
-from .compiler.settings import find_param
-from .formats.csv_reader import read_table
+from .compiler.base.faults import InputError, suggest, warn
+from .compiler.flat.settings import find_param
+from .formats.tables.csv_reader import read_table
 
 TableLike = Mapping[str, Any] | str | os.PathLike[str]
 

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pbtl
 from parts import ROOT
-from pbtl.analysis.compliance import gather_limits
-from pbtl.compiler.planner import plan_circuit
-from pbtl.formats.csv_reader import read_table
+from pbtl.analysis.measure.compliance import gather_limits
+from pbtl.compiler.planning.planner import plan_circuit
+from pbtl.formats.tables.csv_reader import read_table
 from pbtl.loading import load
 
 EXAMPLES = ROOT / "examples"

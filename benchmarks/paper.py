@@ -1,4 +1,4 @@
-"""Each figure that the main paper reports, beside ours. This prints the table in docs/paper.md."""
+"""Each figure that the main paper reports, beside ours. This prints the table in docs/how-it-works/paper.md."""
 
 import warnings
 
@@ -39,7 +39,7 @@ def rows():
         notch = 20 * np.log10(s[0, np.abs(baseline.frequency - 39.54e9).argmin(), 1, 0])
         yield f"IL at 39.54 GHz, {name}", "notch removed", f"{notch:.1f} dB".replace("-", "−"), "prediction"
         drop = 20 * np.log10(s[1, low, 1, 2].max() / s[0, low, 1, 2].max())
-        yield f"Highest FEXT to 40 GHz, {name}", "lower", f"{drop:.0f} dB lower", "prediction"
+        yield f"Highest FEXT to 40 GHz, {name}", "lower", f"{drop:.0f} dB lower", "rests on our via sizes"
 
     def gain(modulation, key):
         old, new = (np.mean(getattr(models[name].eye(64e9, modulation), key)) for name in ("baseline", "PF-221"))

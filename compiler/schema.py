@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from .elements import ELEMENTS
-from .elements.declaration import ElementType, Field, Structure, list_of, reference, word
+from .elements.element_type import ElementType
+from .elements.fields import Field, Structure, list_of, reference, word
 from .elements.lines import SEGMENT
-from .elements.materials import MATERIAL
-from .grid import BAND_FIELDS, FREQUENCY_FIELDS
-from .loading import FORMAT
-from .lowering import PORT_FIELDS
+from .elements.material_fields import MATERIAL
+from .flatten.grid import BAND_FIELDS, FREQUENCY_FIELDS
+from .flatten.lowering import PORT_FIELDS
+from .syntax.loading import FORMAT
 
 
 def _property(field: Field) -> dict[str, Any]:

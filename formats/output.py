@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..compiler.faults import InputError
+from ..compiler.base.faults import InputError, option
 
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
@@ -98,9 +98,7 @@ class Output:
                         done.unlink()
             if isinstance(error, PermissionError):
                 cause = f"cannot replace '{target}': {error.strerror or error}; the earlier results are as they were"
-                raise InputError.about(
-                    cause, "close any program that has it open, or write elsewhere with -o"
-                ) from None
+                raise InputError.about(cause, "close any program that has it open, or write elsewhere") from None
             raise
         finally:
             for backup in backups.values():
@@ -111,11 +109,13 @@ class Output:
         """Refuse now any name that could not be written later."""
         for target in (self.folder / name for name in names):
             if target.is_dir():
-                raise InputError.about(f"'{target}' is a folder", "move it, or write elsewhere with -o")
+                raise InputError.about(f"'{target}' is a folder", "move it, or write elsewhere")
             if target.exists() and any(source.exists() and target.samefile(source) for source in self._inputs):
-                raise InputError.about(f"writing '{target}' would replace an input", "write elsewhere with -o")
+                raise InputError.about(
+                    f"writing '{target}' would replace an input", f"write elsewhere with {option('folder')}"
+                )
             if target.exists() and not self._replace:
-                raise InputError.about(f"'{target}' exists", "write elsewhere with -o, or replace it with --force")
+                raise InputError.about(f"'{target}' exists", f"write elsewhere, or replace it with {option('force')}")
 
     def path(self, name: str) -> Path:
         """Where to write the file that will be called `name`."""
@@ -142,7 +142,7 @@ class Output:
         except OSError as error:
             cause = f"cannot write to '{self.folder}': {error.strerror or error}"
             remedy = "free some space" if error.errno == errno.ENOSPC else "check that you may write there"
-            raise InputError.about(cause, f"{remedy}, or choose another folder with -o") from None
+            raise InputError.about(cause, f"{remedy}, or choose another folder") from None
 
 
 def _keep_copy(source: Path, copy: Path) -> None:

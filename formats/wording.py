@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.channel import Channel, reference_text
-from ..analysis.compliance import Margin
-from ..analysis.metrics import METRICS, Meter
-from ..compiler.circuit import Circuit
-from ..compiler.units import FREQUENCY, LENGTH, TIME, counted, rounded, show
+from ..analysis.channels.channel import Channel, reference_text
+from ..analysis.measure.compliance import Margin
+from ..analysis.measure.metrics import METRICS, Meter
+from ..compiler.base.units import FREQUENCY, LENGTH, TIME, counted, rounded, show
+from ..compiler.flat.circuit import Circuit
 
 if TYPE_CHECKING:
     from ..analysis.diagnosis.diagnosing import Diagnosis
     from ..analysis.extract.result import Extraction
-    from ..analysis.eye import Eye
+    from ..analysis.eyes.eye import Eye
     from ..analysis.fit.fitting import FitResult
     from ..analysis.fit.space import Space
-    from ..analysis.permittivity import Permittivity
-    from ..analysis.survey import Survey
+    from ..analysis.measure.permittivity import Permittivity
+    from ..analysis.measure.results import Results
 
 
 _OPEN_OHMS = 1e5  # past this, a TDR shows only how near to one its ρ came
@@ -132,12 +132,14 @@ def rmse_text(errors: Mapping[str, float]) -> list[tuple[str, str]]:
     return [(kind if kind == "crosstalk" else kind.upper(), f"{value:.2f} dB") for kind, value in named.items()]
 
 
-def comparison_rows(surveys: Mapping[str, Survey], totals: Mapping[str, Permittivity]) -> list[tuple[str, ...]]:
+def comparison_rows(designs: Mapping[str, Results], totals: Mapping[str, Permittivity]) -> list[tuple[str, ...]]:
     columns = []
-    for name, survey in surveys.items():
-        column = {"Reference": reference_text(survey.channel.z0), **dict(metric_rows(survey.metrics, survey.meter))}
-        if name in totals and (er := totals[name].at(survey.meter.nyquist)):
-            column[f"Total er at {show(survey.meter.nyquist, FREQUENCY)}"] = (
+    for name, results in designs.items():
+        ends = (results.channel.port_names[port] for port in dict.fromkeys((results.meter.near, results.meter.far)))
+        column = {"Path": " to ".join(ends), "Reference": reference_text(results.channel.z0)}
+        column |= dict(metric_rows(results.metrics, results.meter))
+        if name in totals and (er := totals[name].at(results.meter.nyquist)):
+            column[f"Total er at {show(results.meter.nyquist, FREQUENCY)}"] = (
                 f"{er:.3f} over {show(totals[name].length, LENGTH, 4)}"
             )
         columns.append(column)

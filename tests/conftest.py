@@ -11,6 +11,7 @@ import yaml
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
+FAULTS = ROOT / "tests" / "faults"
 EXAMPLES = ROOT / "examples"
 BASELINE = EXAMPLES / "pcie5_baseline.yaml"
 DATA = Path(os.environ.get("PBTL_TEST_DATA", ROOT.parent / "shared" / "data"))

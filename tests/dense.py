@@ -14,6 +14,12 @@ def gamma_length(element, f):
     return (alpha + 2j * np.pi * f * np.sqrt(er) / C0) * element["length"]
 
 
+def line_s(theta, zc, z0=50):
+    g, x = (zc - z0) / (zc + z0), np.exp(-theta)
+    s11, s21 = g * (1 - x * x) / (1 - (g * x) ** 2), x * (1 - g * g) / (1 - (g * x) ** 2)
+    return np.array([[s11, s21], [s21, s11]]).transpose(2, 0, 1)
+
+
 def solve(document, frequencies):
     return np.array([_solve(document, f) for f in frequencies])
 

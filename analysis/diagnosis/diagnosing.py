@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ...compiler.mask import Mask
-from ...compiler.routes import ends, route
-from ..metrics import Conditions
-from ..simulation import Params, Simulation
-from ..survey import Survey, survey
+from ..channels.simulation import Params, Simulation
+from ..measure.mask import Mask
+from ..measure.metrics import Conditions
+from ..measure.results import Results, measure_channel
+from ..topology.routes import ends, route
 from .echoes import Echo, find_echoes
 from .resonances import Resonance, branches_of, find_resonances
 from .voltages import VoltageMap, longest_route, voltage_map
@@ -23,16 +23,21 @@ class Diagnosis:
     resonances: list[Resonance]
     echoes: list[Echo]
     values: dict[str, float]
-    survey: Survey = field(repr=False)
+    results: Results = field(repr=False)
     simulation: Simulation = field(repr=False)
+
+    @property
+    def survey(self) -> Results:
+        """Another name for `results`."""
+        return self.results
 
     def summary(self) -> dict[str, Any]:
         found = {"resonances": list(map(asdict, self.resonances)), "tdr": list(map(asdict, self.echoes))}
-        return {"name": self.simulation.name, **found, "set": self.values, **self.survey.meter.describe()}
+        return {"name": self.simulation.name, **found, "set": self.values, **self.results.meter.describe()}
 
     def voltage_maps(self) -> Iterator[VoltageMap]:
         """Along the path, and along each cavity that resonates."""
-        simulation, meter = self.simulation, self.survey.meter
+        simulation, meter = self.simulation, self.results.meter
         found = simulation.timing.along(meter.near, meter.far, self.values)
         end = simulation.circuit.ports[meter.far].node if meter.near != meter.far else list(found)[-1]
         routes: dict[str, Sequence[tuple[str, Any]]] = {"the path": route(found, end)}
@@ -49,6 +54,6 @@ class Diagnosis:
 
 def diagnose(simulation: Simulation, params: Params | None, conditions: Conditions) -> Diagnosis:
     values = simulation.design(params)
-    result = survey(simulation.channel(values), conditions, Mask())
+    result = measure_channel(simulation.channel(values), conditions, Mask())
     resonances = find_resonances(simulation, values, result.meter)
     return Diagnosis(resonances, find_echoes(simulation, values, result), values, result, simulation)

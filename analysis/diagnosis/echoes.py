@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiler.program import evaluate
-from ...compiler.routes import ends, is_weak, route
+from ...compiler.expressions.program import evaluate
 from ...runtime.tdr import SIGMAS_IN_RISE
-from ..simulation import Simulation
-from ..survey import Survey
+from ..channels.simulation import Simulation
+from ..measure.results import Results
+from ..topology.routes import ends, is_weak, route
 
 _NOTICEABLE = 0.01  # of the port's impedance
 
@@ -44,21 +44,21 @@ class _Source(NamedTuple):
         return float(self.area / spread * np.exp(-(offset**2) / 2)) if abs(offset) < 3 else 0.0
 
 
-def find_echoes(simulation: Simulation, values: Mapping[str, float], survey: Survey) -> list[Echo]:
+def find_echoes(simulation: Simulation, values: Mapping[str, float], results: Results) -> list[Echo]:
     from scipy.signal import find_peaks
 
-    meter, z0 = survey.meter, survey.channel.z0[survey.meter.near]
-    z, sigma = survey.tdr[meter.near], meter.rise_time / SIGMAS_IN_RISE
+    meter, z0 = results.meter, results.channel.z0[results.meter.near]
+    z, sigma = results.tdr[meter.near], meter.rise_time / SIGMAS_IN_RISE
     sources = _sources(simulation, values, meter.near, meter.far, z0)
     echoes = []
     for kind, sign in (("dip", -1), ("peak", 1)):
         places, found = find_peaks(sign * z, height=(sign + _NOTICEABLE) * z0, prominence=_NOTICEABLE * z0, width=0)
-        for place, width in zip(places, found["widths"] * (survey.time[1] - survey.time[0]), strict=True):
+        for place, width in zip(places, found["widths"] * (results.time[1] - results.time[0]), strict=True):
             scores: dict[str, float] = defaultdict(float)
             for source in sources:
-                scores[source.owner] += sign * source.strength(survey.time[place], width, sigma)
+                scores[source.owner] += sign * source.strength(results.time[place], width, sigma)
             cause = max(scores, key=lambda owner: scores[owner], default="")
-            echoes.append(Echo(float(survey.time[place]), float(z[place]), kind, cause if scores[cause] > 0 else None))
+            echoes.append(Echo(float(results.time[place]), float(z[place]), kind, cause if scores[cause] > 0 else None))
     return sorted(echoes, key=lambda echo: echo.t_s)
 
 

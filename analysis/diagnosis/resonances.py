@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.circuit import GROUND, Branch, Cell, Circuit
-from ...compiler.expr import Expr, const, param
-from ...compiler.program import evaluate
-from ...compiler.routes import ends
-from ...compiler.timing import cell_delay
-from ..metrics import Meter
-from ..paths import entry_name
-from ..peaks import Peak, looked_closer, resonances_in
-from ..simulation import Simulation
+from ...compiler.expressions.expr import Expr, const, param
+from ...compiler.expressions.program import evaluate
+from ...compiler.flat.circuit import GROUND, Branch, Cell, Circuit
+from ..channels.paths import entry_name
+from ..channels.simulation import Simulation
+from ..measure.metrics import Meter
+from ..measure.peaks import Peak, looked_closer, resonances_in
 from ..sweep.study import slopes_of
+from ..topology.routes import ends
+from ..topology.timing import cell_delay
 
 _PROMINENCE_DB = {"il": 0.15, "rl": 3.0, "crosstalk": 3.0}
 _STRETCHED = ("length", "l", "c", "series_c", "shunt_l")
@@ -117,7 +117,8 @@ def _sightings(simulation: Simulation, values: Mapping[str, float], meter: Meter
     band, ports = meter.band, sorted({meter.near, meter.far})
     f = band if len(band) >= _LEAST_POINTS else np.unique(np.linspace(band[0], band[-1], _LEAST_POINTS))
     s = simulation.channel(values).sample(f)
-    entries = [("il", meter.far, meter.near)] * (len(ports) - 1) + [("rl", port, port) for port in ports]
+    entries = [("il", meter.far, meter.near)] if meter.far != meter.near else []
+    entries += [("rl", port, port) for port in ports]
     entries += [("crosstalk", victim, other) for victim in ports for other in meter.others]
     found = [
         _Sighting(curve, row, column, peak)

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...compiler.circuit import Branch
-from ...compiler.plan import Z_UNIT
-from ...compiler.planner import plan_circuit
-from ...compiler.program import evaluate
-from ...compiler.routes import Arrival, arrivals, route
-from ...runtime.engine import Engine, Solver
-from ..simulation import Simulation
+from ...compiler.expressions.program import evaluate
+from ...compiler.flat.circuit import Branch
+from ...compiler.planning.plan import Z_UNIT
+from ...compiler.planning.planner import plan_circuit
+from ...runtime.solver.engine import Engine, Solver
+from ..channels.simulation import Simulation
+from ..topology.routes import Arrival, arrivals, route
 
 _PROBES = 40
 _POINTS = 640

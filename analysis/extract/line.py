@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.faults import InputError, suggest
-from ...compiler.units import ATTENUATION, FREQUENCY, LIGHT_SPEED, NUMBER, RESISTANCE
-from ..network import Network
-from ..options import warn
+from ...compiler.base.faults import InputError, suggest, warn
+from ...compiler.base.units import ATTENUATION, FREQUENCY, LIGHT_SPEED, NUMBER, RESISTANCE
+from ..channels.network import Network
 from .propagation import as_two_port, direct, from_lengths, without_pads
 from .result import Extraction, Plot, two_port_document
 
@@ -30,7 +29,7 @@ def extract_line(
         raise InputError.about(f"unknown method '{method}'", suggest(method, METHODS, "methods"))
     if len(networks) != len(lengths) or len(set(lengths)) != len(lengths):
         cause = f"{len(networks)} file(s) have {len(set(lengths))} different length(s)"
-        raise InputError.about(cause, "give each file its own length, in order, as in --length 119mm,238mm")
+        raise InputError.about(cause, "give each file its own length, in order")
     lines = _on_one_grid([as_two_port(network) for network in networks])
     lines = [without_pads(line, pads) for line in lines] if pads else lines
     f, span = lines[0].frequency, float(np.ptp(lengths)) or lengths[0]

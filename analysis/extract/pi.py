@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.faults import InputError, suggest
-from ...compiler.units import CAPACITANCE, FREQUENCY, INDUCTANCE, NUMBER, RESISTANCE
-from ..network import Network
-from ..options import warn
-from ..twoport import to_admittance
+from ...compiler.base.faults import InputError, option, suggest, warn
+from ...compiler.base.units import CAPACITANCE, FREQUENCY, INDUCTANCE, NUMBER, RESISTANCE
+from ..channels.network import Network
+from ..channels.twoport import to_admittance
 from .propagation import as_two_port
 from .result import Extraction, Plot, two_port_document
 
@@ -85,13 +84,13 @@ def extract_pi(network: Network, refine: Refiner, kind: str = "auto", f_max: flo
     guess, omega, z0 = _closed_form(data, seen), 2 * np.pi * data.frequency[-1], data.z0[0]
     if not min(guess.get("c", 1), guess["l"] if seen == "inductor" else 1) > 0:
         raise InputError.about(
-            f"'{network.name}' does not behave as a {seen}", "lower the top of the band with --f-max"
+            f"'{network.name}' does not behave as a {seen}", f"lower the top of the band with {option('f_max')}"
         )
     floors = {"l": z0 / omega, "r": z0}
     bounds = {name: 4 * value + 0.2 * floors.get(name, 1 / (omega * z0)) for name, value in guess.items()}
     values, error = refine(_document(data, seen, guess, bounds), data)
     if error > 0.05:
-        warn(f"a π is a poor model of '{network.name}' over this band; try a lower --f-max")
+        warn(f"a π is a poor model of '{network.name}' over this band; try a lower {option('f_max')}")
     figures: dict[str, Any] = {name: (values[name], _DIMENSIONS[name]) for name in guess}
     figures |= {f"closed_form_{name}": (value, _DIMENSIONS[name]) for name, value in guess.items()}
     figures |= {"f_max_hz": (data.frequency[-1], FREQUENCY), "circuit_rms": (error, NUMBER)}

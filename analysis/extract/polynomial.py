@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler import bj_forms
-from ...compiler.faults import InputError, suggest
-from ...compiler.units import NUMBER
+from ...compiler.base import bj_forms
+from ...compiler.base.faults import InputError, suggest, warn
+from ...compiler.base.units import NUMBER
 from ...runtime.irl import decibels
-from ..network import Network
-from ..options import warn
-from ..twoport import unwrapped_from_dc
+from ..channels.network import Network
+from ..channels.twoport import unwrapped_from_dc
 from .propagation import as_two_port, direct
 from .result import Extraction, Plot, two_port_document
 

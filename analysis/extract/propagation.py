@@ -8,10 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ...compiler.faults import InputError
-from ..mixed_mode import with_port_count
-from ..network import Network
-from ..twoport import to_admittance, two_port_abcd, unwrapped_from_dc
+from ...compiler.base.faults import InputError
+from ..channels.mixed_mode import with_port_count
+from ..channels.network import Network
+from ..channels.twoport import to_admittance, two_port_abcd, unwrapped_from_dc
 
 
 def as_two_port(network: Network, least_points: int = 8) -> Network:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiler.units import Dimension
+from ...compiler.base.units import Dimension
 
 
 class Plot(NamedTuple):

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.faults import InputError
-from ...compiler.units import LENGTH, LIGHT_SPEED, NUMBER
-from ..options import warn
+from ...compiler.base.faults import InputError, warn
+from ...compiler.base.units import LENGTH, LIGHT_SPEED, NUMBER
 from .result import Extraction, Plot, two_port_document
 
 F_REF = 32e9

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.circuit import Circuit
-from ...compiler.faults import InputError, suggest
-from ...compiler.units import TIME
-from ..options import Quantity, warn
-from ..simulation import Params, Simulation
+from ...compiler.base.faults import InputError, option, suggest, warn
+from ...compiler.base.units import TIME
+from ...compiler.flat.circuit import Circuit
+from ..channels.simulation import Params, Simulation
+from ..options import Quantity
 from .objective import MATCHES, Objective, one_hot, residuals
-from .quality import Comparison, standard_errors, verdict
+from .quality import Overlay, standard_errors, verdict
 from .search import STARTS, Search, correlation, leaves_only_noise
 from .space import Space, free_space
 from .target import Band, Reference, Target, make_target, relative_to_size
@@ -51,7 +51,7 @@ class FitResult:
     settings: dict[str, float]
     options: FitOptions = field(repr=False)
     space: Space = field(repr=False)
-    comparisons: list[Comparison] = field(repr=False)
+    comparisons: list[Overlay] = field(repr=False)
     starts: int  # how many were refined
     seconds: dict[str, float]
 
@@ -110,7 +110,7 @@ def run_fit(
     scale = float(np.mean([np.sqrt(np.mean(_weighted(0 * t.s, t, options.match) ** 2)) for t in targets]))
     x = search.run(options.starts, options.seed, lambda x: leaves_only_noise(errors(x), scale), progress)
 
-    comparisons = [Comparison(t, s, objective.predict(x, t)) for t, s in zip(targets, before, strict=True)]
+    comparisons = [Overlay(t, s, objective.predict(x, t)) for t, s in zip(targets, before, strict=True)]
     quality, share = verdict(comparisons, options.match)
     normal = objective.normal(x, options.match, search.everything)
     scaled, groups = standard_errors(normal, sum(len(target.f) for target in targets), correlation(errors(x)))
@@ -162,7 +162,9 @@ def _set_up(
     if options.port_delays and options.match != "complex":
         raise InputError.about("port delays do not change a magnitude", "match complex values, or leave them out")
     if options.relative and options.match == "db":
-        raise InputError.about("an error in dB is already relative", "leave out --relative, or match complex values")
+        raise InputError.about(
+            "an error in dB is already relative", f"leave out {option('relative')}, or match complex values"
+        )
     circuit, given = simulation.circuit, simulation.design(options.params)
     own = [name for reference in references for name in simulation.design(reference.params)]
     space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1], options.only)

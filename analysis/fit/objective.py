@@ -12,12 +12,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ...runtime.kernel import Tile
-from ...runtime.loops import row
-from ...runtime.split import Split
-from ...runtime.threads import in_parallel
-from ..reduction import Reduction
-from ..simulation import Simulation, wave_map
+from ...runtime.solver.kernel import Tile
+from ...runtime.xla.loops import row
+from ...runtime.xla.split import Split
+from ...runtime.xla.threads import in_parallel
+from ..channels.reduction import Reduction
+from ..channels.simulation import Simulation, wave_map
 from .space import Space
 from .target import Target
 
@@ -92,7 +92,7 @@ class Objective:
         return self._reduction.engine.place(pieces)
 
     def compile(self, piece: Piece, screen: bool) -> None:
-        x = np.zeros((_SCREENED_IN_CALL,) * screen + (len(self.space.names),))
+        x = np.zeros((_SCREENED_IN_CALL, len(self.space.names)) if screen else len(self.space.names))
         (self._screen if screen else self._normal)(x, one_hot("complex"), piece._replace(count=piece.first))
 
     def normal(self, x: np.ndarray, match: str, pieces: Sequence[Piece]) -> Normal:

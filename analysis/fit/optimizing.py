@@ -9,11 +9,10 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 
-from ...compiler.circuit import Circuit
-from ...compiler.faults import InputError, suggest
-from ..metrics import METRICS
-from ..options import warn
-from ..survey import Survey, survey
+from ...compiler.base.faults import InputError, option, suggest, warn
+from ...compiler.flat.circuit import Circuit
+from ..measure.metrics import METRICS
+from ..measure.results import Results, measure_channel
 from ..sweep.study import Study, slopes_of
 from .space import Space
 
@@ -32,8 +31,8 @@ class OptimizeResult:
     settings: dict[str, float]
     goal: str
     space: Space = field(repr=False)
-    before: Survey = field(repr=False)
-    after: Survey = field(repr=False)
+    before: Results = field(repr=False)
+    after: Results = field(repr=False)
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -56,7 +55,9 @@ def run_optimize(
 
     simulation, recipe, metric = study.simulation, study.recipe, minimize or maximize
     if (minimize and maximize) or not (metric or recipe.mask):
-        raise InputError.about("give one metric to minimise or maximise, or limits, or both", "try --minimize irl_db")
+        raise InputError.about(
+            "give one metric to minimise or maximise, or limits, or both", f"try {option('minimize', 'irl_db')}"
+        )
     if metric and metric not in study.meter.names:
         raise InputError.about(f"there is no metric '{metric}' here", suggest(metric, study.meter.names, "metrics"))
     scales = np.array([_SCALES[unit] for _, unit in study.judge.limits])
@@ -102,7 +103,9 @@ def run_optimize(
         return jacobians[z.tobytes()]
 
     floor = (_SAFETY, _SAFETY) if metric else (None, None)
-    limits = [{"type": "ineq", "fun": lambda z: value(z)[1:], "jac": lambda z: jacobian(z)[1:]}] * bool(len(scales))
+    limits = []
+    if len(scales):
+        limits.append({"type": "ineq", "fun": lambda z: value(z)[1:], "jac": lambda z: jacobian(z)[1:]})
     for done, (rank, x) in enumerate(sorted(tried, key=lambda item: item[0])[:_STARTS], 1):
         scipy_minimize(
             lambda z: value(z)[0],
@@ -118,7 +121,7 @@ def run_optimize(
     for name, side in space.at_bounds(best).items():
         warn(f"'{name}' stopped at its {side}")
     before, after = (
-        survey(simulation.channel({**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask)
+        measure_channel(simulation.channel({**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask)
         for x in (space.start, best)
     )
     goal = f"{'least' if minimize else 'greatest'} {metric}" if metric else "greatest worst margin"

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...runtime.irl import decibels
-from ..paths import entry_kinds, entry_name
-from ..peaks import resonances_in
+from ..channels.paths import entry_kinds, entry_name
+from ..measure.peaks import resonances_in
 from .objective import Normal
 from .target import Target
 
@@ -22,7 +22,7 @@ _MOST_RESONANCES = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Overlay:
     target: Target
     before: np.ndarray
     after: np.ndarray
@@ -61,11 +61,12 @@ class Comparison:
     def summary(self) -> dict[str, Any]:
         target = self.target
         band = {"points": len(target.f), "band_hz": [target.f[0], target.f[-1]], "ports": list(target.port_names)}
+        band["port_z0_ohm"] = target.z0.tolist()
         errors = {"rms": self.rms(self.after), "rms_before": self.rms(self.before), "rmse_db": self.rmse_db()}
         return {"name": target.name, **band, "set": target.settings, **errors, "resonances": self.resonances()}
 
 
-def verdict(comparisons: Sequence[Comparison], match: str) -> tuple[str, float]:
+def verdict(comparisons: Sequence[Overlay], match: str) -> tuple[str, float]:
     """ "good", "fair" or "poor", by the worst reference's error as a share of its data."""
     shares = []
     for item in comparisons:

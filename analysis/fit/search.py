@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...compiler.faults import InputError
-from ...runtime.threads import in_parallel
+from ...compiler.base.faults import InputError
+from ...runtime.xla.threads import in_parallel
 from .objective import Objective, Piece
 from .target import Target
 
@@ -181,7 +181,8 @@ class Search:
             if not np.isfinite(cost):
                 jacobians[x.tobytes()] = np.zeros((len(x) + 1, len(x)))
                 return np.full(len(x) + 1, 1e50)
-            pull.append(pull[0] if pull else 0.3 * cost * tether)
+            if not pull:
+                pull.append(0.3 * cost if tether else 0.0)
             cost, gradient = cost + pull[0] * ((x - start) ** 2).sum(), gradient + pull[0] * (x - start)
             levels, axes = np.linalg.eigh(hessian + pull[0] * np.eye(len(x)))
             roots = np.sqrt(np.maximum(levels, 1e-15 * levels[-1] + 1e-300))

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.circuit import Param
-from ...compiler.faults import InputError
-from ...compiler.settings import find_param
-from ...compiler.units import Dimension, show
-from ..simulation import Simulation
+from ...compiler.base.faults import InputError
+from ...compiler.base.units import Dimension, show
+from ...compiler.flat.circuit import Param
+from ...compiler.flat.settings import find_param
+from ..channels.simulation import Simulation
 
 # How far a freed param may move, as a factor, on a side where it has no bound.
 _DEFAULT_REACH = 2.0

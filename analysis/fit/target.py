@@ -7,15 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...compiler.faults import InputError
-from ...compiler.literals import read_quantity
-from ...compiler.mask import read_entry
-from ...compiler.units import FREQUENCY, NUMBER, show
-from ..mixed_mode import with_port_count
-from ..network import Network
+from ...compiler.base.faults import InputError
+from ...compiler.base.literals import read_quantity
+from ...compiler.base.units import FREQUENCY, NUMBER, show
+from ..channels.mixed_mode import with_port_count
+from ..channels.network import Network
+from ..channels.paths import entry_kinds
+from ..channels.simulation import Params, Simulation
+from ..measure.mask import read_entry
 from ..options import Quantity, positive
-from ..paths import entry_kinds
-from ..simulation import Params, Simulation
 
 # "1GHz:8GHz", or (low, high); a third item is the band's weight.
 Band = str | Sequence[Quantity]
@@ -39,6 +39,7 @@ class Target:
     weight: np.ndarray  # (frequencies, ports, ports); zero for an entry that is not fitted
     settings: dict[str, float]
     delay: float
+    z0: np.ndarray
 
 
 def entry_weights(s: np.ndarray, entries: Sequence[str], weights: Mapping[str, Quantity]) -> np.ndarray:
@@ -97,7 +98,8 @@ def make_target(
         raise InputError.about(cause, "change the circuit's `frequency`, and check the file's frequency unit")
     used = along > 0
     simulation.require_data(f[used])
-    s = network.renormalized(simulation.port_impedances(settings)).s[used]
+    z0 = simulation.port_impedances(settings)
+    s = network.renormalized(z0).s[used]
     each = entry_weights(s, entries, weights)
     each[:, network.undriven] = 0
     if not each.any():
@@ -110,6 +112,7 @@ def make_target(
         along[used, None, None] * each,
         settings,
         network.delay,
+        z0,
     )
 
 

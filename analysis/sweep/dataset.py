@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...compiler.faults import InputError
-from ..metrics import METRICS
+from ...compiler.base.faults import InputError
+from ..measure.metrics import METRICS
 from .designs import Designs
 from .running import available_memory, batch_size, missing_spans, run_batches
 from .study import Batch, Study
@@ -50,15 +51,19 @@ def to_dataset(study: Study, designs: Designs, results: Batch) -> xarray.Dataset
     return xarray.Dataset(variables, coords, attrs)
 
 
-def sweep_in_memory(study: Study, designs: Designs, scheduler: str | None) -> xarray.Dataset:
+def sweep_in_memory(
+    study: Study, designs: Designs, scheduler: str | None, progress: Callable[[int], None] = lambda done: None
+) -> xarray.Dataset:
     needed = designs.count * (8 * len(study.columns) + study.s_bytes)
     if needed > 0.8 * available_memory():
         cause = f"{designs.count} designs need {needed / 1e9:.3g} GB, which is more than the free memory"
-        raise InputError.about(cause, "take fewer, or use `pbtl sweep`, which streams its results to disk")
+        raise InputError.about(cause, "take fewer, or give `pbtl.sweep` a folder to stream its results to")
     study.check(designs)
     results: Batch = {}
     spans = missing_spans(designs.count, [], batch_size(study, designs.count))
+    done = 0
     for (start, stop), batch in run_batches(study, designs, spans, scheduler):
+        progress(done := done + stop - start)
         for name, values in batch.items():
             if name not in results:
                 results[name] = np.empty((designs.count, *values.shape[1:]), values.dtype)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler import limits
-from ...compiler.circuit import Circuit, Param
-from ...compiler.faults import InputError
-from ...compiler.settings import find_param, read_setting
+from ...compiler.base import limits
+from ...compiler.base.faults import InputError
+from ...compiler.flat.circuit import Circuit, Param
+from ...compiler.flat.settings import find_param, read_setting
 
 
 @dataclass(frozen=True, eq=False)

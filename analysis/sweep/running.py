@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from ...compiler.faults import InputError
-from ...compiler.version import results_digest
+from ...compiler.base.faults import InputError
+from ...compiler.base.version import results_digest
 from .designs import Designs
 from .study import Batch, Recipe, Study
 
@@ -64,7 +64,7 @@ def _on_cluster(recipe: Recipe, designs: Designs, spans: Sequence[Span], address
     try:
         import distributed
     except ImportError:
-        raise InputError.about("--scheduler needs Dask", "install pbtl with its `cluster` extra") from None
+        raise InputError.about("a scheduler needs Dask", "install pbtl with its `cluster` extra") from None
     try:
         client = distributed.Client(address, timeout=10)
     except (OSError, ValueError) as error:

@@ -15,21 +15,20 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ...compiler.circuit import Circuit
-from ...compiler.faults import InputError
-from ...compiler.mask import Mask
-from ...compiler.program import Scalars
-from ...compiler.version import results_digest
-from ...runtime.entries import EntrySolver
+from ...compiler.base.faults import InputError, warn
+from ...compiler.base.version import results_digest
+from ...compiler.expressions.program import Scalars
+from ...compiler.flat.circuit import Circuit
+from ...runtime.solver.entries import EntrySolver
 from ...runtime.tdr import window_for
-from ...runtime.threads import core_count, in_parallel
-from ..compliance import Judge
-from ..doubt import check_tdr
-from ..metrics import METRICS, Conditions, Entries, Meter, Sampling
-from ..network import Network
-from ..options import warn
-from ..reduction import Reduction
-from ..simulation import Simulation, wave_map
+from ...runtime.xla.threads import core_count, in_parallel
+from ..channels.network import Network
+from ..channels.reduction import Reduction
+from ..channels.simulation import Simulation, wave_map
+from ..measure.compliance import Judge
+from ..measure.mask import Mask
+from ..measure.metrics import METRICS, Conditions, Entries, Meter, Sampling
+from ..sampled.doubt import check_tdr
 from .designs import Designs
 
 Batch = dict[str, np.ndarray]
@@ -60,8 +59,8 @@ class Study:
     def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
         self.recipe = recipe
         self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device)
-        self._nominal = self.simulation.channel(recipe.fixed)
-        self.meter = Meter(self._nominal, recipe.conditions)
+        self.nominal = self.simulation.channel(recipe.fixed)
+        self.meter = Meter(self.nominal, recipe.conditions)
         self.judge = Judge(recipe.mask, self.meter)
         self._solvers: dict[Sampling, EntrySolver] = {}
         self._preparing = threading.Lock()
@@ -70,11 +69,11 @@ class Study:
     def columns(self) -> list[str]:
         """The metrics, then the margin of each limit and whether all are met."""
         margins = [f"margin_{number}" for number in range(1, len(self.judge.limits) + 1)]
-        return [*self.meter.names, *margins, *["passed"] * bool(margins)]
+        return [*self.meter.names, *margins, "passed"] if margins else self.meter.names
 
     @property
     def s_bytes(self) -> int:
-        return 16 * len(self.meter.band) * len(self.recipe.circuit.ports) ** 2 * self.recipe.keep_s
+        return 16 * len(self.meter.band) * len(self.recipe.circuit.ports) ** 2 if self.recipe.keep_s else 0
 
     @cached_property
     def _reduction(self) -> Reduction:
@@ -94,7 +93,7 @@ class Study:
                 raise InputError.about(f"the param '{name}' has the name of a result", "rename the param")
             if name not in used:
                 warn(f"nothing in the circuit uses '{name}'")
-        check_tdr(self._nominal, self.meter.near, self.meter.sampling(self._nominal.delay).edge)
+        check_tdr(self.nominal, self.meter.near, self.meter.sampling(self.nominal.delay).edge)
         step = max(1, _CHECKED_AT_ONCE // (len(circuit.requirements) + len(circuit.branches) + 1))
         for start in range(0, designs.count, step):
             values = {**recipe.fixed, **designs.rows(start, start + step)}
@@ -104,6 +103,7 @@ class Study:
     def fingerprint(self, designs: Designs) -> str:
         """Equal only for runs that must give equal results."""
         recipe, digest = self.recipe, hashlib.sha256(results_digest().encode())
+        digest.update(recipe.circuit.source.text.encode(errors="replace"))
         for file in recipe.circuit.files:
             digest.update(file.read_bytes())
         arrays = [*designs.values.values(), *(part for line in recipe.mask.lines for part in (line.x, line.y))]
@@ -159,8 +159,8 @@ class Study:
     @cached_property
     def least_margins(self) -> np.ndarray:
         """What each margin must reach: zero, or the data's doubt, or infinity where the data cannot judge."""
-        edge = self.meter.sampling(self._nominal.delay).edge
-        doubt = check_tdr(self._nominal, self.meter.near, edge)
+        edge = self.meter.sampling(self.nominal.delay).edge
+        doubt = check_tdr(self.nominal, self.meter.near, edge)
         least = [doubt if unit == "ohm" else 0.0 for _, unit in self.judge.limits]
         return np.where(list(map(bool, self.judge.gaps)), np.inf, least)
 
@@ -171,7 +171,7 @@ class Study:
         groups = list(self._groups(rows))
         count, points, ports = sum(len(g.rows) for g in groups), len(self.meter.band), len(self.recipe.circuit.ports)
         table = np.empty((len(self.columns), count))
-        full = np.empty((count * self.recipe.keep_s, points, ports, ports), complex)
+        full = np.empty((count if self.recipe.keep_s else 0, points, ports, ports), complex)
 
         def fill(group: Group) -> None:
             s, z0 = self._solve(group)

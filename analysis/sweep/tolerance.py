@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler import limits
-from ...compiler.circuit import Circuit, Param
-from ...compiler.faults import InputError, suggest
+from ...compiler.base import limits
+from ...compiler.base.faults import InputError, suggest
+from ...compiler.flat.circuit import Circuit, Param
 from .designs import Designs
 from .study import Study, slopes_of
 

@@ -26,6 +26,7 @@ from . import (
     sweep,
     yield_,
 )
+from .groups import expanded
 
 app = typer.Typer(
     help="Compile transmission-line circuits of connectors and channels, and get S, TDR and iRL in seconds.",
@@ -35,21 +36,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("init")(init.command)
-app.command("check")(check.command)
-app.command("compile")(compile.command)
-app.command("run")(run.command)
-app.command("sweep")(sweep.command)
-app.command("yield")(yield_.command)
-app.command("fit")(fit.command)
-app.command("optimize")(optimize.command)
-app.command("diagnose")(diagnose.command)
-app.command("compare")(compare.command)
-app.command("eye")(eye.command)
+app.command("init")(expanded(init.command))
+app.command("check")(expanded(check.command))
+app.command("compile")(expanded(compile.command))
+app.command("run")(expanded(run.command))
+app.command("sweep")(expanded(sweep.command))
+app.command("yield")(expanded(yield_.command))
+app.command("fit")(expanded(fit.command))
+app.command("optimize")(expanded(optimize.command))
+app.command("diagnose")(expanded(diagnose.command))
+app.command("compare")(expanded(compare.command))
+app.command("eye")(expanded(eye.command))
 app.add_typer(extract.app, name="extract")
-app.command("convert")(convert.command)
-app.command("export")(export.command)
-app.command("schema")(schema.command)
+app.command("convert")(expanded(convert.command))
+app.command("export")(expanded(export.command))
+app.command("schema")(expanded(schema.command))
 
 
 def _version(asked: bool) -> None:

@@ -1,19 +1,19 @@
 from __future__ import annotations
 
-from ..compiler.faults import InputError
+import pbtl
+
+from ..compiler.base.faults import InputError
 from . import flags
 from .console import running
 
 
 def command(file: flags.CircuitFile, json: flags.Json = False) -> None:
     """Report every fault in a circuit, each with its place and a remedy."""
-    from ..loading import check
-
     with running(json) as console:
-        faults = check(file)
+        faults = pbtl.check(file)
         if any(fault.severity == "error" for fault in faults):
             raise InputError(faults)
         for fault in faults:
             console.warn(fault)
-        console.say(f"{file}: no errors" + (f", {len(faults)} warning(s)" if faults else ""))
-        console.finish({"ok": True, "faults": [fault.as_dict() for fault in faults]})
+        text = f"{file}: no errors" + (f", {len(faults)} warning(s)" if faults else "")
+        console.finish({"ok": True, "faults": [fault.as_dict() for fault in faults]}, text)

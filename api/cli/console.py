@@ -4,52 +4,44 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import typer
 
-from ..compiler.faults import Fault, InputError, PbtlWarning
+from ..compiler.base.faults import Fault, InputError, PbtlWarning, spelling_options
 from ..formats.output import to_json
-from .progress import Progress
+from ..formats.terminal import printable
+from ..result import Result
+from .flags import spell
 
 
 class Console:
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json
-        self._faults: dict[str, Fault] = {}
-
-    @property
-    def warnings(self) -> list[str]:
-        """One line for each warning so far."""
-        lines = ((f.location, "; ".join(filter(None, (f.cause, f.remedy)))) for f in self._faults.values())
-        return [f"{place}: {text}" if place else text for place, text in lines]
+        self._warned: set[str] = set()
 
     def warn(self, fault: Fault) -> None:
-        if str(fault) not in self._faults:
-            self._faults[str(fault)] = fault
+        if str(fault) not in self._warned:
+            self._warned.add(str(fault))
             print(fault, file=sys.stderr)
 
-    def say(self, text: str = "") -> None:
-        if not self._as_json:
-            print("".join(char if char.isprintable() or char == "\n" else " " for char in text))
-
-    def table(self, rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> None:
-        lines = [*([header] if header else []), *rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        for line in lines:
-            self.say("  " + "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
-
-    def progress(self, what: str, total: int) -> Progress:
-        return Progress(what, total)
-
-    def finish(self, summary: dict[str, Any], files: Sequence[str] = (), passed: bool = True) -> None:
+    def finish(self, summary: dict[str, Any], text: str = "", files: Sequence[str] = ()) -> None:
         if self._as_json:
             print(to_json(summary))
-        elif files:
-            self.say("wrote " + ", ".join(files))
-        if not passed:
+            return
+        if text:
+            print(text)
+        if files:
+            print(printable(["wrote " + ", ".join(files)]))
+
+    def show(self, result: Result, folder: Path | None = None) -> None:
+        """Save a result unless it is saved, and print it."""
+        files = result.files or result.save(folder)
+        self.finish(result.summary(), str(result), files)
+        if not result.passed:
             raise typer.Exit(1)
 
 
@@ -57,7 +49,7 @@ class Console:
 def running(as_json: bool) -> Iterator[Console]:
     """Send warnings to stderr, and turn bad input into its message and exit status 2."""
     console = Console(as_json)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), spelling_options(spell):
         warnings.simplefilter("always", PbtlWarning)
         others = warnings.showwarning
 

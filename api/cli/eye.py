@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+import pbtl
+
 from . import flags
 from .console import running
 
@@ -13,6 +15,7 @@ _EDGE = "The 10-90% time of the Gaussian edge; by default a quarter of a unit in
 
 def command(
     file: flags.ChannelFile,
+    *,
     rate: Annotated[list[str] | None, flags.option("--rate", metavar="RATES", help=_RATE)] = None,
     modulation: Annotated[str, typer.Option("--modulation", metavar="NAME", help="nrz or pam4.")] = "nrz",
     swing: Annotated[str, typer.Option("--swing", metavar="VOLTS", help="Peak to peak, into a matched load.")] = "1V",
@@ -21,50 +24,23 @@ def command(
         list[str] | None, flags.option("--aggressors", metavar="PORTS", help="Also drive these.")
     ] = None,
     out: flags.Out = None,
-    set: flags.Set = None,
-    pairs: flags.Pairs = None,
-    ports: flags.Ports = None,
+    design: flags.Design,
+    view: flags.View,
+    dc: flags.Dc = "auto",
     thru: flags.Thru = None,
-    device: flags.Device = None,
     json: flags.Json = False,
 ) -> None:
     """Compute eye diagrams, and write eye.csv, pulse.csv, eye.json and report.html."""
-    import numpy as np
-
-    from ..analysis.eye import RATES, eye_diagram, read_rate
-    from ..formats.csv_writer import write_csv
-    from ..formats.output import Output
-    from ..formats.report.eye import eye_report
-    from ..formats.wording import EYE_HEADER, eye_rows
-    from .subject import open_subjects
-
     with running(json) as console:
-        [subject] = open_subjects([file], set, pairs, ports, device)
-        channel, others = subject.channel, flags.listed(aggressors)
-        path = flags.listed(thru) or None
-        eyes = [
-            eye_diagram(channel, each, modulation, swing=swing, rise_time=rise_time, thru=path, aggressors=others)
-            for each in sorted(map(read_rate, flags.listed(rate))) or RATES
-        ]
-        rows = [eye.summary() for eye in eyes]
-        summary = {
-            "name": channel.name,
-            "swing": swing,
-            "aggressors": others,
-            "eyes": rows,
-            "warnings": console.warnings,
-        }
-        pattern = "NRZ, PRBS13" if eyes[0].modulation == "nrz" else "PAM4, PRBS13Q"
-        setup = f"{pattern}, {swing} peak to peak, aggressors: {', '.join(others) or 'none'}, no equalisation"
-        with Output(flags.folder(out, channel.name, "eye"), subject.inputs) as output:
-            with output.open("eye.csv") as stream:
-                keys = "rate_bps", "closed", "height_v", "width_s", "jitter_rms_s", "snr", "rise_time_s"
-                write_csv(stream, {key: [float(row[key]) for row in rows] for key in keys})
-            with output.open("pulse.csv") as stream:
-                table = np.hstack([[np.full(len(eye.pulse), eye.rate_bps), eye.pulse_time, eye.pulse] for eye in eyes])
-                write_csv(stream, dict(zip(("rate_bps", "t_s", "v"), table, strict=True)))
-            output.json("eye.json", summary)
-            output.text("report.html", eye_report(channel.name, setup, eyes, console.warnings))
-        console.say(f"{channel.name}: {setup}")
-        console.table(eye_rows(eyes), EYE_HEADER)
-        console.finish(summary, output.files)
+        result = pbtl.eye(
+            file,
+            flags.listed(rate),
+            modulation,
+            swing=swing,
+            rise_time=rise_time,
+            aggressors=flags.listed(aggressors),
+            dc=dc,
+            thru=thru,
+            **flags.keywords(design, view),
+        )
+        console.show(result, out)

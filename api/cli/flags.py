@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..analysis.metrics import Conditions
-from ..compiler.faults import InputError
-from ..formats.output import file_stem
+from ..compiler.base.faults import InputError
+
+# The flags whose names differ from the keywords of the Python functions.
+_FLAGS = {"folder": "-o", "params": "--set", "limits": "--limit", "bands": "--band", "weights": "--weight"}
+
+
+def spell(name: str, value: str) -> str:
+    """A keyword of the Python functions as its flag."""
+    return f"{_FLAGS.get(name, '--' + name.replace('_', '-'))} {value}".rstrip()
 
 
 def option(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
@@ -25,7 +33,10 @@ Out = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print only the summary, as JSON.")]
 Set = Annotated[list[str] | None, option("--set", metavar="NAME=VALUE", help="Set a param, such as aic_stub=0.8mm.")]
 Device = Annotated[str | None, option("--device", metavar="NAME", help="cpu, gpu or gpu:1; by default JAX's choice.")]
-Thru = Annotated[str | None, option("--thru", metavar="A,B", help="The ports at the ends of the path; by default 1,2.")]
+Thru = Annotated[
+    str | None,
+    option("--thru", metavar="A,B", help="The ports at the ends of the path; by default 1 and where it leads."),
+]
 RiseTime = Annotated[
     str | None, option("--rise-time", metavar="TIME", help="The 10-90% time of the edge; by default 20ps.")
 ]
@@ -49,6 +60,9 @@ Pairs = Annotated[
     str | None, option("--pairs", metavar="1,3:2,4", help="Make single-ended ports differential; or auto.")
 ]
 Ports = Annotated[str | None, option("--ports", metavar="A,B,…", help="Use these ports, in this order.")]
+Only = Annotated[list[str] | None, option("--only", metavar="NAMES", help="Move these params, and no others.")]
+Z0 = Annotated[str | None, option("--z0", metavar="OHM", help="Renormalise the ports under study.")]
+Dc = Annotated[str, typer.Option("--dc", metavar="WAY", help="How data reaches DC: auto, causal or brunn.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")]
 
@@ -74,11 +88,69 @@ def listed(texts: Sequence[str] | str | None) -> list[str]:
     return [item.strip() for text in ([texts] if isinstance(texts, str) else texts or ()) for item in text.split(",")]
 
 
-def conditions(
-    thru: str | None, rise_time: str | None, t_stop: str | None, fb: str | None, f_max: str | None
-) -> Conditions:
-    return Conditions(tuple(listed(thru)) or None, rise_time, t_stop, fb, f_max)
+def with_own_settings(text: str) -> Path | tuple[Path, dict[str, str]]:
+    """A file, with any settings that follow an @ and hold for it alone: a.s4p@pairs=1,3:2,4,length=2mm."""
+    path, at, own = text.rpartition("@")
+    if not at or "=" not in own or Path(text).exists():
+        return Path(text)
+    return Path(path), assignments(re.split(r",(?=[^,]*=)", own), "@", "length=20mm")
 
 
-def folder(out: Path | None, name: str, command: str = "") -> Path:
-    return out or Path("out") / (file_stem(name) + (command and f"-{command}"))
+class Group:
+    """Flags that go together. A command takes the group as one argument, and passes on its keywords."""
+
+    def keywords(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+@dataclass
+class Design(Group):
+    set: Set = None
+    device: Device = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {"params": settings(self.set), "device": self.device}
+
+
+@dataclass
+class Limits(Group):
+    limit: Limit = None
+    mask: MaskFile = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {"limits": self.limit or (), "mask": self.mask}
+
+
+@dataclass
+class View(Group):
+    pairs: Pairs = None
+    ports: Ports = None
+    z0: Z0 = None
+
+
+@dataclass
+class Edge(Group):
+    thru: Thru = None
+    rise_time: RiseTime = None
+    t_stop: TStop = None
+
+
+@dataclass
+class Conditions(Edge):
+    fb: Fb = None
+    f_max: FMax = None
+
+
+@dataclass
+class Moving(Group):
+    free: Free = None
+    fix: Fix = None
+    only: Only = None
+    seed: Seed = 0
+
+    def keywords(self) -> dict[str, Any]:
+        return {"free": listed(self.free), "fix": listed(self.fix), "only": listed(self.only), "seed": self.seed}
+
+
+def keywords(*groups: Group) -> dict[str, Any]:
+    return {name: value for group in groups for name, value in group.keywords().items()}

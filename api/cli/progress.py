@@ -10,7 +10,7 @@ _SECONDS_BETWEEN_LINES = 5.0
 
 
 class Progress:
-    def __init__(self, what: str, total: int) -> None:
+    def __init__(self, what: str, total: int = 0) -> None:
         self._what, self._total, self.resumed = what, total, 0
         self._last_line = time.monotonic()
         self._bar: Any = None
@@ -29,12 +29,13 @@ class Progress:
         if self._bar:
             self._bar.stop()
 
-    def __call__(self, done: int, resumed: int = 0) -> None:
+    def __call__(self, done: int, total: int = 0, resumed: int = 0) -> None:
+        self._total = total or self._total
         if resumed and not self.resumed:
             self.resumed = resumed
             print(f"resuming: {resumed} of {self._total} {self._what} were done before", file=sys.stderr)
         if self._bar:
-            self._bar.update(self._task, completed=done)
+            self._bar.update(self._task, completed=done, total=self._total)
         elif time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES:
             self._last_line = time.monotonic()
             print(f"{done} of {self._total} {self._what}", file=sys.stderr, flush=True)

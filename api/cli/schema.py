@@ -4,13 +4,11 @@ from typing import Annotated
 
 import typer
 
-from .. import schemas
-from ..compiler.faults import InputError, suggest
+import pbtl
+
 from ..formats.output import to_json
 from . import flags
 from .console import running
-
-_KINDS = ("circuit", "mask")
 
 
 def command(
@@ -19,6 +17,4 @@ def command(
 ) -> None:
     """Print the JSON Schema of a YAML format, for an editor's completion."""
     with running(json):
-        if kind not in _KINDS:
-            raise InputError.about(f"there is no schema '{kind}'", suggest(kind, _KINDS, "schemas"))
-        print(to_json(schemas.load(kind)))
+        print(to_json(pbtl.schema(kind)))

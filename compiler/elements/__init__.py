@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from . import cavity, hierarchy, lines, lumped, physical, sampled
-from .declaration import ElementType
+from .element_type import ElementType
 
 ELEMENTS: dict[str, ElementType] = {
     kind.name: kind

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from ..circuit import GROUND
-from .declaration import ElementType, list_of
+from ..flat.circuit import GROUND
+from .builder import Builder
+from .element_type import ElementType
+from .fields import list_of
 from .lines import SEGMENT, SHARED, row_cells, segment_cells
 
-if TYPE_CHECKING:
-    from ..part import Part
 
-
-def _build(part: Part) -> None:
+def _build(builder: Builder) -> None:
     ends = []
-    for side, node in zip("ab", part.nodes, strict=True):
+    for side, node in zip("ab", builder.nodes, strict=True):
         inner = node
-        if feed := row_cells(part, f"feed_{side}"):
-            inner = part.inner_node()
-            part.connect(feed, node, inner)
-        part.connect(row_cells(part, f"short_{side}"), inner, GROUND)
+        if feed := row_cells(builder, f"feed_{side}"):
+            inner = builder.inner_node()
+            builder.connect(feed, node, inner)
+        builder.connect(row_cells(builder, f"short_{side}"), inner, GROUND)
         ends.append(inner)
-    for segment, near, far in part.lay_out(part.children("segments", SEGMENT, SHARED), lambda _: True, *ends):
-        part.connect(segment_cells(segment), near, far)
+    for segment, near, far in builder.lay_out(builder.children("segments", SEGMENT, SHARED), lambda _: True, *ends):
+        builder.connect(segment_cells(segment), near, far)
 
 
 GROUND_CAVITY = ElementType(

@@ -2,37 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
-
-from ..tree import Map
-from .declaration import ElementType, Structure, list_of, reference, word
-
-if TYPE_CHECKING:
-    from ..part import Part
+from .builder import Builder
+from .element_type import ElementType
+from .fields import Structure, list_of, reference, word
 
 
-def _chain(part: Part) -> None:
-    frame = part.frame
+def _chain(builder: Builder) -> None:
+    instance = builder.instance
 
-    def in_series(item: Part) -> bool:
-        return not item.has("to") and not item.has("nodes") and frame.pin_count(item.record) == 2
+    def in_series(item: Builder) -> bool:
+        return not item.has("to") and not item.has("nodes") and instance.pin_count(item.record) == 2
 
-    for item, near, far in part.lay_out(part.children("parts", {}, {}), in_series, *part.nodes):
+    for item, near, far in builder.lay_out(builder.children("parts", {}, {}), in_series, *builder.nodes):
         record = item.record
         nodes: tuple[str, ...] | None
-        if item.has("nodes") or frame.pin_count(record) == 0:
+        if item.has("nodes") or instance.pin_count(record) == 0:
             nodes = None
             item.warn_unused("to", "on a part that has `nodes`, or needs none")
         elif to := record.scalar("to"):
-            nodes = (near, frame.node(to))
+            nodes = (near, instance.node(to))
         else:
             nodes = (near, far) if in_series(item) else (near,)
-        frame.add(record, item.name, nodes)
-
-
-def _x_card(record: Callable[..., Map], pairs: Map) -> Map:
-    return record(Map({"params": pairs}, pairs.location), "*nodes", "use")
+        instance.add(record, item.name, nodes)
 
 
 CHAIN = ElementType(
@@ -51,8 +42,6 @@ SUBCIRCUIT = ElementType(
         "use": word("the name of the subcircuit"),
         "params": Structure("values for its params", {"type": "object", "additionalProperties": reference("value")}),
     },
-    lambda part: part.frame.instantiate(part),
+    lambda builder: builder.instance.instantiate(builder),
     ("use",),
-    "X",
-    _x_card,
 )

@@ -4,31 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from .. import cells
-from ..circuit import GROUND, Cell
-from ..expr import apply
-from ..faults import InputError
-from ..tree import Map
-from ..units import LENGTH, LIGHT_SPEED, RESISTANCE, TIME
-from .declaration import POSITIVE, ElementType, Field, Quantity, list_of, word
+from ..base.units import LENGTH, LIGHT_SPEED, RESISTANCE, TIME
+from ..expressions.expr import apply
+from ..flat import cells
+from ..flat.circuit import GROUND, Cell
+from .builder import Builder
+from .element_type import ElementType
+from .fields import POSITIVE, Field, ValueField, list_of, word
 from .lumped import capacitance, inductance
-from .materials import MATERIAL, line_cell, nominal_er
+from .material_fields import MATERIAL
+from .materials import line_cell, nominal_er
 
-if TYPE_CHECKING:
-    from ..part import Part
-
-LINE_LENGTH = Quantity(LENGTH, "physical length, such as 1.2 mm", plausible=(0, 0.35), usual="mm")
+LINE_LENGTH = ValueField(LENGTH, "physical length, such as 1.2 mm", plausible=(0, 0.35), usual="mm")
 # What a segment takes from the element around it, unless it says otherwise.
 SHARED: dict[str, Field] = {
-    "z0": Quantity(RESISTANCE, "characteristic impedance, such as 85 ohm", POSITIVE),
+    "z0": ValueField(RESISTANCE, "characteristic impedance, such as 85 ohm", POSITIVE),
     "material": word("the name of a material; fields given here override it"),
     **MATERIAL,
 }
 SEGMENT: dict[str, Field] = {
     "length": LINE_LENGTH,
-    "delay": Quantity(
+    "delay": ValueField(
         TIME,
         "in place of length: the delay at a permittivity of er, or of a table's first row",
         plausible=(0, 1e-3),
@@ -42,64 +39,49 @@ SEGMENT: dict[str, Field] = {
 }
 
 
-def segment_cells(part: Part) -> list[Cell]:
+def segment_cells(builder: Builder) -> list[Cell]:
     """A segment with its junction parasitics, in the order of the main paper's equation 7."""
-    if part.has("length") == part.has("delay"):
-        raise part.fault(f"'{part.name}' needs either a length or a delay", "give one, such as length: 1.2 mm")
-    if part.has("length"):
-        length = part.value("length")
+    if builder.has("length") == builder.has("delay"):
+        raise builder.fault(f"'{builder.name}' needs either a length or a delay", "give one, such as length: 1.2 mm")
+    if builder.has("length"):
+        length = builder.value("length")
     else:
-        length = part.value("delay") * LIGHT_SPEED / apply("sqrt", nominal_er(part))
+        length = builder.value("delay") * LIGHT_SPEED / apply("sqrt", nominal_er(builder))
     row = []
-    if part.has("c_a"):
-        row.append(cells.shunt(part.owner, capacitance=part.value("c_a")))
-    if part.has("l_a"):
-        row.append(cells.series(part.owner, inductance=part.value("l_a")))
-    row.append(line_cell(part, length, part.value("z0")))
-    if part.has("l_b"):
-        row.append(cells.series(part.owner, inductance=part.value("l_b")))
-    if part.has("c_b"):
-        row.append(cells.shunt(part.owner, capacitance=part.value("c_b")))
+    if builder.has("c_a"):
+        row.append(cells.shunt(builder.owner, capacitance=builder.value("c_a")))
+    if builder.has("l_a"):
+        row.append(cells.series(builder.owner, inductance=builder.value("l_a")))
+    row.append(line_cell(builder, length, builder.value("z0")))
+    if builder.has("l_b"):
+        row.append(cells.series(builder.owner, inductance=builder.value("l_b")))
+    if builder.has("c_b"):
+        row.append(cells.shunt(builder.owner, capacitance=builder.value("c_b")))
     return row
 
 
-def row_cells(part: Part, key: str) -> list[Cell]:
-    return [cell for segment in part.children(key, SEGMENT, SHARED) for cell in segment_cells(segment)]
+def row_cells(builder: Builder, key: str) -> list[Cell]:
+    return [cell for segment in builder.children(key, SEGMENT, SHARED) for cell in segment_cells(segment)]
 
 
-def connect_line(part: Part, run: list[Cell]) -> None:
+def connect_line(builder: Builder, run: list[Cell]) -> None:
     """Place cells between [a, b], or between [a, a_ref, b, b_ref]."""
-    if len(part.nodes) == 2:
-        part.connect(run, part.nodes[0], part.nodes[1])
+    if len(builder.nodes) == 2:
+        builder.connect(run, builder.nodes[0], builder.nodes[1])
     else:
-        part.connect(run, part.nodes[:2], part.nodes[2:])
+        builder.connect(run, builder.nodes[:2], builder.nodes[2:])
 
 
-def _stub(end: str | None) -> Callable[[Part], None]:
-    def build(part: Part) -> None:
-        if not part.has("segments"):
-            part.connect(segment_cells(part), part.nodes[0], end)
-        elif stray := next((key for key in SEGMENT if key not in SHARED and part.has(key)), None):
-            raise part.fault(f"'{part.name}' has both `segments` and `{stray}`", "move it into a segment", stray)
+def _stub(end: str | None) -> Callable[[Builder], None]:
+    def build(builder: Builder) -> None:
+        if not builder.has("segments"):
+            builder.connect(segment_cells(builder), builder.nodes[0], end)
+        elif stray := next((key for key in SEGMENT if key not in SHARED and builder.has(key)), None):
+            raise builder.fault(f"'{builder.name}' has both `segments` and `{stray}`", "move it into a segment", stray)
         else:
-            part.connect(row_cells(part, "segments"), part.nodes[0], end)
+            builder.connect(row_cells(builder, "segments"), builder.nodes[0], end)
 
     return build
-
-
-def _t_card(record: Callable[..., Map], pairs: Map) -> Map:
-    card = record(pairs, "*nodes")
-    for same in (("zo", "z0"), ("td", "delay", "f")):
-        given = [key for key in same if key in card]
-        if len(given) > 1:
-            raise InputError.about(
-                f"'{given[0]}' and '{given[1]}' give the same value", "keep one of them", card.where(given[1])
-            )
-    renamed = {{"zo": "z0", "td": "delay"}.get(key, key): node for key, node in card.entries.items()}
-    if (frequency := card.scalar("f")) and "td" not in card:
-        renamed["delay"] = replace(frequency, text=f"({card.text('nl', '0.25')}) / ({frequency.text})")
-        return replace(card, entries=renamed).without("f", "nl")
-    return replace(card, entries=renamed)
 
 
 _STUB: dict[str, Field] = {
@@ -113,9 +95,7 @@ PBTL = ElementType(
     "A uniform transmission-line segment.",
     (2, 4),
     SEGMENT,
-    lambda part: connect_line(part, segment_cells(part)),
-    letter="T",
-    from_card=_t_card,
+    lambda builder: connect_line(builder, segment_cells(builder)),
 )
 OPEN_STUB = ElementType("open_stub", "A line from a node, open at its far end.", (1,), _STUB, _stub(None))
 SHORT_STUB = ElementType("short_stub", "A line from a node, shorted at its far end.", (1,), _STUB, _stub(GROUND))

@@ -2,75 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from .. import cells
-from ..circuit import GROUND, Range
-from ..faults import InputError
-from ..tree import Map
-from ..units import CAPACITANCE, CONDUCTANCE, INDUCTANCE, NUMBER, RESISTANCE
-from .declaration import CardReader, ElementType, Quantity, list_of
-
-if TYPE_CHECKING:
-    from ..part import Part
+from ..base.units import CAPACITANCE, CONDUCTANCE, INDUCTANCE, NUMBER, RESISTANCE
+from ..flat import cells
+from ..flat.circuit import GROUND, Range
+from .builder import Builder
+from .element_type import ElementType
+from .fields import ValueField, list_of
 
 
-def capacitance(doc: str) -> Quantity:
-    return Quantity(CAPACITANCE, doc, default=0, plausible=(0, 0.01), usual="fF")
+def capacitance(doc: str) -> ValueField:
+    return ValueField(CAPACITANCE, doc, default=0, plausible=(0, 0.01), usual="fF")
 
 
-def inductance(doc: str) -> Quantity:
-    return Quantity(INDUCTANCE, doc, default=0, plausible=(0, 0.01), usual="pH")
+def inductance(doc: str) -> ValueField:
+    return ValueField(INDUCTANCE, doc, default=0, plausible=(0, 0.01), usual="pH")
 
 
-def _two_and_value(letter: str, pair: str = "nodes", value: str = "value") -> CardReader:
-    """`R1 a b 50`, or `R1 a b r=50`."""
-
-    def read(record: Callable[..., Map], pairs: Map) -> Map:
-        keys = [key for key in pairs.entries if key.lower() in (letter, value)]
-        if len(keys) > 1:
-            raise InputError.about("the value is given twice", "keep one of them", pairs.where(keys[1]))
-        if keys:
-            return record(pairs.without(keys[0]).updated({value: pairs.entries[keys[0]]}), f"*{pair}")
-        return record(pairs, f"*{pair}", value)
-
-    return read
-
-
-def _capacitor(part: Part) -> None:
-    a, b = sorted(part.nodes, key=lambda node: node == GROUND)
+def _capacitor(builder: Builder) -> None:
+    a, b = sorted(builder.nodes, key=lambda node: node == GROUND)
     if b == GROUND:
-        part.connect([cells.shunt(part.owner, capacitance=part.value("value"))], a, None)
+        builder.connect([cells.shunt(builder.owner, capacitance=builder.value("value"))], a, None)
     else:
-        part.connect([cells.series_capacitor(part.owner, part.value("value"))], a, b)
+        builder.connect([cells.series_capacitor(builder.owner, builder.value("value"))], a, b)
 
 
-def _junction(part: Part) -> None:
-    shunt = cells.shunt(part.owner, part.value("g"), part.value("c"))
-    part.connect([shunt, cells.series(part.owner, part.value("r"), part.value("l"))], *part.nodes)
+def _junction(builder: Builder) -> None:
+    shunt = cells.shunt(builder.owner, builder.value("g"), builder.value("c"))
+    builder.connect([shunt, cells.series(builder.owner, builder.value("r"), builder.value("l"))], *builder.nodes)
 
 
 RESISTOR = ElementType(
     "resistor",
     "A resistor.",
     (2,),
-    {"value": Quantity(RESISTANCE, "resistance, such as 50 ohm")},
-    lambda part: part.connect([cells.series(part.owner, resistance=part.value("value"))], *part.nodes),
+    {"value": ValueField(RESISTANCE, "resistance, such as 50 ohm")},
+    lambda builder: builder.connect([cells.series(builder.owner, resistance=builder.value("value"))], *builder.nodes),
     ("value",),
-    "R",
-    _two_and_value("r"),
 )
 INDUCTOR = ElementType(
     "inductor",
     "An inductor. Its first node is the dotted one.",
     (2,),
     {"value": replace(inductance("inductance, such as 20 pH"), default=None)},
-    lambda part: part.frame.magnetics.add_inductor(part),
+    lambda builder: builder.instance.inductors.append(builder),
     ("value",),
-    "L",
-    _two_and_value("l"),
 )
 CAPACITOR = ElementType(
     "capacitor",
@@ -79,8 +56,6 @@ CAPACITOR = ElementType(
     {"value": replace(capacitance("capacitance, such as 5 fF"), default=None)},
     _capacitor,
     ("value",),
-    "C",
-    _two_and_value("c"),
 )
 JUNCTION = ElementType(
     "junction",
@@ -88,9 +63,9 @@ JUNCTION = ElementType(
     (2,),
     {
         "c": capacitance("shunt capacitance"),
-        "g": Quantity(CONDUCTANCE, "shunt conductance", default=0),
+        "g": ValueField(CONDUCTANCE, "shunt conductance", default=0),
         "l": inductance("series inductance"),
-        "r": Quantity(RESISTANCE, "series resistance", default=0),
+        "r": ValueField(RESISTANCE, "series resistance", default=0),
     },
     _junction,
 )
@@ -100,10 +75,8 @@ MUTUAL = ElementType(
     (0,),
     {
         "inductors": list_of("name", "the names of two inductors", minItems=2, maxItems=2),
-        "k": Quantity(NUMBER, "coupling coefficient", Range(-1, 1, "between -1 and 1")),
+        "k": ValueField(NUMBER, "coupling coefficient", Range(-1, 1, "between -1 and 1")),
     },
-    lambda part: part.frame.magnetics.add_mutual(part),
+    lambda builder: builder.instance.mutuals.append(builder),
     ("inductors", "k"),
-    "K",
-    _two_and_value("k", "inductors", "k"),
 )

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from ..circuit import Sampled
-from ..tree import named_path
-from .declaration import ElementType, word
-
-if TYPE_CHECKING:
-    from ..part import Part
+from ..flat.circuit import Sampled
+from ..syntax.tree import named_path
+from .builder import Builder
+from .element_type import ElementType
+from .fields import word
 
 
-def _build(part: Part) -> None:
-    file = part.record.scalar("file")
+def _build(builder: Builder) -> None:
+    file = builder.record.scalar("file")
     assert file
-    if not part.nodes:
-        raise part.fault(f"'{part.name}' has no nodes", "give one for each port of the file", "nodes")
-    sampled = Sampled(part.name, part.nodes, named_path(file), part.record.text("pairs") or None, file)
-    part.frame.flat.sampled.append(sampled)
+    if not builder.nodes:
+        raise builder.fault(f"'{builder.name}' has no nodes", "give one for each port of the file", "nodes")
+    sampled = Sampled(builder.name, builder.nodes, named_path(file), builder.record.text("pairs") or None, file)
+    builder.instance.sampled.append(sampled)
 
 
 TOUCHSTONE = ElementType(

@@ -3,30 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..faults import InputError
-from ..tree import Scalar, Seq
-from ..units import FREQUENCY, show
-from .declaration import Quantity, Structure, reference
-
-if TYPE_CHECKING:
-    from ..part import Part
+from ..base.faults import InputError
+from ..base.units import FREQUENCY, show
+from ..syntax.tree import Scalar, Seq
+from .builder import Builder
+from .fields import ValueField
 
 
-def table_field(doc: str, columns: int) -> Structure:
-    row = {"type": "array", "items": reference("value"), "minItems": columns + 1, "maxItems": columns + 1}
-    return Structure(doc, {"type": "array", "items": row, "minItems": 2})
-
-
-def read_rows(part: Part, columns: Mapping[str, Quantity], must_cover: bool = True) -> dict[str, np.ndarray] | None:
+def read_rows(
+    builder: Builder, columns: Mapping[str, ValueField], must_cover: bool = True
+) -> dict[str, np.ndarray] | None:
     """The part's `table`, by column, with the frequencies as "f". None if it has none."""
-    found = part.find("table")
+    found = builder.find("table")
     if found is None or not isinstance(found[0], Seq):
         return None
-    fields = {"f": Quantity(FREQUENCY, "frequency"), **columns}
+    fields = {"f": ValueField(FREQUENCY, "frequency"), **columns}
     rows: list[list[float]] = []
     for row in found[0].items:
         assert isinstance(row, Seq)
@@ -47,7 +41,7 @@ def read_rows(part: Part, columns: Mapping[str, Quantity], must_cover: bool = Tr
         rows.append(values)
     if len(rows) < 2:
         raise InputError.about("a table needs two rows", "add one", found[0].location)
-    if must_cover and rows[-1][0] < part.frame.flat.band.max(initial=0) * (1 - 1e-6):
+    if must_cover and rows[-1][0] < builder.instance.band.max(initial=0) * (1 - 1e-6):
         cause = f"the table ends at {show(rows[-1][0], FREQUENCY)}, and its last row is held from there up"
-        part.frame.faults.warn(cause, "add a row at the top of the band to confirm that", found[0].location)
+        builder.instance.faults.warn(cause, "add a row at the top of the band to confirm that", found[0].location)
     return dict(zip(fields, np.array(rows).T, strict=True))

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ...analysis.permittivity import Permittivity
-from ...analysis.survey import Survey
+from ...analysis.measure.permittivity import Permittivity
+from ...analysis.measure.results import Results
 from ..wording import comparison_rows
 from .curves import db_curve, db_figure, entries, tdr_figure, thinned
 from .masks import add_margins, draw_lines
 from .page import COLOURS, Figure, Page
 
 
-def add_comparison(page: Page, surveys: Mapping[str, Survey], totals: Mapping[str, Permittivity] | None = None) -> None:
+def add_comparison(
+    page: Page, designs: Mapping[str, Results], totals: Mapping[str, Permittivity] | None = None
+) -> None:
     figures: dict[str, Figure] = {}
-    for number, (name, survey) in enumerate(surveys.items()):
-        channel, meter, colour = survey.channel, survey.meter, COLOURS[number % len(COLOURS)]
+    for number, (name, results) in enumerate(designs.items()):
+        channel, meter, colour = results.channel, results.meter, COLOURS[number % len(COLOURS)]
         seen = set()
         for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
             note = entry.label[:4] if entry.label[:4] in ("NEXT", "FEXT") else ""
@@ -30,20 +32,20 @@ def add_comparison(page: Page, surveys: Mapping[str, Survey], totals: Mapping[st
                     colour,
                     hovertext=entry.label,
                 )
-        tdr = thinned(survey.time * 1e12, survey.tdr[meter.near])
+        tdr = thinned(results.time * 1e12, results.tdr[meter.near])
         figures.setdefault("tdr", tdr_figure(channel.z0.max())).line(*tdr, name, colour)
         if totals and name in totals:
             figure = figures.setdefault("er", Figure("Total effective permittivity", "Frequency (GHz)", "er"))
             figure.line(*thinned(totals[name].frequency / 1e9, totals[name].er), name, colour)
-    draw_lines(figures, next(iter(surveys.values())).judge)
-    page.table(("", *surveys), comparison_rows(surveys, totals or {}))
+    draw_lines(figures, next(iter(designs.values())).judge)
+    page.table(("", *designs), comparison_rows(designs, totals or {}))
     page.figures(figures.values())
 
 
-def compare_report(surveys: Mapping[str, Survey], totals: Mapping[str, Permittivity], warnings: Sequence[str]) -> str:
-    page = Page("Comparison", ", ".join(surveys))
+def compare_report(designs: Mapping[str, Results], totals: Mapping[str, Permittivity], warnings: Sequence[str]) -> str:
+    page = Page("Comparison", ", ".join(designs))
     page.notes(warnings)
-    add_comparison(page, surveys, totals)
-    for name, survey in surveys.items():
-        add_margins(page, survey.judge, survey.margins, name)
+    add_comparison(page, designs, totals)
+    for name, results in designs.items():
+        add_margins(page, results.judge, results.margins, name)
     return page.render()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.paths import entry_kinds, entry_name, through_partners
+from ...analysis.channels.paths import entry_kinds, entry_name, through_partners
 from ...runtime.irl import decibels
 from .page import Figure
 
@@ -17,24 +17,24 @@ TITLES = {"il": "Insertion loss", "rl": "Return loss", "crosstalk": "Crosstalk"}
 
 
 @dataclass(frozen=True)
-class Entry:
+class PlottedEntry:
     kind: str  # a key of TITLES
     row: int
     column: int
     label: str
 
 
-def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[Entry]:
+def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[PlottedEntry]:
     """The entries worth drawing for the path from `near` to `far`, with the most telling of each kind first."""
     partners = through_partners(s)
     others = [port for port in range(len(names)) if port not in (near, far)]
     notes = {"next": "NEXT ", "fext": "FEXT "}
     kinds = entry_kinds(s)
 
-    def entry(kind: str, row: int, column: int, note: str = "") -> Entry:
+    def entry(kind: str, row: int, column: int, note: str = "") -> PlottedEntry:
         ends = names[row] if row == column else f"{names[column]} → {names[row]}"
         unnamed = all(name == str(number) for number, name in enumerate(names, 1))
-        return Entry(kind, row, column, f"{note}{entry_name(row, column)}{'' if unnamed else f' {ends}'}")
+        return PlottedEntry(kind, row, column, f"{note}{entry_name(row, column)}{'' if unnamed else f' {ends}'}")
 
     found = [entry("il", far, near)] if near != far else []
     found += [entry("il", partners[p], p) for p in others if partners[p] > p and partners[partners[p]] == p]

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.diagnosis.diagnosing import Diagnosis
-from ...compiler.mask import read_entry
+from ...analysis.measure.mask import read_entry
 from ...runtime.irl import decibels
 from ..wording import ECHO_HEADER, RESONANCE_HEADER, echo_rows, resonance_rows
 from .drawing import draw_circuit
 from .page import Figure, Page
-from .run import survey_figures
+from .run import channel_figures
 
 
 def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
@@ -28,9 +28,10 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     )
     page.heading("Resonances")
     page.table(RESONANCE_HEADER, resonance_rows(diagnosis))
-    page.notes(["No resonance stands out in this band."] * (not numbered), "good")
+    if not numbered:
+        page.notes(["No resonance stands out in this band."], "good")
 
-    figures, channel = survey_figures(diagnosis.survey), diagnosis.survey.channel
+    figures, channel = channel_figures(diagnosis.results), diagnosis.results.channel
     for number, resonance in numbered:
         curve, name = resonance.seen_in[0].split()
         row, column = read_entry(name) or (0, 0)
@@ -45,7 +46,7 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     for trace in figures["tdr"].traces:
         if (
             trace["name"].startswith("from ")
-            and trace["name"] != f"from {channel.port_names[diagnosis.survey.meter.near]}"
+            and trace["name"] != f"from {channel.port_names[diagnosis.results.meter.near]}"
         ):
             trace["visible"] = "legendonly"
     page.figures(figures.values())
@@ -53,7 +54,7 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     page.table(ECHO_HEADER, echo_rows(diagnosis))
 
     page.heading("Voltage against position and frequency")
-    page.paragraph(f"For a 1 V wave into {channel.port_names[diagnosis.survey.meter.near]}.")
+    page.paragraph(f"For a 1 V wave into {channel.port_names[diagnosis.results.meter.near]}.")
     page.figures(
         Figure(f"Along {item.title}", "Frequency (GHz)", "Position (mm)").heat_map(
             item.frequency / 1e9, item.position * 1e3, item.volts, "V"

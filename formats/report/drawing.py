@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.channels.simulation import Simulation
 from ...analysis.diagnosis.voltages import longest_route
-from ...analysis.simulation import Simulation
-from ...compiler.circuit import Branch
-from ...compiler.routes import Arrival, arrivals, ends, is_weak, route
+from ...analysis.topology.routes import Arrival, arrivals, ends, is_weak, route
+from ...compiler.flat.circuit import Branch
 from .page import COLOURS, Figure
 
 Point = tuple[float, float]

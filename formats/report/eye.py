@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...analysis.eye import Eye
+from ...analysis.eyes.eye import Eye
 from ..wording import EYE_HEADER, eye_rows
 from .page import Figure, Page
 
@@ -36,7 +36,7 @@ def eye_report(name: str, setup: str, eyes: Sequence[Eye], warnings: Sequence[st
     page.figures([*figures, pulses])
     page.heading("Eye diagrams")
     page.figures(
-        Figure(f"{rate:g} Gb/s{': closed' * eye.closed}", "Time (ps)", "V").heat_map(
+        Figure(f"{rate:g} Gb/s{': closed' if eye.closed else ''}", "Time (ps)", "V").heat_map(
             np.linspace(-1, 1, eye.density.shape[1]) * eye.unit_interval_s * 1e12,
             eye.volts,
             np.log10(1 + eye.density),

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...analysis.channels.channel import reference_text
+from ...analysis.channels.paths import through_partners
 from ...analysis.fit.fitting import FitResult
 from ...analysis.fit.optimizing import OptimizeResult
-from ...analysis.fit.quality import Comparison
-from ...analysis.paths import through_partners
-from ...compiler.units import FREQUENCY, show
+from ...analysis.fit.quality import Overlay
+from ...compiler.base.units import FREQUENCY, show
 from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text
 from .compare import add_comparison
 from .curves import db_curve, db_figure, entries, thinned
@@ -18,7 +19,7 @@ from .masks import add_margins
 from .page import COLOURS, Figure, Page
 
 
-def overlays(comparison: Comparison, names: Sequence[str]) -> list[Figure]:
+def overlays(comparison: Overlay, names: Sequence[str]) -> list[Figure]:
     target, figures = comparison.target, []
     shown = entries(target.s, names, 0, through_partners(target.s)[0])
     shown = [e for e in shown if comparison.fitted[e.row, e.column] or comparison.fitted[e.column, e.row]] or shown
@@ -52,7 +53,8 @@ def fit_report(result: FitResult, warnings: Sequence[str]) -> str:
     page.table(FIT_HEADER, fitted_rows(result))
     for comparison in result.comparisons:
         page.heading(comparison.target.name)
-        page.paragraph(f"{band_text(comparison.target.f)}; ports {', '.join(comparison.target.port_names)}")
+        ports = f"ports {', '.join(comparison.target.port_names)}, against {reference_text(comparison.target.z0)}"
+        page.paragraph(f"{band_text(comparison.target.f)}; {ports}")
         rms = [
             (f"Complex RMS {when}", f"{comparison.rms(s):.3g}")
             for when, s in (("before", comparison.before), ("after", comparison.after))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ...analysis.compliance import Judge, Margin
-from ...compiler.mask import LimitLine
+from ...analysis.measure.compliance import Judge, Margin
+from ...analysis.measure.mask import LimitLine
 from ..wording import MARGIN_HEADER, margin_rows
 from .page import Figure, Page
 

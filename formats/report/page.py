@@ -105,9 +105,10 @@ class Page:
     def figures(self, figures: Iterable[Figure]) -> None:
         self._body.append('<div class="figures">')
         for figure in figures:
+            width = "wide" if figure.wide else ""
             data = json.dumps(_encode(figure._specification()), allow_nan=False).replace("<", "\\u003c")
             self._body.append(
-                f'<figure class="{"wide" * figure.wide}"><h3>{escape(figure.title)}</h3><div class="plot"></div>'
+                f'<figure class="{width}"><h3>{escape(figure.title)}</h3><div class="plot"></div>'
                 f'<script type="application/json">{data}</script></figure>'
             )
         self._body.append("</div>")

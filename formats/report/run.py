@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...analysis.survey import Survey
+from ...analysis.measure.results import Results
 from ..wording import channel_text, metric_rows
 from .curves import db_curve, db_figure, entries, tdr_figure, thinned
 from .masks import add_margins, draw_lines
 from .page import Figure, Page
 
 
-def survey_figures(survey: Survey) -> dict[str, Figure]:
-    channel, meter = survey.channel, survey.meter
+def channel_figures(results: Results) -> dict[str, Figure]:
+    channel, meter = results.channel, results.meter
     figures: dict[str, Figure] = {}
     for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
         figure = figures.setdefault(entry.kind, db_figure(entry.kind))
@@ -24,18 +24,18 @@ def survey_figures(survey: Survey) -> dict[str, Figure]:
         if port in meter.undriven:
             continue
         shown = port in (meter.near, meter.far) or "legendonly"
-        figures["tdr"].line(*thinned(survey.time * 1e12, survey.tdr[port]), f"from {name}", visible=shown)
-    draw_lines(figures, survey.judge, survey.margins)
+        figures["tdr"].line(*thinned(results.time * 1e12, results.tdr[port]), f"from {name}", visible=shown)
+    draw_lines(figures, results.judge, results.margins)
     return figures
 
 
-def run_report(survey: Survey, settings: Sequence[tuple[str, str]], warnings: Sequence[str]) -> str:
-    channel = survey.channel
-    page = Page(channel.name, channel_text(channel, (survey.meter.near, survey.meter.far)))
+def run_report(results: Results, settings: Sequence[tuple[str, str]], warnings: Sequence[str]) -> str:
+    channel = results.channel
+    page = Page(channel.name, channel_text(channel, (results.meter.near, results.meter.far)))
     page.notes(warnings)
-    page.tiles(metric_rows(survey.metrics, survey.meter))
-    page.figures(survey_figures(survey).values())
-    add_margins(page, survey.judge, survey.margins)
+    page.tiles(metric_rows(results.metrics, results.meter))
+    page.figures(channel_figures(results).values())
+    add_margins(page, results.judge, results.margins)
     page.heading("Ports")
     ports = enumerate(zip(channel.port_names, channel.z0, strict=True), 1)
     page.table(("Number", "Name", "Impedance"), [(str(number), name, f"{z0:g} ohm") for number, (name, z0) in ports])

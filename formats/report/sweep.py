@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...analysis.metrics import METRICS
+from ...analysis.measure.metrics import METRICS
 from ...analysis.sweep.designs import Designs
 from ...analysis.sweep.study import Study
 from ...runtime.irl import decibels

@@ -1,0 +1,95 @@
+"""One fixed multiport: sampled data, or one design of a circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...compiler.base.faults import InputError
+from ...compiler.flat.settings import PortKey
+from .paths import choose_path, through_partners
+
+if TYPE_CHECKING:
+    from .network import Network
+
+Index = tuple[int, int]  # the row and column of an entry of S
+
+
+class Channel:
+    """What the figures are taken from. A Network is one, and so is a circuit with its params set."""
+
+    name: str
+    port_names: tuple[str, ...]
+    z0: np.ndarray
+    frequency: np.ndarray  # its own grid
+    s: np.ndarray  # on that grid
+
+    def sample(self, frequency: Any) -> np.ndarray:
+        """S at any frequencies from DC to `f_limit`."""
+        raise NotImplementedError
+
+    def entries(self, f: np.ndarray, wanted: Iterable[Index]) -> dict[Index, np.ndarray]:
+        """Some entries of `sample`."""
+        s = self.sample(f)
+        return {(row, column): s[:, row, column] for row, column in wanted}
+
+    @property
+    def f_limit(self) -> float:
+        """The highest frequency at which S is known."""
+        return float(self.frequency[-1])
+
+    @property
+    def delay(self) -> float:
+        """An estimate of the longest one-way delay, in s."""
+        raise NotImplementedError
+
+    @property
+    def echo_delay(self) -> float:
+        """The one-way delay that a TDR's window must allow for."""
+        return self.delay
+
+    @property
+    def sources(self) -> Sequence[Network]:
+        """The sampled data that this rests on."""
+        return ()
+
+    @property
+    def undriven(self) -> list[int]:
+        """The ports whose columns of S were never measured."""
+        return []
+
+    @property
+    def low_band(self) -> np.ndarray:
+        """S from the lowest frequencies up, which shows where each port leads."""
+        return self.s
+
+    @property
+    def partners(self) -> list[int]:
+        return through_partners(self.low_band)
+
+    def path(self, ports: Sequence[PortKey] | None = None) -> tuple[int, int]:
+        """The indices of the two ends of the path under study."""
+        return choose_path(self.name, self.port_names, ports, lambda: self.low_band)
+
+    def require_valid(self, f_max: float) -> None:
+        """Raises if a model is not physical up to there."""
+
+    def is_valid(self, f_max: float) -> bool:
+        try:
+            self.require_valid(f_max)
+        except InputError:
+            return False
+        return True
+
+    def note_use(self, low: float, high: float) -> None:
+        """Warns if a fitted circuit is used outside the band that it was fitted in."""
+
+    def path_length(self, near: int, far: int) -> float | None:
+        return None
+
+
+def reference_text(z0: np.ndarray) -> str:
+    """ "85 ohm", or "50 / 75 ohm" where the ports differ."""
+    return " / ".join(f"{z:g}" for z in (z0 if np.ptp(z0) else z0[:1])) + " ohm"

@@ -1,0 +1,211 @@
+"""Single-ended ports → differential and common modes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...compiler.base.faults import InputError, option, warn
+from ...compiler.base.units import counted
+from ...compiler.flat.settings import PortKey, find_port
+from .channel import Channel
+from .network import Network
+
+# "1,3:2,4", "auto", or [(1, 3), (2, 4)]: the plus and the minus conductor of each differential port.
+Pairs = str | Sequence[Sequence[PortKey]]
+_MODE_NAMES = {"differential": r"(?i)diff\w*|D\d+_\d+", "common": r"(?i)comm\w*|C\d+_\d+"}
+
+
+def differential_ports(network: Channel) -> list[int]:
+    """The numbers of the differential ports of data that is already mixed-mode; empty for any other data."""
+    modes = {
+        mode: [number for number, name in enumerate(network.port_names, 1) if re.fullmatch(pattern, name)]
+        for mode, pattern in _MODE_NAMES.items()
+    }
+    return modes["differential"] if modes["common"] else []
+
+
+def pairs_text(pairs: Sequence[Sequence[int]]) -> str:
+    return ":".join(f"{plus + 1},{minus + 1}" for plus, minus in pairs)
+
+
+def suggest_pairs(network: Network) -> list[tuple[int, int]] | None:
+    """Find the through lines, and pair those that couple most."""
+    partners = network.partners
+    lines = [(port, other) for port, other in enumerate(partners) if port < other and partners[other] == port]
+    if 2 * len(lines) != len(partners) or len(lines) % 2:
+        return None
+    power, pairs = (np.abs(network.s) ** 2).mean(0), []
+    while lines:
+        line = lines.pop(0)
+        mate = lines.pop(int(np.argmax([power[np.ix_(line, other)].sum() for other in lines])))
+        if _runs_backward(network.s, line, mate):
+            mate = mate[1], mate[0]
+        pairs += [(line[0], mate[0]), (line[1], mate[1])]
+    return pairs
+
+
+def _runs_backward(s: np.ndarray, line: tuple[int, int], mate: tuple[int, int]) -> bool:
+    """Whether the mate's higher port plainly lies beside the line's lower one.
+
+    While the lines are short, crosstalk goes as jω·(Cm + Lm) at the near end and as jω·(Cm − Lm) at the far end.
+    """
+    through = s[:, line[1], line[0]]
+    short = np.logical_and.accumulate(np.abs(np.angle(through)) < 0.5) & (np.abs(through) > 0.8)
+    lower, higher = (s[short, port, line[0]].imag.sum() for port in mate)
+    return bool(higher > 1e-3 * max(short.sum(), 1) and higher - lower > 0.3 * higher)
+
+
+def pairs_fit(channel: Channel, pairs: Pairs) -> bool:
+    """Whether the channel has every port that the pairs name, and is not yet mixed-mode."""
+    if differential_ports(channel):
+        return False
+    if isinstance(pairs, str) and pairs == "auto":
+        return suggest_pairs(_as_network(channel, channel.s)) is not None
+    try:
+        _named_pairs(channel.port_names, pairs)
+    except InputError:
+        return False
+    return True
+
+
+def _named_pairs(port_names: Sequence[str], pairs: Pairs) -> list[tuple[int, int]]:
+    groups = (
+        [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")] if isinstance(pairs, str) else pairs
+    )
+    if any(len(group) != 2 for group in groups):
+        raise InputError.about(f"'{pairs}' is not a list of pairs", "write plus,minus for each port, as in 1,3:2,4")
+    found = [(find_port(port_names, plus), find_port(port_names, minus)) for plus, minus in groups]
+    if len({port for pair in found for port in pair}) < 2 * len(found):
+        raise InputError.about("a port is in two pairs", "use each port once")
+    return found
+
+
+def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
+    if differential_ports(network):
+        remedy = f"leave out the pairs; its differential ports are {', '.join(map(str, differential_ports(network)))}"
+        raise InputError.about(f"'{network.name}' is already mixed-mode", remedy)
+    suggested = suggest_pairs(network)
+    if pairs == "auto":
+        if not suggested:
+            raise InputError.about(f"the pairs of '{network.name}' do not show in its data", "name them, as in 1,3:2,4")
+        warn(
+            f"'{network.name}' is paired as {pairs_text(suggested)}, from its through paths; name the pairs to be sure"
+        )
+        return suggested
+    found = _named_pairs(network.port_names, pairs)
+    if suggested and not set(map(frozenset, found)) <= set(map(frozenset, suggested)):
+        warn(f"'{network.name}' is paired as {pairs_text(found)}, but its data suggests {pairs_text(suggested)}")
+    return found
+
+
+def mixed_mode(network: Network, pairs: Pairs) -> Network:
+    """The differential ports in the order of `pairs`, then the common ones. Other ports stay terminated.
+
+    `pairs` is "1,3:2,4", [(1, 3), (2, 4)] or "auto". A differential port has twice the single-ended impedance, and a
+    common one half.
+
+    >>> lines = pbtl.Network([1e9], [np.eye(4)[[1, 0, 3, 2]]], 50)
+    >>> modes = pbtl.mixed_mode(lines, "1,3:2,4")
+    >>> modes.port_names, modes.z0.tolist()
+    (('D1_3', 'D2_4', 'C1_3', 'C2_4'), [100.0, 100.0, 25.0, 25.0])
+    """
+    return _modes(network, read_pairs(network, pairs))
+
+
+def _modes(network: Network, found: list[tuple[int, int]]) -> Network:
+    z0, modes = network.z0.copy(), np.zeros((2, len(found), len(network.z0)))
+    for index, pair in enumerate(found):
+        z0[list(pair)] = z0[list(pair)].mean()
+        modes[:, index, pair] = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
+    matrix, each = modes.reshape(-1, len(z0)), z0[[plus for plus, _ in found]]
+    names = tuple(f"{mode}{plus + 1}_{minus + 1}" for mode in "DC" for plus, minus in found)
+    s = matrix @ network.renormalized(z0).s @ matrix.T
+    return Network(network.frequency, s, np.concatenate([2 * each, each / 2]), names, network.name, network.dc)
+
+
+def differential(network: Network, pairs: Pairs) -> Network:
+    both = mixed_mode(network, pairs)
+    return both.select(range(1, len(both.z0) // 2 + 1))
+
+
+def _as_network(channel: Channel, s: np.ndarray) -> Network:
+    return Network(np.arange(len(s)), s, channel.z0, channel.port_names, channel.name)
+
+
+def regrouped(
+    channel: Channel, pairs: Pairs | None, ports: Sequence[PortKey] | None, z0: float | None = None
+) -> Channel:
+    """A channel's differential ports, or the chosen ones. With both, `ports` may also name common-mode ones.
+
+    `z0` then renormalises the ports that are left.
+    """
+    if not (pairs or ports or z0):
+        return channel
+    found = read_pairs(_as_network(channel, channel.s), pairs) if pairs else []
+
+    def convert(network: Network) -> Network:
+        if found:
+            network = _modes(network, found)
+        if found or ports:
+            network = network.select(ports or range(1, len(found) + 1))
+        return network.renormalized(z0) if z0 else network
+
+    return convert(channel) if isinstance(channel, Network) else _Regrouped(channel, convert, bool(pairs or ports))
+
+
+class _Regrouped(Channel):
+    """A circuit seen through other ports, at whatever frequencies it is asked for."""
+
+    def __init__(self, inner: Channel, convert: Callable[[Network], Network], moved: bool) -> None:
+        self._inner, self._convert, self._moved = inner, convert, moved
+        whole = convert(_as_network(inner, inner.s))
+        self.name, self.frequency = inner.name, inner.frequency
+        self.port_names, self.z0, self.s = whole.port_names, whole.z0, whole.s
+
+    def sample(self, frequency: Any) -> np.ndarray:
+        return self._convert(_as_network(self._inner, self._inner.sample(frequency))).s
+
+    @property
+    def f_limit(self) -> float:
+        return self._inner.f_limit
+
+    @property
+    def delay(self) -> float:
+        return self._inner.delay
+
+    @property
+    def sources(self) -> Sequence[Network]:
+        return self._inner.sources
+
+    @property
+    def low_band(self) -> np.ndarray:
+        return self._convert(_as_network(self._inner, self._inner.low_band)).s
+
+    def require_valid(self, f_max: float) -> None:
+        self._inner.require_valid(f_max)
+
+    def note_use(self, low: float, high: float) -> None:
+        self._inner.note_use(low, high)
+
+    def path_length(self, near: int, far: int) -> float | None:
+        return None if self._moved else self._inner.path_length(near, far)
+
+
+def with_port_count(network: Network, count: int, what: str) -> Network:
+    """The network with `count` ports, made differential if that is the evident way. It says what it did."""
+    if len(network.z0) == count:
+        return network
+    if len(chosen := differential_ports(network)) == count:
+        warn(
+            f"'{network.name}' is mixed-mode, so its ports "
+            f"{', '.join(network.port_names[n - 1] for n in chosen)} are used"
+        )
+        return network.select(chosen)
+    if len(network.z0) == 2 * count and not chosen and suggest_pairs(network):
+        return differential(network, "auto")
+    remedy = f"choose its ports with {option('ports')}, or make it differential with {option('pairs', '1,3:2,4')}"
+    raise InputError.about(f"'{network.name}' has {counted(len(network.z0), 'port')}, and {what} {count}", remedy)

@@ -1,0 +1,68 @@
+"""Which port leads to which, and what each entry of S therefore is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...compiler.base.faults import InputError, warn
+from ...compiler.flat.settings import PortKey
+from ..options import thru_ports
+
+
+def entry_name(row: int, column: int) -> str:
+    """S21 for the indices (1, 0), and S12_3 where a port has two digits."""
+    return f"S{row + 1}{'_' if max(row, column) > 8 else ''}{column + 1}"
+
+
+def _low_power(s: np.ndarray) -> np.ndarray:
+    """The power between ports, with each column taken at the lowest frequencies where it passes much.
+
+    Higher up, a coupled line may send more to its neighbour than to its own end. Lower down, a capacitor may block it.
+    """
+    power = np.maximum(np.abs(s), np.abs(s.mT)) ** 2 * (1 - np.eye(s.shape[1]))
+    strongest = power.max(1)
+    firsts = (strongest >= 0.5 * strongest.max(0)).argmax(0)
+    return np.column_stack([power[first, :, column] for column, first in enumerate(firsts)])
+
+
+def through_partners(s: np.ndarray) -> list[int]:
+    """For each port, the port that it leads to."""
+    return (_low_power(s) - np.eye(s.shape[1])).argmax(0).tolist()
+
+
+def choose_path(
+    name: str, port_names: Sequence[str], ports: Sequence[PortKey] | None, low_band: Callable[[], np.ndarray]
+) -> tuple[int, int]:
+    """The ports asked for, or 1 and 2. Where those two are plainly no path, port 1 and the port that it leads to."""
+    near, far = thru_ports(port_names, ports)
+    if ports is not None or len(port_names) < 3:
+        return near, far
+    power = _low_power(low_band())[:, near]
+    partner = int(power.argmax())
+    # Where port 1 passes little to any port, only a far stronger path is plainly the better one.
+    if power[far] >= (0.5 if power[partner] > 0.25 else 0.02) * power[partner]:
+        return near, far
+    warn(f"in '{name}', port 1 leads to port {partner + 1}, so the figures are for the path 1,{partner + 1}")
+    return near, partner
+
+
+def measured_ends(path: tuple[int, int], undriven: Sequence[int]) -> tuple[int, int]:
+    """The ends of a path whose reflections are known. In one-path data, the near end stands for both."""
+    near, far = path
+    if near in undriven:
+        raise InputError.about(f"port {near + 1} was never driven in this one-path data", "start from another port")
+    return near, near if far in undriven else far
+
+
+def entry_kinds(s: np.ndarray) -> np.ndarray:
+    """For each entry, "il", "rl" or "crosstalk"; "next" and "fext" where every port is the end of one path."""
+    index, partners = np.arange(s.shape[1]), np.array(through_partners(s))
+    kinds = np.full(s.shape[1:], "crosstalk")
+    if (partners[partners] == index).all() and (partners != index).all():
+        is_far = partners < index
+        kinds[:] = np.where(is_far[:, None] != is_far, "fext", "next")
+    kinds[index, partners] = kinds[partners, index] = "il"
+    kinds[index, index] = "rl"
+    return kinds

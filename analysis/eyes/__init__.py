@@ -1,0 +1,1 @@
+"""Eye diagrams and their test patterns."""

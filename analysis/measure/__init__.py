@@ -1,0 +1,1 @@
+"""The figures of a channel, and limits on them."""

@@ -1,0 +1,67 @@
+"""Peaks and dips of a sampled curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...runtime.irl import decibels
+
+# Crosstalk below this is of no account, and in data it is mostly noise.
+QUIET_DB = -90.0
+
+
+@dataclass(frozen=True)
+class Peak:
+    f_hz: float
+    level_db: float
+    depth_db: float  # how far it stands out from its surroundings
+    q: float
+
+
+def noise_level(s: np.ndarray) -> float:
+    """The RMS of any noise on a smooth curve, from its fourth differences."""
+    return float(np.median(np.abs(np.diff(s, 4))) / 7) if len(s) > 20 else 0.0
+
+
+def resonances_in(f: np.ndarray, s: np.ndarray, kind: str, prominence_db: float = 3.0) -> list[Peak]:
+    """The dips of an "il" or "rl" entry, or the peaks of any other, refined between grid points."""
+    from scipy.signal import find_peaks, peak_widths
+
+    dip, level = kind in ("il", "rl"), decibels(s)
+    # Near a zero |S|² is a parabola, and near a pole its inverse is.
+    bowl = 10 ** (level / 10 * (1 if dip else -1))
+    places, found = find_peaks(-level if dip else level, prominence=prominence_db)
+    peaks, noise = [], noise_level(s)
+    for place, depth, left, right in zip(
+        places, found["prominences"], found["left_bases"], found["right_bases"], strict=True
+    ):
+        top = level[place] + depth if dip else level[place]
+        if top < QUIET_DB or 10 ** (top / 20) * (1 - 10 ** (-depth / 20)) < 8 * noise:
+            continue
+        a, b, _ = np.polyfit((f[place - 1 : place + 2] - f[place]) / f[place], bowl[place - 1 : place + 2], 2)
+        centre = float(f[place] * (1 - b / (2 * a)) if a > 0 else f[place])
+        # The width is taken where the power is halfway between the extreme and its surroundings.
+        power = np.abs(s) ** 2 * (-1 if dip else 1)
+        height = np.array([10 ** (top / 10) * (1 - 10 ** (-depth / 10))])
+        _, _, low, high = peak_widths(power, [place], 0.5, (height, np.array([left]), np.array([right])))
+        width = float(np.diff(np.interp([low[0], high[0]], np.arange(len(f)), f))[0])
+        peaks.append(Peak(centre, float(level[place]), float(depth), centre / width))
+    return peaks
+
+
+def looked_closer(peak: Peak, f: np.ndarray, s: np.ndarray, kind: str) -> Peak:
+    """The same peak, from a fine grid around it."""
+    sign, power = (-1 if kind in ("il", "rl") else 1), np.abs(s) ** 2
+    place = int(np.argmax(sign * power))
+    if place in (0, len(f) - 1):
+        return peak
+    level, around = float(decibels(s[place])), peak.level_db - sign * peak.depth_db
+    inside = sign * power > sign * (power[place] + 10 ** (around / 10)) / 2
+    outside = np.flatnonzero(~inside)
+    low, high = outside[outside < place].max(initial=0), outside[outside > place].min(initial=len(f) - 1)
+    left, middle, right = (power[place - 1 : place + 2] + 1e-300) ** -sign
+    curvature = left - 2 * middle + right
+    centre = f[place] + (f[place + 1] - f[place]) * ((left - right) / (2 * curvature) if curvature > 0 else 0)
+    return Peak(float(centre), level, abs(level - around), float(centre / (f[high - 1] - f[low])))

@@ -1,0 +1,84 @@
+"""All that `pbtl run` reports about one channel."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...compiler.base import limits
+from ...compiler.base.faults import warn
+from ...runtime.tdr import EdgeGrid
+from ..channels.channel import Channel
+from ..channels.soundness import largest_gain
+from ..sampled.doubt import check_tdr
+from .compliance import Judge, Margin
+from .mask import Mask
+from .metrics import Conditions, Meter
+
+# The change in ρ, on doubling the density of frequencies, past which a TDR has not converged: 0.1 ohm in 85.
+_WRAP_TOLERANCE = 6e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    channel: Channel
+    meter: Meter
+    metrics: dict[str, float]
+    time: np.ndarray
+    tdr: np.ndarray  # (ports, time)
+    largest_gain: float  # the largest singular value of S; above one, the network is not passive
+    judge: Judge
+    margins: list[Margin]
+    tdr_doubt: float = 0.0  # how far sampled data leaves the path's TDR open, in ohm
+
+    @property
+    def passed(self) -> bool:
+        return all(margin.passed for margin in self.margins)
+
+    def summary(self) -> dict[str, Any]:
+        channel, f = self.channel, self.channel.frequency
+        return {
+            "name": channel.name,
+            "ports": [{"name": name, "z0": float(z0)} for name, z0 in zip(channel.port_names, channel.z0, strict=True)],
+            "frequency": {"start_hz": float(f[0]), "stop_hz": float(f[-1]), "points": len(f)},
+            **self.metrics,
+            **self.meter.describe(),
+            **({"tdr_doubt_ohm": self.tdr_doubt} if channel.sources else {}),
+            "max_singular_value": self.largest_gain,
+            **(
+                {"limits": [margin.summary() for margin in self.margins], "passed": self.passed} if self.margins else {}
+            ),
+        }
+
+
+def measure_channel(channel: Channel, conditions: Conditions, mask: Mask, f_shared: float = math.inf) -> Results:
+    """`f_shared` is the top of a band that other channels share, which iRL keeps within."""
+    meter = Meter(channel, conditions, f_shared)
+    channel.require_valid(meter.reach)
+    judge, sampling = Judge(mask, meter), meter.sampling(channel.echo_delay)
+    ports, edge = range(len(channel.z0)), sampling.edge
+    # Only reflections and the path itself are needed off the channel's own grid.
+    s = {(row, column): channel.s[:, row, column] for row, column in judge.needed}
+    s |= channel.entries(sampling.frequency, {(meter.far, meter.near), *((port, port) for port in ports)})
+    metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}
+    reflections = np.array([s[port, port][sampling.edge_index] for port in ports])
+    _check_wrapping(channel, edge, reflections)
+
+    tdr = edge.impedance(reflections, channel.z0[:, None])
+    doubts = {port: check_tdr(channel, port, edge, tdr[port]) for port in dict.fromkeys(meter.reflections)}
+    margins = judge.margins(sampling, s, channel.z0, metrics, doubts[meter.near])
+    gain = float(largest_gain(channel.s).max())
+    return Results(channel, meter, metrics, edge.time, tdr, gain, judge, margins, doubts[meter.near])
+
+
+def _check_wrapping(channel: Channel, edge: EdgeGrid, reflections: np.ndarray) -> None:
+    finer = replace(edge, oversampling=2)
+    if finer.points * len(channel.z0) ** 2 > limits.S_ENTRIES // 10:
+        return
+    again = channel.entries(finer.frequency, [(port, port) for port in range(len(channel.z0))])
+    error = np.abs(finer.step_response(np.array(list(again.values()))) - edge.step_response(reflections)).max()
+    if error > _WRAP_TOLERANCE:
+        warn(f"the response rings for so long that the TDR's ρ is uncertain by {error:.1g}; a later t_stop refines it")

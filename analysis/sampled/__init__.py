@@ -1,0 +1,1 @@
+"""Sampled data between, below and beyond its points."""

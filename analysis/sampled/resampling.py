@@ -1,0 +1,145 @@
+"""One entry of sampled S-parameters between its points, and below the first one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...compiler.base.faults import InputError
+from .causal import DRAWS, Echoes, fit_above, fit_from_dc
+
+DC_METHODS = ("auto", "causal", "brunn")
+_LOWEST_POINTS = 10
+_STRAIGHT = 1e-4  # how closely the lowest points must follow Brunn's lines for "auto" to trust them
+_CUBIC_ERROR = 3e-4
+_STRETCH, _OVERLAP = 96, 16  # points in one fit of echoes, and those at each end that only steady it
+
+
+def mean_delay(f: np.ndarray, s: np.ndarray) -> float:
+    """The group delay, weighted by power. It is right only while the phase does not wrap between points."""
+    turn = s[1:] * s[:-1].conj()
+    span = float((np.abs(turn) * np.diff(f)).sum())
+    return -float((np.abs(turn) * np.angle(turn)).sum()) / (2 * np.pi * span) if span else 0.0
+
+
+class Brunn:
+    """Straight lines through the magnitude and the unwrapped phase of the lowest points (IEEE 802.3ap, February 2005).
+
+    The phase at DC is moved to the nearest multiple of π, which makes the value real and keeps any whole turns.
+    """
+
+    def __init__(self, f: np.ndarray, s: np.ndarray) -> None:
+        f, s = f[:_LOWEST_POINTS], s[:_LOWEST_POINTS]
+        x, polar = f / f[-1], np.column_stack([np.abs(s), np.unwrap(np.angle(s))])
+        slope, start = np.polyfit(x, polar, 1)
+        self._f_first, self._first = f[0], polar[0]
+        self._dc = np.array([np.clip(start[0], 0, max(1, abs(s[0]))), np.round(start[1] / np.pi) * np.pi])
+        misfit = np.abs(np.vstack([polar - start - slope * x[:, None], start - self._dc]) * [1, np.abs(s).max()]).max()
+        self.is_sound = len(f) == _LOWEST_POINTS and misfit * max(1, f[0] / np.ptp(f)) ** 2 < _STRAIGHT
+
+    def __call__(self, f: np.ndarray) -> np.ndarray:
+        size, phase = (self._dc + (f / self._f_first)[:, None] * (self._first - self._dc)).T
+        return np.where(f > 0, size * np.exp(1j * phase), size * np.cos(phase))
+
+
+def _suits_cubics(f: np.ndarray, slow: np.ndarray) -> bool:
+    """A fourth difference over 16 is about a cubic's error. Noise does not count, since no method does better."""
+    if len(f) < 8:
+        return False
+    steps = np.diff(f)
+    if np.ptp(steps) > 1e-3 * steps[0]:
+        return bool(np.abs(_held_out_errors(f, slow)).max() < 4 * _CUBIC_ERROR)
+    error = np.diff(slow, 4) / 16
+    if np.abs(error).max() < _CUBIC_ERROR:
+        return True
+    window = np.hanning(len(error) + 2)[1:-1]
+    tones = np.abs(np.fft.fft(error * window)) / window.sum()
+    fast = np.abs(np.fft.fftfreq(len(error))) > 0.3
+    return bool(np.abs(error).max() < 0.01 and tones.max() < max(_CUBIC_ERROR, 4 * np.median(tones[fast])))
+
+
+def _held_out_errors(f: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Of a cubic through the two neighbours on each side of each point."""
+    middle = np.arange(2, len(f) - 2)
+    others = middle[:, None] + np.array([-2, -1, 1, 2])
+    guess = np.zeros(len(middle), complex)
+    for k in range(4):
+        rest = f[np.delete(others, k, axis=1)]
+        guess += values[others[:, k]] * ((f[middle, None] - rest) / (f[others[:, k], None] - rest)).prod(1)
+    return guess - values[middle]
+
+
+class Curve:
+    """Cubics where the samples are dense enough for them, and fitted echoes elsewhere."""
+
+    def __init__(self, f: np.ndarray, s: np.ndarray, dc: str = "auto") -> None:
+        from scipy.interpolate import CubicSpline
+
+        if len(f) < 2:
+            raise InputError.about("one frequency is too few to interpolate", "use data with a sweep of frequencies")
+        self._f, self._s, self._turn = f, s, 2j * np.pi * mean_delay(f, s)
+        slow = s * np.exp(self._turn * f)
+        self._spline = CubicSpline(f / f[-1], slow)
+        self._fits: dict[int, Echoes] = {}
+        self._starts = list(range(0, max(len(f) - 2 * _OVERLAP, 1), _STRETCH - 2 * _OVERLAP))
+        smooth = [_suits_cubics(f[self._span(k)], slow[self._span(k)]) for k in range(len(self._starts))]
+        self._edges = f[[start + _OVERLAP for start in self._starts[1:]]]
+
+        self._below: Callable[[np.ndarray], np.ndarray] | None = None
+        brunn = Brunn(f, s) if f[0] > 0 else None
+        self._brunn_holds = bool(dc != "causal" and smooth[0] and brunn and brunn.is_sound)
+        if dc == "brunn" or self._brunn_holds:
+            self._below = brunn
+        elif smooth[0] and self._is_aliased():
+            smooth = [False] * len(smooth)
+        self._smooth = smooth
+        # Near DC the cubics end, and would miss the √f of the skin effect.
+        self._lowest = 0.0 if self._brunn_holds else f[min(_LOWEST_POINTS, len(f) - 1)]
+
+    def _span(self, stretch: int) -> slice:
+        stop = min(self._starts[stretch] + _STRETCH, len(self._f))
+        return slice(max(stop - _STRETCH, 0), stop)
+
+    def _fit(self, stretch: int) -> Echoes:
+        if stretch not in self._fits:
+            f, s = self._f[self._span(stretch)], self._s[self._span(stretch)]
+            # Each fit starts from the one below it, whatever order they are asked for in.
+            lower = stretch - 1 if stretch and not self._smooth[stretch - 1] else 0
+            self._fits[stretch] = fit_above(f, s, self._fit(lower)) if stretch else fit_from_dc(f, s)
+        return self._fits[stretch]
+
+    def _cubics(self, f: np.ndarray) -> np.ndarray:
+        return self._spline(f / self._f[-1]) * np.exp(-self._turn * f)
+
+    def _is_aliased(self) -> bool:
+        """Whether the phase only seems to turn slowly, as it does when it gains whole turns between points."""
+        f = self._f[self._span(0)][_LOWEST_POINTS // 2 : -2]
+        between = (f[1:] + f[:-1]) / 2
+        size = np.abs(self._s[self._span(0)]).max()
+        return bool(np.median(np.abs(self._fit(0)(between)[:, 0] - self._cubics(between))) > max(0.2 * size, 0.01))
+
+    def with_draws(self, f: np.ndarray) -> np.ndarray:
+        """(frequencies, 1 + DRAWS): the best values, then errors in them that the data cannot rule out."""
+        result = np.zeros((len(f), 1 + DRAWS), complex)
+        result[:, 0] = self._cubics(f)
+        stretches = np.searchsorted(self._edges, f)
+        for stretch in np.unique(stretches):
+            fitted = (stretches == stretch) & ((f < self._lowest) | (not self._smooth[stretch]))
+            if fitted.any():
+                result[fitted] = self._fit(stretch)(f[fitted])
+        below = f < self._f[0]
+        if self._below and below.any():
+            best = self._below(f[below])
+            # Where Brunn's lines were asked for, they are in doubt by as much as causality disagrees.
+            if not self._brunn_holds:
+                result[below, 1:] += (best - result[below, 0])[:, None]
+            result[below, 0] = best
+        return result
+
+    def __call__(self, f: np.ndarray) -> np.ndarray:
+        nearest = np.minimum(np.searchsorted(self._f, f * (1 - 1e-13)), len(self._f) - 1)
+        values, between = self._s[nearest], np.abs(self._f[nearest] - f) > 1e-13 * f
+        if between.any():
+            values[between] = self.with_draws(f[between])[:, 0]
+        return np.where(f > 0, values, values if self._f[0] == 0 else values.real)

@@ -1,0 +1,1 @@
+"""Routes and delays through a flat circuit."""

@@ -1,0 +1,220 @@
+"""`pbtl.run` and `pbtl.compare`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .analysis.channels.mixed_mode import Pairs
+from .analysis.channels.network import Network
+from .analysis.measure.comparing import Comparison, compare_channels
+from .analysis.measure.compliance import MaskLike, gather_limits
+from .analysis.measure.metrics import Conditions
+from .analysis.measure.results import Results, measure_channel
+from .analysis.options import Quantity
+from .compiler.base.faults import InputError, recorded_warnings
+from .compiler.flat.settings import PortKey
+from .formats.output import Output, file_stem
+from .formats.report.compare import compare_report
+from .formats.report.run import run_report
+from .formats.tables.csv_writer import write_csv
+from .formats.terminal import table
+from .formats.touchstone.writer import dump_touchstone
+from .formats.wording import channel_text, comparison_rows, margin_rows, metric_rows, setting_rows
+from .inputs import Input, View, files_among, listed, note_ports, open_inputs
+from .result import Result
+
+if TYPE_CHECKING:
+    from .inputs import InputLike
+
+
+@dataclass(frozen=True, eq=False)
+class RunResult(Result):
+    """What `run` gives.
+
+    >>> result = pbtl.run("examples/starter.yaml")
+    >>> result.network.s.shape[1:], result.tdr.shape == (2, len(result.time))
+    ((2, 2), True)
+    """
+
+    _results: Results = field(repr=False)
+    _input: Input = field(repr=False)
+    warnings: list[str]
+    inputs: tuple[Path, ...] = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        return self._results.channel.name
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """The figures by name, such as `irl_db` and `notch_hz`."""
+        return self._results.metrics
+
+    @property
+    def network(self) -> Network:
+        """S on the input's own grid, through the chosen ports."""
+        channel = self._results.channel
+        return Network(channel.frequency, channel.s, channel.z0, channel.port_names, channel.name)
+
+    @property
+    def time(self) -> np.ndarray:
+        """Of the TDR, in s."""
+        return self._results.time.copy()
+
+    @property
+    def tdr(self) -> np.ndarray:
+        """In ohm, shaped (ports, time). A port that one-path data never drove has NaN."""
+        tdr = self._results.tdr.copy()
+        tdr[self._results.meter.undriven] = np.nan
+        return tdr
+
+    @property
+    def passed(self) -> bool:
+        return self._results.passed
+
+    def summary(self) -> dict[str, Any]:
+        return {**self._results.summary(), "params": self._input.params, "warnings": self.warnings}
+
+    def report(self) -> str:
+        model = self._input.model
+        settings = setting_rows(model.circuit, self._input.params) if model else []
+        return run_report(self._results, settings, self.warnings)
+
+    def _write(self, output: Output) -> None:
+        network = self.network
+        with output.open(f"{file_stem(self.name)}.s{len(network.z0)}p") as stream:
+            dump_touchstone(network, stream)
+        columns = {"t_s": self.time}
+        for port, z in enumerate(self._results.tdr):
+            if port not in self._results.meter.undriven:
+                columns[f"z{port + 1}_ohm" if port else "z_ohm"] = z
+        with output.open("tdr.csv") as stream:
+            write_csv(stream, columns)
+        output.json("summary.json", self.summary())
+        output.text("report.html", self.report())
+
+    def _lines(self) -> list[str]:
+        results, meter = self._results, self._results.meter
+        headline = f"{self.name}: {channel_text(results.channel, (meter.near, meter.far))}"
+        return [headline, *table(metric_rows(results.metrics, meter)), *table(margin_rows(results.margins))]
+
+
+def run(
+    source: InputLike,
+    *,
+    params: Mapping[str, Any] | None = None,
+    limits: Iterable[str] = (),
+    mask: MaskLike = None,
+    pairs: Pairs | None = None,
+    ports: Sequence[PortKey] | None = None,
+    z0: Quantity | None = None,
+    dc: str = "auto",
+    thru: Sequence[PortKey] | None = None,
+    rise_time: Quantity | None = None,
+    t_stop: Quantity | None = None,
+    fb: Quantity | None = None,
+    f_max: Quantity | None = None,
+    device: str | None = None,
+) -> RunResult:
+    """S, the TDR, the metrics and the margins to any limits, of a circuit or of data.
+
+    `source` is a path, a Model or a Network.
+
+    >>> result = pbtl.run("examples/pcie5_baseline.yaml", limits=["irl_db <= -28"])
+    >>> round(result.metrics["notch_hz"] / 1e9, 2), result.passed
+    (39.54, True)
+    >>> files = result.save("out/baseline")
+    """
+    with recorded_warnings() as warnings:
+        [item] = open_inputs([source], View(pairs, ports, z0, dc), params, device)
+        note_ports(item, listed(thru))
+        conditions = Conditions(listed(thru), rise_time, t_stop, fb, f_max)
+        results = measure_channel(item.channel, conditions, gather_limits(mask, limits))
+    return RunResult(results, item, warnings, (*item.files, *files_among(mask)))
+
+
+@dataclass(frozen=True, eq=False)
+class CompareResult(Result):
+    """What `compare` gives.
+
+    >>> list(pbtl.compare("examples/pf220.yaml", "examples/pf221.yaml").metrics)
+    ['pf220', 'pf221']
+    """
+
+    _comparison: Comparison = field(repr=False)
+    warnings: list[str]
+    inputs: tuple[Path, ...] = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        return "compare"
+
+    @property
+    def metrics(self) -> dict[str, dict[str, float]]:
+        """For each input by name, its figures."""
+        return {name: results.metrics for name, results in self._comparison.designs.items()}
+
+    @property
+    def passed(self) -> bool:
+        return all(results.passed for results in self._comparison.designs.values())
+
+    def summary(self) -> dict[str, Any]:
+        return {"designs": self._comparison.summaries(), "warnings": self.warnings}
+
+    def report(self) -> str:
+        return compare_report(self._comparison.designs, self._comparison.totals, self.warnings)
+
+    def _write(self, output: Output) -> None:
+        with output.open("compare.csv") as stream:
+            write_csv(stream, self._comparison.columns())
+        output.json("compare.json", self.summary())
+        output.text("report.html", self.report())
+
+    def _lines(self) -> list[str]:
+        designs = self._comparison.designs
+        margins = [(name, *row) for name, results in designs.items() for row in margin_rows(results.margins)]
+        return [*table(comparison_rows(designs, self._comparison.totals), ("", *designs)), *table(margins)]
+
+
+def compare(
+    *sources: InputLike,
+    length: Quantity | None = None,
+    params: Mapping[str, Any] | None = None,
+    limits: Iterable[str] = (),
+    mask: MaskLike = None,
+    pairs: Pairs | None = None,
+    ports: Sequence[PortKey] | None = None,
+    z0: Quantity | None = None,
+    dc: str = "auto",
+    thru: Sequence[PortKey] | None = None,
+    rise_time: Quantity | None = None,
+    t_stop: Quantity | None = None,
+    fb: Quantity | None = None,
+    f_max: Quantity | None = None,
+    device: str | None = None,
+) -> CompareResult:
+    """Circuits and data side by side, under one edge, one band and one reference impedance.
+
+    A source may be a tuple with settings of its own: params, or `pairs`, `ports`, `z0` and `dc`. `length` is the
+    path's, for its total permittivity.
+
+    >>> baseline = "examples/pcie5_baseline.yaml"
+    >>> long, short = pbtl.compare(baseline, (baseline, {"aic_stub": "0.9 mm"})).metrics.values()
+    >>> short["notch_hz"] > long["notch_hz"]
+    True
+    """
+    if not sources:
+        raise InputError.about("there is nothing to compare", "give circuits, Touchstone files, Models or Networks")
+    with recorded_warnings() as warnings:
+        items = open_inputs(sources, View(pairs, ports, z0, dc), params, device)
+        for item in items:
+            note_ports(item, listed(thru))
+        conditions = Conditions(listed(thru), rise_time, t_stop, fb, f_max)
+        channels = [item.channel for item in items]
+        comparison = compare_channels(channels, conditions, gather_limits(mask, limits), length)
+    return CompareResult(comparison, warnings, (*(file for item in items for file in item.files), *files_among(mask)))

@@ -1,0 +1,1 @@
+"""What every layer uses: faults, text, units, and limits on size."""

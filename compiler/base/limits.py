@@ -1,0 +1,20 @@
+"""Sizes past which input is refused. All are far above real use; docs/reference/limits.md explains each."""
+
+CIRCUIT_BYTES = 4 * 2**20  # a circuit or mask file
+TABLE_BYTES = 64 * 2**20  # a CSV table
+TOUCHSTONE_BYTES = 512 * 2**20
+NESTING = 32  # of lists, maps, brackets, subcircuits and includes
+TREE_NODES = 400_000  # values in one file, after aliases are expanded
+CARDS = 40_000  # in one netlist
+CARD_CHARACTERS = 50_000
+FILES = 256  # read for one circuit
+EXPRESSION_CHARACTERS = 1000
+EXPRESSION_DEPTH = 200  # through the params that it uses
+POINTS = 1_000_000
+S_ENTRIES = 100_000_000  # points × ports²
+ELEMENTS = 20_000  # after subcircuits are expanded
+PORTS = 128
+FRONT_WIDTH = 512
+EDGES_IN_WINDOW = 15_000  # the length of a TDR, in rise times
+AXIS_POINTS = 10_000_000  # in one range of a sweep, or samples of a yield
+FAULTS = 100  # reported at once

@@ -1,0 +1,157 @@
+"""The checked, flat circuit that both languages are lowered to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ..base.faults import Fault, Location, Source
+from ..base.units import Dimension, display_unit, show
+from ..expressions.expr import Expr, const
+from ..syntax.tree import Scalar
+
+GROUND = "0"
+
+# A weighted sum of node voltages: ((a, 1),) is a against ground, ((a, 1), (b, -1)) is a against b, () is a short.
+Taps = tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One symmetric ABCD matrix. `kind` names its physics in the runtime."""
+
+    kind: str
+    fields: Mapping[str, Expr]
+    owner: str  # the element that it came from
+    shape: Literal["line", "series", "shunt"] = "line"
+    # True where the matrix loses rank at some frequency, as a series capacitor's does at DC.
+    pole: bool = False
+    delay: Expr | None = None  # an estimate, for a line whose fields do not give it as length and er
+    # Tables over frequency, which no param touches.
+    tables: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def params(self) -> frozenset[str]:
+        return frozenset[str]().union(*(expr.params for expr in self.fields.values()))
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Cells in cascade between two terminals. A `right` of None leaves the far end open."""
+
+    cells: tuple[Cell, ...]
+    left: Taps
+    right: Taps | None
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple(node for node, _ in (*self.left, *(self.right or ())))
+
+
+@dataclass(frozen=True)
+class Element:
+    name: str
+    type: str
+    nodes: tuple[str, ...]
+    location: Location
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A multiport whose S-parameters come from a Touchstone file."""
+
+    name: str
+    nodes: tuple[str, ...]
+    path: Path
+    pairs: str | None
+    file: Scalar
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    node: str
+    z0: Expr
+    location: Location
+
+
+@dataclass(frozen=True, eq=False)
+class Param:
+    name: str
+    expr: Expr
+    dimension: Dimension | None
+    location: Location  # of its value
+    min: float | None = None
+    max: float | None = None
+    tolerance: float | None = None  # half-width of a uniform spread, SI
+    sigma: float | None = None  # standard deviation of a normal spread, SI
+    slope: bool = False  # it is per hertz, and not a time
+
+    @property
+    def value(self) -> float:
+        return self.expr.value
+
+    def show(self, value: float, digits: int = 5) -> str:
+        return show(value, self.dimension, digits, self.slope)
+
+    def display_unit(self, value: float) -> tuple[str, float]:
+        return ("/GHz", 1e-9) if self.slope else display_unit(value, self.dimension)
+
+    @property
+    def derived(self) -> bool:
+        """Whether it follows other params."""
+        return len(self.expr.params) > 1
+
+    @property
+    def bounded(self) -> bool:
+        return self.min is not None or self.max is not None
+
+
+@dataclass(frozen=True)
+class Range:
+    """The physical values of a field."""
+
+    low: float = -np.inf
+    high: float = np.inf
+    wording: str = "finite"
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """`expr + slope·f` must stay in `range`, whatever the params are set to."""
+
+    expr: Expr
+    slope: Expr
+    range: Range
+    what: str
+    dimension: Dimension
+    location: Location
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    name: str
+    frequency: np.ndarray
+    params: Mapping[str, Param]
+    ports: tuple[Port, ...]
+    elements: tuple[Element, ...]
+    branches: tuple[Branch, ...]
+    sampled: tuple[Sampled, ...]
+    requirements: tuple[Requirement, ...]
+    files: tuple[Path, ...]  # every file read; the main one comes first, unless it was given as text
+    source: Source  # of the main file
+    references: tuple[Scalar, ...] = ()  # each place where a file names another
+    warnings: tuple[Fault, ...] = ()
+    ignore_case: bool = False  # of param names, as in SPICE
+    fitted_band: tuple[float, float] | None = None  # where its values were fitted to data, in Hz
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for branch in self.branches for cell in branch.cells]
+
+    def with_port_impedance(self, z0: float) -> Circuit:
+        return replace(self, ports=tuple(replace(port, z0=const(z0)) for port in self.ports))

@@ -1,0 +1,1 @@
+"""Stage 2: a syntax tree → a checked, flat circuit."""

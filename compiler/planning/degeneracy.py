@@ -1,0 +1,81 @@
+"""Where a circuit leaves a voltage or a current undetermined: parts that float, and loops of shorts."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+
+from ..expressions.expr import Expr
+from ..flat.circuit import GROUND, Branch, Cell, Circuit, Taps
+from .folding import plain_node
+
+
+class _Groups:
+    """Disjoint sets of nodes."""
+
+    def __init__(self) -> None:
+        self._parent: dict[Hashable, Hashable] = {}
+
+    def root(self, node: Hashable) -> Hashable:
+        while (parent := self._parent.setdefault(node, node)) != node:
+            self._parent[node] = node = self._parent[parent]
+        return node
+
+    def join(self, nodes: Iterable[Hashable]) -> bool:
+        """False if they were all one group already."""
+        first, *others = {self.root(node) for node in nodes}
+        for other in others:
+            self._parent[other] = first
+        return bool(others)
+
+
+def _is_series(cell: Cell) -> bool:
+    unused_shunt = cell.shape == "shunt" and not cell.pole and cell.fields["g"].is_zero and cell.fields["c"].is_zero
+    return cell.shape == "series" or unused_shunt
+
+
+def floating_nodes(circuit: Circuit) -> list[str]:
+    """One node of each part whose voltage to ground nothing sets. A load there draws no current, and settles it."""
+    groups = _Groups()
+    groups.join([GROUND, *(port.node for port in circuit.ports), *(n for part in circuit.sampled for n in part.nodes)])
+    for branch in circuit.branches:
+        in_series = all(map(_is_series, branch.cells))
+        if in_series and plain_node(branch.left) and (branch.right is None or plain_node(branch.right)):
+            groups.join(branch.nodes)
+            continue
+        for taps in filter(None, (branch.left, branch.right)):
+            nodes = [node for node, _ in taps]
+            balanced = abs(sum(weight for _, weight in taps)) < 1e-12
+            groups.join(nodes if balanced else [*nodes, GROUND])
+    chosen: dict[Hashable, str] = {}
+    for branch in circuit.branches:
+        for node in branch.nodes:
+            chosen.setdefault(groups.root(node), node)
+    chosen.pop(groups.root(GROUND), None)
+    return list(chosen.values())
+
+
+def _series_values(cell: Cell) -> list[Expr] | None:
+    """The values that are all zero when the cell is a plain wire. None if it never is one."""
+    if cell.pole:
+        return None
+    values = [cell.fields["length"]] if cell.shape == "line" else [cell.fields["r"], cell.fields["l"]]
+    return values if all(value.params or value.is_zero for value in values) else None
+
+
+def shorting_params(circuit: Circuit) -> frozenset[str]:
+    """The params that can close a loop of shorts by being zero. The loop's current is then undetermined."""
+
+    def end(taps: Taps) -> Hashable:
+        return plain_node(taps) or taps or GROUND
+
+    groups, closing = _Groups(), []
+    wires: list[tuple[Branch, list[Expr]]] = []
+    for branch in circuit.branches:
+        values = _series_values(branch.cells[0])
+        if values is not None and branch.right is not None:
+            wires.append((branch, values))
+            if not groups.join([end(branch.left), end(branch.right)]):
+                closing.append(end(branch.left))
+    looped = {groups.root(node) for node in closing}
+    used = (value.params for branch, values in wires if groups.root(end(branch.left)) in looped for value in values)
+    return frozenset[str]().union(*used)

@@ -1,0 +1,107 @@
+"""Circuit → plan."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence, Set
+
+import numpy as np
+
+from ..base import limits
+from ..base.faults import InputError
+from ..expressions.expr import const
+from ..flat import cells
+from ..flat.circuit import GROUND, Branch, Cell, Circuit
+from .degeneracy import floating_nodes
+from .folding import fold
+from .plan import Z_UNIT, Block, Plan, Steps, step_cost
+from .schedule import Schedule, Strategy
+
+REDUCED = ""  # the name of the block that stands for the fixed part of a circuit
+_WIRE = cells.series("")
+_ANCHOR = cells.shunt("", const(1 / Z_UNIT))
+_STRATEGIES = [Strategy(seed, seed % 4 == 3, seed) for seed in range(12)]
+
+
+def plan_circuit(circuit: Circuit, probes: Sequence[str] = ()) -> Plan:
+    """The plan whose outputs are the ports, then the nodes in `probes`."""
+    outputs = [*(port.node for port in circuit.ports), *probes]
+    return _plan(_terminated(circuit), _blocks(circuit), dict.fromkeys(outputs, 0.0), outputs)
+
+
+def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | None:
+    """Two plans: the part that `varied` leaves alone, as a multiport, and the rest on top of that multiport.
+
+    None where the second would be no cheaper than the whole circuit.
+    """
+    fixed: list[Branch] = []
+    moving: list[Branch] = []
+    for branch in _terminated(circuit):
+        (moving if any(varied & cell.params for cell in branch.cells) else fixed).append(branch)
+    ports = [port.node for port in circuit.ports]
+    blocks = _blocks(circuit)
+    inside = {node for part in (*fixed, *blocks) for node in part.nodes} - {GROUND}  # type: ignore[attr-defined]
+    touched = dict.fromkeys(node for branch in moving for node in branch.nodes if node in inside)
+    boundary = {**dict.fromkeys((node for node in ports if node in inside), 0.0), **dict.fromkeys(touched, 1.0)}
+    whole = plan_circuit(circuit)
+    if not boundary or step_cost(1, len(boundary)) > whole.cost or len(boundary) > limits.FRONT_WIDTH // 2:
+        return None
+    reduced = Block(REDUCED, tuple(boundary), tuple(boundary.values()))
+    rest = _plan(moving, [reduced], dict.fromkeys(ports, 0.0), ports)
+    return (_plan(fixed, blocks, boundary, list(boundary)), rest) if rest.cost < 0.8 * whole.cost else None
+
+
+def _terminated(circuit: Circuit) -> list[Branch]:
+    loads = [Branch((cells.shunt("", cells.ONE / p.z0),), ((p.node, 1.0),), None) for p in circuit.ports]
+    anchors = [Branch((_ANCHOR,), ((node, 1.0),), None) for node in floating_nodes(circuit)]
+    return [*circuit.branches, *loads, *anchors]
+
+
+def _blocks(circuit: Circuit) -> list[Block]:
+    return [Block(part.name, part.nodes, (1.0,) * len(part.nodes)) for part in circuit.sampled]
+
+
+def _plan(branches: Iterable[Branch], blocks: list[Block], keep: Mapping[str, float], outputs: list[str]) -> Plan:
+    graph = fold(branches, {*keep, *(node for block in blocks for node in block.nodes)})
+    tries = _STRATEGIES if len(graph.runs) <= 200 else _STRATEGIES[:4:3]
+    attempts = (Schedule(graph, blocks, keep, strategy) for strategy in tries)
+    best = min(attempts, key=lambda attempt: step_cost(len(attempt.steps), attempt.width))
+    if best.width > limits.FRONT_WIDTH:
+        raise InputError.about(
+            f"the circuit is too densely connected: {best.width} nodes must be held at once, "
+            f"and the limit is {limits.FRONT_WIDTH}",
+            "use fewer ports and Touchstone elements, or split the circuit",
+        )
+    return _tabulate(best, blocks, outputs)
+
+
+def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Plan:
+    steps = schedule.steps
+    runs = [step.cells or (_WIRE,) for step in steps]
+    kinds: dict[str, dict[Cell, None]] = defaultdict(dict)
+    for cell in (_WIRE, *(cell for run in runs for cell in run)):
+        kinds[cell.kind][cell] = None
+    row = {cell: i for i, cell in enumerate(cell for group in kinds.values() for cell in group)}
+
+    taps = np.zeros((len(steps), max([2, *(len(step.taps) for step in steps)]), 2))
+    for i, step in enumerate(steps):
+        taps[i, : len(step.taps)] = np.reshape(step.taps, (-1, 2))
+    stop = np.cumsum([len(run) for run in runs], dtype=np.int32)
+    table = Steps(
+        first=stop - np.array([len(run) for run in runs], dtype=np.int32),
+        stop=stop,
+        head=np.array([row[run[0]] for run in runs], dtype=np.int32),
+        taps=taps[..., 0].astype(np.int32),
+        weights=taps[..., 1].copy(),
+        release=np.array([step.release for step in steps], dtype=float),
+        far=np.array([step.far for step in steps], dtype=float).reshape(-1, 2),
+        target=np.array([step.target for step in steps], dtype=np.int32),
+    )
+    return Plan(
+        cells={kind: tuple(group) for kind, group in kinds.items()},
+        order=np.array([row[cell] for run in runs for cell in run], dtype=np.int32),
+        steps=table,
+        width=schedule.width,
+        blocks=tuple(blocks),
+        outputs=np.array([schedule.slot[node] for node in outputs], dtype=np.int32),
+    )

@@ -1,0 +1,1 @@
+"""CSV tables, and the files of a sweep."""

@@ -1,0 +1,68 @@
+"""Segments with a real z0 and a physical material. Time goes as exp(+jωt).
+
+γ = γ_dielectric + alpha_c·√(f/f_ref)·(1 + j·internal). With `internal` at 1, the conductor's loss comes with the
+phase of its internal inductance, which makes it causal. That holds where the skin depth is well under the thickness.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import jax.numpy as jnp
+
+from ...compiler.base.units import LIGHT_SPEED
+from .line_matrices import columns, from_length, looked_up
+from .matrices import Cells
+
+
+def _line(p: Mapping[str, Any], f: Any, index: Any) -> Cells:
+    """`index` is the complex refractive index."""
+    conductor = p["alpha_c"] * jnp.sqrt(f) / jnp.sqrt(p["f_ref"]) * (1 + 1j * p["internal"])
+    return from_length((2j * math.pi / LIGHT_SPEED * f * index + conductor) * p["length"], p["z0"])
+
+
+def linear(fields: Mapping[str, Any], f: Any) -> Cells:
+    """The basic cell's straight lines for εr and tanδ."""
+    p = columns(fields)
+    er = jnp.maximum(p["er"] + p["er_slope"] * f, 1e-6 * p["er"])
+    return _line(p, f, jnp.sqrt(er) * (1 - 0.5j * (p["tand"] + p["tand_slope"] * f)))
+
+
+def tabulated(fields: Mapping[str, Any], f: Any) -> Cells:
+    """Straight pieces through a table of εr and tanδ. This is not causal."""
+    p = columns(fields)
+    er = p["er_scale"] * looked_up(fields, "er", f)
+    return _line(p, f, jnp.sqrt(er) * (1 - 0.5j * looked_up(fields, "tand", f)))
+
+
+def djordjevic_sarkar(fields: Mapping[str, Any], f: Any) -> Cells:
+    """ε = ε∞ + Δ·ln((f_high + jf)/(f_low + jf)), passing through er·(1 − j·tand) at f_dielectric.
+
+    Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE T-EMC, 2001. It is causal at all frequencies, and its loss
+    tangent is nearly level between f_low and f_high.
+    """
+    p = columns(fields)
+
+    def shape(f: Any) -> Any:
+        return jnp.log((p["f_high"] + 1j * f) / (p["f_low"] + 1j * f))
+
+    anchor = shape(p["f_dielectric"])
+    return _line(p, f, jnp.sqrt(p["er"] * (1 - p["tand"] / anchor.imag * (shape(f) - anchor.real))))
+
+
+def djordjevic_sarkar_table(fields: Mapping[str, Any], f: Any) -> Cells:
+    """The same curve, nearest to a table. The loss sets Δ: a measured slope of εr is too coarse to do so."""
+    p = columns(fields)
+
+    def shape(f: Any) -> Any:
+        return jnp.log((p["f_high"] + 1j * f) / (p["f_low"] + 1j * f))
+
+    def total(rows: Any) -> Any:
+        return (rows * p["table_given"]).sum(-1, keepdims=True)
+
+    at_rows, er = shape(p["table_f"]), p["er_scale"] * p["table_er"]
+    delta = -total(at_rows.imag * er * p["table_tand"]) / total(at_rows.imag**2)
+    limit = total(er - delta * at_rows.real) / total(1.0)
+    return _line(p, f, jnp.sqrt(limit + delta * shape(f)))

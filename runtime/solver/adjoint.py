@@ -1,0 +1,152 @@
+"""The reverse pass of the elimination, written out. JAX's own is over ten times slower through these loops.
+
+Inside, a cotangent g of z means dL = Re(g·dz), so the chain rule needs no conjugates. A bar marks one.
+
+A step (see front.py) takes the front M, the taps c, the released load g, the far end (r₀, r₁) and the
+run [[A, B], [C, D]]/t. With u = M·c, v = Mᵀ·c and m = cᵀ·u, it forms
+
+    d = A·r₀ + B·r₁     n = C·r₀ + D·r₁     Δ = d·(1 − g·m) + n·m
+    k = (n − g·d)/Δ     τ = t/Δ             z = (B·(1 − g·m) + D·m)/Δ
+
+and gives M − k·u·vᵀ on the old slots, τ·u and τ·v along the target slot, and z on its diagonal. Let G be the
+cotangent of that result, with G₀ its old block, and a, b and γ the target's column, row and diagonal:
+
+    k̄ = −uᵀ·G₀·v        τ̄ = aᵀ·u + bᵀ·v     z̄ = γ
+    ū = τ·a − k·G₀·v    v̄ = τ·b − k·G₀ᵀ·u
+
+Since AD − BC = t², the slopes in m are dk/dm = −k², dτ/dm = −k·τ and dz/dm = τ². Then
+
+    m̄ = z̄·τ² − τ̄·k·τ − k̄·k²              M̄ = G₀ + (ū + m̄·c/2)·cᵀ + c·(v̄ + m̄·c/2)ᵀ
+
+Each of k, τ and z has Δ below it, so with σ = k̄·k + τ̄·τ + z̄·z and the source w = (1 − g·m, m):
+
+    (d̄, n̄) = (k̄·(−g, 1) − σ·w)/Δ         (B̄, D̄) gain z̄·w/Δ         t̄ = τ̄/Δ
+
+That is `_detach`. The run is a product of cells, so cell i gets (prefix before i)ᵀ·(cotangent)·(tail after i)ᵀ.
+`advance` stores the prefixes, and `retreat` carries the tail.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from ..physics.matrices import Cells
+from ..xla.loops import once, row, walk
+from ..xla.split import Split, short_sum
+from .front import Abcd, Step, across, attach, begin, cascade, masks, probe, swapped, unpack, update
+
+T = TypeVar("T")
+
+
+def _transposed(matrix: Split) -> Split:
+    return matrix.map(lambda part: jnp.swapaxes(part, 0, 1))
+
+
+def _store(stack: T, value: T, index: Any) -> T:
+    return jax.tree.map(
+        lambda a, b: lax.dynamic_update_index_in_dim(a, b, index, 0, allow_negative_indices=False), stack, value
+    )
+
+
+class Scratch(NamedTuple):
+    """Tables that every tile overwrites in the same rows, and so need clearing only once."""
+
+    prefixes: Abcd
+    vectors: tuple[Split, Split | None]
+    result: Cells
+
+    @classmethod
+    def empty(cls, reciprocal: bool, rows: int, steps: int, width: int, points: int) -> Scratch:
+        def zeros(*shape: int) -> Split:
+            return Split(jnp.zeros((*shape, points)), jnp.zeros((*shape, points)))
+
+        vectors = zeros(steps, width), None if reciprocal else zeros(steps, width)
+        return cls(Abcd(zeros(rows, 2, 2), zeros(rows).re), vectors, Cells(zeros(rows), zeros(rows, 2), zeros(rows).re))
+
+
+def pull_back(
+    reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any], cotangent: Split, scratch: Scratch
+) -> tuple[Cells, Scratch]:
+    """The cotangent of the cells, from that of the last front. A row that varies must be in one run only."""
+    count = len(steps[0])
+
+    def advance(state: tuple[Split, Abcd, Any], numbered: tuple[Any, Any]) -> tuple[Split, Abcd, Any]:
+        def extend(state: tuple[Abcd, Abcd], index: Any) -> tuple[Abcd, Abcd]:
+            run, prefixes = state
+            return cascade(run, cells, index), _store(prefixes, run, index)
+
+        (front, prefixes, vectors), step = state, unpack(numbered[1])
+        run, prefixes = walk(extend, (begin(cells, step.head), prefixes), order, step.first + 1, step.stop)
+        column, line = probe(front, step, reciprocal)
+        vectors = _store(vectors, (column, None if reciprocal else line), numbered[0])
+        # The first cell of a run has no prefix, so its row can hold the whole product.
+        return attach(front, run, column, line, step), _store(prefixes, run, step.head), vectors
+
+    def retreat(state: tuple[Split, Cells], numbered: tuple[Any, Any]) -> tuple[Split, Cells]:
+        def shorten(state: tuple[Abcd, Cells], index: Any) -> tuple[Abcd, Cells]:
+            tail, result = state
+            cell, prefix = row(cells, index), once(row(prefixes, index))
+            on_diagonal, off = (
+                short_sum(short_sum(prefix.matrix * tail.matrix, 0), 0),
+                swapped(prefix.matrix) * tail.matrix,
+            )
+            result = _store(result, Cells(on_diagonal, short_sum(off, 0), prefix.scale * tail.scale), index)
+            return Abcd(tail.matrix * cell.diagonal + swapped(tail.matrix * cell.off), tail.scale * cell.scale), result
+
+        (after, result), step = state, unpack(numbered[1])
+        column, line = once(row(vectors, numbered[0]))
+        before, tail = _detach(after, once(row(prefixes, step.head)), column, line, step)
+        tail, result = walk(shorten, (tail, result), order, step.stop - 1, step.first, -1)
+        off = short_sum(tail.matrix * (1 - np.eye(2)[..., None]), 0)
+        return before, _store(result, Cells(tail.matrix[0, 0] + tail.matrix[1, 1], off, tail.scale), step.head)
+
+    numbered = np.arange(count, dtype=np.int32), steps
+    _, prefixes, vectors = walk(advance, (front, scratch.prefixes, scratch.vectors), numbered, 0, count)
+    last = cotangent.conj()
+    if reciprocal:
+        last = (last + _transposed(last)) * 0.5
+    _, result = walk(retreat, (last, scratch.result), numbered, count - 1, -1, -1)
+    return Cells(result.diagonal.conj(), result.off.conj(), result.scale), Scratch(prefixes, vectors, result)
+
+
+def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: Step) -> tuple[Split, Abcd]:
+    """Undo one step: the cotangents of the front before it, and of its run. `line` is None if it equals `column`."""
+    width = len(after.re)
+    _, old = masks(width, step)
+    target, grows = jnp.maximum(step.target, 0), step.target >= 0
+    k, transfer, impedance, (current, voltage), inverse = update(run, once(across(column, step)), step)
+
+    def side(matrix: Split, vector: Split) -> tuple[Split, Split]:
+        pulled = once(short_sum(matrix * (vector * old)[:, None], 0))
+        return pulled, (once(row(matrix, target) * grows) * transfer - pulled * k) * old
+
+    through_column, line_bar = side(after, column)
+    through_line, column_bar = (through_column, line_bar) if line is None else side(_transposed(after), line)
+    k_bar, transfer_bar, impedance_bar = once(
+        (
+            short_sum(column * through_line * -old, 0),
+            row(through_line + through_column, target) * grows,
+            row(row(after, target), target) * grows,
+        )
+    )
+    seen_bar = once((impedance_bar * transfer - transfer_bar * k) * transfer - k_bar * k * k)
+
+    taps = once(((np.arange(width, dtype=np.int32)[:, None] == step.taps) * step.weights).sum(1))[:, None]
+    half = seen_bar * (0.5 * taps)
+    column_bar = once(column_bar + half)
+    line_bar = column_bar if line is None else once(line_bar + half)
+    before = after * (old[:, None] * old[None]) + column_bar[:, None] * taps[None] + line_bar[None] * taps[:, None]
+
+    shared = once(k_bar * k + transfer_bar * transfer + impedance_bar * impedance)
+    top, bottom = np.array([[1.0], [0.0]]), np.array([[0.0], [1.0]])
+    source = current * top + voltage * bottom
+    by_far, by_second = once(
+        ((k_bar * (bottom - step.release * top) - shared * source) * inverse, impedance_bar * source * inverse)
+    )
+    matrix = by_far[:, None] * step.far[:, None] + by_second[:, None] * bottom
+    return before, Abcd(matrix, (transfer_bar * inverse).re)

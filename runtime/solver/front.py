@@ -1,0 +1,139 @@
+"""Frontal elimination at a block of frequencies. docs/how-it-works/architecture.md derives the formulas.
+
+The front is the impedance matrix of the live nodes, shaped (width, width, frequencies). Each step multiplies
+a run of ABCD matrices and attaches it with a rank-one update.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from ...compiler.planning.plan import Steps
+from ..physics.matrices import LEAK, Cells
+from ..xla.loops import once, row, walk
+from ..xla.split import Split
+
+
+class Abcd(NamedTuple):
+    """The ABCD matrix `matrix / scale` of a run, shaped (2, 2, frequencies)."""
+
+    matrix: Split
+    scale: Any
+
+
+class Update(NamedTuple):
+    """What a run does to the front, given the impedance that it is attached across."""
+
+    admittance: Split  # of the run, in series with that impedance
+    transfer: Split  # from the open-circuit voltage there to the far end
+    impedance: Split  # at the far end
+    source: tuple[Split, Split]  # the near end's current and voltage, up to a factor
+    inverse: Split  # of the common denominator
+
+
+class Step(NamedTuple):
+    """One row of `Steps`, unpacked. Two arrays cost fewer kernels than one for each column."""
+
+    first: Any
+    stop: Any
+    head: Any
+    target: Any
+    taps: Any
+    release: Any
+    far: Any
+    weights: Any
+
+
+def pack(steps: Steps) -> tuple[np.ndarray, np.ndarray]:
+    integers = np.column_stack([steps.first, steps.stop, steps.head, steps.target, steps.taps])
+    return integers, np.column_stack([steps.release, steps.far, steps.weights])
+
+
+def unpack(packed: tuple[Any, Any]) -> Step:
+    integers, reals = packed
+    return Step(integers[0], integers[1], integers[2], integers[3], integers[4:], reals[0], reals[1:3], reals[3:])
+
+
+def swapped(matrix: Split) -> Split:
+    """With its two columns exchanged."""
+    return matrix.map(lambda part: lax.rev(part, (1,)))
+
+
+def begin(cells: Cells, index: Any) -> Abcd:
+    cell, eye = row(cells, index), np.eye(2)[..., None]
+    return Abcd(cell.diagonal * eye + cell.off * (1 - eye), cell.scale)
+
+
+def cascade(run: Abcd, cells: Cells, index: Any) -> Abcd:
+    cell = row(cells, index)
+    return Abcd(run.matrix * cell.diagonal + swapped(run.matrix) * cell.off, run.scale * cell.scale)
+
+
+def product(cells: Cells, order: Any, step: Step) -> Abcd:
+    return walk(
+        lambda run, index: cascade(run, cells, index), begin(cells, step.head), order, step.first + 1, step.stop
+    )
+
+
+def across(array: Split, step: Step, axis: int = 0) -> Split:
+    """The weighted sum of the rows that the step taps."""
+    terms = [row(array, step.taps[i], axis) * step.weights[i] for i in range(len(step.taps))]
+    return sum(terms[1:], terms[0])
+
+
+@jax.custom_jvp
+def _reciprocal(z: Split) -> Split:
+    """1/z, and zero where z is."""
+    return once(z.conj() * (1 / (z.re**2 + z.im**2 + 1e-300)))
+
+
+@_reciprocal.defjvp
+def _reciprocal_jvp(primals: tuple[Split], tangents: tuple[Split]) -> tuple[Split, Split]:
+    # JAX's own rule squares the squared size, which overflows for a small z.
+    inverse = _reciprocal(*primals)
+    return inverse, once(inverse * tangents[0] * inverse * -1.0)
+
+
+def update(run: Abcd, seen: Split, step: Step) -> Update:
+    matrix = run.matrix
+    near = matrix[:, 0] * step.far[0] + matrix[:, 1] * step.far[1]
+    current, voltage = seen * -step.release + (1 + LEAK), seen + LEAK
+    denominator = near[0] * current + near[1] * voltage
+    inverse = _reciprocal(denominator)
+    admittance, impedance = once(
+        ((near[1] - near[0] * step.release) * inverse, (matrix[0, 1] * current + matrix[1, 1] * voltage) * inverse)
+    )
+    return Update(admittance, inverse * run.scale, impedance, (current, voltage), inverse)
+
+
+def masks(width: int, step: Step) -> tuple[Any, Any]:
+    """Columns that are one at the step's target slot, and one elsewhere. A select here would not vectorise."""
+    new = once((np.arange(width, dtype=np.int32) == step.target).astype(jnp.float64))[:, None]
+    return new, 1 - new
+
+
+def probe(front: Split, step: Step, reciprocal: bool) -> tuple[Split, Split]:
+    """The voltages that a unit current across the step's taps causes, and the same for the transposed network."""
+    backward = once(across(front, step))
+    return backward if reciprocal else once(across(front, step, axis=1)), backward
+
+
+def attach(front: Split, run: Abcd, column: Split, line: Split, step: Step) -> Split:
+    change = update(run, across(column, step), step)
+    new, old = masks(len(front.re), step)
+    left = once(change.transfer * new - column * change.admittance * old)
+    edge = once(change.impedance * new + column * change.transfer * old)
+    return (front * old[:, None] + left[:, None] * line[None]) * old[None] + edge[:, None] * new[None]
+
+
+def eliminate(reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any]) -> Split:
+    def advance(front: Split, packed: tuple[Any, Any]) -> Split:
+        step = unpack(packed)
+        return attach(front, product(cells, order, step), *probe(front, step, reciprocal), step)
+
+    return walk(advance, front, steps, 0, len(steps[0]))
