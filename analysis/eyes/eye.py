@@ -118,7 +118,8 @@ def eye_diagram(
     signal = _Signal(bits, modulation.lower(), baud, volts, rise)
     known = _response(channel, f, far, drivers, signal)
     channel.note_use(0, _NEEDED_BAND * baud)
-    if len(known) < len(f) and f[len(known)] < _NEEDED_BAND * baud:
+    # Near the end of its materials' range a circuit is no longer physical, so it is not continued as data is.
+    if len(known) < len(f) and (f[len(known)] < _NEEDED_BAND * baud or not channel.sources):
         return _steady_state(signal, f, known * _fade(f[: len(known)])[:, None])
     eye = _steady_state(signal, f, _continued(known, len(f), 0.5))
     _check_doubt(channel, (far, near), signal, f, known, eye)
