@@ -116,7 +116,7 @@ def fit(
         model = open_model(circuit, device)
         if z0 is not None:
             against = model.circuit.with_port_impedance(positive(z0, RESISTANCE, "z0"))
-            model = Model(against, model.networks, model.device_name)
+            model = Model(against, model.networks, model.device_name, model.method)
         items = references if isinstance(references, list) else [references]
         opened = open_references(items, View(pairs, ports), model.circuit.params)
         inputs = (*model.circuit.files, *(file for item in opened for file in item.files))

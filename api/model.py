@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .analysis.channels.simulation import Params, Simulation
+from .analysis.channels.simulation import Params, Simulation, choose_method
 from .analysis.eyes.eye import Eye, eye_diagram
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
@@ -17,6 +17,7 @@ from .formats.terminal import printable, table
 from .formats.wording import band_text, setting_rows
 from .loading import load, text_source
 from .result import PathLike
+from .runtime.xla.setup import find_device
 
 if TYPE_CHECKING:
     import xarray
@@ -174,11 +175,19 @@ class Model(Simulation):
         return yield_summary(study, dataset, centres), dataset
 
 
-def compile(path: PathLike | Mapping[str, Any], *, device: str | None = None) -> Model:
+def compile(
+    path: PathLike | Mapping[str, Any],
+    *,
+    device: str | None = None,
+    layout: str | None = None,
+    every_point: bool | None = None,
+) -> Model:
     """Compile a YAML or netlist file, or a mapping with the keys of the YAML format.
 
     `device` is "cpu", "gpu" or "gpu:1"; by default it is JAX's choice. Raises InputError with every fault in the
     circuit. This turns on JAX's float64 mode for the process.
+
+    `every_point` turns interpolation off. `layout` is "tiles", which suits a CPU, or "wide", which suits a GPU.
 
     >>> model = pbtl.compile({
     ...     "frequency": {"start": "1 GHz", "stop": "10 GHz", "points": 10},
@@ -188,7 +197,7 @@ def compile(path: PathLike | Mapping[str, Any], *, device: str | None = None) ->
     >>> model.s().shape
     (10, 2, 2)
     """
-    return Model(*load(path), device=device)
+    return Model(*load(path), device, choose_method(find_device(device), layout, every_point))
 
 
 def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None) -> Model:

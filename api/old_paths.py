@@ -85,8 +85,8 @@ MOVED = {
     "runtime.derivative": ["runtime.solver.derivative"],
     "runtime.dispersive": ["runtime.physics.dispersive"],
     "runtime.distributed": ["runtime.physics.distributed"],
-    "runtime.engine": ["runtime.solver.engine"],
-    "runtime.entries": ["runtime.solver.entries"],
+    "runtime.engine": ["runtime.solver.engine", "runtime.solver.grids"],
+    "runtime.entries": ["runtime.solver.batches"],
     "runtime.fastmath": ["runtime.xla.fastmath"],
     "runtime.front": ["runtime.solver.front"],
     "runtime.ieee": ["runtime.physics.ieee"],
@@ -105,7 +105,7 @@ RENAMED = {
     "compiler.frame": {"Frame": "Instance"},
     "compiler.part": {"Part": "Builder"},
     "compiler.schedule": {"Step": "Attachment"},
-    "runtime.entries": {"Entry": "Index"},
+    "runtime.entries": {"Entry": "Index", "EntrySolver": "BatchSolver"},
 }
 
 

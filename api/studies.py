@@ -50,7 +50,8 @@ def open_study(
 ) -> Study:
     fixed, varied = model.design(params), tuple(designs.values)
     return Study(
-        Recipe(model.circuit, model.networks, model.device_name, varied, fixed, conditions, mask, keep_s), model
+        Recipe(model.circuit, model.networks, model.device_name, varied, fixed, conditions, mask, keep_s, model.method),
+        model,
     )
 
 

@@ -1,6 +1,6 @@
 """The TDR and the eye from a channel's samples, against those of the circuit that made them.
 
-Usage: python benchmarks/data_trials.py [trials]
+Usage: python benchmarks/data_trials.py [trials [first seed]]
 """
 
 import sys
@@ -16,6 +16,7 @@ import pbtl
 from timing import verdict
 
 SECTIONS = 4
+FIGURES = ("TDR", "eye", "fast eye")
 GRIDS = ("harmonic", "with DC", "offset", "from kHz", "log", "segmented", "high start", "coarse")
 
 
@@ -77,7 +78,7 @@ def with_warning(function, *args, **kwargs):
 
 
 def trial(models, seed):
-    """The kind of grid; then for the TDR and for the eye, the error over what is allowed, and whether it warned."""
+    """The kind of grid; then for each of FIGURES, the error over what is allowed, and whether it warned."""
     rng = np.random.default_rng(seed)
     model, kind = models[rng.integers(len(models))], GRIDS[seed % len(GRIDS)]
     values, delay = draw_values(rng)
@@ -89,31 +90,35 @@ def trial(models, seed):
     (t, z), tdr_warned = with_warning(network.tdr, 1, 1.1 / f[-1])
     truth = np.interp(t, *model.tdr(values, 1, 1.1 / f[-1], t_stop=t[-1] * 1.01))
     tdr_error = np.abs(z - truth).max() / 0.5 if t[-1] > 2 * delay else np.inf
-    eye, eye_warned = with_warning(network.eye, 16e9)
-    height = model.eye(16e9, params=values).heights_v[0]
-    # Below 20 mV, 3% of the height is less than the noise.
-    return kind, (tdr_error, tdr_warned), (abs(eye.heights_v[0] - height) / (0.03 * max(height, 0.02)), eye_warned)
+    results = [(tdr_error, tdr_warned)]
+    # The default edge reaches 64 GHz, past every file's band. The other is one that the band holds.
+    for rise_time in (1.1 / f[-1], None):
+        eye, warned = with_warning(network.eye, 16e9, rise_time=rise_time)
+        height = model.eye(16e9, params=values, rise_time=rise_time).heights_v[0]
+        # Below 20 mV, 3% of the height is less than the noise.
+        results.append((abs(eye.heights_v[0] - height) / (0.03 * max(height, 0.02)), warned))
+    return kind, *results
 
 
-def main(trials=200):
+def main(trials=200, first=0):
     with tempfile.TemporaryDirectory() as folder:
         models = [compile_channel(folder, blocked, causal) for blocked in (False, True) for causal in (False, True)]
     counts = Counter()
-    for seed in range(int(trials)):
+    for seed in range(int(first), int(first) + int(trials)):
         kind, *results = trial(models, seed)
-        for what, (error, warned) in zip(("TDR", "eye"), results, strict=True):
+        for what, (error, warned) in zip(FIGURES, results, strict=True):
             counts[kind, what, "warned" if warned else "right" if error <= 1 else "WRONG"] += 1
             if error > 1 and not warned:
                 print(f"seed {seed}, {kind}: the {what} is off by {error:.2g} times what is allowed")
+    print("right/warned/wrong")
     for kind in GRIDS:
         cells = (
-            f"{what} {counts[kind, what, how]:2} {how}"
-            for what in ("TDR", "eye")
-            for how in ("right", "warned", "WRONG")
+            f"{what} " + "/".join(str(counts[kind, what, how]) for how in ("right", "warned", "WRONG"))
+            for what in FIGURES
         )
         print(f"{kind:11}", ", ".join(cells))
     verdict("wrong with no warning", sum(n for (_, _, how), n in counts.items() if how == "WRONG"), 0)
-    ample = {key: n for key, n in counts.items() if key[0] in GRIDS[:-2]}
+    ample = {key: n for key, n in counts.items() if key[0] in GRIDS[:-2] and key[1] != "fast eye"}
     verdict(
         "share of warnings on data that suffices",
         sum(n for key, n in ample.items() if key[2] == "warned") / sum(ample.values()),

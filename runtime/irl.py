@@ -39,5 +39,11 @@ class IrlWeights:
 
     def irl_db(self, s11: Any, s22: Any, xp: Any = np) -> Any:
         """From the two reflections, sampled at `frequency` along their last axis."""
-        mean = (magnitude(s11) + magnitude(s22)) / 2
+        return self._from_mean((magnitude(s11) + magnitude(s22)) / 2, xp)
+
+    def from_powers(self, first: Any, second: Any, xp: Any = np) -> Any:
+        """The same from the squares of their sizes."""
+        return self._from_mean((xp.sqrt(first + FLOOR**2) + xp.sqrt(second + FLOOR**2)) / 2, xp)
+
+    def _from_mean(self, mean: Any, xp: Any) -> Any:
         return 10 * xp.log10((mean**2 * self._weights).sum(-1) + FLOOR)

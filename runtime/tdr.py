@@ -88,6 +88,7 @@ class EdgeGrid:
         low, high = h[..., 1 : 1 + len(_LOW)], h[..., 1 + len(_LOW) :] * weight
         bins = xp.concatenate([xp.zeros((*h.shape[:-1], _LOW[-1] + 1)), high], axis=-1)
         fast = xp.fft.irfft(bins, self._samples)[..., self._index % self._samples]
+        # A matrix product this size would start BLAS's threads, which then spin while a sweep needs every core.
         slow = xp.einsum("...f,ft->...t", low.real, sines) + xp.einsum("...f,ft->...t", low.imag, cosines)
         return h[..., :1].real / 2 + fast + slow
 

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...compiler.planning.planner import plan_reduction
-from ...runtime.solver.engine import Engine, Solver
+from ...runtime.solver.engine import Engine, Points
+from ...runtime.solver.grids import Blocks, Solver
 from .simulation import Params, Simulation
 
 
@@ -17,14 +18,19 @@ class Reduction:
     def __init__(self, simulation: Simulation, varied: Sequence[str], fixed: Params) -> None:
         self._simulation, self._fixed = simulation, fixed
         plans = plan_reduction(simulation.circuit, set(varied))
-        engines = [Engine(plan, simulation.device, not simulation.networks) for plan in plans or ()]
-        self._still = engines[0] if engines else None
-        self.engine = engines[1] if engines else simulation.engine
+        reciprocal, method = not simulation.networks, simulation.method
+        self.engine, self.blocks = simulation.engine, simulation.data_blocks
+        if plans:
+            self._still = Engine(plans[0], simulation.device, reciprocal, method)
+            self.engine = Engine(plans[1], simulation.device, reciprocal, method)
+            self._fields, delay = plans[0].packed_fields(fixed)
+            self.blocks = Blocks(self._reduced, reciprocal and self._still.is_smooth, float(delay), plans[0].poles)
 
-    def blocks(self, f: np.ndarray) -> np.ndarray | None:
-        """The matrix that `engine` starts from."""
-        data = self._simulation.blocks(f)
-        return Solver(self._still, f, data).host(self._fixed) if self._still else data
+    def _reduced(self, f: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        if self._still.method.wide:
+            return Solver(self._still, f, self._simulation.data_blocks).host(self._fixed), None
+        z, transfers = Points(self._still, f, self._simulation.blocks(f)).solve(self._fields, 1.0, 0.0)
+        return z.reshape(len(f), len(self._still.plan.outputs), -1), transfers[0]
 
-    def solver(self, f: np.ndarray) -> Solver:
-        return Solver(self.engine, f, self.blocks(f))
+    def solver(self, f: np.ndarray, every_point: bool = False) -> Solver:
+        return Solver(self.engine, f, self.blocks, every_point)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ...compiler.base.faults import InputError, warn
+from ...compiler.base.faults import InputError, suggest, warn
 from ...compiler.base.units import FREQUENCY, INDUCTANCE, LENGTH, RESISTANCE, TIME, Dimension, show
 from ...compiler.expressions.program import Program, Scalars, build_program
 from ...compiler.flat.circuit import Circuit
@@ -21,7 +22,9 @@ from ...compiler.planning.degeneracy import shorting_params
 from ...compiler.planning.plan import Z_UNIT
 from ...compiler.planning.planner import plan_circuit
 from ...runtime.solver.derivative import with_slope_beside_zero
-from ...runtime.solver.engine import Engine, Solver, aligned_empty, is_traced
+from ...runtime.solver.engine import Engine, Method, aligned_empty, is_traced
+from ...runtime.solver.grids import Blocks, Overflow, Solver
+from ...runtime.xla.executables import on_device
 from ...runtime.xla.setup import find_device, require_float64
 from ...runtime.xla.threads import in_parallel
 from ..options import Quantity, edge_grid, edge_time, frequency_array, irl_weights
@@ -34,18 +37,36 @@ from .paths import choose_path
 
 Params = Mapping[str, Any]
 _CACHED_GRIDS = 16
+_LAYOUTS = ("tiles", "wide")
 # Each adds about 1e-7 of a port's impedance at 1 GHz: far above the solver's trace of loss, and far below notice.
 _NUDGES: dict[Dimension | None, float] = {INDUCTANCE: 1e-15, RESISTANCE: 1e-5, LENGTH: 3e-9, TIME: 1e-17}
+
+
+def choose_method(device: Any, layout: str | None = None, every_point: bool | None = None) -> Method:
+    """What is not given comes from the environment, or else suits the device."""
+    layout = layout or os.environ.get("PBTL_LAYOUT") or ("tiles" if device.platform == "cpu" else "wide")
+    if layout not in _LAYOUTS:
+        raise InputError.about(f"there is no layout '{layout}'", suggest(layout, _LAYOUTS, "layouts"))
+    if every_point is None:
+        every_point = os.environ.get("PBTL_EVERY_POINT", "") not in ("", "0")
+    return Method(layout == "wide", every_point)
 
 
 class Simulation:
     """`networks` holds the data of the circuit's Touchstone elements, in their order."""
 
-    def __init__(self, circuit: Circuit, networks: Sequence[Network] = (), device: str | None = None) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        networks: Sequence[Network] = (),
+        device: str | None = None,
+        method: Method | None = None,
+    ) -> None:
         self.circuit, self.networks, self.device = circuit, tuple(networks), find_device(device)
         self.device_name = device
         self.plan = plan_circuit(circuit)
-        self.engine = Engine(self.plan, self.device, reciprocal=not networks)
+        self.method = method or choose_method(self.device)
+        self.engine = Engine(self.plan, self.device, not networks, self.method)
         self._solvers: dict[bytes, Solver] = {}
         self._validators: dict[tuple[str, ...], Validator] = {}
         self._z0_programs: dict[tuple[str, ...], Program] = {}
@@ -94,8 +115,9 @@ class Simulation:
         """
         f = self.circuit.frequency if frequency is None else frequency_array(frequency)
         self.require_data(f)
-        self.note_use(f.min(), f.max())
-        return self._evaluate(self.values(params, f.max()), f, lambda s, z0, xp: s)
+        low, high = f[[0, -1]] if frequency is None else (f.min(), f.max())
+        self.note_use(low, high)
+        return self._evaluate(self.values(params, high), f, lambda s, z0, xp: s)
 
     def irl(
         self,
@@ -182,8 +204,10 @@ class Simulation:
     def values(self, params: Params | None, f_max: float) -> Params:
         """Checked settings as float64 arrays under their declared names."""
         params = params or {}
-        if params.keys() <= self.circuit.params.keys() and set(map(type, params.values())) <= {float, np.float64}:
-            scalars = Scalars(tuple(params), np.fromiter(params.values(), float))
+        names = tuple(params)
+        known = names in self._validators or params.keys() <= self.circuit.params.keys()
+        if known and set(map(type, params.values())) <= {float, np.float64}:
+            scalars = Scalars(names, np.fromiter(params.values(), float, len(names)))
             if np.isfinite(scalars.vector).all():
                 self.require_physical(scalars, f_max)
                 return scalars
@@ -231,7 +255,9 @@ class Simulation:
     def require_physical(self, values: Params, f_max: float) -> None:
         """Traced values cannot be seen, so the file's values stand in for them."""
         concrete = _concrete(values)
-        if faults := list(self.validator(tuple(concrete)).faults(concrete, f_max)):
+        if faults := list(
+            self.validator(concrete.names if isinstance(concrete, Scalars) else tuple(concrete)).faults(concrete, f_max)
+        ):
             raise InputError(faults)
 
     @cached_property
@@ -243,7 +269,7 @@ class Simulation:
         return self.timing.longest(_concrete(values)) + sum(network.echo_delay for network in self.networks)
 
     def port_impedances(self, values: Params, xp: Any = np) -> Any:
-        names = tuple(values)
+        names = values.names if isinstance(values, Scalars) else tuple(values)
         if names not in self._z0_programs:
             self._z0_programs[names] = build_program([[port.z0 for port in self.circuit.ports]], names)
         return self._z0_programs[names](values, xp)[0]
@@ -262,26 +288,37 @@ class Simulation:
             ) / 2
         return result
 
+    @property
+    def data_blocks(self) -> Blocks | None:
+        return Blocks(lambda f: (np.asarray(self.blocks(f)), None)) if self.networks else None
+
     def solver(self, f: np.ndarray) -> Solver:
         key = b"" if f is self.circuit.frequency else f.tobytes()
         if (solver := self._solvers.get(key)) is None:
             if len(self._solvers) >= _CACHED_GRIDS:
                 self._solvers.clear()
-            solver = self._solvers[key] = Solver(self.engine, f, self.blocks(f))
+            solver = self._solvers[key] = Solver(self.engine, f, self.data_blocks)
         return solver
+
+    @cached_property
+    def _fixed_wave_map(self) -> tuple[Any, np.ndarray] | None:
+        return None if any(port.z0.params for port in self.circuit.ports) else wave_map(self.z0)
 
     def host_s(self, values: Params, solver: Solver) -> np.ndarray:
         """S of one design whose values are checked."""
-        s = solver.host(values, *wave_map(self.port_impedances(values)))
-        self.require_finite(s.T, solver.frequency)
-        return s
+        try:
+            return solver.host(values, *(self._fixed_wave_map or wave_map(self.port_impedances(values))))
+        except Overflow as error:
+            raise self.overflow(*error.args) from None
+
+    def overflow(self, f: float) -> InputError:
+        remedy = "look for an extreme value, or a fitted model used outside its band"
+        return InputError.about(f"the S-parameters of '{self.name}' overflow at {f:g} Hz", remedy)
 
     def require_finite(self, s: np.ndarray, f: np.ndarray) -> None:
         """`s` has frequency last."""
         if not np.isfinite(s.sum()):
-            first = f[np.isfinite(s).all((0, 1)).argmin()]
-            remedy = "look for an extreme value, or a fitted model used outside its band"
-            raise InputError.about(f"the S-parameters of '{self.name}' overflow at {first:g} Hz", remedy)
+            raise self.overflow(f[np.isfinite(s).reshape(-1, len(f)).all(0).argmin()])
 
     @cached_property
     def nudges(self) -> dict[str, float]:
@@ -310,6 +347,12 @@ class Simulation:
         """`finish(s, z0, xp)` for each design."""
         solver = self.solver(f)
         shape = _batch_shape(values)
+        if isinstance(values, Scalars) and not shape:
+            result = finish(self.host_s(values, solver), self.port_impedances(values), np)
+            return on_device(np.asarray(result), self.device)
+        if self.method.wide and shape and not is_traced(values):
+            with jax.enable_x64(True), jax.default_device(self.device):
+                return jax.jit(lambda batch: self._evaluate(batch, f, finish))(dict(values))
         if is_traced(values):
 
             def traced(design: Params) -> Any:
@@ -324,7 +367,8 @@ class Simulation:
             if not shape:
                 return traced(values)
             rows = {name: jnp.broadcast_to(value, shape).ravel() for name, value in values.items()}
-            stacked = jax.lax.map(traced, rows) if self.device.platform == "cpu" else jax.vmap(traced)(rows)
+            at_once = max(1, self.engine.points_at_once // len(f))
+            stacked = jax.lax.map(traced, rows, batch_size=at_once if self.method.wide else None)
             return stacked.reshape(*shape, *stacked.shape[1:])
 
         def one(index: tuple[int, ...]) -> np.ndarray:
@@ -337,8 +381,7 @@ class Simulation:
             result, head = aligned_empty(shape + result.shape, result.dtype), result
             result[first] = head
             in_parallel(lambda index: result.__setitem__(index, one(index)), others)
-        with jax.enable_x64(True):
-            return jax.device_put(result, self.device, may_alias=True)
+        return on_device(np.asarray(result), self.device)
 
 
 class _Design(Channel):
@@ -387,13 +430,19 @@ class _Design(Channel):
 
 
 def _concrete(values: Params) -> Params:
-    return {name: value for name, value in values.items() if not is_traced(value)} if is_traced(values) else values
+    if isinstance(values, Scalars) or not is_traced(values):
+        return values
+    return {name: value for name, value in values.items() if not is_traced(value)}
 
 
 def _batch_shape(values: Params) -> tuple[int, ...]:
-    return () if isinstance(values, Scalars) else np.broadcast_shapes(*{value.shape for value in values.values()})
+    return (
+        values.vector.shape[:-1]
+        if isinstance(values, Scalars)
+        else np.broadcast_shapes(*{value.shape for value in values.values()})
+    )
 
 
 def wave_map(z0: Any) -> tuple[Any, np.ndarray]:
     """S = scale·Z + offset, where Z is the impedance matrix with every port terminated."""
-    return 2 * Z_UNIT / (z0[:, None] * z0) ** 0.5, -np.eye(len(z0))
+    return 2 * Z_UNIT / (z0[..., None] * z0[..., None, :]) ** 0.5, -np.eye(z0.shape[-1])

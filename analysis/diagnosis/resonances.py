@@ -1,7 +1,7 @@
 """Find resonances, and blame each on a part.
 
 Stretching a part's delays, inductances and capacitances by a factor moves a resonance in proportion to the share of
-its stored energy that the part holds. That slope comes from autodiff, and the shares of all parts add up to one.
+its stored energy that the part holds. That slope is exact, and the shares of all parts add up to one.
 """
 
 from __future__ import annotations
@@ -16,10 +16,10 @@ from ...compiler.expressions.expr import Expr, const, param
 from ...compiler.expressions.program import evaluate
 from ...compiler.flat.circuit import GROUND, Branch, Cell, Circuit
 from ..channels.paths import entry_name
+from ..channels.sensitivity import Sensitivity
 from ..channels.simulation import Simulation
 from ..measure.metrics import Meter
 from ..measure.peaks import Peak, looked_closer, resonances_in
-from ..sweep.study import slopes_of
 from ..topology.routes import ends
 from ..topology.timing import cell_delay
 
@@ -175,7 +175,9 @@ def _slopes(
     """d ln f / d ln x for each part's stretch and each param, from the shift of the extremum of |S|²."""
     # No param can have a space in its name, so these cannot clash with one.
     factors = {owner: param(f"stretch {owner}", const(1)) for owner in owners}
-    stretched = Simulation(_stretched(simulation.circuit, factors), simulation.networks, simulation.device_name)
+    stretched = Simulation(
+        _stretched(simulation.circuit, factors), simulation.networks, simulation.device_name, simulation.method
+    )
     centres = np.array([sighting.peak.f_hz for sighting in sightings])
     # Only very near its extreme is a peak a parabola: a narrow null can sit inside a wide valley.
     steps = np.array([min(0.01 / sighting.peak.q, 2e-5) for sighting in sightings])
@@ -186,17 +188,14 @@ def _slopes(
     # Near a pole 1/|S|² is the parabola, as |S|² is near a zero.
     sign = np.array([-1 if sighting.curve == "crosstalk" else 1 for sighting in sightings])[:, None]
 
-    def bowls(s: Any) -> Any:
-        picked = s[np.arange(len(f)), rows, columns].reshape(-1, 3)
-        return (picked.real**2 + picked.imag**2 + 1e-40) ** sign
-
-    def tilt(x: Any) -> Any:
-        bowl = bowls(stretched.graph_s({**values, **dict(zip(names, x * nominal, strict=True))}, stretched.solver(f)))
-        return (bowl[:, 2] - bowl[:, 0]) / 2
-
-    bowl = bowls(simulation.channel(values).sample(f))
-    curvature = bowl[:, 0] - 2 * bowl[:, 1] + bowl[:, 2]
-    return -slopes_of(tilt)(np.ones(len(names))) * (steps / np.where(curvature > 0, curvature, np.inf))[:, None]
+    sensitivity = Sensitivity(stretched, stretched.engine, names)
+    settings = {name: value for name, value in values.items() if name not in params}
+    s, slopes = sensitivity.entries(f, rows, columns, sensitivity.design(nominal, settings, nominal))
+    power = (np.abs(s) ** 2 + 1e-40).reshape(-1, 3)
+    bowl = power**sign
+    changes = 2 * (s.conj() * slopes).real.reshape(len(names), -1, 3) * (sign * bowl / power)
+    tilts, curvature = (changes[..., 2] - changes[..., 0]).T / 2, bowl[:, 0] - 2 * bowl[:, 1] + bowl[:, 2]
+    return -tilts * (steps / np.where(curvature > 0, curvature, np.inf))[:, None]
 
 
 def _members(circuit: Circuit, shares: Mapping[str, float], cause: str) -> set[str]:

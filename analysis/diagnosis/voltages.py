@@ -11,7 +11,8 @@ from ...compiler.expressions.program import evaluate
 from ...compiler.flat.circuit import Branch
 from ...compiler.planning.plan import Z_UNIT
 from ...compiler.planning.planner import plan_circuit
-from ...runtime.solver.engine import Engine, Solver
+from ...runtime.solver.engine import Engine
+from ...runtime.solver.grids import Solver
 from ..channels.simulation import Simulation
 from ..topology.routes import Arrival, arrivals, route
 
@@ -65,6 +66,7 @@ def voltage_map(
     nodes, positions, owners = zip(*probes[:: len(probes) // (2 * _PROBES) + 1], strict=True)
     f = np.unique([*np.linspace(circuit.frequency[0], circuit.frequency[-1], _POINTS), *marked])
     plan = plan_circuit(replace(circuit, branches=tuple(branches)), nodes)
-    z = Solver(Engine(plan, simulation.device, not simulation.networks), f, simulation.blocks(f)).host(values)
+    engine = Engine(plan, simulation.device, not simulation.networks, simulation.method._replace(every_point=True))
+    z = Solver(engine, f, simulation.data_blocks).host(values)
     volts = np.abs(z[:, len(circuit.ports) :, port]).T * 2 * Z_UNIT / simulation.port_impedances(values)[port]
     return VoltageMap(title, np.array(positions), list(owners), f, volts)

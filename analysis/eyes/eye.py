@@ -27,7 +27,7 @@ _BINS = 160
 # The band that a rate needs, in symbol rates: the paper's criterion for a resonance to do no harm.
 _NEEDED_BAND = 0.75
 _POINTS_AT_ONCE = 2**22
-_NOTICEABLE = 0.03  # of the height
+_NOTICEABLE = 0.02  # of the height
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,10 @@ import numpy as np
 from ...compiler.base.faults import InputError, option, suggest, warn
 from ...compiler.base.units import TIME
 from ...compiler.flat.circuit import Circuit
+from ...runtime.xla.threads import in_parallel
 from ..channels.simulation import Params, Simulation
 from ..options import Quantity
-from .objective import MATCHES, Objective, one_hot, residuals
+from .objective import MATCHES, Objective, residuals, split
 from .quality import Overlay, standard_errors, verdict
 from .search import STARTS, Search, correlation, leaves_only_noise
 from .space import Space, free_space
@@ -96,12 +97,16 @@ def run_fit(
     if simulation.circuit.fitted_band:
         # This fit gives the circuit a band of its own.
         circuit = replace(simulation.circuit, fitted_band=None)
-        simulation = Simulation(circuit, simulation.networks, simulation.device_name)
+        simulation = Simulation(circuit, simulation.networks, simulation.device_name, simulation.method)
     objective, settings, delay = _set_up(simulation, references, options)
     space, targets = objective.space, objective.targets
     search = Search(objective, options.match, delay)
-    search.compile()
-    before = [objective.predict(space.start, target) for target in targets]
+    # Each of these may need a kernel compiled.
+    jobs: list[Callable[[], Any]] = [
+        search.compile,
+        lambda: [objective.predict(space.start, target) for target in targets],
+    ]
+    before = in_parallel(lambda job: job(), jobs)[1]
     compiled = time.perf_counter()
 
     def errors(x: np.ndarray) -> list[np.ndarray]:
@@ -112,7 +117,7 @@ def run_fit(
 
     comparisons = [Overlay(t, s, objective.predict(x, t)) for t, s in zip(targets, before, strict=True)]
     quality, share = verdict(comparisons, options.match)
-    normal = objective.normal(x, options.match, search.everything)
+    normal = objective.normal(x, options.match, search.everything, scatter=True)
     scaled, groups = standard_errors(normal, sum(len(target.f) for target in targets), correlation(errors(x)))
     stderr = dict(zip(space.names, (scaled * (space.high - space.low)).tolist(), strict=True))
     notes = _cautions(space, x, scaled, groups)
@@ -148,7 +153,7 @@ def run_fit(
 
 
 def _weighted(s: np.ndarray, target: Target, match: str) -> np.ndarray:
-    r = residuals((s.real, s.imag), (target.s.real, target.s.imag), one_hot(match), np)
+    r = residuals(split(s), split(target.s), match)[0]
     return np.moveaxis(r * target.weight, 0, 1)
 
 

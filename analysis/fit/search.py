@@ -71,7 +71,7 @@ class Search:
         return [piece for index, points in enumerate(chosen) for piece in self._objective.pieces(index, points)]
 
     def compile(self) -> None:
-        in_parallel(lambda screen: self._objective.compile(self._top[0], screen), (False, True))
+        self._objective.normal(self._objective.space.start, self._match, self._top[:1])
 
     def run(
         self, starts: int, seed: int, is_noise: Callable[[np.ndarray], bool], progress: Callable[[int], None]
@@ -106,8 +106,12 @@ class Search:
         return list(found[:count])
 
     def _screen(self, xs: np.ndarray) -> np.ndarray:
-        shares = np.array_split(xs, math.ceil(len(xs) / _SCAN))
-        return np.concatenate(in_parallel(lambda share: self._objective.screen(share, self._match, self._even), shares))
+        first, *shares = np.array_split(xs, math.ceil(len(xs) / _SCAN))
+
+        def scores(share: np.ndarray) -> np.ndarray:
+            return self._objective.screen(share, self._match, self._even)
+
+        return np.concatenate([scores(first), *in_parallel(scores, shares)])
 
     def _direct(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         return self._solve(x, self._top, self._match, 1e-3, 12 + len(x))

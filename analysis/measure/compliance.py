@@ -11,10 +11,10 @@ import numpy as np
 
 from ...compiler.base.faults import InputError, option, suggest, warn
 from ...compiler.base.units import FREQUENCY, TIME, rounded, show
-from ...runtime.irl import decibels
+from ...runtime.irl import FLOOR
 from .goals import ScalarLimit, read_limit
 from .mask import LimitLine, Mask, load_mask
-from .metrics import METRICS, Entries, Meter, Sampling
+from .metrics import METRICS, Meter, Response, Sampling
 
 MaskLike = Mask | str | os.PathLike[str] | None
 
@@ -127,7 +127,7 @@ class Judge:
         return np.flatnonzero((x >= line.x[0] - slack) & (x <= line.x[-1] + slack))
 
     def clearances(
-        self, sampling: Sampling, s: Entries, z0: Any, metrics: Mapping[str, Any], xp: Any = np
+        self, sampling: Sampling, s: Response, z0: Any, metrics: Mapping[str, Any], xp: Any = np
     ) -> list[tuple[np.ndarray | None, Any]]:
         """For each limit, the places that it covers (None for a scalar one) and the margin at each."""
         found: list[tuple[np.ndarray | None, Any]] = [
@@ -138,7 +138,7 @@ class Judge:
             x = sampling.edge.time if line.on == "tdr" else self._meter.band
             span = self._span(line, x)
             if line.on != "tdr":
-                curves = xp.stack([decibels(s[entry][..., span], xp) for entry in self.entries(line)])
+                curves = 10 * xp.log10(xp.moveaxis(s.powers(self.entries(line), "band")[..., span], -2, 0) + FLOOR)
             elif line.x[-1] > x[-1] * (1 + 1e-9) or not len(span):
                 cause = f"the line '{line.name}' is not within the TDR, which ends at {show(x[-1], TIME)}"
                 raise InputError.about(cause, f"check its units, or raise {option('t_stop')}", line.location)
@@ -148,7 +148,7 @@ class Judge:
         return found
 
     def margins(
-        self, sampling: Sampling, s: Entries, z0: np.ndarray, metrics: Mapping[str, Any], tdr_doubt: float = 0.0
+        self, sampling: Sampling, s: Response, z0: np.ndarray, metrics: Mapping[str, Any], tdr_doubt: float = 0.0
     ) -> list[Margin]:
         """`tdr_doubt` is how far the data leaves the TDR open, in ohm."""
         margins = []

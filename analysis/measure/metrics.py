@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,13 +15,17 @@ from ...compiler.base.units import FREQUENCY, NUMBER, RESISTANCE, Dimension, sho
 from ...compiler.flat.settings import PortKey
 from ...runtime.irl import FLOOR, STEP, IrlWeights, decibels
 from ...runtime.tdr import EdgeGrid
-from ..channels.channel import Channel
+from ..channels.channel import Channel, Index
 from ..channels.paths import measured_ends
 from ..options import Quantity, edge_grid, edge_time, irl_weights, positive
-from .notches import deepest_notch, first_notch
+from .notches import find_notches
 
-# S indexed by [row, column], as an array or a dict. Each entry has frequency last, and designs on any other axes.
-Entries = Any
+
+class Response(Protocol):
+    """Entries of S on one part of a Sampling, shaped (…, entries, frequencies). Designs may be on the first axes."""
+
+    def values(self, entries: Sequence[Index], part: str) -> Any: ...
+    def powers(self, entries: Sequence[Index], part: str) -> Any: ...
 
 
 class Metric(NamedTuple):
@@ -116,56 +120,62 @@ class Meter:
 
 
 class Sampling:
-    """One grid that serves every metric: the band, then each other frequency that is not already in it."""
+    """One rising grid that serves every metric. `parts` has the indices of the frequencies that each of them reads."""
 
     def __init__(self, meter: Meter, edge: EdgeGrid, nyquist: float) -> None:
         self.meter, self.edge = meter, edge
-        self.frequency = meter.band
-        self.irl_index = self._include(meter.irl.frequency if meter.irl else np.zeros(0))
-        self.nyquist_index = int(self._include(np.array([nyquist]))[0])
-        self.edge_index = self._include(edge.frequency)
-
-    def _include(self, f: np.ndarray) -> np.ndarray:
-        order = np.argsort(self.frequency)
-        index = order[np.minimum(np.searchsorted(self.frequency[order], f * (1 - 1e-13)), len(order) - 1)]
-        new = np.abs(self.frequency[index] - f) > 1e-13 * f
-        index[new] = len(self.frequency) + np.arange(new.sum())
-        self.frequency = np.concatenate([self.frequency, f[new]])
-        return index
+        grids = {"band": meter.band, "nyquist": np.array([nyquist]), "edge": edge.frequency}
+        if meter.irl:
+            grids["irl"] = meter.irl.frequency
+        f = meter.band
+        for grid in grids.values():
+            f = np.union1d(f, grid[np.abs(f[_nearest(f, grid)] - grid) > 1e-13 * grid])
+        self.frequency, self.parts = f, {name: _nearest(f, grid) for name, grid in grids.items()}
 
     @cached_property
     def _names(self) -> list[str]:
         return self.meter.names
 
-    def tdr(self, s: Entries, z0: Any, xp: Any = np) -> Any:
+    def tdr(self, s: Response, z0: Any, xp: Any = np) -> Any:
         near = self.meter.near
-        return self.edge.impedance(s[near, near][..., self.edge_index], z0[..., near, None], xp)
+        return self.edge.impedance(s.values([(near, near)], "edge")[..., 0, :], z0[..., near, None], xp)
 
-    def crosstalk(self, s: Entries, xp: Any = np) -> Any:
-        """The largest power that another port couples into the path, over the band."""
-        return reduce(xp.maximum, (_power(s[entry][..., : len(self.meter.band)]) for entry in self.meter.couplings))
-
-    def measure(self, s: Entries, z0: Any, xp: Any = np) -> dict[str, Any]:
-        """The metrics, from S at `frequency`. With JAX as `xp` they can be differentiated."""
+    def measure(self, s: Response, z0: Any, xp: Any = np) -> dict[str, Any]:
+        """The metrics. With JAX as `xp` they can be differentiated."""
         meter, a, b = self.meter, self.meter.near, self.meter.far
-        tdr = self.tdr(s, z0, xp)
+        tdr, at_nyquist = self.tdr(s, z0, xp), decibels(s.values([(b, a), (a, a)], "nyquist")[..., 0], xp)
         figures = {
-            "il_nyquist_db": decibels(s[b, a][..., self.nyquist_index], xp),
-            "rl_nyquist_db": decibels(s[a, a][..., self.nyquist_index], xp),
+            "il_nyquist_db": at_nyquist[..., 0],
+            "rl_nyquist_db": at_nyquist[..., 1],
             "tdr_min_ohm": tdr.min(-1),
             "tdr_max_ohm": tdr.max(-1),
         }
         if meter.irl:
-            first, second = (s[end, end][..., self.irl_index] for end in meter.reflections)
-            figures["irl_db"] = meter.irl.irl_db(first, second, xp)
+            both = s.powers([(end, end) for end in meter.reflections], "irl")
+            figures["irl_db"] = meter.irl.from_powers(both[..., 0, :], both[..., 1, :], xp)
+        powers = s.powers([(b, a), *meter.couplings], "band")
         if a != b:
-            power = _power(s[b, a][..., : len(meter.band)])
-            figures["notch_hz"], figures["notch_db"], figures["notch_found"] = deepest_notch(meter.band, power, xp)
-            figures["first_notch_hz"] = first_notch(meter.band, power, xp)
+            keys = "notch_hz", "notch_db", "notch_found", "first_notch_hz"
+            figures |= zip(keys, find_notches(meter.band, powers[..., 0, :], xp), strict=True)
         if meter.couplings:
-            figures["crosstalk_db"] = 10 * xp.log10(self.crosstalk(s, xp).max(-1) + FLOOR)
+            figures["crosstalk_db"] = 10 * xp.log10(powers[..., 1:, :].max(-1).max(-1) + FLOOR)
         return {name: figures[name] for name in self._names}
 
 
-def _power(s: Any) -> Any:
-    return s.real**2 + s.imag**2
+def _nearest(f: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The index of each wanted frequency, if `f` has it to rounding error."""
+    return np.minimum(np.searchsorted(f, wanted * (1 - 1e-13)), len(f) - 1)
+
+
+class Known:
+    """A Response from entries that are known on the whole grid. `s[row, column]` has frequency last."""
+
+    def __init__(self, s: Any, sampling: Sampling, xp: Any = np) -> None:
+        self._s, self._parts, self._xp = s, sampling.parts, xp
+
+    def values(self, entries: Sequence[Index], part: str) -> Any:
+        return self._xp.stack([self._s[entry][..., self._parts[part]] for entry in entries], axis=-2)
+
+    def powers(self, entries: Sequence[Index], part: str) -> Any:
+        s = self.values(entries, part)
+        return s.real**2 + s.imag**2

@@ -13,24 +13,43 @@ _PROMINENCE = 10 ** (NOTCH_PROMINENCE_DB / 10)
 _TOP_OF_BAND = 0.95  # past this share of the band, a dip may have had no room to rise again
 
 
-def deepest_notch(f: np.ndarray, power: Any, xp: Any = np) -> tuple[Any, Any, Any]:
-    """The frequency and level of the lowest notch, and whether there is one. With none, the lowest point stands in."""
+def find_notches(f: np.ndarray, power: Any, xp: Any = np) -> tuple[Any, Any, Any, Any]:
+    """The frequency and level of the deepest notch, whether there is one, and the frequency of the first.
+
+    With no notch, the lowest point stands in for the deepest, and the first is where the band is known to have none.
+    """
+    places = _turning_points(power) if xp is np else None
+    turns = power if places is None else np.take_along_axis(power, places, -1)
     # A point that stands out has a dip at or below it that does too, so the lowest such point is that dip.
-    rising, falling = (xp.maximum.accumulate(power[..., ::way], axis=-1)[..., ::way] for way in (1, -1))
-    dips = power * _PROMINENCE < xp.minimum(rising, falling)
+    rising, falling = (xp.maximum.accumulate(turns[..., ::way], axis=-1)[..., ::way] for way in (1, -1))
+    dips = turns * _PROMINENCE < xp.minimum(rising, falling)
     found = dips.any(-1)
-    lowest = xp.argmin(xp.where(dips | ~found[..., None], power, np.inf), axis=-1)
-    return *_refined(f, power, lowest, xp), found * 1.0
+    deepest = xp.argmin(xp.where(dips | ~found[..., None], turns, np.inf), axis=-1)
+
+    fallen = xp.logical_or.accumulate(turns * _PROMINENCE < rising, axis=-1)
+    since = xp.where(fallen, turns, np.inf)
+    recovered = xp.logical_or.accumulate(turns > _PROMINENCE * xp.minimum.accumulate(since, axis=-1), axis=-1)
+    both = xp.stack([deepest, xp.argmin(xp.where(recovered, np.inf, since), axis=-1)], axis=-1)
+    place, level = _refined(
+        f, power[..., None, :], both if places is None else np.take_along_axis(places, both, -1), xp
+    )
+    may_be_notch = fallen[..., -1] & (place[..., 1] > _TOP_OF_BAND * f[-1])
+    return place[..., 0], level[..., 0], found * 1.0, xp.where(recovered[..., -1] | may_be_notch, place[..., 1], f[-1])
 
 
-def first_notch(f: np.ndarray, power: Any, xp: Any = np) -> Any:
-    """The frequency of the first notch. With none, the frequency up to which the band is known to have none."""
-    fallen = xp.logical_or.accumulate(power * _PROMINENCE < xp.maximum.accumulate(power, axis=-1), axis=-1)
-    since = xp.where(fallen, power, np.inf)
-    recovered = xp.logical_or.accumulate(power > _PROMINENCE * xp.minimum.accumulate(since, axis=-1), axis=-1)
-    place = _refined(f, power, xp.argmin(xp.where(recovered, np.inf, since), axis=-1), xp)[0]
-    may_be_notch = fallen[..., -1] & (place > _TOP_OF_BAND * f[-1])
-    return xp.where(recovered[..., -1] | may_be_notch, place, f[-1])
+def deepest_notch(f: np.ndarray, power: Any, xp: Any = np) -> tuple[Any, Any, Any]:
+    return find_notches(f, power, xp)[:3]
+
+
+def _turning_points(power: np.ndarray) -> np.ndarray:
+    """The indices of each curve's ends and extremes, which are all that decide a notch. The last fills the row."""
+    curves = power.reshape(-1, power.shape[-1])
+    falls = curves[:, 1:] < curves[:, :-1]
+    each = [np.flatnonzero(turns) + 1 for turns in falls[:, 1:] != falls[:, :-1]]
+    places = np.full((len(each), 2 + max(map(len, each))), power.shape[-1] - 1)
+    for row, found in zip(places, each, strict=True):
+        row[0], row[1 : 1 + len(found)] = 0, found
+    return places.reshape(*power.shape[:-1], -1)
 
 
 def _refined(f: np.ndarray, power: Any, lowest: Any, xp: Any) -> tuple[Any, Any]:

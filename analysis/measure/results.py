@@ -16,7 +16,7 @@ from ..channels.soundness import largest_gain
 from ..sampled.doubt import check_tdr
 from .compliance import Judge, Margin
 from .mask import Mask
-from .metrics import Conditions, Meter
+from .metrics import Conditions, Known, Meter
 
 # The change in ρ, on doubling the density of frequencies, past which a TDR has not converged: 0.1 ohm in 85.
 _WRAP_TOLERANCE = 6e-4
@@ -61,10 +61,13 @@ def measure_channel(channel: Channel, conditions: Conditions, mask: Mask, f_shar
     judge, sampling = Judge(mask, meter), meter.sampling(channel.echo_delay)
     ports, edge = range(len(channel.z0)), sampling.edge
     # Only reflections and the path itself are needed off the channel's own grid.
-    s = {(row, column): channel.s[:, row, column] for row, column in judge.needed}
-    s |= channel.entries(sampling.frequency, {(meter.far, meter.near), *((port, port) for port in ports)})
+    known = {(row, column): np.zeros(len(sampling.frequency), complex) for row, column in judge.needed}
+    for (row, column), values in known.items():
+        values[sampling.parts["band"]] = channel.s[:, row, column]
+    known |= channel.entries(sampling.frequency, {(meter.far, meter.near), *((port, port) for port in ports)})
+    s = Known(known, sampling)
     metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}
-    reflections = np.array([s[port, port][sampling.edge_index] for port in ports])
+    reflections = s.values([(port, port) for port in ports], "edge")
     _check_wrapping(channel, edge, reflections)
 
     tdr = edge.impedance(reflections, channel.z0[:, None])

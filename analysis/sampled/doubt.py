@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..channels.network import Network
 
 NOTICEABLE_RHO = 0.005  # half an ohm in 50
-SIGMAS = 2.5  # a doubt is this many standard deviations
+SIGMAS = 5.0  # a doubt is this many standard deviations: learnt variances are too sure of themselves
 # A step in ρ that counts as an echo, under edges of 1, 4 and 16 times the fastest. Loss spreads a late one out.
 _ECHOES = ((1, 0.002), (4, 0.004), (16, 0.01))
 

@@ -7,7 +7,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -19,19 +19,22 @@ from ...compiler.base.faults import InputError, warn
 from ...compiler.base.version import results_digest
 from ...compiler.expressions.program import Scalars
 from ...compiler.flat.circuit import Circuit
-from ...runtime.solver.entries import EntrySolver
+from ...runtime.solver.batches import BatchSolver
+from ...runtime.solver.engine import Method
 from ...runtime.tdr import window_for
+from ...runtime.xla.setup import mending_cache
 from ...runtime.xla.threads import core_count, in_parallel
 from ..channels.network import Network
 from ..channels.reduction import Reduction
 from ..channels.simulation import Simulation, wave_map
 from ..measure.compliance import Judge
 from ..measure.mask import Mask
-from ..measure.metrics import METRICS, Conditions, Entries, Meter, Sampling
+from ..measure.metrics import METRICS, Conditions, Known, Meter, Response, Sampling
 from ..sampled.doubt import check_tdr
 from .designs import Designs
 
 Batch = dict[str, np.ndarray]
+_WIDE_DESIGNS = 512
 _CHECKED_AT_ONCE = 2_000_000  # values
 
 
@@ -47,22 +50,25 @@ class Recipe:
     conditions: Conditions
     mask: Mask
     keep_s: bool
+    method: Method | None = None
 
 
 class Group(NamedTuple):
     rows: np.ndarray  # of its designs in a batch
-    designs: list[Scalars]
+    designs: Scalars
     sampling: Sampling
+    level: int  # of its panels
 
 
 class Study:
     def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
         self.recipe = recipe
-        self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device)
+        self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device, recipe.method)
         self.nominal = self.simulation.channel(recipe.fixed)
         self.meter = Meter(self.nominal, recipe.conditions)
         self.judge = Judge(recipe.mask, self.meter)
-        self._solvers: dict[Sampling, EntrySolver] = {}
+        self._solvers: dict[Sampling, BatchSolver] = {}
+        self._wide: dict[Sampling, tuple[int, Callable[[np.ndarray], Any]]] = {}
         self._preparing = threading.Lock()
 
     @property
@@ -114,44 +120,90 @@ class Study:
         digest.update(repr((*settings, recipe.keep_s, self.columns)).encode())
         return digest.hexdigest()[:16]
 
-    def _solver(self, sampling: Sampling) -> EntrySolver:
+    def _solver(self, sampling: Sampling) -> BatchSolver:
         with self._preparing:
             if sampling not in self._solvers:
-                ports = range(len(self.recipe.circuit.ports))
-                entries = list(product(ports, ports)) if self.recipe.keep_s else self.judge.needed
-                self._solvers[sampling] = EntrySolver(self._reduction.solver(sampling.frequency), entries)
+                entries = self._all_entries if self.recipe.keep_s else self.judge.needed
+                solver = self._reduction.solver(sampling.frequency)
+                self._solvers[sampling] = BatchSolver(solver, entries, sampling.parts)
         return self._solvers[sampling]
+
+    @property
+    def _all_entries(self) -> list[tuple[int, int]]:
+        ports = range(len(self.recipe.circuit.ports))
+        return list(product(ports, ports))
 
     def _groups(self, rows: Batch) -> Iterator[Group]:
         """The designs, in groups that share a grid and fit one call."""
         values: dict[str, Any] = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
-        table = np.stack(np.broadcast_arrays(*values.values()), axis=-1)
+        names, table = tuple(values), np.stack(np.broadcast_arrays(*values.values()), axis=-1).astype(float)
         delays = np.broadcast_to(self.simulation.delay(values), len(table))
-        windows = np.array([window_for(delay, self.meter.rise_time) for delay in delays])
+        windows = np.array([window_for(delay, self.meter.rise_time) for delay in delays.tolist()])
         for window in np.unique(windows):
             members = np.flatnonzero(windows == window)
             sampling = self.meter.sampling(delays[members[0]])
-            size = min(self._solver(sampling).capacity, math.ceil(len(members) / core_count()))
-            for index in np.split(members, range(size, len(members), size)):
-                yield Group(index, [Scalars(tuple(values), vector) for vector in table[index]], sampling)
+            if self.simulation.method.wide:
+                levels, size = np.zeros(len(members), int), self._wide_function(sampling, names)[0]
+            else:
+                solver = self._solver(sampling)
+                total = self._reduction.engine.plan.packed_fields(Scalars(names, table[members]))[1]
+                levels = np.broadcast_to(solver.solver.level(total), len(members))
+                size = min(solver.capacity, math.ceil(len(members) / core_count()))
+            for level in np.unique(levels).tolist():
+                alike = members[levels == level]
+                for index in np.split(alike, range(size, len(alike), size)):
+                    yield Group(index, Scalars(names, table[index]), sampling, level)
 
-    def _solve(self, group: Group) -> tuple[Entries, np.ndarray]:
-        solver = self._solver(group.sampling)
-        z0 = np.array([self.simulation.port_impedances(values) for values in group.designs])
-        s = solver([(values, *wave_map(z)) for values, z in zip(group.designs, z0, strict=True)])
-        self.simulation.require_finite(s, group.sampling.frequency)
-        return dict(zip(solver.entries, s.swapaxes(0, 1), strict=True)), z0
+    def _solve(self, group: Group) -> tuple[Response, np.ndarray]:
+        z0 = self.simulation.port_impedances(group.designs)
+        z0 = np.broadcast_to(z0, (len(group.rows), z0.shape[-1]))
+        fields = self._reduction.engine.plan.packed_fields(group.designs)[0]
+        return self._solver(group.sampling)(group.level, fields, *wave_map(z0)), z0
 
-    def response(self, row: Batch) -> tuple[Sampling, Entries, np.ndarray]:
+    def _figures(self, sampling: Sampling, s: Response, z0: Any, xp: Any) -> tuple[Any, Any]:
+        """The metrics and then the margins, on a last axis; and S, if it is kept."""
+        metrics = sampling.measure(s, z0, xp)
+        margins = [gaps.min(-1) for _, gaps in self.judge.clearances(sampling, s, z0, metrics, xp)]
+        full = s.values(self._all_entries, "band") if self.recipe.keep_s else None
+        return xp.stack([*metrics.values(), *margins], axis=-1), full
+
+    def _wide_function(self, sampling: Sampling, names: tuple[str, ...]) -> tuple[int, Callable[[np.ndarray], Any]]:
+        """How many designs an accelerator takes at once, and `_figures` for that many, all computed there."""
+        if sampling not in self._wide:
+            solver = self._solver(sampling).solver
+            size = min(_WIDE_DESIGNS, max(1, solver.engine.points_at_once // len(sampling.frequency)))
+            self._wide[sampling] = size, jax.jit(jax.vmap(partial(self.one_design, sampling, names)))
+        return self._wide[sampling]
+
+    def one_design(self, sampling: Sampling, names: tuple[str, ...], vector: Any) -> tuple[Any, Any]:
+        """`_figures` as JAX operations."""
+        values = dict(zip(names, vector, strict=True))
+        s = jnp.moveaxis(self.simulation.graph_s(values, self._solver(sampling).solver), 0, -1)
+        return self._figures(sampling, Known(s, sampling, jnp), self.simulation.port_impedances(values, jnp), jnp)
+
+    def _evaluate_group(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
+        if not self.simulation.method.wide:
+            with np.errstate(all="ignore"):
+                return self._figures(group.sampling, *self._solve(group), np)
+        size, function = self._wide_function(group.sampling, group.designs.names)
+        vectors = group.designs.vector[np.minimum(np.arange(size), len(group.rows) - 1)]
+        with jax.enable_x64(True):
+            found = function(self.simulation.engine.place(vectors))
+        return jax.tree.map(lambda array: np.asarray(array)[: len(group.rows)], found)
+
+    def response(self, row: Batch) -> tuple[Sampling, Response, np.ndarray]:
         """The grid, S and port impedances of one design, for plots."""
-        (group,) = self._groups(row)
-        s, z0 = self._solve(group)
-        return group.sampling, {entry: curves[0] for entry, curves in s.items()}, z0[0]
+        design = {**self.recipe.fixed, **{name: float(values[0]) for name, values in row.items()}}
+        channel = self.simulation.channel(design)
+        sampling = self.meter.sampling(channel.delay)
+        return sampling, Known(np.moveaxis(channel.sample(sampling.frequency), 0, -1), sampling), channel.z0
 
     def trace(self, varied: Mapping[str, Any], delay: float) -> tuple[dict[str, Any], Any]:
         """The metrics and the margins as JAX operations, for designs up to this delay."""
         values, sampling = {**self.recipe.fixed, **varied}, self.meter.sampling(delay)
-        s = jnp.moveaxis(self.simulation.graph_s(values, self._solver(sampling).solver), 0, -1)
+        # A few slopes do not repay compiling the interpolation too.
+        solver = self._reduction.solver(sampling.frequency, every_point=True)
+        s = Known(jnp.moveaxis(self.simulation.graph_s(values, solver), 0, -1), sampling, jnp)
         z0 = self.simulation.port_impedances(values, jnp)
         metrics = sampling.measure(s, z0, jnp)
         return metrics, jnp.array([gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)])
@@ -164,25 +216,28 @@ class Study:
         least = [doubt if unit == "ohm" else 0.0 for _, unit in self.judge.limits]
         return np.where(list(map(bool, self.judge.gaps)), np.inf, least)
 
-    def _passed(self, margins: list[np.ndarray]) -> np.ndarray:
-        return np.asarray((np.array(margins) >= self.least_margins[:, None]).all(0))
-
     def evaluate(self, rows: Batch) -> Batch:
         groups = list(self._groups(rows))
         count, points, ports = sum(len(g.rows) for g in groups), len(self.meter.band), len(self.recipe.circuit.ports)
-        table = np.empty((len(self.columns), count))
+        metrics = len(self.meter.names)
+        table = np.empty((metrics + len(self.judge.limits), count))
         full = np.empty((count if self.recipe.keep_s else 0, points, ports, ports), complex)
 
         def fill(group: Group) -> None:
-            s, z0 = self._solve(group)
-            metrics = group.sampling.measure(s, z0)
-            margins = [gaps.min(-1) for _, gaps in self.judge.clearances(group.sampling, s, z0, metrics)]
-            table[:, group.rows] = [*metrics.values(), *margins, *([self._passed(margins)] if margins else [])]
-            for (row, column), curves in s.items() if self.recipe.keep_s else ():
-                full[group.rows, :, row, column] = curves[:, :points]
+            figures, s = self._evaluate_group(group)
+            if np.isnan(figures).any():
+                design = int(np.isnan(figures).any(-1).argmax())
+                self.response({name: group.designs[name][design:] for name in group.designs})
+                raise self.simulation.overflow(self.meter.band[-1])
+            table[:, group.rows] = figures.T
+            if s is not None:
+                full[group.rows] = s.mT.reshape(-1, points, ports, ports)
 
         in_parallel(fill, groups)
-        return {**dict(zip(self.columns, table, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
+        found = list(table)
+        if self.judge.limits:
+            found.append((table[metrics:] >= self.least_margins[:, None]).all(0) * 1.0)
+        return {**dict(zip(self.columns, found, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
 
 
 def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarray]:
@@ -190,7 +245,7 @@ def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarr
     columns = jax.jit(lambda x: jax.lax.map(lambda e: jax.jvp(function, (x,), (e,))[1], jnp.eye(len(x))))
 
     def slopes(x: np.ndarray) -> np.ndarray:
-        with jax.enable_x64(True):
+        with jax.enable_x64(True), mending_cache():
             found = np.asarray(columns(x)).T
         if not np.isfinite(found).all():
             remedy = "keep the params away from a point where an expression has no slope, as sqrt has none at zero"

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-# Each takes the array module first, so that one table serves NumPy and JAX.
+# Each takes the array module first, so that one table serves NumPy and JAX. Each also takes a value with a tiny
+# imaginary part, which is how NumPy gets exact slopes.
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": lambda xp, a, b: a + b,
     "-": lambda xp, a, b: a - b,
@@ -24,11 +25,11 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "tan": lambda xp, a: xp.tan(a),
     "atan": lambda xp, a: xp.arctan(a),
     "tanh": lambda xp, a: xp.tanh(a),
-    "abs": lambda xp, a: xp.abs(a),
+    "abs": lambda xp, a: xp.where(a.real < 0, -a, a),
     "min": lambda xp, a, b: xp.minimum(a, b),
     "max": lambda xp, a, b: xp.maximum(a, b),
     # The geometric mean, with a finite slope where either side is zero.
-    "geomean": lambda xp, a, b: xp.where(a * b > 0, xp.sqrt(xp.where(a * b > 0, a * b, 1.0)), 0.0),
+    "geomean": lambda xp, a, b: xp.where((a * b).real > 0, xp.sqrt(xp.where((a * b).real > 0, a * b, 1.0)), 0.0),
 }
 
 

@@ -17,7 +17,7 @@ from .expr import OPERATIONS, Expr, walk
 
 
 class Scalars(Mapping[str, Any]):
-    """One design of plain numbers, held as a vector so that hundreds of params cost no more than one."""
+    """Plain numbers, held as a vector so that hundreds of params cost no more than one. Designs stack on first axes."""
 
     def __init__(self, names: tuple[str, ...], vector: np.ndarray) -> None:
         self.names, self.vector = names, vector
@@ -25,7 +25,7 @@ class Scalars(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name not in self.names:
             raise KeyError(name)
-        return self.vector[self.names.index(name)]
+        return self.vector[..., self.names.index(name)][()]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
@@ -53,18 +53,29 @@ class Program:
         if all(column is not None for column in self._fixed):
             return list(self._fixed)
         if isinstance(values, Scalars):
-            assert values.names == self.inputs
-            registers = np.concatenate([self.constants, values.vector])
-        else:
-            given = xp.stack(xp.broadcast_arrays(*(values[name] for name in self.inputs)), axis=-1)
-            constants = xp.broadcast_to(self.constants, (*given.shape[:-1], len(self.constants)))
-            registers = xp.concatenate([constants, given], axis=-1)
+            return self._on_vector(values)
+        given = xp.stack(xp.broadcast_arrays(*(values[name] for name in self.inputs)), axis=-1)
+        constants = xp.broadcast_to(self.constants, (*given.shape[:-1], len(self.constants)))
+        registers = xp.concatenate([constants, given], axis=-1)
         for op, operands in self.groups:
             with np.errstate(all="ignore"):
                 result = OPERATIONS[op](xp, *(registers[..., index] for index in operands))
             registers = xp.concatenate([registers, result], axis=-1)
         pairs = zip(self._fixed, self.outputs, strict=True)
         return [registers[..., index] if fixed is None else fixed for fixed, index in pairs]
+
+    def _on_vector(self, values: Scalars) -> list[Any]:
+        """The same in place, since this runs for every design."""
+        vector, start = values.vector, len(self.constants) + len(self.inputs)
+        size = start + sum(len(operands[0]) for _, operands in self.groups)
+        registers = np.empty((*vector.shape[:-1], size), vector.dtype)
+        registers[..., : len(self.constants)], registers[..., len(self.constants) : start] = self.constants, vector
+        with np.errstate(all="ignore"):
+            for op, operands in self.groups:
+                result = OPERATIONS[op](np, *[registers.take(index, -1) for index in operands])
+                registers[..., start : (start := start + len(operands[0]))] = result
+        pairs = zip(self._fixed, self.outputs, strict=True)
+        return [registers.take(index, -1) if fixed is None else fixed for fixed, index in pairs]
 
 
 def build_program(columns: Sequence[Sequence[Expr]], inputs: Sequence[str]) -> Program:

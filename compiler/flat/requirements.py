@@ -23,19 +23,22 @@ class Validator:
         else:
             self._rules = [r for r in requirements if not (r.slope.is_zero and r.expr.params.isdisjoint(names))]
         self._program = build_program([[r.expr for r in self._rules], [r.slope for r in self._rules]], names or ())
-        self._low, self._high = np.array([(r.range.low, r.range.high) for r in self._rules]).reshape(-1, 2).T
+        ranges = np.array([(r.range.low, r.range.high) for r in self._rules]).reshape(-1, 2)
+        self._low, self._high = np.nan_to_num(ranges.T.copy())  # so that an infinity is out of any range
 
     def _evaluate(self, values: Mapping[str, Any], f_max: float) -> tuple[np.ndarray, np.ndarray]:
         level, slope = self._program(values)
         with np.errstate(all="ignore"):
             ends = np.array([level + slope * 0, level + slope * f_max])
-        return ends, ~(np.isfinite(ends) & (ends >= self._low) & (ends <= self._high))
+        return ends, ~((ends >= self._low) & (ends <= self._high))
 
     def valid(self, values: Mapping[str, Any], f_max: float) -> np.ndarray:
         """For each design, whether it is physical up to `f_max`."""
         return np.asarray(~self._evaluate(values, f_max)[1].any(axis=(0, -1)))
 
     def faults(self, values: Mapping[str, Any], f_max: float) -> Iterator[Fault]:
+        if not self._rules:
+            return
         ends, bad = self._evaluate(values, f_max)
         if not bad.any():
             return

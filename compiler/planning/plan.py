@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..expressions.program import Program, build_program
+from ..base.units import LIGHT_SPEED
+from ..expressions.expr import Expr, apply, const
+from ..expressions.program import Program, Scalars, build_program
 from ..flat.circuit import Cell
 
 # Impedances are divided by this, in ohm, so that every number in the front is near one.
@@ -38,9 +40,17 @@ class Block:
     loads: tuple[float, ...]
 
 
+class Group(NamedTuple):
+    """The shape of the cells of one kind."""
+
+    kind: str
+    rows: int
+    fields: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
-    cells: Mapping[str, tuple[Cell, ...]]  # by kind; rows are numbered through the kinds in this order
+    cells: Mapping[str, tuple[Cell, ...]]  # by kind; rows are numbered through the kinds in this order. Row 0 is a wire
     order: np.ndarray  # rows, run after run
     steps: Steps
     width: int  # slots in the front; the nodes of `blocks` start in the first ones
@@ -53,30 +63,69 @@ class Plan:
         return step_cost(len(self.steps.first), self.width) + 14 * len(self.order)
 
     @cached_property
-    def _programs(self) -> dict[tuple[str, ...], Program]:
-        return {}
+    def rows(self) -> list[Cell]:
+        return [cell for group in self.cells.values() for cell in group]
 
     @cached_property
-    def _tables(self) -> dict[str, dict[str, np.ndarray]]:
-        return {kind: _stacked_tables(group) for kind, group in self.cells.items()}
+    def groups(self) -> tuple[Group, ...]:
+        return tuple(Group(kind, len(cells), tuple(cells[0].fields)) for kind, cells in self.cells.items())
 
-    def fields(self, values: Mapping[str, Any], xp: Any = np) -> dict[str, dict[str, Any]]:
+    @cached_property
+    def tables(self) -> tuple[dict[str, np.ndarray], ...]:
+        """For each kind, its cells' tables over frequency."""
+        return tuple(map(_stacked_tables, self.cells.values()))
+
+    @cached_property
+    def poles(self) -> int:
+        return sum(self.rows[row].pole for row in self.order)
+
+    @cached_property
+    def _columns(self) -> list[list[Expr]]:
+        return [[cell.fields[name] for cell in self.cells[kind]] for kind, _, names in self.groups for name in names]
+
+    @cached_property
+    def _programs(self) -> dict[tuple[bool, tuple[str, ...]], Program]:
+        return {}
+
+    def _program(self, values: Mapping[str, Any], packed: bool) -> Program:
+        key = packed, values.names if isinstance(values, Scalars) else tuple(values)
+        if (program := self._programs.get(key)) is None:
+            columns = self._columns
+            if packed:
+                columns = [[expr for column in columns for expr in column], [_delay(self.rows[i]) for i in self.order]]
+            program = self._programs[key] = build_program(columns, key[1])
+        return program
+
+    def fields(self, values: Mapping[str, Any], xp: Any = np) -> list[dict[str, Any]]:
         """For each kind, its cells' fields in one design, with a row for each cell."""
-        names = tuple(values)
-        if names not in self._programs:
-            groups = self.cells.values()
-            columns = [[cell.fields[field] for cell in group] for group in groups for field in group[0].fields]
-            self._programs[names] = build_program(columns, names)
-        results = iter(self._programs[names](values, xp))
-        return {
-            kind: {field: next(results) for field in group[0].fields} | self._tables[kind]
-            for kind, group in self.cells.items()
-        }
+        results = iter(self._program(values, packed=False)(values, xp))
+        return [{name: next(results) for name in group.fields} for group in self.groups]
+
+    def packed_fields(self, values: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+        """The same as one vector, kind by kind and field by field; and the sum of all the cells' delays, in s."""
+        fields, delays = self._program(values, packed=True)(values)
+        return fields, delays.sum(-1)
+
+
+def _delay(cell: Cell) -> Expr:
+    """How fast a cell's matrix turns with frequency. A lumped part only adds a power of f, however large it is."""
+    fields = cell.fields
+    if cell.delay is not None:
+        return cell.delay
+    if cell.shape == "line":
+        return fields["length"] * apply("sqrt", fields["er"]) / LIGHT_SPEED
+    return const(min(abs(fields["l"].value) / (2 * Z_UNIT) + abs(fields["c"].value) * Z_UNIT / 2, 3e-12))
+
+
+def padded(count: int, least: int = 4, sizes_in_octave: int = 4) -> int:
+    """The next of a few sizes, so that circuits of about one size share their compiled code."""
+    step = max(least, 2 ** (max(count - 1, 1).bit_length() - 1) // sizes_in_octave)
+    return max(least, -(-count // step) * step)
 
 
 def _stacked_tables(cells: Sequence[Cell]) -> dict[str, np.ndarray]:
     """The cells' tables over frequency, brought to one length by repeating their last rows at higher frequencies."""
-    longest, stacked = max(len(cell.tables.get("f", ())) for cell in cells), {}
+    longest, stacked = padded(max(len(cell.tables.get("f", ())) for cell in cells), sizes_in_octave=1), {}
     for name in cells[0].tables:
         rows = [np.pad(cell.tables[name], (0, longest - len(cell.tables[name])), "edge") for cell in cells]
         beyond = [np.maximum(np.arange(longest) + 1 - len(cell.tables[name]), 0) * 1e9 for cell in cells]

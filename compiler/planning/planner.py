@@ -14,7 +14,7 @@ from ..flat import cells
 from ..flat.circuit import GROUND, Branch, Cell, Circuit
 from .degeneracy import floating_nodes
 from .folding import fold
-from .plan import Z_UNIT, Block, Plan, Steps, step_cost
+from .plan import Z_UNIT, Block, Plan, Steps, padded, step_cost
 from .schedule import Schedule, Strategy
 
 REDUCED = ""  # the name of the block that stands for the fixed part of a circuit
@@ -75,13 +75,22 @@ def _plan(branches: Iterable[Branch], blocks: list[Block], keep: Mapping[str, fl
     return _tabulate(best, blocks, outputs)
 
 
+def _padded_cells(group: list[Cell]) -> tuple[Cell, ...]:
+    """Basic cells are cheap, so there may be more to spare."""
+    size = padded(len(group), 8 if group[0].kind == "basic" else 1)
+    return (*group, *[group[0]] * (size - len(group)))
+
+
 def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Plan:
     steps = schedule.steps
     runs = [step.cells or (_WIRE,) for step in steps]
     kinds: dict[str, dict[Cell, None]] = defaultdict(dict)
     for cell in (_WIRE, *(cell for run in runs for cell in run)):
         kinds[cell.kind][cell] = None
-    row = {cell: i for i, cell in enumerate(cell for group in kinds.values() for cell in group)}
+    groups = {kind: _padded_cells(list(kinds[kind])) for kind in ["basic", *sorted(kinds.keys() - {"basic"})]}
+    row: dict[Cell, int] = {}
+    for index, cell in enumerate(cell for group in groups.values() for cell in group):
+        row.setdefault(cell, index)
 
     taps = np.zeros((len(steps), max([2, *(len(step.taps) for step in steps)]), 2))
     for i, step in enumerate(steps):
@@ -98,7 +107,7 @@ def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Pl
         target=np.array([step.target for step in steps], dtype=np.int32),
     )
     return Plan(
-        cells={kind: tuple(group) for kind, group in kinds.items()},
+        cells=groups,
         order=np.array([row[cell] for run in runs for cell in run], dtype=np.int32),
         steps=table,
         width=schedule.width,

@@ -58,13 +58,13 @@ def family(study: Study, designs: Designs) -> list[Figure]:
     for order, pick in enumerate(picks):
         row = designs.rows(pick, pick + 1)
         sampling, s, z0 = study.response(row)
-        params, points = study.recipe.circuit.params, len(meter.band)
+        params = study.recipe.circuit.params
         label = ", ".join(params[name].show(row[name][0], 3) for name in row) if len(row) < 3 else f"#{pick}"
         colour = _shade(order / max(1, len(picks) - 1))
-        curves = {"il": decibels(s[meter.far, meter.near][:points])} if meter.far != meter.near else {}
-        curves["rl"] = decibels(s[meter.near, meter.near][:points])
-        if meter.couplings:
-            curves["crosstalk"] = decibels(np.sqrt(sampling.crosstalk(s)))
+        entries = {"il": [(meter.far, meter.near)], "rl": [(meter.near, meter.near)], "crosstalk": meter.couplings}
+        if meter.far == meter.near:
+            del entries["il"]
+        curves = {kind: decibels(np.sqrt(s.powers(each, "band").max(0))) for kind, each in entries.items() if each}
         for kind, curve in curves.items():
             figures.setdefault(kind, db_figure(kind)).line(*thinned(meter.band / 1e9, curve, 3000), label, colour)
         tdr = thinned(sampling.edge.time * 1e12, sampling.tdr(s, z0), 3000)

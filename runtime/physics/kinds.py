@@ -23,17 +23,18 @@ class Kind(NamedTuple):
     prepare: Callable[[Mapping[str, Any]], Mapping[str, Any]] = dict
     # The VJP of `matrices`, not yet summed over frequency. None leaves it to JAX.
     pull_back: Callable[[Mapping[str, Any], Any, Cells], Mapping[str, Any]] | None = None
+    smooth: bool = True  # in frequency: it has no kink above DC
 
 
 KINDS: dict[str, Kind] = {
     "basic": Kind(basic.matrices, basic.prepare, basic.pull_back),
     "linear": Kind(dispersive.linear),
-    "tabulated": Kind(dispersive.tabulated),
+    "tabulated": Kind(dispersive.tabulated, smooth=False),
     "djordjevic_sarkar": Kind(dispersive.djordjevic_sarkar),
     "djordjevic_sarkar_table": Kind(dispersive.djordjevic_sarkar_table),
     "rlgc": Kind(distributed.rlgc),
-    "rlgc_table": Kind(distributed.rlgc_table),
-    "package": Kind(distributed.package),
+    "rlgc_table": Kind(distributed.rlgc_table, smooth=False),
+    "package": Kind(distributed.package, smooth=False),
     "bj_polynomial": Kind(partial(ieee.bj, "polynomial")),
     "bj_exponential": Kind(partial(ieee.bj, "exponential")),
     "annex93a": Kind(ieee.annex93a),

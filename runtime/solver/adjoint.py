@@ -22,35 +22,27 @@ Each of k, τ and z has Δ below it, so with σ = k̄·k + τ̄·τ + z̄·z and
 
     (d̄, n̄) = (k̄·(−g, 1) − σ·w)/Δ         (B̄, D̄) gain z̄·w/Δ         t̄ = τ̄/Δ
 
+The logarithm of the product of every τ, with cotangent λ, adds λ to σ, −λ·k to m̄ and λ/t to t̄.
+
 That is `_detach`. The run is a product of cells, so cell i gets (prefix before i)ᵀ·(cotangent)·(tail after i)ᵀ.
 `advance` stores the prefixes, and `retreat` carries the tail.
 """
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
 from ..physics.matrices import Cells
-from ..xla.loops import once, row, walk
+from ..xla.loops import once, row, stored, walk
 from ..xla.split import Split, short_sum
 from .front import Abcd, Step, across, attach, begin, cascade, masks, probe, swapped, unpack, update
-
-T = TypeVar("T")
 
 
 def _transposed(matrix: Split) -> Split:
     return matrix.map(lambda part: jnp.swapaxes(part, 0, 1))
-
-
-def _store(stack: T, value: T, index: Any) -> T:
-    return jax.tree.map(
-        lambda a, b: lax.dynamic_update_index_in_dim(a, b, index, 0, allow_negative_indices=False), stack, value
-    )
 
 
 class Scratch(NamedTuple):
@@ -70,22 +62,33 @@ class Scratch(NamedTuple):
 
 
 def pull_back(
-    reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any], cotangent: Split, scratch: Scratch
+    reciprocal: bool,
+    cells: Cells,
+    front: Split,
+    order: Any,
+    steps: tuple[Any, Any],
+    cotangents: tuple[Split, Split],
+    scratch: Scratch,
 ) -> tuple[Cells, Scratch]:
-    """The cotangent of the cells, from that of the last front. A row that varies must be in one run only."""
-    count = len(steps[0])
+    """The cotangent of the cells, from those of the last front and of the logarithm of the transfers' product.
+
+    A row that varies must be in one run only.
+    """
+    count, (cotangent, of_product) = len(steps[0]), cotangents
+    log_bar = once(of_product.conj())
 
     def advance(state: tuple[Split, Abcd, Any], numbered: tuple[Any, Any]) -> tuple[Split, Abcd, Any]:
         def extend(state: tuple[Abcd, Abcd], index: Any) -> tuple[Abcd, Abcd]:
             run, prefixes = state
-            return cascade(run, cells, index), _store(prefixes, run, index)
+            return cascade(run, cells, index), stored(prefixes, run, index)
 
         (front, prefixes, vectors), step = state, unpack(numbered[1])
         run, prefixes = walk(extend, (begin(cells, step.head), prefixes), order, step.first + 1, step.stop)
         column, line = probe(front, step, reciprocal)
-        vectors = _store(vectors, (column, None if reciprocal else line), numbered[0])
+        vectors = stored(vectors, (column, None if reciprocal else line), numbered[0])
+        change = update(run, across(column, step), step)
         # The first cell of a run has no prefix, so its row can hold the whole product.
-        return attach(front, run, column, line, step), _store(prefixes, run, step.head), vectors
+        return attach(front, change, column, line, step), stored(prefixes, run, step.head), vectors
 
     def retreat(state: tuple[Split, Cells], numbered: tuple[Any, Any]) -> tuple[Split, Cells]:
         def shorten(state: tuple[Abcd, Cells], index: Any) -> tuple[Abcd, Cells]:
@@ -95,15 +98,15 @@ def pull_back(
                 short_sum(short_sum(prefix.matrix * tail.matrix, 0), 0),
                 swapped(prefix.matrix) * tail.matrix,
             )
-            result = _store(result, Cells(on_diagonal, short_sum(off, 0), prefix.scale * tail.scale), index)
+            result = stored(result, Cells(on_diagonal, short_sum(off, 0), prefix.scale * tail.scale), index)
             return Abcd(tail.matrix * cell.diagonal + swapped(tail.matrix * cell.off), tail.scale * cell.scale), result
 
         (after, result), step = state, unpack(numbered[1])
         column, line = once(row(vectors, numbered[0]))
-        before, tail = _detach(after, once(row(prefixes, step.head)), column, line, step)
+        before, tail = _detach(after, log_bar, once(row(prefixes, step.head)), column, line, step)
         tail, result = walk(shorten, (tail, result), order, step.stop - 1, step.first, -1)
         off = short_sum(tail.matrix * (1 - np.eye(2)[..., None]), 0)
-        return before, _store(result, Cells(tail.matrix[0, 0] + tail.matrix[1, 1], off, tail.scale), step.head)
+        return before, stored(result, Cells(tail.matrix[0, 0] + tail.matrix[1, 1], off, tail.scale), step.head)
 
     numbered = np.arange(count, dtype=np.int32), steps
     _, prefixes, vectors = walk(advance, (front, scratch.prefixes, scratch.vectors), numbered, 0, count)
@@ -114,7 +117,9 @@ def pull_back(
     return Cells(result.diagonal.conj(), result.off.conj(), result.scale), Scratch(prefixes, vectors, result)
 
 
-def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: Step) -> tuple[Split, Abcd]:
+def _detach(
+    after: Split, log_bar: Split, run: Abcd, column: Split, line: Split | None, step: Step
+) -> tuple[Split, Abcd]:
     """Undo one step: the cotangents of the front before it, and of its run. `line` is None if it equals `column`."""
     width = len(after.re)
     _, old = masks(width, step)
@@ -134,7 +139,7 @@ def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: St
             row(row(after, target), target) * grows,
         )
     )
-    seen_bar = once((impedance_bar * transfer - transfer_bar * k) * transfer - k_bar * k * k)
+    seen_bar = once((impedance_bar * transfer - transfer_bar * k) * transfer - (k_bar * k + log_bar) * k)
 
     taps = once(((np.arange(width, dtype=np.int32)[:, None] == step.taps) * step.weights).sum(1))[:, None]
     half = seen_bar * (0.5 * taps)
@@ -142,11 +147,11 @@ def _detach(after: Split, run: Abcd, column: Split, line: Split | None, step: St
     line_bar = column_bar if line is None else once(line_bar + half)
     before = after * (old[:, None] * old[None]) + column_bar[:, None] * taps[None] + line_bar[None] * taps[:, None]
 
-    shared = once(k_bar * k + transfer_bar * transfer + impedance_bar * impedance)
+    shared = once(k_bar * k + transfer_bar * transfer + impedance_bar * impedance + log_bar)
     top, bottom = np.array([[1.0], [0.0]]), np.array([[0.0], [1.0]])
     source = current * top + voltage * bottom
     by_far, by_second = once(
         ((k_bar * (bottom - step.release * top) - shared * source) * inverse, impedance_bar * source * inverse)
     )
     matrix = by_far[:, None] * step.far[:, None] + by_second[:, None] * bottom
-    return before, Abcd(matrix, (transfer_bar * inverse).re)
+    return before, Abcd(matrix, (transfer_bar * inverse).re + log_bar.re / run.scale)

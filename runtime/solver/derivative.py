@@ -58,11 +58,10 @@ batching.primitive_batchers[_tangent] = _batch
 
 
 def with_adjoint(
-    function: Callable[[Any, Any], Any], adjoint: Callable[[Any, Any, Any], Any], varied: Any, fixed: Any
+    function: Callable[[Any, Any], Any], adjoint: Callable[[Any, Any, Any, Any], Any], varied: Any, fixed: Any
 ) -> Any:
-    """`function(varied, fixed)`, differentiable in `varied`. `adjoint(varied, fixed, cotangent)` is its VJP."""
-    leaves, tree = jax.tree.flatten((varied, fixed))
-    varied_tree, known = jax.tree.structure(varied), len(leaves)
+    """`function(varied, fixed)`, differentiable in `varied`. `adjoint(varied, fixed, result, cotangent)` is its VJP."""
+    varied_tree = jax.tree.structure(varied)
 
     @jax.custom_jvp
     def wrapped(varied: Any, fixed: Any) -> Any:
@@ -71,19 +70,20 @@ def with_adjoint(
     @wrapped.defjvp
     def rule(primals: Any, tangents: Any) -> tuple[Any, Any]:
         result = function(*primals)
-        result_tree = jax.tree.structure(result)
+        leaves, tree = jax.tree.flatten((*primals, result))
+        result_tree, known = jax.tree.structure(result), len(leaves)
 
         def forward(*args: Any) -> list[Any]:
-            at, constants = jax.tree.unflatten(tree, args[:known])
+            at, constants, _ = jax.tree.unflatten(tree, args[:known])
             along = jax.tree.unflatten(varied_tree, args[known:])
             return jax.tree.leaves(jax.jvp(lambda x: function(x, constants), (at,), (along,))[1])
 
         def backward(*args: Any) -> list[Any]:
-            at, constants = jax.tree.unflatten(tree, args[:known])
-            return jax.tree.leaves(adjoint(at, constants, jax.tree.unflatten(result_tree, args[known:])))
+            cotangent = jax.tree.unflatten(result_tree, args[known:])
+            return jax.tree.leaves(adjoint(*jax.tree.unflatten(tree, args[:known]), cotangent))
 
         bind = partial(_tangent.bind, forward=forward, backward=backward, known=known)
-        return result, jax.tree.unflatten(result_tree, bind(*jax.tree.leaves(primals), *jax.tree.leaves(tangents[0])))
+        return result, jax.tree.unflatten(result_tree, bind(*leaves, *jax.tree.leaves(tangents[0])))
 
     return wrapped(varied, fixed)
 

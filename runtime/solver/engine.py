@@ -1,90 +1,91 @@
-"""Evaluate a plan at any frequencies and parameter values.
+"""Evaluate a plan at every one of some frequencies.
 
-Plain numbers take the host path: NumPy prepares the coefficients, and threads run one compiled kernel on tiles of
-frequencies. Tracers take the graph path, which is the same computation as JAX operations.
+Plain numbers take the host path: threads run one compiled kernel on tiles of frequencies. Tracers take the graph path,
+which is the same computation as JAX operations. An accelerator takes the wide layout for both.
 """
 
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ...compiler.planning.plan import Plan
+from ...compiler.planning.plan import Plan, padded
 from ..physics.kinds import KINDS, Coefficients
-from ..xla.setup import mending_cache
+from ..xla.executables import Runner, runner
 from ..xla.split import Split
 from ..xla.threads import core_count, in_parallel
 from .front import pack
-from .kernel import Layout, Packing, Tables, Tile, solve_share, solve_tiles
+from .kernel import Layout, Tables, Tile, solve_points, solve_tiles
+from .wide import bytes_for_a_point, padded_runs, solve_wide
 
 # The front of one tile should stay in a CPU's first cache.
-_TILE_POINTS = 64
+TILE_POINTS = 64
 _GRAPH_TILE_POINTS = 128  # gradients pay more for each tile
-_SHARE_TILES = 50
-_SHARE_BYTES = 2 * 2**20
-_ACCELERATOR_POINTS = 8192
-_ACCELERATOR_BYTES = 2**30
-_compiling = threading.Lock()
+_SHARE_TILES = 16
+_SHARE_BYTES = 2**20
+_WORTH_A_THREAD = 2e6  # ns
+_UNKNOWN_MEMORY = 2**28
+
+
+class Method(NamedTuple):
+    """How to solve. Results are the same to rounding error."""
+
+    wide: bool = False  # the layout for accelerators
+    every_point: bool = False  # never interpolate
 
 
 def is_traced(tree: Any) -> bool:
     return any(issubclass(kind, jax.core.Tracer) for kind in set(map(type, jax.tree.leaves(tree))))
 
 
-def packed(tree: Any) -> tuple[Packing, np.ndarray]:
-    """As one vector, since one transfer costs less than one for each coefficient."""
-    leaves, structure = jax.tree.flatten(tree)
-    return Packing(structure, tuple(leaf.shape for leaf in leaves)), np.concatenate(leaves, axis=None)
+def _lengthened(table: np.ndarray) -> np.ndarray:
+    """Spare rows of a table cost nothing, as the kernel stops at its count."""
+    return np.pad(table, [(0, padded(len(table), 256, 1) - len(table))] + [(0, 0)] * (table.ndim - 1))
 
 
 class Engine:
     """A plan, ready to run on a device."""
 
-    def __init__(self, plan: Plan, device: Any, reciprocal: bool = True) -> None:
-        self.plan, self.device = plan, device
-        self.layout = Layout(tuple(plan.cells), plan.width, reciprocal)
-        self.tables = Tables(plan.order, pack(plan.steps), plan.outputs)
-        self.device_tables = self.place(self.tables)
-        self._compiled: dict[Any, Any] = {}
+    def __init__(self, plan: Plan, device: Any, reciprocal: bool = True, method: Method | None = None) -> None:
+        self.plan, self.device, self.method = plan, device, method or Method()
+        self.layout = Layout(plan.groups, plan.width, reciprocal)
+        self.tables = Tables(plan.order, pack(plan.steps), np.int32(len(plan.steps.first)), plan.outputs)
+
+    @property
+    def is_smooth(self) -> bool:
+        return all(KINDS[kind].smooth for kind in self.layout.kinds)
+
+    @cached_property
+    def constants(self) -> tuple[Tables, Coefficients]:
+        """What every host kernel takes first, already on the device."""
+        order, steps = jax.tree.map(_lengthened, (self.tables.order, self.tables.steps))
+        return self.place((self.tables._replace(order=order, steps=steps), self.plan.tables))
+
+    @property
+    def points_at_once(self) -> int:
+        """Designs times frequencies that the wide layout takes in one call: what fits a quarter of the memory."""
+        memory = (self.device.memory_stats() or {}).get("bytes_limit", _UNKNOWN_MEMORY)
+        return max(TILE_POINTS, memory // (4 * bytes_for_a_point(self.plan)))
 
     def place(self, arrays: Any) -> Any:
         """On the device now, even if the caller is being traced."""
         with jax.ensure_compile_time_eval(), jax.enable_x64(True):
             return jax.device_put(arrays, self.device)
 
-    def run(self, kernel: Any, packing: Packing, *arrays: Any) -> np.ndarray:
-        """Call a host kernel. Being compiled ahead, it runs at once inside a trace too."""
-        key = kernel, *(array.shape for array in jax.tree.leaves(arrays))
-        with jax.enable_x64(True):
-            with _compiling:
-                if key not in self._compiled:
-                    lowered = kernel.lower(self.layout, packing, self.device_tables, *arrays)
-                    with mending_cache():
-                        self._compiled[key] = lowered.compile()
-            return np.asarray(self._compiled[key](self.device_tables, *arrays))
-
-    def tile_shape(self) -> tuple[int, int]:
-        """The most tiles in one call of the host path, and the frequencies in a tile."""
-        output_bytes = 16 * len(self.plan.outputs) ** 2
-        if self.device.platform == "cpu":
-            return max(1, min(_SHARE_TILES, _SHARE_BYTES // (_TILE_POINTS * output_bytes))), _TILE_POINTS
-        point_bytes = 8 * (12 * len(self.plan.order) + 4 * self.plan.width**2)
-        return 1, max(1, min(_ACCELERATOR_POINTS, _ACCELERATOR_BYTES // point_bytes))
-
     def coefficients(self, values: Mapping[str, Any], xp: Any = np) -> Coefficients:
         """The coefficients of one design."""
-        return tuple(KINDS[kind].prepare(fields) for kind, fields in self.plan.fields(values, xp).items())
+        return self.layout.prepare(self.plan.fields(values, xp), self.plan.tables)
 
-    def graph(self, values: Mapping[str, Any], tiles: Tile) -> Split:
-        """Z as JAX operations, shaped (tiles, outputs, outputs, frequencies)."""
+    def graph(self, values: Mapping[str, Any], tiles: Tile) -> tuple[Split, Split]:
+        """Z as JAX operations, shaped (tiles, outputs, outputs, frequencies), and the product of the transfers."""
         coefficients = self.coefficients(values, jnp)
         varied, fixed = (
             tuple({name: x for name, x in kind.items() if is_traced(x) == traced} for kind in coefficients)
@@ -93,60 +94,91 @@ class Engine:
         return solve_tiles(self.layout, self.tables, varied, fixed, tiles)
 
 
-class Solver:
-    """An engine on one grid. `blocks` is the (frequencies, nodes, nodes) matrix of the plan's blocks, if it has any."""
+def tiled(frequency: np.ndarray, blocks: np.ndarray | None, first: int, count: int, size: int = TILE_POINTS) -> Tile:
+    """`count` tiles from the point `first` on. The last point fills any that are left."""
+    index = np.minimum(first + np.arange(count * size).reshape(count, size), len(frequency) - 1)
+    if blocks is None:
+        return Tile(frequency[index], None)
+    own = np.moveaxis(blocks[index], 1, -1)
+    return Tile(frequency[index], Split(own.real.copy(), own.imag.copy()))
 
-    def __init__(self, engine: Engine, frequency: np.ndarray, blocks: np.ndarray | None = None) -> None:
-        self.engine, self.frequency, self._blocks = engine, frequency, blocks
-        self._capacity, self._size = engine.tile_shape()
-        self._count = math.ceil(len(frequency) / self._size)
 
-    def _tiles(self, first: int, count: int, size: int) -> Tile:
-        index = np.arange(first * size, (first + count) * size).reshape(count, size)
-        index = np.minimum(index, len(self.frequency) - 1)
-        if self._blocks is None:
-            return Tile(self.frequency[index], None)
-        blocks = np.moveaxis(self._blocks[index], 1, -1)
-        return Tile(self.frequency[index], Split(blocks.real.copy(), blocks.imag.copy()))
+class Points:
+    """An engine at some frequencies, each of which it solves.
 
-    def all_tiles(self, size: int | None = None) -> Tile:
-        size = size or self._size
-        return self._tiles(0, math.ceil(len(self.frequency) / size), size)
+    `blocks` is the (frequencies, nodes, nodes) matrix of the plan's blocks, if it has any. `entries` are the rows and
+    columns wanted, by default all. A call takes up to `designs` designs.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        frequency: np.ndarray,
+        blocks: np.ndarray | None = None,
+        entries: Any = None,
+        designs: int = 1,
+    ) -> None:
+        self.engine, self.frequency, self._blocks, self._designs = engine, frequency, blocks, designs
+        slots = engine.plan.outputs
+        rows, columns = np.indices((len(slots),) * 2).reshape(2, -1) if entries is None else np.transpose(entries)
+        self._places = slots[rows] * engine.plan.width + slots[columns]
+        self._capacity = max(1, min(_SHARE_TILES, _SHARE_BYTES // (16 * TILE_POINTS * len(rows) * designs)))
 
     @cached_property
-    def _shares(self) -> list[tuple[slice, Any]]:
-        """Equal shares of the tiles, as many as keep every core busy, already on the device."""
-        cores = core_count() if self._count >= 16 else 1
-        calls = cores * math.ceil(self._count / (cores * self._capacity))
-        edges = np.unique(np.linspace(0, self._count, calls + 1).astype(int))
+    def _shares(self) -> tuple[Runner, list[tuple[slice, list[Any]]]]:
+        """The kernel, and equal shares of the tiles with its arguments for each, already on the device."""
+        engine, count = self.engine, math.ceil(len(self.frequency) / TILE_POINTS)
+        cores = core_count() if self._designs == 1 and engine.plan.cost * len(self.frequency) > _WORTH_A_THREAD else 1
+        calls = cores * math.ceil(count / (cores * self._capacity))
+        shares = []
+        for first, stop in pairwise(np.unique(np.linspace(0, count, calls + 1).astype(int))):
+            tiles = tiled(self.frequency, self._blocks, first * TILE_POINTS, self._capacity)
+            arguments = *engine.constants, *engine.place((self._places, tiles, np.int32(stop - first)))
+            shares.append((slice(first * TILE_POINTS, stop * TILE_POINTS), jax.tree.leaves(arguments)))
+        fields = sum(group.rows * len(group.fields) for group in engine.layout.groups)
+        designs = np.zeros((self._designs, 1 + 2 * len(self._places) + fields))
+        return runner(solve_points, engine.layout, (*arguments, designs), engine.device), shares
 
-        def place(span: tuple[int, int]) -> tuple[slice, Any]:
-            share = self._tiles(span[0], self._capacity, self._size), np.int32(span[1] - span[0])
-            return slice(span[0] * self._size, span[1] * self._size), self.engine.place(share)
+    def solve(self, fields: np.ndarray, scale: Any, offset: Any, count: int = 1) -> tuple[np.ndarray, np.ndarray]:
+        """scale·Z + offset, shaped (designs, frequencies, entries), and the product of the transfers.
 
-        return list(map(place, pairwise(edges)))
+        `fields` are packed. They, and the scale and offset of each entry, may have a row for each of `count` designs.
+        """
+        (run, shares), entries, points = self._shares, len(self._places), len(self.frequency)
+        designs = aligned_empty((self._designs, 1 + 2 * entries + fields.shape[-1]), float)
+        designs[count:], used = 0, designs[:count]
+        used[:, 0], used[:, 1 : 1 + entries], used[:, 1 + entries : 1 + 2 * entries] = 1, scale, offset
+        used[:, 1 + 2 * entries :] = fields
+        z, transfers = aligned_empty((count, points, entries), complex), np.empty((count, points), complex)
 
-    def host(self, values: Mapping[str, Any], scale: Any = 1.0, offset: Any = 0.0) -> np.ndarray:
-        """scale·Z + offset for one design, with Z the outputs' impedance matrix: (frequencies, outputs, outputs)."""
-        engine = self.engine
-        shape = (len(engine.plan.outputs),) * 2
-        mapping = np.empty((2, *shape))
-        mapping[0], mapping[1] = scale, offset
-        packing, vector = packed((engine.coefficients(values), mapping))
-        result = aligned_empty((len(self.frequency), *shape), complex)
+        def solve_share(share: tuple[slice, list[Any]]) -> None:
+            (span, arguments), size = share, min(share[0].stop, points) - share[0].start
+            some, product = run([*arguments, designs])
+            z[:, span] = some.reshape(self._designs, -1, entries)[:count, :size]
+            transfers[:, span] = product.reshape(self._designs, -1)[:count, :size]
 
-        def solve(share: tuple[slice, Any]) -> None:
-            part = result[share[0]]
-            part[:] = engine.run(solve_share, packing, vector, *share[1]).reshape(-1, *shape)[: len(part)]
+        in_parallel(solve_share, shares)
+        return z, transfers
 
-        in_parallel(solve, self._shares)
-        return result
+    def graph(self, values: Mapping[str, Any]) -> tuple[Split, Split]:
+        """Z as JAX operations, shaped (outputs, outputs, frequencies), and the product of the transfers."""
+        points = len(self.frequency)
+        tiles = tiled(self.frequency, self._blocks, 0, math.ceil(points / _GRAPH_TILE_POINTS), _GRAPH_TILE_POINTS)
+        return jax.tree.map(
+            lambda x: jnp.moveaxis(x, 0, -2).reshape(*x.shape[1:-1], -1)[..., :points], self.engine.graph(values, tiles)
+        )
 
-    def graph(self, values: Mapping[str, Any]) -> Split:
-        """The same as JAX operations, shaped (outputs, outputs, frequencies)."""
-        size = _GRAPH_TILE_POINTS if self.engine.device.platform == "cpu" else self._size
-        z = self.engine.graph(values, self.all_tiles(size))
-        return z.map(lambda x: jnp.moveaxis(x, 0, 2).reshape(*x.shape[1:3], -1)[..., : len(self.frequency)])
+    def wide(self, values: Mapping[str, Any]) -> Split:
+        """The same Z in the layout for accelerators."""
+        engine, points = self.engine, len(self.frequency)
+        count = math.ceil(points / engine.points_at_once)
+        coefficients, runs = engine.coefficients(values, jnp), padded_runs(engine.plan)
+        tiles = tiled(self.frequency, self._blocks, 0, count, math.ceil(points / count))
+        parts = [
+            solve_wide(engine.layout, engine.tables, runs, coefficients, jax.tree.map(itemgetter(index), tiles))
+            for index in range(count)
+        ]
+        return jax.tree.map(lambda *each: jnp.concatenate(each, -1)[..., :points], *parts)
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any) -> np.ndarray:

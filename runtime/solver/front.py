@@ -123,17 +123,23 @@ def probe(front: Split, step: Step, reciprocal: bool) -> tuple[Split, Split]:
     return backward if reciprocal else once(across(front, step, axis=1)), backward
 
 
-def attach(front: Split, run: Abcd, column: Split, line: Split, step: Step) -> Split:
-    change = update(run, across(column, step), step)
+def attach(front: Split, change: Update, column: Split, line: Split, step: Step) -> Split:
     new, old = masks(len(front.re), step)
     left = once(change.transfer * new - column * change.admittance * old)
     edge = once(change.impedance * new + column * change.transfer * old)
     return (front * old[:, None] + left[:, None] * line[None]) * old[None] + edge[:, None] * new[None]
 
 
-def eliminate(reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any]) -> Split:
-    def advance(front: Split, packed: tuple[Any, Any]) -> Split:
-        step = unpack(packed)
-        return attach(front, product(cells, order, step), *probe(front, step, reciprocal), step)
+def eliminate(
+    reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any], count: Any
+) -> tuple[Split, Split]:
+    """The last front, and the product of the steps' transfers, which is one over the circuit's determinant."""
 
-    return walk(advance, front, steps, 0, len(steps[0]))
+    def advance(state: tuple[Split, Split], packed: tuple[Any, Any]) -> tuple[Split, Split]:
+        (front, transfers), step = state, unpack(packed)
+        column, line = probe(front, step, reciprocal)
+        change = update(product(cells, order, step), across(column, step), step)
+        return attach(front, change, column, line, step), transfers * change.transfer
+
+    one = jnp.ones(front.re.shape[-1])
+    return walk(advance, (front, Split(one, 0 * one)), steps, 0, count)

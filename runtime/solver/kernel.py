@@ -5,7 +5,7 @@ Only shapes are compiled in. Values, topology and frequencies are all data.
 
 from __future__ import annotations
 
-import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,7 +14,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ..physics.kinds import Coefficients, cell_matrices, coefficient_cotangents
+from ...compiler.planning.plan import Group
+from ..physics.kinds import KINDS, Coefficients, cell_matrices, coefficient_cotangents
 from ..xla.loops import once, one_kernel, row
 from ..xla.split import Split, short_sum
 from .adjoint import Scratch, pull_back
@@ -25,25 +26,30 @@ from .front import eliminate
 class Layout(NamedTuple):
     """The static part of a plan."""
 
-    kinds: tuple[str, ...]
+    groups: tuple[Group, ...]
     width: int
     reciprocal: bool
 
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return tuple(group.kind for group in self.groups)
 
-class Packing(NamedTuple):
-    """How a flat vector unfolds into the coefficients, the scale and the offset."""
+    def unpack(self, vector: Any) -> list[dict[str, Any]]:
+        """The fields of each kind, from `Plan.packed_fields`."""
+        columns = iter(lax.split(vector, [group.rows for group in self.groups for _ in group.fields]))
+        return [{name: next(columns) for name in group.fields} for group in self.groups]
 
-    tree: Any
-    shapes: tuple[tuple[int, ...], ...]
-
-    def unfold(self, vector: Any) -> Any:
-        parts = lax.split(vector, [math.prod(shape) for shape in self.shapes])
-        return jax.tree.unflatten(self.tree, map(jnp.reshape, parts, self.shapes))
+    def prepare(self, fields: Sequence[Mapping[str, Any]], lookups: Coefficients) -> Coefficients:
+        each = zip(self.kinds, fields, lookups, strict=True)
+        return tuple(KINDS[kind].prepare({**own, **tables}) for kind, own, tables in each)
 
 
 class Tables(NamedTuple):
+    """A plan's steps, of which the first `count` are real."""
+
     order: Any
     steps: tuple[Any, Any]
+    count: Any
     outputs: Any
 
 
@@ -54,7 +60,7 @@ class Tile(NamedTuple):
     blocks: Split | None
 
 
-def _first_front(width: int, tile: Tile) -> Split:
+def first_front(width: int, tile: Tile) -> Split:
     """The blocks' matrix in the first slots, and a helper load alone in each of the others."""
     blocks, points = tile.blocks, len(tile.f)
     used = 0 if blocks is None else len(blocks.re)
@@ -66,106 +72,84 @@ def _first_front(width: int, tile: Tile) -> Split:
     return blocks.map(lambda part: jnp.pad(part, ((0, width - used), (0, width - used), (0, 0)))) + helpers
 
 
-def _outputs(front: Split, tables: Tables) -> Split:
+def at_outputs(front: Split, tables: Tables) -> Split:
     rows = front.map(lambda part: part.at[tables.outputs].get(mode="promise_in_bounds"))
     return rows.map(lambda part: part.at[:, tables.outputs].get(mode="promise_in_bounds"))
 
 
 def _spread(cotangent: Split, tables: Tables, width: int) -> Split:
-    """The transpose of `_outputs`: each slot takes the cotangents of the outputs that it holds."""
+    """The transpose of `at_outputs`: each slot takes the cotangents of the outputs that it holds."""
     holds = (np.arange(width, dtype=np.int32) == tables.outputs[:, None]).astype(float)
     rows = once(short_sum(cotangent[:, None] * holds[:, :, None, None], 0))
     return once(short_sum(rows[:, :, None] * holds[None, :, :, None], 1))
 
 
-def _last_front(layout: Layout, tables: Tables, coefficients: Coefficients, tile: Tile) -> Split:
-    cells = cell_matrices(layout.kinds, coefficients, tile.f)
-    return eliminate(layout.reciprocal, cells, _first_front(layout.width, tile), tables.order, tables.steps)
+def _eliminated(layout: Layout, tables: Tables, coefficients: Coefficients, tile: Tile) -> tuple[Split, Split]:
+    cells, front = cell_matrices(layout.kinds, coefficients, tile.f), first_front(layout.width, tile)
+    return eliminate(layout.reciprocal, cells, front, tables.order, tables.steps, tables.count)
 
 
-def _scaled_tiles(
-    layout: Layout, tables: Tables, coefficients: Coefficients, mapping: Any, tiles: Tile, count: Any
-) -> Any:
-    def solve(index: Any, result: Any) -> Any:
-        z = _outputs(_last_front(layout, tables, coefficients, once(row(tiles, index))), tables)
-        z = z * mapping[0, ..., None] + mapping[1, ..., None]
-        return lax.dynamic_update_index_in_dim(result, jnp.moveaxis(lax.complex(z.re, z.im), -1, 0), index, 0)
+def solve_points(
+    layout: Layout, tables: Tables, lookups: Coefficients, places: Any, tiles: Tile, count: Any, designs: Any
+) -> tuple[Any, Any]:
+    """scale·Z + offset at some `places` of the flattened front, and the product of the transfers. Z is in Z_UNIT.
 
-    return lax.fori_loop(0, count, solve, jnp.zeros(tiles.f.shape + mapping.shape[1:], complex))
+    A row of `designs` is 1 if it is to be solved, then the scales, the offsets and the packed fields. The results are
+    shaped (designs, tiles, frequencies, places) and (designs, tiles, frequencies), and hold the first `count` tiles.
+    """
 
+    def solve(tables: Tables, lookups: Coefficients, places: Any, tiles: Tile, count: Any, designs: Any) -> Any:
+        def add_design(design: Any, results: Any) -> Any:
+            own = once(row(designs, design))
+            _, scale, offset, fields = jnp.split(own, np.cumsum([1, len(places), len(places)]))
+            coefficients = once(layout.prepare(layout.unpack(fields), lookups))
 
-_HOST_OPTIONS = {
-    # The caller gives each core its own share of the work, so XLA should not spread it further.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
-    # XLA stops at 256 bits even where the CPU has more.
-    "xla_cpu_prefer_vector_width": 512,
-}
-_on_one_core = partial(jax.jit, static_argnums=(0, 1), compiler_options=_HOST_OPTIONS)
-
-
-@_on_one_core
-def solve_share(layout: Layout, packing: Packing, tables: Tables, packed: Any, tiles: Tile, count: Any) -> Any:
-    """scale·Z + offset for the first `count` tiles: (tiles, frequencies, outputs, outputs). Z is in units of Z_UNIT."""
-
-    def unpack_and_solve(tables: Tables, packed: Any, tiles: Tile, count: Any) -> Any:
-        coefficients, mapping = packing.unfold(packed)
-        return _scaled_tiles(layout, tables, coefficients, mapping, tiles, count)
-
-    return one_kernel(unpack_and_solve, tables, packed, tiles, count)
-
-
-@_on_one_core
-def solve_entries(
-    layout: Layout, packing: Packing, tables: Tables, packed: Any, slots: Any, tiles: Tile, count: Any
-) -> Any:
-    """The same at pairs of `slots`, for the first `count` rows of `packed`: (designs, pairs, tiles, frequencies)."""
-
-    def solve(tables: Tables, packed: Any, slots: Any, tiles: Tile, count: Any) -> Any:
-        places = slots[:, 0] * layout.width + slots[:, 1]
-
-        # Designs are the inner loop, so a tile's blocks are read from memory once for all of them.
-        def add_tile(index: Any, result: Any) -> Any:
-            tile = once(row(tiles, index))
-
-            def add_design(design: Any, result: Any) -> Any:
-                coefficients, mapping = packing.unfold(once(row(packed, design)))
-                front = _last_front(layout, tables, coefficients, tile)
+            def add_tile(index: Any, results: Any) -> Any:
+                tile = once(row(tiles, index))
+                front, transfers = _eliminated(layout, tables, coefficients, tile)
                 z = front.map(lambda part: part.reshape(-1, len(tile.f)).at[places].get(mode="promise_in_bounds"))
-                z = once(z * mapping[0, :, None] + mapping[1, :, None])
-                start = design.astype(index.dtype), 0, index, 0
-                update = lax.complex(z.re, z.im)[None, :, None]
-                return lax.dynamic_update_slice(result, update, start, allow_negative_indices=False)
+                z = once(z * scale[:, None] + offset[:, None])
+                new = lax.complex(z.re, z.im).T, lax.complex(transfers.re, transfers.im)
+                return tuple(_placed(whole, part, design, index) for whole, part in zip(results, new, strict=True))
 
-            return lax.fori_loop(0, count, add_design, result)
+            return lax.fori_loop(0, count, add_tile, results)
 
-        empty = jnp.zeros((len(packed), len(slots), *tiles.f.shape), complex)
-        return lax.fori_loop(0, len(tiles.f), add_tile, empty)
+        shape = len(designs), *tiles.f.shape
+        empty = jnp.zeros((*shape, len(places)), complex), jnp.zeros(shape, complex)
+        return lax.fori_loop(0, designs[:, 0].sum().astype(count.dtype), add_design, empty)
 
-    return one_kernel(solve, tables, packed, slots, tiles, count)
+    return one_kernel(solve, tables, lookups, places, tiles, count, designs)
+
+
+def _placed(whole: Any, part: Any, first: Any, second: Any) -> Any:
+    start = first, second, *[np.int32(0)] * part.ndim
+    return lax.dynamic_update_slice(whole, part[None, None], start, allow_negative_indices=False)
 
 
 def _merged(varied: Coefficients, fixed: Coefficients) -> Coefficients:
     return tuple({**a, **b} for a, b in zip(varied, fixed, strict=True))
 
 
-def _forward(layout: Layout, varied: Coefficients, constants: tuple[Tables, Coefficients, Tile]) -> Split:
+def _forward(layout: Layout, varied: Coefficients, constants: tuple[Tables, Coefficients, Tile]) -> tuple[Split, Split]:
     tables, fixed, tiles = constants
-    return lax.map(
-        lambda tile: _outputs(_last_front(layout, tables, _merged(varied, fixed), once(tile)), tables), tiles
-    )
+
+    def solve(tile: Tile) -> tuple[Split, Split]:
+        front, transfers = _eliminated(layout, tables, _merged(varied, fixed), once(tile))
+        return at_outputs(front, tables), transfers
+
+    return lax.map(solve, tiles)
 
 
-def _backward(layout: Layout, varied: Coefficients, constants: Any, cotangent: Split) -> Coefficients:
+def _backward(layout: Layout, varied: Coefficients, constants: Any, cotangent: Any) -> Coefficients:
     """The cotangents of `varied`, with a last axis that is still to be summed."""
     tables, fixed, tiles = constants
     coefficients = _merged(varied, fixed)
 
-    def add_tile(state: tuple[Coefficients, Scratch], item: tuple[Tile, Split]) -> tuple[Any, None]:
-        (total, scratch), (tile, last) = state, once(item)
-        cells, first = cell_matrices(layout.kinds, coefficients, tile.f), _first_front(layout.width, tile)
-        of_cells, scratch = pull_back(
-            layout.reciprocal, cells, first, tables.order, tables.steps, _spread(last, tables, layout.width), scratch
-        )
+    def add_tile(state: tuple[Coefficients, Scratch], item: Any) -> tuple[Any, None]:
+        (total, scratch), (tile, (last, of_log)) = state, once(item)
+        cells, first = cell_matrices(layout.kinds, coefficients, tile.f), first_front(layout.width, tile)
+        both = _spread(last, tables, layout.width), of_log
+        of_cells, scratch = pull_back(layout.reciprocal, cells, first, tables.order, tables.steps, both, scratch)
         parts = coefficient_cotangents(layout.kinds, coefficients, varied, tile.f, of_cells)
         return (jax.tree.map(jnp.add, total, parts), scratch), None
 
@@ -176,10 +160,19 @@ def _backward(layout: Layout, varied: Coefficients, constants: Any, cotangent: S
 
 
 @partial(jax.jit, static_argnums=0)
-def solve_tiles(layout: Layout, tables: Tables, varied: Coefficients, fixed: Coefficients, tiles: Tile) -> Split:
-    """Z, shaped (tiles, outputs, outputs, frequencies), and differentiable in the coefficients in `varied`."""
+def solve_tiles(
+    layout: Layout, tables: Tables, varied: Coefficients, fixed: Coefficients, tiles: Tile
+) -> tuple[Split, Split]:
+    """Z, shaped (tiles, outputs, outputs, frequencies), and the product of the transfers.
 
-    def adjoint(varied: Coefficients, constants: Any, cotangent: Split) -> Coefficients:
-        return jax.tree.map(lambda x: x.sum(-1), one_kernel(partial(_backward, layout), varied, constants, cotangent))
+    Both are differentiable in the coefficients in `varied`.
+    """
+
+    def adjoint(varied: Coefficients, constants: Any, result: Any, cotangent: Any) -> Coefficients:
+        # Where the product is not used, it may have overflowed.
+        unused = (cotangent[1].re == 0) & (cotangent[1].im == 0)
+        of_log = (cotangent[1] * result[1].conj()).map(lambda part: jnp.where(unused, 0, part))
+        lanes = one_kernel(partial(_backward, layout), varied, constants, (cotangent[0], of_log))
+        return jax.tree.map(lambda x: x.sum(-1), lanes)
 
     return with_adjoint(partial(one_kernel, partial(_forward, layout)), adjoint, varied, (tables, fixed, tiles))

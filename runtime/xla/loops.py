@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import jax
@@ -15,6 +17,17 @@ from jax.experimental.xla_metadata import set_xla_metadata
 
 T = TypeVar("T")
 _SMALL = 20_000
+_hinting = ContextVar("hinting", default=True)
+
+
+@contextmanager
+def without_hints() -> Iterator[None]:
+    """For tracing code that is meant for an accelerator."""
+    token = _hinting.set(False)
+    try:
+        yield
+    finally:
+        _hinting.reset(token)
 
 
 def row(tree: T, index: Any, axis: int = 0) -> T:
@@ -24,12 +37,21 @@ def row(tree: T, index: Any, axis: int = 0) -> T:
     )
 
 
+def stored(stack: T, value: T, index: Any) -> T:
+    """Every array of `stack`, with that of `value` as one of its rows."""
+    return jax.tree.map(
+        lambda a, b: lax.dynamic_update_index_in_dim(a, b, index, 0, allow_negative_indices=False), stack, value
+    )
+
+
 def once(tree: T) -> T:
     """Compute `tree` here, where fusion would repeat the work in each of its users.
 
     XLA's CPU back end drops barriers before it fuses, but never duplicates a division. The barrier hides the
     divisor from XLA's simplifier, and LLVM then removes the division by one.
     """
+    if not _hinting.get():
+        return tree
     tree, one = lax.optimization_barrier((tree, np.float64(1)))
     return jax.tree.map(lambda array: array / lax.stop_gradient(one), tree)
 

@@ -1,0 +1,109 @@
+"""Chebyshev panels, on which a circuit that is solved at a few frequencies gives all the others.
+
+Z = N/D, where D is the determinant of the whole circuit. N and D are sums of products of the cells' ABCD entries, so
+they have no poles, and turn no faster than the sum of all delays, however sharp the resonances. Each is therefore a
+polynomial to rounding error on a short enough panel. Panels shrink toward DC, where the skin effect goes as √f and D
+may have a multiple zero.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+ORDER = 32
+_TURN = 8.5  # the most radians from a panel's middle to its end; the last coefficient of exp(jx) is then 5e-15
+_RATIO = 3.0  # of a panel's ends
+_LEAST_POINTS = 48  # in a panel that is worth its nodes
+_LEVELS = 8  # of delay in an octave; designs of one level share their panels
+_ERROR_IN_TAILS = 10.0
+_ABSOLUTE, _RELATIVE, _ROUNDING = 2e-10, 1e-9, 1e-14
+
+_ANGLES = np.pi * (np.arange(ORDER)[::-1] + 0.5) / ORDER
+_NODES = np.cos(_ANGLES)
+_TO_COEFFICIENTS = np.cos(np.arange(ORDER)[:, None] * _ANGLES) * np.r_[1, [2] * (ORDER - 1)][:, None] / ORDER
+# Of values at the nodes: the last two coefficients, and the values near both ends.
+_MEASURES = np.vstack([_ERROR_IN_TAILS * _TO_COEFFICIENTS[-2:], np.eye(ORDER)[[2, -3]] / 2]).astype(complex)
+
+
+def level_of(delay: Any) -> Any:
+    """The least level that holds a delay, in s."""
+    return np.ceil(_LEVELS * np.log2(np.fmin(np.fmax(delay, 1e-13), 1.0))).astype(int)
+
+
+class Piece(NamedTuple):
+    """The points of a grid that lie in one panel."""
+
+    span: slice
+    panel: int
+    weights: np.ndarray  # (ORDER, points): from the values at the panel's nodes
+
+
+class Spread(NamedTuple):
+    """How a rising grid follows from the nodes."""
+
+    pieces: list[Piece]
+    direct: np.ndarray  # its points that are nodes themselves
+    nodes: np.ndarray  # which those are
+
+
+class Panels:
+    """For some rising frequencies, and circuits up to a level of delay. Sparse stretches are solved as they are."""
+
+    def __init__(self, f: np.ndarray, level: int) -> None:
+        widest, ends = _TURN / (math.pi * 2.0 ** (level / _LEVELS)), []
+        # From the top down, so that what is left over lies where the points are few.
+        stop = len(f)
+        while stop >= _LEAST_POINTS:
+            start = int(np.searchsorted(f, max(f[stop - 1] - widest, f[stop - 1] / _RATIO)))
+            if stop - start >= _LEAST_POINTS and f[start] < f[stop - 1]:
+                ends.append((f[start], f[stop - 1]))
+                stop = start
+            else:
+                stop = min(start, stop - 1)
+        self.low, self.high = np.array(ends[::-1]).reshape(-1, 2).T
+        self.count = len(ends)
+        self._direct = f[self._panel_of(f) < 0]
+        inner = (self.high + self.low)[:, None] / 2 + (self.high - self.low)[:, None] / 2 * _NODES
+        self.nodes = np.concatenate([inner.ravel(), self._direct])
+
+    def _panel_of(self, f: np.ndarray) -> np.ndarray:
+        index = np.searchsorted(self.high, f)
+        return np.where(f >= np.append(self.low, np.inf)[index], index, -1)
+
+    def spread(self, f: np.ndarray) -> Spread:
+        """`f` rises, and is among the frequencies that the panels were made for."""
+        panels, pieces = self._panel_of(f), []
+        before = weights = np.zeros(0)
+        for panel in np.unique(panels[panels >= 0]):
+            span = slice(np.searchsorted(f, self.low[panel]), np.searchsorted(f, self.high[panel], "right"))
+            x = (2 * f[span] - self.low[panel] - self.high[panel]) / (self.high[panel] - self.low[panel])
+            # On an even grid most panels are alike, and one table of weights then stays in the cache.
+            if len(x) != len(before) or np.abs(x - before).max() > 4e-15:
+                before, weights = x, _TO_COEFFICIENTS.T @ np.polynomial.chebyshev.chebvander(x, ORDER - 1).T
+            pieces.append(Piece(span, int(panel), weights))
+        direct = np.flatnonzero(panels < 0)
+        return Spread(pieces, direct, self.count * ORDER + np.searchsorted(self._direct, f[direct]))
+
+    def rise(self, poles: int) -> np.ndarray:
+        """The transfers have a zero at DC for each cell with a pole there, which this power of f takes out."""
+        return (self.nodes[: self.count * ORDER].reshape(-1, ORDER) / self.high[:, None]) ** poles
+
+    def determinant(self, transfers: Any, rise: np.ndarray, xp: Any = np) -> Any:
+        """D at the panels' nodes, (…, panels, ORDER), to a factor for each panel."""
+        inner = transfers[..., : self.count * ORDER].reshape(*transfers.shape[:-1], self.count, ORDER)
+        return xp.abs(inner[..., -1:]) * rise / inner
+
+
+def least_determinant(values: Any, xp: Any = np) -> Any:
+    """For each panel, the square of the least |D| at which the quotients can be trusted; infinite if nowhere.
+
+    `values` is (…, panels, ORDER, columns), with each N and then D. The last two coefficients measure each one's error.
+    """
+    measures = xp.abs(_MEASURES @ values)
+    tails, sizes = measures[..., 0, :] + measures[..., 1, :], measures[..., 2, :] + measures[..., 3, :]
+    # A small entry, such as far crosstalk, must be right against its own size too.
+    resolved = (tails <= _RELATIVE * sizes + _ROUNDING * sizes[..., -1:]).all(-1)
+    return xp.where(resolved, (tails.max(-1) / _ABSOLUTE) ** 2, np.inf)

@@ -1,0 +1,146 @@
+"""Compiled kernels, kept by their shapes in memory and on disk, so that a known shape is not even traced again."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import platform
+import secrets
+import threading
+import time
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+
+from ...compiler.base.version import code_digest
+from .setup import cache_directory
+
+_CPU_OPTIONS = {
+    # The caller gives each core its own share of the work, so XLA should not spread it further.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    # XLA stops at 256 bits even where the CPU has more.
+    "xla_cpu_prefer_vector_width": 512,
+}
+_KEPT_DAYS = 30
+# What another release of JAX may raise, since its lower interface is not promised.
+_UNSUPPORTED = (AttributeError, TypeError, ValueError, RuntimeError, ImportError)
+
+Runner = Callable[[Sequence[Any]], list[np.ndarray]]
+_runners: dict[Hashable, Runner] = {}
+_locks: dict[Hashable, threading.Lock] = {}
+
+
+def runner(kernel: Callable[..., Any], static: Hashable, example: tuple[Any, ...], device: Any) -> Runner:
+    """`kernel(static, *arguments)`, for arguments shaped like `example`. It takes their leaves, and gives the result's.
+
+    Being compiled ahead, it runs at once inside a trace too.
+    """
+    leaves, tree = jax.tree.flatten(example)
+    shapes = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
+    key = kernel.__name__, static, tree, shapes, device
+    with _locks.setdefault(key, threading.Lock()):
+        if key not in _runners:
+            file = _file_for(key)
+            _runners[key] = _loaded(file, shapes, device) or _compiled(
+                partial(kernel, static), tree, shapes, device, file
+            )
+    return _runners[key]
+
+
+def _file_for(key: Hashable) -> Path | None:
+    """Machine code suits one processor, so a folder that machines share has an entry for each."""
+    directory = cache_directory()
+    machine = platform.node(), platform.machine(), os.environ.get("XLA_FLAGS")
+    name = repr((key, machine, jax.__version__, code_digest("runtime")))
+    return directory / f"kernel-{hashlib.sha256(name.encode()).hexdigest()[:32]}" if directory else None
+
+
+def on_device(array: np.ndarray, device: Any) -> jax.Array:
+    """The array must not change afterwards, since a CPU shares its memory."""
+    with jax.enable_x64(True):
+        try:
+            return _quick_transfer(array.shape, array.dtype, device)([array], [device])
+        except _UNSUPPORTED:
+            return jax.device_put(array, device, may_alias=True)
+
+
+@lru_cache(maxsize=256)
+def _quick_transfer(shape: tuple[int, ...], dtype: np.dtype, device: Any) -> Callable[..., Any]:
+    """What `device_put` comes down to, at a tenth of its cost."""
+    from jax._src.interpreters.pxla import batched_device_put
+
+    return partial(batched_device_put, jax.core.ShapedArray(shape, dtype), jax.sharding.SingleDeviceSharding(device))
+
+
+def _direct(executable: Any, shapes: Any, device: Any) -> Runner:
+    """Raises if a trial with nothing to do fails."""
+
+    def run(leaves: Sequence[Any]) -> list[np.ndarray]:
+        arrays = [on_device(x, device) if type(x) is np.ndarray else x for x in leaves]
+        results = executable.execute_sharded(arrays).disassemble_into_single_device_arrays()
+        return [np.asarray(result) for [result] in results]
+
+    run([np.zeros(shape, dtype) for shape, dtype in shapes])
+    return run
+
+
+def _loaded(file: Path | None, shapes: Any, device: Any) -> Runner | None:
+    with suppress(OSError, *_UNSUPPORTED):
+        from jaxlib.xla_client import DeviceList
+
+        stored = file.read_bytes() if file else b""
+        if file and stored[:32] == hashlib.sha256(stored[32:]).digest():
+            executable = device.client.deserialize_executable(stored[32:], DeviceList((device,)))
+            with suppress(OSError):
+                file.touch()
+            return _direct(executable, shapes, device)
+    return None
+
+
+def _outside_jax_cache() -> AbstractContextManager[Any]:
+    """Code that JAX has loaded from its own cache cannot be stored again, so keep ours out of it."""
+    try:
+        from jax._src.config import persistent_cache_min_compile_time_secs
+
+        return persistent_cache_min_compile_time_secs(1e9)
+    except _UNSUPPORTED:
+        return nullcontext()
+
+
+def _compiled(kernel: Callable[..., Any], tree: Any, shapes: Any, device: Any, file: Path | None) -> Runner:
+    def flat(*leaves: Any) -> list[Any]:
+        return jax.tree.leaves(kernel(*jax.tree.unflatten(tree, leaves)))
+
+    here = jax.sharding.SingleDeviceSharding(device)
+    options = _CPU_OPTIONS if device.platform == "cpu" else None
+    with jax.enable_x64(True), _outside_jax_cache():
+        arguments = [jax.ShapeDtypeStruct(shape, dtype, sharding=here) for shape, dtype in shapes]
+        compiled = jax.jit(flat, keep_unused=True, compiler_options=options).lower(*arguments).compile()
+
+    def through_jax(leaves: Sequence[Any]) -> list[np.ndarray]:
+        with jax.enable_x64(True):
+            return [np.asarray(result) for result in compiled(*leaves)]
+
+    try:
+        run = _direct(compiled.runtime_executable(), shapes, device)
+        if file:
+            _store(file, device.client.serialize_executable(compiled.runtime_executable()))
+    except _UNSUPPORTED:
+        return through_jax
+    return run
+
+
+def _store(file: Path, code: bytes) -> None:
+    with suppress(OSError):
+        file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        staged = file.with_name(f"{file.name}.{secrets.token_hex(4)}")
+        staged.write_bytes(hashlib.sha256(code).digest() + code)
+        staged.replace(file)
+        for other in file.parent.glob("kernel-*"):
+            if other.stat().st_mtime < time.time() - _KEPT_DAYS * 86400:
+                other.unlink()
