@@ -55,6 +55,8 @@ if TYPE_CHECKING:
     from .sweeping import YieldResult as YieldResult
     from .sweeping import estimate_yield as estimate_yield
     from .sweeping import sweep as sweep
+    from .synthesis import SynthesisResult as SynthesisResult
+    from .synthesis import synthesize as synthesize
 
 __version__ = "0.2.0"
 
@@ -91,6 +93,8 @@ _HOMES = {
     "schema": ".exchange",
     "Conversion": ".exchange",
     "SpiceExport": ".exchange",
+    "synthesize": ".synthesis",
+    "SynthesisResult": ".synthesis",
     "Result": ".result",
     "Network": ".analysis.channels.network",
     "mixed_mode": ".analysis.channels.mixed_mode",

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..analysis.fit.space import Space
     from ..analysis.measure.permittivity import Permittivity
     from ..analysis.measure.results import Results
+    from ..analysis.synthesis.synthesizing import Synthesis
 
 
 _OPEN_OHMS = 1e5  # past this, a TDR shows only how near to one its ρ came
@@ -195,3 +196,18 @@ def eye_rows(eyes: Sequence[Eye]) -> list[tuple[str, ...]]:
 
 def extraction_rows(result: Extraction) -> list[tuple[str, str]]:
     return [(name, show(value, dimension)) for name, (value, dimension) in result.figures.items()]
+
+
+PART_HEADER = ("Part", "Values", "")
+
+
+def part_rows(found: Synthesis, circuit: Circuit) -> list[tuple[str, ...]]:
+    """A value that the data does not pin down has a question mark."""
+
+    def value(name: str) -> str:
+        param = circuit.params[name]
+        ending = name.rpartition("_")[2]
+        label = f"{ending} " if ending in ("tand", "q") else ""
+        return label + param.show(param.value, 4) + ("?" if name in found.undetermined else "")
+
+    return [(part.name, ", ".join(map(value, part.params)), part.text) for part in found.parts]

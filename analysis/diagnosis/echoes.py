@@ -12,6 +12,7 @@ import numpy as np
 from ...compiler.expressions.program import evaluate
 from ...runtime.tdr import SIGMAS_IN_RISE
 from ..channels.simulation import Simulation
+from ..measure.peaks import summits, width_at
 from ..measure.results import Results
 from ..topology.routes import ends, is_weak, route
 
@@ -45,15 +46,15 @@ class _Source(NamedTuple):
 
 
 def find_echoes(simulation: Simulation, values: Mapping[str, float], results: Results) -> list[Echo]:
-    from scipy.signal import find_peaks
-
     meter, z0 = results.meter, results.channel.z0[results.meter.near]
     z, sigma = results.tdr[meter.near], meter.rise_time / SIGMAS_IN_RISE
     sources = _sources(simulation, values, meter.near, meter.far, z0)
     echoes = []
     for kind, sign in (("dip", -1), ("peak", 1)):
-        places, found = find_peaks(sign * z, height=(sign + _NOTICEABLE) * z0, prominence=_NOTICEABLE * z0, width=0)
-        for place, width in zip(places, found["widths"] * (results.time[1] - results.time[0]), strict=True):
+        for place, prominence in summits(sign * z, _NOTICEABLE * z0):
+            if sign * (z[place] - z0) < _NOTICEABLE * z0:
+                continue
+            width = width_at(results.time, sign * z, place, sign * z[place] - prominence / 2)
             scores: dict[str, float] = defaultdict(float)
             for source in sources:
                 scores[source.owner] += sign * source.strength(results.time[place], width, sigma)

@@ -17,7 +17,7 @@ from ..channels.simulation import Simulation
 from ..topology.routes import Arrival, arrivals, route
 
 _PROBES = 40
-_POINTS = 640
+_POINTS = 500
 Route = Sequence[tuple[str, Arrival]]
 
 

@@ -57,7 +57,7 @@ class Piece:
     @cached_property
     def solver(self) -> BatchSolver:
         entries = list(np.ndindex(self.s.shape[1:]))
-        return BatchSolver(self._reduction.solver(self.f), entries, {"all": slice(None)})  # type: ignore[arg-type]
+        return BatchSolver(self._reduction.solver(self.f), entries, {"all": slice(None)})
 
 
 class Normal(NamedTuple):

@@ -16,6 +16,7 @@ from .target import Target
 
 # The error, as a share of the data's own RMS.
 GOOD, FAIR = 0.03, 0.1
+HOLDS = 0.05
 _LOWEST_DB = -100.0  # or one exact null, as at DC, would swamp an RMSE
 _ALIKE = 0.995
 _MOST_RESONANCES = 40
@@ -33,6 +34,14 @@ class Overlay:
 
     def rms(self, s: np.ndarray) -> float:
         return float(np.sqrt(np.mean(np.abs(s - self.target.s)[:, self.fitted] ** 2)))
+
+    def holds_to(self) -> float:
+        """The frequency up to which the RMS error, over any twentieth of the band, stays under HOLDS. Zero if none."""
+        f, error = self.target.f, (np.abs(self.after - self.target.s)[:, self.fitted] ** 2).mean(1)
+        area = np.concatenate([[0], np.cumsum(np.diff(f) * (error[1:] + error[:-1]) / 2)])
+        low, high = (np.clip(f + way * np.ptp(f) / 40, f[0], f[-1]) for way in (-1, 1))
+        failed = np.interp(high, f, area) - np.interp(low, f, area) > HOLDS**2 * (high - low)
+        return float(f[-1] if not failed.any() else f[failed.argmax() - 1] if failed.argmax() else 0)
 
     def rmse_db(self) -> dict[str, float]:
         ours, theirs = (np.maximum(decibels(s), _LOWEST_DB) for s in (self.after, self.target.s))
@@ -63,6 +72,7 @@ class Overlay:
         band = {"points": len(target.f), "band_hz": [target.f[0], target.f[-1]], "ports": list(target.port_names)}
         band["port_z0_ohm"] = target.z0.tolist()
         errors = {"rms": self.rms(self.after), "rms_before": self.rms(self.before), "rmse_db": self.rmse_db()}
+        errors["holds_to_hz"] = self.holds_to()
         return {"name": target.name, **band, "set": target.settings, **errors, "resonances": self.resonances()}
 
 

@@ -59,10 +59,9 @@ class Space:
         return {name: "min" if u < 0.5 else "max" for name, u in sides if min(u, 1 - u) < _AT_BOUND}
 
     def sample(self, count: int, seed: int) -> np.ndarray:
-        """Points spread evenly through the space: on a log scale for a range of decades."""
-        from scipy.stats import qmc
-
-        unit = qmc.Sobol(len(self.names), rng=np.random.default_rng(seed)).random(count)
+        """A Latin hypercube: points spread evenly along each param, on a log scale for a range of decades."""
+        rng = np.random.default_rng(seed)
+        unit = (np.column_stack([rng.permutation(count) for _ in self.names]) + rng.random(len(self.names))) / count
         wide = (self.low > 0) & (self.high > 20 * self.low)
         ratio = np.where(wide, self.high / np.where(wide, self.low, 1), 2)
         return np.where(wide, (ratio**unit - 1) / (ratio - 1), unit)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,28 +26,62 @@ def noise_level(s: np.ndarray) -> float:
     return float(np.median(np.abs(np.diff(s, 4))) / 7) if len(s) > 20 else 0.0
 
 
+class Summit(NamedTuple):
+    place: int
+    prominence: float  # over the higher of the two valleys that part it from higher ground
+
+
+def summits(y: np.ndarray, least: float) -> list[Summit]:
+    """The maxima that stand out by `least`. SciPy's find_peaks is the same, but takes over a second to import."""
+    steps = np.flatnonzero(np.diff(y))
+    rises = y[steps + 1] > y[steps]
+    turns = np.flatnonzero(rises[1:] != rises[:-1])
+    places = np.concatenate([[0], (steps[turns] + 1 + steps[turns + 1]) // 2, [len(y) - 1]])
+    levels = y[places].tolist()
+    valleys = np.maximum(_valleys_before(levels), _valleys_before(levels[::-1])[::-1])
+    return [
+        Summit(int(place), float(rise))
+        for place, rise in zip(places, y[places] - valleys, strict=True)
+        if rise >= least
+    ]
+
+
+def _valleys_before(levels: list[float]) -> list[float]:
+    """For each level, the lowest one since the last that was higher."""
+    found: list[float] = []
+    stack: list[tuple[float, float]] = []
+    for level in levels:
+        lowest = level
+        while stack and stack[-1][0] <= level:
+            lowest = min(lowest, stack.pop()[1])
+        stack.append((level, lowest))
+        found.append(lowest)
+    return found
+
+
+def width_at(x: np.ndarray, y: np.ndarray, place: int, level: float) -> float:
+    """Between the points on either side of a maximum where `y` falls to `level`."""
+    ends = []
+    for xs, ys in ((x[place::-1], y[place::-1]), (x[place:], y[place:])):
+        first = int(np.argmax(ys <= level))
+        ends.append(np.interp(level, ys[[first, first - 1]], xs[[first, first - 1]]) if first else xs[-1])
+    return float(ends[1] - ends[0])
+
+
 def resonances_in(f: np.ndarray, s: np.ndarray, kind: str, prominence_db: float = 3.0) -> list[Peak]:
     """The dips of an "il" or "rl" entry, or the peaks of any other, refined between grid points."""
-    from scipy.signal import find_peaks, peak_widths
-
     dip, level = kind in ("il", "rl"), decibels(s)
     # Near a zero |S|² is a parabola, and near a pole its inverse is.
     bowl = 10 ** (level / 10 * (1 if dip else -1))
-    places, found = find_peaks(-level if dip else level, prominence=prominence_db)
-    peaks, noise = [], noise_level(s)
-    for place, depth, left, right in zip(
-        places, found["prominences"], found["left_bases"], found["right_bases"], strict=True
-    ):
+    peaks, noise, power = [], noise_level(s), np.abs(s) ** 2 * (-1 if dip else 1)
+    for place, depth in summits(-level if dip else level, prominence_db):
         top = level[place] + depth if dip else level[place]
         if top < QUIET_DB or 10 ** (top / 20) * (1 - 10 ** (-depth / 20)) < 8 * noise:
             continue
         a, b, _ = np.polyfit((f[place - 1 : place + 2] - f[place]) / f[place], bowl[place - 1 : place + 2], 2)
         centre = float(f[place] * (1 - b / (2 * a)) if a > 0 else f[place])
         # The width is taken where the power is halfway between the extreme and its surroundings.
-        power = np.abs(s) ** 2 * (-1 if dip else 1)
-        height = np.array([10 ** (top / 10) * (1 - 10 ** (-depth / 10))])
-        _, _, low, high = peak_widths(power, [place], 0.5, (height, np.array([left]), np.array([right])))
-        width = float(np.diff(np.interp([low[0], high[0]], np.arange(len(f)), f))[0])
+        width = width_at(f, power, place, power[place] - 10 ** (top / 10) * (1 - 10 ** (-depth / 10)) / 2)
         peaks.append(Peak(centre, float(level[place]), float(depth), centre / width))
     return peaks
 

@@ -234,7 +234,7 @@ class Study:
                 full[group.rows] = s.mT.reshape(-1, points, ports, ports)
 
         in_parallel(fill, groups)
-        found = list(table)
+        found: list[Any] = list(table)
         if self.judge.limits:
             found.append((table[metrics:] >= self.least_margins[:, None]).all(0) * 1.0)
         return {**dict(zip(self.columns, found, strict=True)), **({"s": full} if self.recipe.keep_s else {})}

@@ -24,6 +24,7 @@ from . import (
     run,
     schema,
     sweep,
+    synthesize,
     yield_,
 )
 from .groups import expanded
@@ -40,6 +41,7 @@ app.command("init")(expanded(init.command))
 app.command("check")(expanded(check.command))
 app.command("compile")(expanded(compile.command))
 app.command("run")(expanded(run.command))
+app.command("synthesize")(expanded(synthesize.command))
 app.command("sweep")(expanded(sweep.command))
 app.command("yield")(expanded(yield_.command))
 app.command("fit")(expanded(fit.command))

@@ -13,7 +13,6 @@ from .console import running
 app = typer.Typer(
     help="Get circuit values from measurements and solver tables.", no_args_is_help=True, rich_markup_mode=None
 )
-DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="A Touchstone file.")]
 
 
 @app.command()
@@ -36,7 +35,7 @@ def line(
 
 @app.command()
 def pi(
-    file: DataFile,
+    file: flags.DataFile,
     kind: Annotated[str, typer.Option("--kind", metavar="NAME", help="inductor, capacitor or auto.")] = "auto",
     f_max: Annotated[
         str | None, flags.option("--f-max", metavar="FREQ", help="The top of the band; by default the self-resonance.")
@@ -53,7 +52,7 @@ def pi(
 
 @app.command()
 def polynomial(
-    file: DataFile,
+    file: flags.DataFile,
     length: Annotated[str, typer.Option("--length", metavar="LENGTH", help="Of the line in the file.")] = "1mm",
     form: Annotated[
         str, typer.Option("--form", metavar="NAME", help="polynomial, exponential or annex93a.")

@@ -26,6 +26,7 @@ def option(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
 
 
 CircuitFile = Annotated[Path, typer.Argument(metavar="FILE", help="A circuit: .yaml, or a netlist (.cir, .sp, .net).")]
+DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="A Touchstone file.")]
 ChannelFile = Annotated[Path, typer.Argument(metavar="FILE", help="A circuit, or a Touchstone file.")]
 Out = Annotated[
     Path | None, option("-o", "--out", metavar="DIR", help="The folder for results; by default under out/.")

@@ -63,7 +63,7 @@ def _blocks(circuit: Circuit) -> list[Block]:
 
 def _plan(branches: Iterable[Branch], blocks: list[Block], keep: Mapping[str, float], outputs: list[str]) -> Plan:
     graph = fold(branches, {*keep, *(node for block in blocks for node in block.nodes)})
-    tries = _STRATEGIES if len(graph.runs) <= 200 else _STRATEGIES[:4:3]
+    tries = _STRATEGIES if len(graph.runs) <= 200 and len(keep) <= 16 else _STRATEGIES[:4:3]
     attempts = (Schedule(graph, blocks, keep, strategy) for strategy in tries)
     best = min(attempts, key=lambda attempt: step_cost(len(attempt.steps), attempt.width))
     if best.width > limits.FRONT_WIDTH:

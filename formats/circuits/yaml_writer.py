@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 _PLAIN = re.compile(r"(?:[\w(]|[-+.](?=[\w(.]))(?:[\w.+*/()% -]*[\w.)%])?")
@@ -41,3 +41,15 @@ def _block(value: Any, indent: int) -> Iterator[str]:
 
 def to_yaml(document: dict[str, Any]) -> str:
     return "".join(f"{line}\n" for line in _block({key: x for key, x in document.items() if x not in ({}, [])}, 0))
+
+
+def with_comments(text: str, heading: Sequence[str], comments: Mapping[str, str]) -> str:
+    """`heading` goes on top, and each comment above the record that has its name."""
+    lines = [f"# {' '.join(line.split())}" for line in heading]
+    for line in text.splitlines():
+        record = re.match(r"( *)(?:- \{type: \w+, |(  ))name: (\w+)", line)
+        if record and record[3] in comments:
+            # A record in block style began on the line before.
+            lines.insert(len(lines) - 1 if record[2] else len(lines), f"{record[1]}# {comments[record[3]]}")
+        lines += ["", line] if line.endswith(":") and line[0] != " " else [line]
+    return "".join(f"{line}\n" for line in lines)

@@ -24,9 +24,14 @@ class PlottedEntry:
     label: str
 
 
+def short_name(name: str) -> str:
+    """A field solver's port names can be longer than a plot is wide. They differ at their ends."""
+    return name if len(name) <= 18 else f"{name[:7]}…{name[-9:]}"
+
+
 def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[PlottedEntry]:
     """The entries worth drawing for the path from `near` to `far`, with the most telling of each kind first."""
-    partners = through_partners(s)
+    partners, names = through_partners(s), list(map(short_name, names))
     others = [port for port in range(len(names)) if port not in (near, far)]
     notes = {"next": "NEXT ", "fext": "FEXT "}
     kinds = entry_kinds(s)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,20 +12,23 @@ from ...analysis.channels.paths import through_partners
 from ...analysis.fit.fitting import FitResult
 from ...analysis.fit.optimizing import OptimizeResult
 from ...analysis.fit.quality import Overlay
-from ...compiler.base.units import FREQUENCY, show
+from ...analysis.options import edge_grid
+from ...analysis.sampled.resampling import Curve
+from ...compiler.base.units import FREQUENCY, TIME, show
 from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text
 from .compare import add_comparison
-from .curves import db_curve, db_figure, entries, thinned
+from .curves import db_curve, db_figure, entries, short_name, tdr_figure, thinned
 from .masks import add_margins
 from .page import COLOURS, Figure, Page
 
 
-def overlays(comparison: Overlay, names: Sequence[str]) -> list[Figure]:
+def overlays(comparison: Overlay, names: Sequence[str], ours: str = "fit") -> list[Figure]:
     target, figures = comparison.target, []
     shown = entries(target.s, names, 0, through_partners(target.s)[0])
     shown = [e for e in shown if comparison.fitted[e.row, e.column] or comparison.fitted[e.column, e.row]] or shown
-    curves = (("first guess", comparison.before, "#b9c0ca", "solid"), (target.name, target.s, COLOURS[0], "solid"))
-    curves += (("fit", comparison.after, COLOURS[1], "dash"),)  # type: ignore[assignment]
+    curves = [(target.name, target.s, COLOURS[0], "solid"), (ours, comparison.after, COLOURS[1], "dash")]
+    if comparison.before is not comparison.after:
+        curves.insert(0, ("first guess", comparison.before, "#b9c0ca", "solid"))
     for kind, most in (("il", 1), ("rl", 2), ("crosstalk", 3)):
         for entry in [e for e in shown if e.kind == kind][:most]:
             figure = db_figure(kind)
@@ -43,7 +47,27 @@ def overlays(comparison: Overlay, names: Sequence[str]) -> list[Figure]:
         )
         if s is not target.s:
             error.line(*thinned(target.f / 1e9, np.abs(s - target.s)[:, comparison.fitted].max(1)), name, colour)
-    return [*figures, phase, error]
+    return [*figures, *_tdr_overlays(comparison, names, curves[-2:]), phase, error]
+
+
+def _tdr_overlays(
+    comparison: Overlay, names: Sequence[str], curves: Sequence[tuple[str, Any, str, str]]
+) -> list[Figure]:
+    """Both are taken from the same samples, so that a difference between them is the circuit's."""
+    target, figures = comparison.target, []
+    if len(target.f) < 16 or target.f[0] > 0.1 * target.f[-1]:
+        return []
+    ends = [port for port in dict.fromkeys((0, through_partners(target.s)[0])) if comparison.fitted[port, port]]
+    rise = 1 / target.f[-1]
+    stop = min(3 * max(target.delay, 0) + 10 * rise, 5000 * rise)
+    edge = edge_grid(rise, stop, 0, target.f[-1])
+    for port in ends:
+        figures.append(tdr_figure(target.z0[port]))
+        figures[-1].title = f"TDR from {short_name(names[port])}, {show(rise, TIME, 3)} edge"
+        for name, s, colour, dash in curves:
+            z = edge.impedance(Curve(target.f, s[:, port, port])(edge.frequency), target.z0[port])
+            figures[-1].line(*thinned(edge.time * 1e12, z), name, colour, dash)
+    return figures
 
 
 def fit_report(result: FitResult, warnings: Sequence[str]) -> str:

@@ -100,7 +100,7 @@ class Batch:
             return of_exact(self._z[:, self._solver.parts[part]][..., columns].mT)
         spread = self._known[1][part]
         points = len(spread.direct) + sum(piece.weights.shape[1] for piece in spread.pieces)
-        result = np.empty((designs, len(columns), points), dtype)
+        result: np.ndarray = np.empty((designs, len(columns), points), dtype)
         result[..., spread.direct] = of_exact(self._z[:, spread.nodes][..., columns].mT)
         chosen = self._values[:, :, [*columns, -1]].reshape(len(self._values), designs, -1, ORDER)
         # A panel at a time stays in the cache, and a design at a time is too small for BLAS to start threads.

@@ -79,8 +79,9 @@ def with_adjoint(
             return jax.tree.leaves(jax.jvp(lambda x: function(x, constants), (at,), (along,))[1])
 
         def backward(*args: Any) -> list[Any]:
+            at, constants, value = jax.tree.unflatten(tree, args[:known])
             cotangent = jax.tree.unflatten(result_tree, args[known:])
-            return jax.tree.leaves(adjoint(*jax.tree.unflatten(tree, args[:known]), cotangent))
+            return jax.tree.leaves(adjoint(at, constants, value, cotangent))
 
         bind = partial(_tangent.bind, forward=forward, backward=backward, known=known)
         return result, jax.tree.unflatten(result_tree, bind(*leaves, *jax.tree.leaves(tangents[0])))

@@ -15,7 +15,7 @@ from jax import lax
 
 from ...compiler.planning.plan import Steps
 from ..physics.matrices import LEAK, Cells
-from ..xla.loops import once, row, walk
+from ..xla.loops import once, once_linear, row, walk
 from ..xla.split import Split
 
 
@@ -96,7 +96,7 @@ def _reciprocal(z: Split) -> Split:
 def _reciprocal_jvp(primals: tuple[Split], tangents: tuple[Split]) -> tuple[Split, Split]:
     # JAX's own rule squares the squared size, which overflows for a small z.
     inverse = _reciprocal(*primals)
-    return inverse, once(inverse * tangents[0] * inverse * -1.0)
+    return inverse, once_linear(inverse * tangents[0] * inverse * -1.0)
 
 
 def update(run: Abcd, seen: Split, step: Step) -> Update:

@@ -10,6 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.custom_batching import custom_vmap
 
 from ..xla.split import Split
 from .engine import TILE_POINTS, Engine, Points, aligned_empty, is_traced
@@ -31,6 +32,17 @@ def _finite(z: np.ndarray, f: np.ndarray) -> np.ndarray:
     return z
 
 
+@custom_vmap
+def _all_designs(passed: Any) -> Any:
+    """One choice for a whole batch. With a choice for each design, `vmap` would take both ways for all."""
+    return passed
+
+
+@_all_designs.def_vmap
+def _all_designs_of_a_batch(size: int, batched: Any, passed: Any) -> tuple[Any, bool]:
+    return _all_designs(passed.all()), False
+
+
 class Blocks(NamedTuple):
     """The multiports that a plan starts from."""
 
@@ -45,6 +57,7 @@ class Nodes:
     """The panels of one level of delay, with the engine at their nodes."""
 
     def __init__(self, solver: Solver, panels: Panels, entries: Any = None, designs: int = 1) -> None:
+        self._transfers: np.ndarray | None
         matrix, self._transfers = solver.blocks.at(panels.nodes) if solver.blocks else (None, None)
         self.panels, self.points = panels, Points(solver.engine, panels.nodes, matrix, entries, designs)
         self._rise = panels.rise(solver.engine.plan.poles + (solver.blocks.poles if solver.blocks else 0))
@@ -136,7 +149,7 @@ class Solver:
         mapping = np.empty((2, *shape))
         mapping[0], mapping[1] = scale, offset
         fields, delay = self.engine.plan.packed_fields(values)
-        arguments = fields, *mapping.reshape(2, -1)
+        arguments = fields, mapping[0].ravel(), mapping[1].ravel()
         if known := self._spread(int(self.level(delay))):
             return self._interpolated(*known, arguments).reshape(-1, *shape)
         return _finite(self.every_point.solve(*arguments)[0][0], self.frequency).reshape(-1, *shape)
@@ -213,5 +226,5 @@ class Solver:
         found = on_panels(*lax.stop_gradient((z, transfers)))
         parts = jnp.stack([found[..., -1].real, found[..., -1].imag], axis=1)
         lowest = jnp.stack([((parts[piece.panel] @ piece.weights) ** 2).sum(0).min() for piece in spread.pieces])
-        passed = (lowest > least_determinant(found, jnp)).all()
+        passed = _all_designs((lowest > least_determinant(found, jnp)).all())
         return lax.cond(passed, interpolated, lambda: self.every_point.graph(values)[0])

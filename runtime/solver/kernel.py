@@ -118,7 +118,7 @@ def solve_points(
         empty = jnp.zeros((*shape, len(places)), complex), jnp.zeros(shape, complex)
         return lax.fori_loop(0, designs[:, 0].sum().astype(count.dtype), add_design, empty)
 
-    return one_kernel(solve, tables, lookups, places, tiles, count, designs)
+    return one_kernel(lambda every: solve(*every), (tables, lookups, places, tiles, count, designs))
 
 
 def _placed(whole: Any, part: Any, first: Any, second: Any) -> Any:

@@ -24,7 +24,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ...compiler.planning.plan import Plan, padded
+from ...compiler.planning.plan import Group, Plan, padded
 from ..physics.kinds import KINDS, Coefficients, cell_matrices
 from ..physics.matrices import Cells
 from ..xla.executables import runner
@@ -124,7 +124,7 @@ def solve_slopes(
     sizes = [sum(group.rows * len(group.fields) for group in each.groups) for each in (layout, shape.pairs)]
 
     def solve(tables: Tables, lookups: Coefficients, pairs: Pairs, tiles: Tile, count: Any, numbers: Any) -> Any:
-        fields, *of_pairs = jnp.split(numbers, np.cumsum(sizes))
+        fields, paired, tangents = jnp.split(numbers, np.cumsum(sizes))
         coefficients = once(layout.prepare(layout.unpack(fields), lookups))
 
         def add_tile(index: Any, state: Any) -> Any:
@@ -142,7 +142,7 @@ def solve_slopes(
 
             (z, slopes, scratch), tile = state, once(row(tiles, index))
             front, scratch = _states(layout, tables, cell_matrices(layout.kinds, coefficients, tile.f), tile, scratch)
-            changes = _changes(shape, pairs.lookups, *of_pairs, tile.f)
+            changes = _changes(shape, pairs.lookups, paired, tangents, tile.f)
             slopes = walk(add_pair, slopes, pairs.table, 0, pairs.count)
             return stored(z, at_outputs(front, tables), index), slopes, scratch
 
@@ -153,7 +153,7 @@ def solve_slopes(
         z = _zeros(len(tiles.f), outputs, outputs, points)
         return lax.fori_loop(0, count, add_tile, (z, _zeros(shape.params, *z.re.shape), (records, states)))[:2]
 
-    return one_kernel(solve, tables, lookups, pairs, tiles, count, numbers)
+    return one_kernel(lambda every: solve(*every), (tables, lookups, pairs, tiles, count, numbers))
 
 
 class Slopes:
@@ -161,7 +161,8 @@ class Slopes:
 
     def __init__(self, engine: Engine, names: Sequence[str], least: int = 8) -> None:
         self.engine, self.count, plan = engine, len(names), engine.plan
-        groups, lookups, table, places, params = [], [], [], [], []
+        groups: list[Group] = []
+        lookups, table, places, params = [], [], [], []
         first_row = first_field = 0
         for group, tables in zip(plan.groups, plan.tables, strict=True):
             own = _pairs(plan, first_row, group.rows, names)
@@ -180,9 +181,10 @@ class Slopes:
         whole = np.zeros((sum(group.rows for group in groups), 3), np.int32)
         whole[: len(table)] = np.reshape(table, (-1, 3))
         steps = padded(len(plan.steps.first), least, 1)
-        tables, own_lookups = engine.constants
-        tables = tables._replace(steps=engine.place(tuple(np.asarray(part)[:steps] for part in tables.steps)))
-        self._constants = tables, own_lookups, engine.place(Pairs(whole, np.int32(len(table)), tuple(lookups)))
+        longer, own_lookups = engine.constants
+        # Each step has a record here, so spare ones are not free.
+        shorter = longer._replace(steps=engine.place(tuple(np.asarray(part)[:steps] for part in longer.steps)))
+        self._constants = shorter, own_lookups, engine.place(Pairs(whole, np.int32(len(table)), tuple(lookups)))
         self._size = first_field + 2 * len(self._places)
         tile_bytes = 16 * TILE_POINTS * self._shape.params * len(plan.outputs) ** 2
         self._capacity = max(1, min(_MOST_TILES, _RESULT_BYTES // tile_bytes))

@@ -56,6 +56,12 @@ def once(tree: T) -> T:
     return jax.tree.map(lambda array: array / lax.stop_gradient(one), tree)
 
 
+def once_linear(tree: T) -> T:
+    """The same for tangents, in a form that JAX can transpose."""
+    one = lax.optimization_barrier(np.float64(1))
+    return jax.tree.map(lambda array: array / one, tree)
+
+
 def walk(body: Callable[[T, Any], T], state: T, table: Any, first: Any, stop: Any, direction: int = 1) -> T:
     """`state = body(state, table[i])` for i in range(first, stop, direction).
 
@@ -77,11 +83,12 @@ def one_kernel(function: Callable[..., T], *args: Any) -> T:
     """
     vectors, unravels = zip(*map(_ravel, args), strict=True)
 
-    def kernel(vectors: Any) -> T:
-        return function(*(unravel(vector) for unravel, vector in zip(unravels, vectors, strict=True)))
+    def kernel(vectors: Any) -> tuple[T, Any]:
+        # XLA would try to share a lone large result among threads, and fail. It leaves a tuple alone.
+        return function(*(unravel(vector) for unravel, vector in zip(unravels, vectors, strict=True))), jnp.zeros(1)
 
-    result = jax.jit(kernel)(jax.tree.map(lax.optimization_barrier, vectors))
-    return set_xla_metadata(result, xla_cpu_small_call="true", inlineable="false")
+    results = jax.jit(kernel)(jax.tree.map(lax.optimization_barrier, vectors))
+    return lax.optimization_barrier(set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false"))[0]
 
 
 def _ravel(tree: Any) -> tuple[list[Any], Callable[[list[Any]], Any]]:

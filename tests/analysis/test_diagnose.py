@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
 import dense
 import diagnose_trials
 import paper
 import pbtl
 from conftest import BASELINE, EXAMPLES, HEAD, ROOT, read_csv, two_port
+from pbtl.analysis.measure.peaks import summits, width_at
 
 
 def test_the_baseline(cli, baseline):
@@ -84,3 +86,12 @@ def test_masks_give_the_worst_margin_and_its_place(cli, write):
 
 def test_the_docs_table_of_the_paper_is_current():
     assert paper.table() in (ROOT / "docs" / "how-it-works" / "paper.md").read_text("utf-8")
+
+
+def test_peaks_against_scipy():
+    y = np.random.default_rng(0).normal(size=500).cumsum().round(1)
+    places, found = find_peaks(y, prominence=0.75, width=0)
+    ours = summits(y, 0.75)
+    np.testing.assert_allclose(ours, np.column_stack([places, found["prominences"]]))
+    widths = [width_at(np.arange(500), y, place, y[place] - rise / 2) for place, rise in ours]
+    np.testing.assert_allclose(widths, found["widths"])

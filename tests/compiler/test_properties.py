@@ -30,7 +30,10 @@ STARTS = {
     "pbtl": [{"length": 2e-3, "z0": 60}, {"delay": 1e-11, "z0": 60}],
     "open_stub": [{"length": 2e-3, "z0": 60}, {"segments": [SEGMENT], "z0": 60}],
     "short_stub": [{"delay": 1e-11, "z0": 60}],
-    "ground_cavity": [{"short_a": [SEGMENT], "segments": [SEGMENT], "short_b": [SEGMENT], "z0": 60}],
+    "ground_cavity": [
+        {"short_a": [SEGMENT], "segments": [SEGMENT], "short_b": [SEGMENT], "z0": 60},
+        {"via_a": 1e-10, "segments": [SEGMENT], "via_b": 2e-10, "z0": 60},
+    ],
     "rlgc": [{"l": 3e-7, "c": 1e-10}, {"table": [[1e8, 5, 3e-7, 0.01, 1e-10], [1e10, 9, 3e-7, 0.02, 1e-10]]}],
     "package_line": [{}, {"table": [[1e8, 0.01], [1e10, 0.02]]}],
     "coupled_pair": [{}, {"er": 3, "er_odd": 2.5}],

@@ -33,14 +33,14 @@ def test_the_slope_at_a_loop_of_shorts(mode):
     assert quick_jit(mode(lambda t: model.s({"t": t})[0, 1, 0].imag))(0.0) == pytest.approx(-np.pi * 1e7, rel=1e-4)
 
 
-def test_a_slope_that_is_not_finite_stops_a_fit():
+def test_a_slope_that_is_not_finite_is_never_taken_as_flat():
     line = {"type": "pbtl", "nodes": ["a", "b"], "delay": "20 ps", "z0": "50 + sqrt(x - x)"}
     ports = [{"node": node, "z0": 50} for node in "ab"]
     params = {"x": {"value": 1, "min": 0.5, "max": 2}}
     grid = {"start": 1e9, "stop": 9e9, "points": 9}
     model = pbtl.compile({"frequency": grid, "params": params, "ports": ports, "elements": [line]})
-    with pytest.raises(pbtl.InputError, match="no finite derivative"):
-        pbtl.fit(model, pbtl.Network(model.frequency, 0.9 * model.s(), 50))
+    with pytest.raises(pbtl.InputError, match="derivative of the circuit is not finite"):
+        pbtl.optimize(model, minimize="irl_db")
 
 
 def test_float64_turned_off_later():

@@ -121,7 +121,7 @@ def test_compiled_code_is_cached_on_disk(tmp_path):
     runs = [
         subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True) for _ in "12"
     ]
-    assert ["cache hit" in run.stderr.lower() for run in runs] == [False, True]
+    assert ["tracing" in run.stderr.lower() for run in runs] == [True, False]
     assert runs[0].stdout == runs[1].stdout
 
 
