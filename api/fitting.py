@@ -19,8 +19,8 @@ from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
 from .analysis.options import Quantity, positive
 from .analysis.sweep.study import Recipe, Study
-from .compiler.base.faults import recorded_warnings
-from .compiler.base.units import RESISTANCE
+from .compiler.base.faults import option, recorded_warnings, silenced, warn
+from .compiler.base.units import FREQUENCY, RESISTANCE, show
 from .compiler.flat.circuit import Circuit
 from .compiler.flat.settings import PortKey
 from .formats.circuits.rewrite import rewrite, rewritten_name
@@ -28,6 +28,7 @@ from .formats.output import Output
 from .formats.report.fit import fit_report, optimize_report
 from .formats.terminal import table
 from .formats.wording import FIT_HEADER, channel_text, comparison_rows, fitted_rows, margin_rows, moved_rows, rmse_text
+from .growing import MOST_PARTS, Grown, from_first_guess, grown
 from .inputs import Names, View, files_among, listed, open_model, open_references
 from .model import Model
 from .result import PathLike, Result
@@ -48,6 +49,8 @@ class FitResult(Result, fitting.FitResult):
     """
 
     inputs: tuple[Path, ...] = field(default=(), repr=False)
+    added: Sequence[str] = ()  # by `grow`
+    advice: str = ""  # for a poor fit
     _command = "fit"
 
     @property
@@ -59,10 +62,13 @@ class FitResult(Result, fitting.FitResult):
         return self.quality != "poor"
 
     def summary(self) -> dict[str, Any]:
-        return fitting.FitResult.summary(self)
+        return {**fitting.FitResult.summary(self), "added": list(self.added), "advice": self.advice}
+
+    def _growth(self) -> list[str]:
+        return [*(f"Added {part}." for part in self.added), *filter(None, [self.advice])]
 
     def report(self) -> str:
-        return fit_report(self, self.warnings)
+        return fit_report(self, self.warnings, self._growth())
 
     def _write(self, output: Output) -> None:
         output.text(rewritten_name(self.circuit, "fitted"), _new_text(self, output.folder))
@@ -75,7 +81,7 @@ class FitResult(Result, fitting.FitResult):
         for item in self.comparisons:
             ports = f"ports {', '.join(item.target.port_names)}, against {reference_text(item.target.z0)}"
             lines.append(f"{item.target.name} ({ports}): RMSE of {', '.join(map(' '.join, rmse_text(item.rmse_db())))}")
-        return lines
+        return [*lines, *self._growth()]
 
 
 def fit(
@@ -100,6 +106,7 @@ def fit(
     folder: PathLike | None = None,
     progress: Callable[[int], None] = lambda done: None,
     device: str | None = None,
+    grow: bool = False,
 ) -> FitResult:
     """Fit a circuit's free params to one reference, or to a list that shares them.
 
@@ -107,6 +114,8 @@ def fit(
     "magnitude" or "db". `entries`, `weights` and `bands` choose what counts, as in ["S21"], {"fext": 5} and
     ["1GHz:8GHz"]. A reference may be a tuple with its own settings: params, or `pairs` and `ports`. Data is
     renormalised to the circuit's ports, or both are to `z0`. A `folder` is checked first, and takes the result.
+
+    With `grow`, parts are added while each pays. Without it, a poor fit's `advice` names the one that would help most.
 
     >>> data = pbtl.compile("examples/starter.yaml").network({"stub": "1.3 mm"})
     >>> round(pbtl.fit("examples/starter.yaml", data, only=["stub"]).params["stub"] * 1e3, 4)
@@ -136,11 +145,36 @@ def fit(
             seed=seed,
         )
         data = [Reference(cast(Network, item.channel), item.values) for item in opened]
-        found = fitting.run_fit(model, data, options, progress)
-    result = replace(FitResult(**vars(found)), warnings=warnings, inputs=inputs)
+        added, advice = [], ""
+        if grow:
+            with silenced():
+                found = fitting.run_fit(model, data, options, progress)
+            first = found
+            for step in grown(found, data, device, MOST_PARTS):
+                found = step.fit
+                added.append(step.part)
+            found = from_first_guess(found, first)
+            for note in found.warnings:
+                warn(note)
+        else:
+            found = fitting.run_fit(model, data, options, progress)
+        if found.quality == "poor":
+            advice = _advice(found, None if grow else next(grown(found, data, device, 1), None))
+    result = replace(FitResult(**vars(found)), warnings=warnings, inputs=inputs, added=added, advice=advice)
     if folder is not None:
         result.save(folder)
     return result
+
+
+def _advice(found: fitting.FitResult, better: Grown | None) -> str:
+    holds = min(overlay.holds_to() for overlay in found.comparisons)
+    reach = f"up to {show(holds, FREQUENCY, 3)}" if holds else "at no frequency from the lowest up"
+    if better is None:
+        return f"The fit is good {reach}. No single part would help much: try `pbtl synthesize` on the data."
+    return (
+        f"The fit is good {reach}. What would help most is {better.part}, "
+        f"for an error of {better.fit.rms:.2g}: {option('grow')} adds it."
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,11 +84,13 @@ class SynthesisResult(Result):
             "warnings": self.warnings,
         }
 
-    def _verdicts(self) -> list[str]:
+    @property
+    def verdicts(self) -> list[str]:
+        """How well it matches, how far it holds, and what is in doubt."""
         return _verdicts(self._found, self._overlay, self.quality)
 
     def report(self) -> str:
-        return synthesis_report(self._found, self.model, self._overlay, self.quality, self._verdicts(), self.warnings)
+        return synthesis_report(self._found, self.model, self._overlay, self.quality, self.verdicts, self.warnings)
 
     def _write(self, output: Output) -> None:
         output.text("circuit.yaml", self.text)
@@ -100,7 +102,7 @@ class SynthesisResult(Result):
         return [
             f"{self.name}: {channel_text(self.data)}",
             *table(part_rows(self._found, self.model.circuit), PART_HEADER),
-            *self._verdicts(),
+            *self.verdicts,
             f"RMSE of {', '.join(map(' '.join, rmse_text(self._overlay.rmse_db())))}.",
             "Error by number of parts: " + ", ".join(f"{row['parts']}: {row['error']:.2g}" for row in steps),
         ]

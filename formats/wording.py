@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 _OPEN_OHMS = 1e5  # past this, a TDR shows only how near to one its ρ came
 
 
+def short_name(name: str) -> str:
+    """A field solver's port names can be longer than a plot is wide. They differ at their ends."""
+    return name if len(name) <= 18 else f"{name[:7]}…{name[-9:]}"
+
+
 def metric_value(name: str, value: float) -> str:
     metric = METRICS[name]
     if metric.unit == "ohm" and value > _OPEN_OHMS:
@@ -162,6 +167,18 @@ def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
             (str(number), *figures, f"{r.kind}, order {r.order}", f"{r.cause} ({min(r.share, 1):.0%})", "".join(moves))
         )
     return rows
+
+
+REMEDY_HEADER = ("Cause", "Place", "To move it out of the band")
+
+
+def remedy_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
+    start = short_name(diagnosis.results.channel.port_names[diagnosis.results.meter.near])
+    rows = (
+        (r.cause, "" if r.place_s is None else f"{show(r.place_s, TIME, 3)} from {start}", r.remedy)
+        for r in diagnosis.resonances
+    )
+    return list(dict.fromkeys(rows))
 
 
 def echo_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:

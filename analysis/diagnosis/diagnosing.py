@@ -12,6 +12,7 @@ from ..measure.metrics import Conditions
 from ..measure.results import Results, measure_channel
 from ..topology.routes import ends, route
 from .echoes import Echo, find_echoes
+from .remedies import with_remedies
 from .resonances import Resonance, branches_of, find_resonances
 from .voltages import VoltageMap, longest_route, voltage_map
 
@@ -55,5 +56,5 @@ class Diagnosis:
 def diagnose(simulation: Simulation, params: Params | None, conditions: Conditions) -> Diagnosis:
     values = simulation.design(params)
     result = measure_channel(simulation.channel(values), conditions, Mask())
-    resonances = find_resonances(simulation, values, result.meter)
+    resonances = with_remedies(find_resonances(simulation, values, result.meter), simulation, values, result.meter)
     return Diagnosis(resonances, find_echoes(simulation, values, result), values, result, simulation)

@@ -46,6 +46,8 @@ class Resonance:
     parts: dict[str, float]  # the largest shares
     seen_in: list[str]  # the first is where the figures were taken
     params: list[dict[str, Any]]  # those that move it, the strongest first
+    place_s: float | None = None  # the delay from the path's first port to the cause
+    remedy: str = ""  # the change that would move it out of the band
 
 
 @dataclass(frozen=True)

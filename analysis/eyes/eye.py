@@ -148,7 +148,7 @@ def _check_doubt(channel: Channel, entry: Index, signal: _Signal, f: np.ndarray,
     if 8 * level * spectrum[len(known) :].sum() / LENGTH > noticeable:
         other = _steady_state(signal, f, _continued(known, len(f), 0.05))
         top = show(f[len(known) - 1], FREQUENCY, 3)
-        doubts.append((abs(min(other.heights_v) - height), f"its band ends at {top}"))
+        doubts.append((1.5 * abs(min(other.heights_v) - height), f"its band ends at {top}"))
     every = slice(1, len(known), 1 + len(known) // 3000)
     for network in channel.sources:
         for row, column in (
@@ -158,6 +158,12 @@ def _check_doubt(channel: Channel, entry: Index, signal: _Signal, f: np.ndarray,
             # Symbols are ±1/2 of the swing, and both edges of the eye move.
             rms = np.sqrt(2 * np.mean(np.abs(errors) ** 2) * len(known) / LENGTH) / 2
             doubts.append((2 * SIGMAS * rms, f"the points of '{network.name}' are too far apart, or start too high"))
+            start = network.frequency[0]
+            if len(network.frequency) > 1 and start > 3 * np.median(np.diff(network.frequency)):
+                # However well echoes fit, the loss that has built up below the first point could have come at any rate.
+                open_loss = abs(1 - abs(network.s[0, row, column])) / 2
+                rms = signal.volts * np.sqrt(min(2 * start / signal.baud, 1)) / 2 * open_loss
+                doubts.append((3 * rms, f"'{network.name}' starts at {show(start, FREQUENCY, 3)}"))
     size, cause = max(doubts, default=(0.0, ""))
     if size > noticeable:
         rate = f"{signal.bits / 1e9:g} Gb/s"

@@ -25,7 +25,9 @@ def _terminal(sketch: Sketch, place: Place, kind: str, least: float) -> tuple[Sk
     """A tap or an inductor there: one that stands beside the place, or else a new one."""
     wanted, row = "l" if kind == "k" else "tap", sketch.conductors[place.conductor]
     beside = (
-        [] if place.share else [part for part in row[max(place.index - 1, 0) : place.index + 1] if part.kind == wanted]
+        []
+        if place.share
+        else [part for part in row[max(place.position - 1, 0) : place.position + 1] if part.kind == wanted]
     )
     if beside:
         return sketch, beside[0]

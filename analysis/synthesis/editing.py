@@ -16,7 +16,7 @@ class Place(NamedTuple):
     """Before the part `index` of a conductor, or a share of the way along it if it is a line."""
 
     conductor: int
-    index: int
+    position: int
     share: float = 0.0
 
 
@@ -24,18 +24,18 @@ def split(sketch: Sketch, place: Place) -> tuple[Sketch, int]:
     """With the line cut there, and the index of what follows the cut."""
     row = sketch.conductors[place.conductor]
     if not place.share:
-        return sketch, place.index
-    line, new = row[place.index], Part("line", sketch.next_number)
+        return sketch, place.position
+    line, new = row[place.position], Part("line", sketch.next_number)
     delay = sketch.values[line.strength]
-    if sketch.mirrored and place.index == len(row) - 1:
+    if sketch.mirrored and place.position == len(row) - 1:
         # The middle line's first piece stands on both sides of it.
         values = {line.strength: delay * place.share, new.strength: delay * max(1 - 2 * place.share, 0)}
     else:
         values = {line.strength: delay * place.share, new.strength: delay * (1 - place.share)}
     if (line.number, "tand") in sketch.values and not sketch.is_cavity(place.conductor):
         values[new.number, "tand"] = sketch.values[line.number, "tand"]
-    row = (*row[: place.index + 1], new, *row[place.index + 1 :])
-    return sketch.with_row(place.conductor, row).with_values(values), place.index + 1
+    row = (*row[: place.position + 1], new, *row[place.position + 1 :])
+    return sketch.with_row(place.conductor, row).with_values(values), place.position + 1
 
 
 def inserted(sketch: Sketch, place: Place, kind: str, values: Mapping[str, float]) -> tuple[Sketch, Part]:

@@ -15,13 +15,13 @@ from .coupling import crosstalk_peaks
 from .refining import Refiner
 from .samples import Samples, samples_of
 from .search import PRICE, Goal, Search, Stop, size_of
-from .sketch import MEDIUM, Lane, Part, Sketch
+from .sketch import MEDIUM, Key, Lane, Part, Sketch
 from .solving import Solution
 from .starting import first_sketch, paths_of, peeled, twin_of
 
 SECONDS = 50.0
 _WORK_IN_SECOND = 1.2e7  # so low that a slow machine finishes its work before its time
-_PATHS_SHARE = 0.3
+_PATHS_SHARE, _DEEPENING_SHARE = 0.3, 0.1
 _MOST_VALUES, _MORE_FOR_A_PATH = 60, 40
 _CROSSTALK_LEAD = 5.0
 _REBUILDS = 10
@@ -93,6 +93,7 @@ class Finder:
         else:
             del routes[-1]
         end = self._refiner.work + share * (self._budget - self._refiner.work)
+        floor = max(1.3 * whole.noise, 1e-3 * goal.cost)
         for number, route in enumerate(routes):
 
             def step(route: Callable[[], Solution] = route) -> None:
@@ -100,9 +101,11 @@ class Finder:
 
             left = (end - self._refiner.work) / max(self._budget - self._refiner.work, 1)
             self._attempt(step, left * (0.4 if alone else 0.6))
-            if search.leader.cost <= max(1.3 * whole.noise, 1e-3 * goal.cost) or self._stopped:
+            if alone and floor < search.leader.cost <= goal.cost:
+                self._attempt(lambda: search.deepen(floor), _DEEPENING_SHARE)
+            if search.leader.cost <= floor or self._stopped:
                 return search
-            if search.leader.cost <= goal.cost and number:
+            if search.leader.cost <= goal.cost and number and not alone:
                 return search
         left = (end - self._refiner.work) / max(self._budget - self._refiner.work, 1)
         self._attempt(lambda: search.rebuild(_REBUILDS), left)
@@ -195,7 +198,7 @@ def _rescaled(sketch: Sketch, z: float) -> Sketch:
 
 def _side_by_side(sketches: list[Sketch], paths: list[tuple[int, ...]]) -> Sketch:
     """With one sketch, every path is a use of it. The paths share the first one's material."""
-    conductors, values, first = [], {}, 0
+    conductors, values, first = [], dict[Key, float](), 0
     for sketch in reversed(sketches):
         conductors.append(tuple(Part(kind, number + first) for kind, number in sketch.conductors[0]))
         values |= {

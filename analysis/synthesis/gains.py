@@ -83,7 +83,7 @@ def stations(solution: Solution, index: int, spacing: float = _SPACING) -> Stati
             delays.append(sketch.delay_of(row[:n]) + share * delay)
             angles.append(solution.medium.gamma(section.keys[1]) * share * delay)
             impedances.append(section.z)
-    starts, z = [place.index for place in places], np.array(impedances)[:, None, None]
+    starts, z = [place.position for place in places], np.array(impedances)[:, None, None]
     grow = np.exp(np.array(angles))[:, None]
     cosh, sinh = (grow + 1 / grow) / 2, (grow - 1 / grow) / 2
 

@@ -70,7 +70,7 @@ def _steps(gains: Gains, stations: Stations) -> Iterator[Proposal]:
         ends = solution.both_ways(solution.states[lane][:, 0], solution.states[lane][:, 1]) / 2
         here = solution.both_ways(states[usable, 0], states[usable, 1]) / 2
         for slope, start, i in zip(slopes, here, usable, strict=True):
-            n = stations.places[i].index
+            n = stations.places[i].position
             slope += start - ends[n + 1]
             for later in range(n + 1, len(row)):
                 if row[later].kind == "line" and sections[later].keys[0] == sections[n].keys[0]:
@@ -79,7 +79,7 @@ def _steps(gains: Gains, stations: Stations) -> Iterator[Proposal]:
     for best in best_apart(gain, stations.delays[usable], 3):
         place = stations.places[usable[best]]
         yield Proposal(
-            gain[best], 2 if place.share else 1, "step", partial(_with_step, sketch, place, sections[place.index].z)
+            gain[best], 2 if place.share else 1, "step", partial(_with_step, sketch, place, sections[place.position].z)
         )
 
 

@@ -167,6 +167,10 @@ class Search:
             current, seen[size_of(simpler.sketch)] = simpler, simpler.cost
         return current
 
+    def deepen(self, floor: float) -> None:
+        """A wrong structure can meet the goal. Growing past it brings the right parts, and the wrong ones then go."""
+        self.shrink(self.climb(self.leader.sketch, enough=floor, patience=2))
+
     def widening(self, sketch: Sketch, first: float) -> Solution:
         """From a narrow band, where no phase can be a turn out, to the whole."""
         top = first
@@ -174,6 +178,7 @@ class Search:
             narrow = self.samples.up_to(top)
             share = float((narrow.weight**2).sum() / (self.samples.weight**2).sum())
             sketch = self.climb(sketch, narrow, max(self.goal.cost, 0.025**2) * share, 1).sketch
+            self._record(self._refiner.solve(sketch, self.samples))
             top *= 1.5
         return self.climb(sketch)
 

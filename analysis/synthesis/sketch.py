@@ -91,7 +91,7 @@ class Sketch:
 
     @cached_property
     def next_number(self) -> int:
-        return 1 + max(item.number for item in (*self.parts, *self.couplings))
+        return 1 + max([*(part.number for part in self.parts), *(coupling.number for coupling in self.couplings)])
 
     def is_cavity(self, conductor: int) -> bool:
         return not next(lane for lane in self.lanes if lane.conductor == conductor).ports

@@ -4,11 +4,27 @@ import pbtl
 
 from . import flags
 from .console import running
+from .progress import Progress
 
 
 def command(
-    file: flags.CircuitFile, *, out: flags.Out = None, design: flags.Design, edge: flags.Edge, json: flags.Json = False
+    file: flags.ChannelFile,
+    *,
+    out: flags.Out = None,
+    design: flags.Design,
+    edge: flags.Edge,
+    view: flags.View,
+    json: flags.Json = False,
 ) -> None:
-    """Name the part behind each resonance and TDR feature, and write diagnosis.json and report.html."""
+    """Name the part behind each resonance and TDR feature, and write diagnosis.json and report.html.
+
+    A Touchstone file is synthesised first, and its circuit is written too.
+    """
     with running(json) as console:
-        console.show(pbtl.diagnose(file, **flags.keywords(design, edge)), out)
+        with Progress("percent of the search", 100) as progress:
+            result = pbtl.diagnose(
+                file,
+                progress=lambda done, parts, error: progress(int(100 * done)),
+                **flags.keywords(design, edge, view),
+            )
+        console.show(result, out)

@@ -143,6 +143,17 @@ def recorded_warnings() -> Iterator[list[str]]:
         _records.reset(token)
 
 
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For trials whose results may be thrown away: their warnings are neither issued nor recorded."""
+    token = _records.set(())
+    try:
+        with warnings.catch_warnings(action="ignore", category=PbtlWarning):
+            yield
+    finally:
+        _records.reset(token)
+
+
 def _as_keyword(name: str, value: str) -> str:
     return f'`{name}="{value}"`' if value else f"`{name}`"
 

@@ -4,27 +4,27 @@ STUB = 1.0  # of the pad on board A, past the contact
 BOARD, ER_BOARD = 0.2, 3.5
 ER_HOUSING, TAND_HOUSING = 2.6, 0.01  # at 20 GHz; the solver takes it as a fixed conductivity
 WIDTH, PIN_WIDTH, PITCH = 0.4, 0.2, 0.6
-PIN_LOW, PIN_HIGH, PIN_END, POST = 0.6, 0.8, 8.0, 0.2
+PIN_LOW, PIN_THICKNESS, PIN_END, POST = 0.6, 0.2, 8.0, 0.2
 FEED = 1.5
 PAIRS = ((-2 * PITCH, -PITCH), (2 * PITCH, PITCH))  # the outer conductor first, so the pairs are mirror images
 
 
-def connector_boxes(stub=STUB):
+def connector_boxes(stub=STUB, pin_low=PIN_LOW, pin_end=PIN_END):
     """(material, corner, opposite corner) for every solid. Later ones win where they overlap."""
-    edge, side = 3 * PITCH + WIDTH / 2, 2.4
+    edge, side, pin_high = 3 * PITCH + WIDTH / 2, 2.4, pin_low + PIN_THICKNESS
     boxes = [
-        ("housing", (-0.2, -edge, 0), (PIN_END + 0.2, edge, 1.1)),
+        ("housing", (-0.2, -edge, 0), (pin_end + 0.2, edge, 1.1)),
         ("board", (-FEED - 0.3, -side, 0), (2.0, side, BOARD)),
-        ("board", (PIN_END - 0.6, -side, 0), (PIN_END + FEED + 0.3, side, BOARD)),
+        ("board", (pin_end - 0.6, -side, 0), (pin_end + FEED + 0.3, side, BOARD)),
     ]
     for y in (0, *PAIRS[0], *PAIRS[1]):
         # The shared ground pin at y = 0 goes down to the plane through a via at each end, and nowhere else.
         kind, foot, left, right = "signal" if y else "ground", BOARD if y else 0, y - PIN_WIDTH / 2, y + PIN_WIDTH / 2
-        boxes.append((kind, (0, left, PIN_LOW), (PIN_END, right, PIN_HIGH)))
-        boxes += [(kind, (x, left, foot), (x + POST, right, PIN_LOW)) for x in (0, PIN_END - POST)]
+        boxes.append((kind, (0, left, pin_low), (pin_end, right, pin_high)))
+        boxes += [(kind, (x, left, foot), (x + POST, right, pin_low)) for x in (0, pin_end - POST)]
         if y:
             left, right = y - WIDTH / 2, y + WIDTH / 2
             boxes.append((kind, (-FEED, left, BOARD), (POST + stub, right, BOARD)))
-            boxes.append((kind, (PIN_END - POST, left, BOARD), (PIN_END + FEED, right, BOARD)))
+            boxes.append((kind, (pin_end - POST, left, BOARD), (pin_end + FEED, right, BOARD)))
     # The outer grounds are blades that touch the plane all along, so they do not resonate.
-    return boxes + [("ground", (0, y, 0), (PIN_END, y + WIDTH, PIN_HIGH)) for y in (-edge, edge - WIDTH)]
+    return boxes + [("ground", (0, y, 0), (pin_end, y + WIDTH, pin_high)) for y in (-edge, edge - WIDTH)]

@@ -6,6 +6,7 @@ This regenerates the reference files beside it; nothing else in pbtl needs it. O
     /usr/bin/python3 solve.py check                     # a plain line and stub, against closed forms
     /usr/bin/python3 solve.py reference                 # reference.s4p
     /usr/bin/python3 solve.py stub 0.8                  # stub_0.8mm.csv
+    /usr/bin/python3 solve.py changed                   # changed.s4p
 """
 
 import os
@@ -16,7 +17,19 @@ from pathlib import Path
 
 import numpy as np
 
-from geometry import BOARD, ER_BOARD, ER_HOUSING, FEED, PAIRS, PIN_END, STUB, TAND_HOUSING, WIDTH, connector_boxes
+from geometry import (
+    BOARD,
+    ER_BOARD,
+    ER_HOUSING,
+    FEED,
+    PAIRS,
+    PIN_END,
+    PIN_LOW,
+    STUB,
+    TAND_HOUSING,
+    WIDTH,
+    connector_boxes,
+)
 
 # Debian's bindings still use names that NumPy has dropped.
 np.float, np.int, np.complex = float, int, complex
@@ -27,6 +40,7 @@ from openEMS import openEMS  # noqa: E402
 HERE = Path(__file__).resolve().parent
 FREQUENCY = np.arange(2, 1001) * 50e6
 CELL = 0.1
+CHANGED = {"stub": 1.2, "er_housing": 3.1, "pin_low": 0.5, "pin_end": 6.8}
 Z_PORT = 42.5  # each conductor to ground, so 85 ohm across a pair
 C0, EPSILON0 = 299792458.0, 8.8541878e-12
 
@@ -38,7 +52,7 @@ def mesh_lines(low, high, margins=(True, True)):
     return np.round([*(low - growth[::-1])[: 7 * margins[0]], *inner, *(high + growth)[: 7 * margins[1]]], 6)
 
 
-def solve(boxes, lines, boundaries, ports, drive):
+def solve(boxes, lines, boundaries, ports, drive, er_housing=ER_HOUSING):
     """The waves into and out of `ports`, each (x, y, height), with `drive` volts on each."""
     # About 9 ns. A static field stays behind, so the solver's own test on the energy would never end the run.
     solver = openEMS(NrTS=48_000, EndCriteria=1e-8)
@@ -50,9 +64,9 @@ def solve(boxes, lines, boundaries, ports, drive):
     grid.SetDeltaUnit(1e-3)
     for axis, positions in zip("xyz", lines, strict=True):
         grid.SetLines(axis, positions)
-    loss = 2 * np.pi * 20e9 * EPSILON0 * ER_HOUSING * TAND_HOUSING
+    loss = 2 * np.pi * 20e9 * EPSILON0 * er_housing * TAND_HOUSING
     materials = {
-        "housing": structure.AddMaterial("housing", epsilon=ER_HOUSING, kappa=loss),
+        "housing": structure.AddMaterial("housing", epsilon=er_housing, kappa=loss),
         "board": structure.AddMaterial("board", epsilon=ER_BOARD),
         "signal": structure.AddMetal("signal"),
         "ground": structure.AddMetal("ground"),
@@ -78,17 +92,18 @@ def solve(boxes, lines, boundaries, ports, drive):
     return np.array([probe.uf_inc for probe in probes]), np.array([probe.uf_ref for probe in probes])
 
 
-def connector_waves(port, stub=STUB):
+def connector_waves(port, stub=STUB, er_housing=ER_HOUSING, pin_low=PIN_LOW, pin_end=PIN_END):
     """The differential waves in and out, with `port` driven. From 0: pair 1 at A and at B, then pair 2 likewise."""
-    ports = [(x, y, BOARD) for pair in PAIRS for x in (-FEED, PIN_END + FEED) for y in pair]
+    ports = [(x, y, BOARD) for pair in PAIRS for x in (-FEED, pin_end + FEED) for y in pair]
     drive = [(1, -1)[i % 2] * (i // 2 == port) for i in range(8)]
-    lines = mesh_lines(-FEED - 0.3, PIN_END + FEED + 0.3), mesh_lines(-2.4, 2.4), mesh_lines(0, 1.1, (False, True))
-    into, out = solve(connector_boxes(stub), lines, ["MUR"] * 4 + ["PEC", "MUR"], ports, drive)
+    lines = mesh_lines(-FEED - 0.3, pin_end + FEED + 0.3), mesh_lines(-2.4, 2.4), mesh_lines(0, 1.1, (False, True))
+    boxes = connector_boxes(stub, pin_low, pin_end)
+    into, out = solve(boxes, lines, ["MUR"] * 4 + ["PEC", "MUR"], ports, drive, er_housing)
     return np.array([into[0::2] - into[1::2], out[0::2] - out[1::2]]).transpose(0, 2, 1)
 
 
-def write_reference():
-    first, second = connector_waves(0), connector_waves(1)
+def write_reference(name="reference", **changes):
+    first, second = connector_waves(0, **changes), connector_waves(1, **changes)
     # The other two columns follow from the mirror symmetry.
     into, out = np.stack([first, second, first[..., [2, 3, 0, 1]], second[..., [2, 3, 0, 1]]], axis=-1)
     # A lumped port reflects a little, so every port has a wave going in.
@@ -96,7 +111,7 @@ def write_reference():
     names = "".join(f"Port[{i}] = {name}\n! " for i, name in enumerate(("tx1_aic", "tx1_bb", "tx2_aic", "tx2_bb"), 1))
     header = f"! A GSSG connector solved with openEMS by solve.py; differential mode only.\n! {names}\n# Hz S RI R 85"
     table = np.column_stack([FREQUENCY, s.reshape(len(s), -1).view(float)])
-    np.savetxt(HERE / "reference.s4p", table, "%.6g" + "\n".join([" %.6e" * 8] * 4), header=header, comments="")
+    np.savetxt(HERE / f"{name}.s4p", table, "%.6g" + "\n".join([" %.6e" * 8] * 4), header=header, comments="")
 
 
 def write_stub(stub):
@@ -126,4 +141,9 @@ def check():
 
 
 if __name__ == "__main__":
-    {"check": check, "reference": write_reference, "stub": lambda mm: write_stub(float(mm))}[sys.argv[1]](*sys.argv[2:])
+    {
+        "check": check,
+        "reference": write_reference,
+        "changed": lambda: write_reference("changed", **CHANGED),
+        "stub": lambda mm: write_stub(float(mm)),
+    }[sys.argv[1]](*sys.argv[2:])

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -185,12 +186,20 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
     yield from (*_elements(document.get("elements", []), ""), ".end")
 
 
-def convert(circuit: Circuit, to_netlist: bool, folder: Path) -> str:
-    """The text of a checked circuit in either language, to be written in `folder`."""
+def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> dict[str, Any]:
+    """A checked circuit as plain data in which every value is text. Files are named from `folder`."""
     tree = Loader(Faults()).load(circuit.source)
     plain = _Plain(tree, folder, to_netlist).of(tree, "", tree.map("params").entries)
     # An empty material is still a name that elements may use.
     plain["materials"] = {name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries}
     order = ("description", "frequency", "fitted_band", "params", "materials", "ports", "subcircuits", "elements")
-    document = {"format": 1, "name": circuit.name, **{key: plain[key] for key in order if key in plain}}
-    return "\n".join(_netlist(document)) + "\n" if to_netlist else to_yaml(document)
+    return {"format": 1, "name": circuit.name, **{key: plain[key] for key in order if key in plain}}
+
+
+def document_text(document: dict[str, Any], to_netlist: bool) -> str:
+    return "\n".join(_netlist(deepcopy(document))) + "\n" if to_netlist else to_yaml(document)
+
+
+def convert(circuit: Circuit, to_netlist: bool, folder: Path) -> str:
+    """The text of a checked circuit in either language, to be written in `folder`."""
+    return document_text(plain_document(circuit, folder, to_netlist), to_netlist)

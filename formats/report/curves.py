@@ -9,6 +9,7 @@ import numpy as np
 
 from ...analysis.channels.paths import entry_kinds, entry_name, through_partners
 from ...runtime.irl import decibels
+from ..wording import short_name
 from .page import Figure
 
 _MOST_POINTS = 8000
@@ -22,11 +23,6 @@ class PlottedEntry:
     row: int
     column: int
     label: str
-
-
-def short_name(name: str) -> str:
-    """A field solver's port names can be longer than a plot is wide. They differ at their ends."""
-    return name if len(name) <= 18 else f"{name[:7]}…{name[-9:]}"
 
 
 def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[PlottedEntry]:

@@ -9,7 +9,7 @@ import numpy as np
 from ...analysis.diagnosis.diagnosing import Diagnosis
 from ...analysis.measure.mask import read_entry
 from ...runtime.irl import decibels
-from ..wording import ECHO_HEADER, RESONANCE_HEADER, echo_rows, resonance_rows
+from ..wording import ECHO_HEADER, REMEDY_HEADER, RESONANCE_HEADER, echo_rows, remedy_rows, resonance_rows
 from .drawing import draw_circuit
 from .page import Figure, Page
 from .run import channel_figures
@@ -28,6 +28,7 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     )
     page.heading("Resonances")
     page.table(RESONANCE_HEADER, resonance_rows(diagnosis))
+    page.table(REMEDY_HEADER, remedy_rows(diagnosis))
     if not numbered:
         page.notes(["No resonance stands out in this band."], "good")
 

@@ -15,9 +15,9 @@ from ...analysis.fit.quality import Overlay
 from ...analysis.options import edge_grid
 from ...analysis.sampled.resampling import Curve
 from ...compiler.base.units import FREQUENCY, TIME, show
-from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text
+from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text, short_name
 from .compare import add_comparison
-from .curves import db_curve, db_figure, entries, short_name, tdr_figure, thinned
+from .curves import db_curve, db_figure, entries, tdr_figure, thinned
 from .masks import add_margins
 from .page import COLOURS, Figure, Page
 
@@ -70,9 +70,11 @@ def _tdr_overlays(
     return figures
 
 
-def fit_report(result: FitResult, warnings: Sequence[str]) -> str:
+def fit_report(result: FitResult, warnings: Sequence[str], remarks: Sequence[str] = ()) -> str:
     page = Page(result.circuit.name, f"A fit of {len(result.params)} params, matching {result.options.match} values")
-    page.notes([f"The fit is {result.quality}."], {"good": "good", "poor": "bad"}.get(result.quality, ""))
+    page.notes(
+        [" ".join([f"The fit is {result.quality}.", *remarks])], {"good": "good", "poor": "bad"}.get(result.quality, "")
+    )
     page.notes(warnings)
     page.table(FIT_HEADER, fitted_rows(result))
     for comparison in result.comparisons:

@@ -1,0 +1,52 @@
+"""Where each resonance's cause sits, and the change that would move it above the band."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ...compiler.base.units import counted
+from ..channels.simulation import Simulation
+from ..measure.metrics import Meter
+from ..topology.routes import arrivals, through_mutuals
+from .resonances import Resonance, branches_of
+
+_CLEARANCE = 1.05
+_LEADING = 0.7  # the slope of a param that moves a resonance nearly by itself
+
+
+def with_remedies(
+    resonances: Sequence[Resonance], simulation: Simulation, values: Mapping[str, float], meter: Meter
+) -> list[Resonance]:
+    circuit, found = simulation.circuit, []
+    joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
+    coupled = arrivals(simulation.timing.delays(values), circuit.ports[meter.near].node, joined)
+    direct = simulation.timing.along(meter.near, meter.far, values)
+    for resonance in resonances:
+        nodes = [node for branch in branches_of(circuit, {resonance.cause}) for node in branch.nodes]
+        reached = direct if any(node in direct for node in nodes) else coupled
+        place = min((reached[node].time for node in nodes if node in reached), default=None)
+        # A part's higher orders leave the band with its lowest.
+        lowest = next(r for r in resonances if (r.cause, r.kind) == (resonance.cause, resonance.kind))
+        remedy = _remedy(lowest, _CLEARANCE * meter.band[-1], simulation, values)
+        found.append(replace(resonance, place_s=place, remedy=remedy))
+    return found
+
+
+def _remedy(resonance: Resonance, wanted: float, simulation: Simulation, values: Mapping[str, float]) -> str:
+    """Frequency is taken to go on as a power of the cause's size, so each figure is an estimate."""
+    harmonic = 2 * resonance.order - 1 if "quarter" in resonance.kind else resonance.order
+    ratio = resonance.f_hz / harmonic / wanted
+    factor = ratio ** (1 / min(max(resonance.share, _LEADING), 1))
+    if "cavity" in resonance.kind:
+        ties = math.ceil(1 / factor) - 1
+        return f"ground it at {counted(ties, 'more point')}, evenly spaced, or shorten it to about {factor:.0%}"
+    for mover in resonance.params[:1]:
+        name, slope = mover["param"], mover["percent_per_percent"]
+        if abs(slope) >= _LEADING:
+            value = {**simulation.params, **values}[name] * ratio ** (-1 / slope)
+            return f"set {name} to about {simulation.circuit.params[name].show(value, 2)}"
+    if "lumped" in resonance.kind:
+        return f"cut the product of its L and C to about {ratio**2:.0%}"
+    return f"shorten it to about {factor:.0%}"
