@@ -17,9 +17,12 @@ from . import old_paths
 if TYPE_CHECKING:
     from .analysis.channels.mixed_mode import mixed_mode as mixed_mode
     from .analysis.channels.network import Network as Network
+    from .analysis.sections import CrossSection as CrossSection
     from .compiler.base.faults import Fault as Fault
     from .compiler.base.faults import InputError as InputError
     from .compiler.base.faults import PbtlWarning as PbtlWarning
+    from .cross_sections import SectionResult as SectionResult
+    from .cross_sections import section as section
     from .diagnosing import Diagnosis as Diagnosis
     from .diagnosing import diagnose as diagnose
     from .exchange import Conversion as Conversion
@@ -95,6 +98,9 @@ _HOMES = {
     "SpiceExport": ".exchange",
     "synthesize": ".synthesis",
     "SynthesisResult": ".synthesis",
+    "section": ".cross_sections",
+    "SectionResult": ".cross_sections",
+    "CrossSection": ".analysis.sections",
     "Result": ".result",
     "Network": ".analysis.channels.network",
     "mixed_mode": ".analysis.channels.mixed_mode",

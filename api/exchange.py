@@ -38,7 +38,10 @@ EXAMPLES = {
     "pcie5_baseline": ["pcie5_baseline.yaml", "pcie5_baseline.cir"],
     "pf220": ["pf220.yaml", "pcie5_baseline.yaml"],
     "pf221": ["pf221.yaml", "pf220.yaml", "pcie5_baseline.yaml"],
-    "fullwave": ["fullwave/guess.yaml", "fullwave/fitted.yaml", "fullwave/reference.s4p"],
+    "fullwave": [
+        f"fullwave/{name}" for name in ("drawn.yaml", "calibrated.yaml", "guess.yaml", "fitted.yaml", "reference.s4p")
+    ],
+    "traces": ["traces.yaml"],
     "masks": ["irl_mask.yaml", "illustrative_mask.yaml"],
 }
 _SCHEMAS = ("circuit", "mask")
@@ -196,7 +199,7 @@ def export_spice(
 def copy_example(example: str = "starter", folder: PathLike = ".", *, force: bool = False) -> list[str]:
     """Copy an example with the files that it needs, and give their paths. An edited file is replaced only by `force`.
 
-    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave" and "masks".
+    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces" and "masks".
 
     >>> [path] = pbtl.copy_example("starter", "mine")
     >>> pbtl.check(path)

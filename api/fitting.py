@@ -123,8 +123,8 @@ def fit(
     """
     with recorded_warnings() as warnings:
         model = open_model(circuit, device)
-        if z0 is not None:
-            against = model.circuit.with_port_impedance(positive(z0, RESISTANCE, "z0"))
+        if ohms := None if z0 is None else positive(z0, RESISTANCE, "z0"):
+            against = model.circuit.with_port_impedance(ohms)
             model = Model(against, model.networks, model.device_name, model.method)
         items = references if isinstance(references, list) else [references]
         opened = open_references(items, View(pairs, ports), model.circuit.params)
@@ -150,7 +150,7 @@ def fit(
             with silenced():
                 found = fitting.run_fit(model, data, options, progress)
             first = found
-            for step in grown(found, data, device, MOST_PARTS):
+            for step in grown(found, data, device, ohms, MOST_PARTS):
                 found = step.fit
                 added.append(step.part)
             found = from_first_guess(found, first)
@@ -159,7 +159,7 @@ def fit(
         else:
             found = fitting.run_fit(model, data, options, progress)
         if found.quality == "poor":
-            advice = _advice(found, None if grow else next(grown(found, data, device, 1), None))
+            advice = _advice(found, None if grow else next(grown(found, data, device, ohms, 1), None))
     result = replace(FitResult(**vars(found)), warnings=warnings, inputs=inputs, added=added, advice=advice)
     if folder is not None:
         result.save(folder)

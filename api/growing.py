@@ -42,13 +42,15 @@ class Grown(NamedTuple):
     part: str  # in words
 
 
-def grown(fit: FitResult, data: Sequence[Reference], device: str | None, most: int) -> Iterator[Grown]:
-    """One part at a time, for as long as each pays."""
+def grown(
+    fit: FitResult, data: Sequence[Reference], device: str | None, z0: float | None, most: int
+) -> Iterator[Grown]:
+    """One part at a time, for as long as each pays. `z0` is what the fit renormalised its ports to."""
     for _ in range(most):
         if fit.rms < _ENOUGH:
             return
         with silenced():
-            best = min(_tries(fit, data, device), key=lambda item: item.fit.rms, default=None)
+            best = min(_tries(fit, data, device, z0), key=lambda item: item.fit.rms, default=None)
         if best is None or best.fit.rms > _PAYS * fit.rms:
             return
         fit = best.fit
@@ -63,11 +65,10 @@ def from_first_guess(last: FitResult, first: FitResult) -> FitResult:
     return replace(last, space=replace(last.space, first=values), comparisons=overlays)
 
 
-def _document(circuit: Circuit) -> dict[str, Any]:
+def _document(circuit: Circuit, z0: float | None) -> dict[str, Any]:
     document = plain_document(circuit, Path())
-    for record, port in zip(document["ports"], circuit.ports, strict=True):
-        if not port.z0.params:  # the fit may have renormalised it
-            record["z0"] = show(port.z0.value, RESISTANCE, 12)
+    for record in document["ports"] if z0 else ():
+        record["z0"] = f"{(z0 or 0) / (2 if 'pairs' in document else 1)!r} ohm"
     for name, record in document.get("params", {}).items():
         # A bare number takes its unit from its field, which a line that is cut in two no longer shows.
         param = circuit.params[name]
@@ -78,8 +79,8 @@ def _document(circuit: Circuit) -> dict[str, Any]:
     return document
 
 
-def _tries(fit: FitResult, data: Sequence[Reference], device: str | None) -> Iterator[Grown]:
-    document, netlist = _document(fit.circuit), is_netlist(fit.circuit.source.path)
+def _tries(fit: FitResult, data: Sequence[Reference], device: str | None, z0: float | None) -> Iterator[Grown]:
+    document, netlist = _document(fit.circuit, z0), is_netlist(fit.circuit.source.path)
     places = spots(document)
     places = places[:: 1 + len(places) // _MOST_SPOTS]
     if not places:

@@ -47,13 +47,13 @@ def _plain(value: Any, depth: int = 0) -> Any:
     raise InputError.about(f"a circuit cannot hold {value!r:.60}", "use numbers, text, lists and mappings")
 
 
-def load(path: PathLike | Mapping[str, Any] | Source) -> tuple[Circuit, list[Network]]:
+def load(path: PathLike | Mapping[str, Any] | Source, needs_ports: bool = True) -> tuple[Circuit, list[Network]]:
     if isinstance(path, Mapping):
         path = text_source(to_yaml(_plain(path)), "yaml", ".")
     if not isinstance(path, Source) and is_touchstone(path):
         remedy = "fit a circuit to it, or name it in a `touchstone` element"
         raise InputError.about(f"'{path}' is a Touchstone file, and this needs a circuit", remedy)
-    circuit = load_circuit(path)
+    circuit = load_circuit(path, needs_ports)
     for fault in circuit.warnings:
         warn(fault)
     faults, networks = Faults(), []

@@ -12,6 +12,8 @@ from .analysis.eyes.eye import Eye, eye_diagram
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
 from .analysis.options import Quantity
+from .analysis.sections import CrossSection
+from .analysis.sections import solve as solve_section
 from .compiler.flat.settings import PortKey
 from .formats.terminal import printable, table
 from .formats.wording import band_text, setting_rows
@@ -74,6 +76,15 @@ class Model(Simulation):
             ("compiled", f"for {self.device} in {summary['seconds']:.2f} s"),
         ]
         return printable([f"{self.name}: {band_text(self.circuit.frequency)}", *table(rows)])
+
+    def section(self, name: str, params: Params | None = None) -> CrossSection:
+        """One of the circuit's cross-sections, solved for one design.
+
+        >>> model = pbtl.compile("examples/traces.yaml")
+        >>> bool(model.section("pair", {"width": "0.3 mm"}).c[0, 0] > model.section("pair").c[0, 0])
+        True
+        """
+        return solve_section(self.circuit, name, self.design(params))
 
     def diagnose(
         self,

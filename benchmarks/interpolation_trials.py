@@ -42,7 +42,9 @@ def trial(seed):
     with warnings.catch_warnings(action="ignore", category=pbtl.PbtlWarning):
         s, exact = (np.asarray(pbtl.compile(draw(seed), every_point=every).s()) for every in (False, True))
     error, size = np.abs(s - exact).max(0), np.abs(exact).max(0)
-    return error.max(), (error / np.maximum(size, 1e-12))[~np.eye(len(size), dtype=bool)].max(initial=0), error.any()
+    # Under −160 dB, an entry that should be zero is only the solver's trace of loss.
+    judged = ~np.eye(len(size), dtype=bool) & (size > 1e-8)
+    return error.max(), (error[judged] / size[judged]).max(initial=0), error.any()
 
 
 if __name__ == "__main__":

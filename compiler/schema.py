@@ -11,8 +11,12 @@ from typing import Any
 from .elements import ELEMENTS
 from .elements.element_type import ElementType
 from .elements.fields import Field, Structure, list_of, reference, word
+from .elements.joints import POST_FIELDS
 from .elements.lines import SEGMENT
 from .elements.material_fields import MATERIAL
+from .elements.multiline import ROW_FIELDS
+from .elements.outlines import CONDUCTOR_FIELDS, DIELECTRIC_FIELDS, SECTION_FIELDS, SHORT_FORMS
+from .elements.paths import SLICE_FIELDS
 from .flatten.grid import BAND_FIELDS, FREQUENCY_FIELDS
 from .flatten.lowering import PORT_FIELDS
 from .syntax.loading import FORMAT
@@ -65,7 +69,7 @@ def circuit_schema() -> dict[str, Any]:
         "params": _table("value", "its params, with their defaults"),
         "elements": list_of("element", "its elements"),
     }
-    removable = dict.fromkeys(("params", "materials", "subcircuits", "elements", "ports"), names)
+    removable = dict.fromkeys(("params", "materials", "sections", "subcircuits", "elements", "ports"), names)
     top = {
         "format": Structure("the version of this format", {"enum": [FORMAT, str(FORMAT)]}),
         "name": word("what results are called; by default the file's name"),
@@ -80,8 +84,10 @@ def circuit_schema() -> dict[str, Any]:
         ),
         "params": _table("param", "named values, which can be set, swept and fitted"),
         "materials": _table("material", "named materials"),
+        "sections": _table("section", "named cross-sections"),
         "subcircuits": _table("subcircuit", "named groups of elements"),
         "ports": list_of("port", "the ports, numbered in this order", minItems=1),
+        "pairs": word('makes the ports differential, such as "1,3:2,4"'),
         "elements": list_of("element", "the parts of the circuit"),
     }
     # With `extends`, an entry may hold just a name and what changes. pbtl checks the merged result.
@@ -96,6 +102,14 @@ def circuit_schema() -> dict[str, Any]:
             "value": {"type": ["string", "number"]},
             "param": {**_record("param", param), "type": ["object", "string", "number"]},
             "material": _record("material", MATERIAL),
+            "section": _record("section", SECTION_FIELDS),
+            "dielectric": _record("dielectric", DIELECTRIC_FIELDS),
+            "conductor": _record("conductor", CONDUCTOR_FIELDS, ("name",)),
+            **{name: _record(name, fields) for name, fields in SHORT_FORMS.items()},
+            "matrices": _record("matrices", ROW_FIELDS, ("f", "l", "c")),
+            "post": _record("post", POST_FIELDS, ("at", "z")),
+            "slice": _record("slice", SLICE_FIELDS),
+            "slice_or_tap": {"type": "object", "anyOf": [reference("tap"), reference("slice")]},
             "subcircuit": _record("subcircuit", subcircuit),
             "port": _record("port", PORT_FIELDS),
             "segment": _record("segment", {"name": word("its name in `extends`"), **SEGMENT}),

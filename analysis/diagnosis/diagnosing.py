@@ -11,9 +11,10 @@ from ..measure.mask import Mask
 from ..measure.metrics import Conditions
 from ..measure.results import Results, measure_channel
 from ..topology.routes import ends, route
+from .classifying import branches_of
 from .echoes import Echo, find_echoes
 from .remedies import with_remedies
-from .resonances import Resonance, branches_of, find_resonances
+from .resonances import Resonance, find_resonances
 from .voltages import VoltageMap, longest_route, voltage_map
 
 _MOST_MAPS = 3

@@ -66,12 +66,17 @@ def find_echoes(simulation: Simulation, values: Mapping[str, float], results: Re
 def _sources(simulation: Simulation, values: Mapping[str, float], near: int, far: int, z0: float) -> list[_Source]:
     circuit, found = simulation.circuit, simulation.timing.along(near, far, values)
     path = {arrival.branch for _, arrival in route(found, circuit.ports[far].node)}
-    sources = []
+    sources, z0 = [], z0 / circuit.ports[near].conductors
     for branch, delay in simulation.timing.delays(values).items():
         times, cell = [found[node].time for node in ends(branch) if node in found], branch.cells[0]
         if not times or not cell.owner or (is_weak(branch) and branch not in path):
             continue
         field = dict(zip(cell.fields, evaluate(list(cell.fields.values()), values), strict=True))
+        if cell.bundle and cell.bundle.matrices:
+            inductance, capacitance = evaluate(
+                [cell.bundle.matrices[key][cell.place][cell.place] for key in "lc"], values
+            )
+            field["z0"] = (inductance / capacitance) ** 0.5 if capacitance and inductance else z0
         if cell.shape != "line":
             area = (field["l"] / z0 - field["c"] * z0) / 2
         elif branch in path or near == far:

@@ -9,8 +9,9 @@ from dataclasses import replace
 from ...compiler.base.units import counted
 from ..channels.simulation import Simulation
 from ..measure.metrics import Meter
-from ..topology.routes import arrivals, through_mutuals
-from .resonances import Resonance, branches_of
+from ..topology.routes import abreast, arrivals, through_mutuals
+from .classifying import branches_of, dead_ends
+from .resonances import Resonance
 
 _CLEARANCE = 1.05
 _LEADING = 0.7  # the slope of a param that moves a resonance nearly by itself
@@ -21,10 +22,14 @@ def with_remedies(
 ) -> list[Resonance]:
     circuit, found = simulation.circuit, []
     joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
+    joined += abreast(circuit.branches)
     coupled = arrivals(simulation.timing.delays(values), circuit.ports[meter.near].node, joined)
     direct = simulation.timing.along(meter.near, meter.far, values)
     for resonance in resonances:
-        nodes = [node for branch in branches_of(circuit, {resonance.cause}) for node in branch.nodes]
+        own = branches_of(circuit, {resonance.cause})
+        # Of a conductor that runs on past a junction, only the rest is the stub.
+        own = (own[0].cells[0].bundle and dead_ends(circuit, own)) or own
+        nodes = [node for branch in own for node in branch.nodes]
         reached = direct if any(node in direct for node in nodes) else coupled
         place = min((reached[node].time for node in nodes if node in reached), default=None)
         # A part's higher orders leave the band with its lowest.

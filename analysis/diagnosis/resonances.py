@@ -13,15 +13,13 @@ from typing import Any
 import numpy as np
 
 from ...compiler.expressions.expr import Expr, const, param
-from ...compiler.expressions.program import evaluate
-from ...compiler.flat.circuit import GROUND, Branch, Cell, Circuit
+from ...compiler.flat.circuit import Cell, Circuit
 from ..channels.paths import entry_name
 from ..channels.sensitivity import Sensitivity
 from ..channels.simulation import Simulation
 from ..measure.metrics import Meter
 from ..measure.peaks import Peak, looked_closer, resonances_in
-from ..topology.routes import ends
-from ..topology.timing import cell_delay
+from .classifying import branches_of, classify
 
 _PROMINENCE_DB = {"il": 0.15, "rl": 3.0, "crosstalk": 3.0}
 _STRETCHED = ("length", "l", "c", "series_c", "shunt_l")
@@ -76,7 +74,7 @@ def find_resonances(simulation: Simulation, values: Mapping[str, float], meter: 
         peak, shares = sighting.peak, dict(zip(owners, (-slope[: len(owners)]).tolist(), strict=True))
         cause = max(shares, key=lambda name: shares[name], default="")
         members = _members(simulation.circuit, shares, cause)
-        kind, order = _classify(simulation.circuit, values, members, peak.f_hz)
+        kind, order = classify(simulation.circuit, values, cause, members, peak.f_hz)
         label = f"{sighting.curve} {entry_name(sighting.row, sighting.column)}"
         width = max(0.01, min(0.04, 1 / peak.q)) * peak.f_hz
         twin = next(
@@ -210,40 +208,3 @@ def _members(circuit: Circuit, shares: Mapping[str, float], cause: str) -> set[s
             break
         members |= new
     return members
-
-
-def branches_of(circuit: Circuit, owners: set[str]) -> list[Branch]:
-    return [branch for branch in circuit.branches if branch.cells[0].owner in owners]
-
-
-def _classify(circuit: Circuit, values: Mapping[str, float], members: set[str], f: float) -> tuple[str, int]:
-    """From how the parts end, and their electrical length."""
-    branches = branches_of(circuit, members)
-    lines = [branch for branch in branches if branch.cells[0].shape == "line"]
-    if not lines:
-        return "lumped resonance", 1
-    half_waves = 2 * f * float(evaluate([cell_delay(branch.cells[0], 1, f) for branch in lines], values).sum())
-    ports = {port.node for port in circuit.ports}
-    elsewhere = ports | {node for branch in circuit.branches if branch not in branches for node in branch.nodes}
-    tips = [node for branch in branches for node in ends(branch)]
-    grounded = sum(not (branch.left and branch.right != ()) for branch in branches)
-    free = sum(branch.right is None or (branch.right != () and _is_tip(branch, tips, elsewhere)) for branch in lines)
-    attached = len(elsewhere.intersection(tips))
-    whole, odd = max(1, round(half_waves)), max(1, round(half_waves + 0.5))
-    nearer_whole = abs(half_waves - whole) <= abs(half_waves + 0.5 - odd)
-    if grounded >= 2 and attached:
-        return "half-wave cavity", whole
-    vias = {
-        node for part in circuit.elements if part.type == "inductor" and GROUND in part.nodes for node in part.nodes
-    }
-    if len(members) == 1 and attached == 2 and vias.issuperset(elsewhere.intersection(tips)):
-        return "half-wave cavity", max(1, round(half_waves + 0.25))  # the inductors make up part of the length
-    if grounded + free >= 1 and (attached == 1 or len(members) == 1):
-        return ("half-wave stub", whole) if grounded and nearer_whole else ("quarter-wave stub", odd)
-    if len(members) == 1 and not ports.intersection(tips):
-        return ("half-wave cavity", whole) if nearer_whole else ("quarter-wave line", odd)
-    return "standing wave", whole
-
-
-def _is_tip(branch: Branch, tips: list[str], elsewhere: set[str]) -> bool:
-    return any(tips.count(node) == 1 and node not in elsewhere for node in ends(branch))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...compiler.expressions.program import evaluate
-from ...compiler.flat.circuit import Branch
+from ...compiler.flat.circuit import Branch, Bundle
 from ...compiler.planning.plan import Z_UNIT
 from ...compiler.planning.planner import plan_circuit
 from ...runtime.solver.engine import Engine
@@ -36,6 +36,21 @@ def longest_route(branches: Mapping[Branch, float], start: str) -> Route:
     return route(found, list(found)[-1])
 
 
+def _cuts(branch: Branch, count: int) -> list[str]:
+    return [f"\n{id(branch)} cut {k}" for k in range(count)]
+
+
+def _pieces(branch: Branch, bundles: Sequence[Bundle | None]) -> Iterator[Branch]:
+    """One for each of `bundles`. Those at the ends are half as long as the others."""
+    cell, count = branch.cells[0], len(bundles) - 1
+    taps = [branch.left, *(((cut, 1.0),) for cut in _cuts(branch, count)), branch.right]
+    for k, bundle in enumerate(bundles):
+        share = (0.5 if k in (0, count) else 1) / count
+        fields = {**cell.fields, "length": cell.fields["length"] * share}
+        piece = replace(cell, fields=fields, bundle=bundle, delay=cell.delay and cell.delay * share)
+        yield Branch((piece,), taps[k] or (), taps[k + 1])
+
+
 def voltage_map(
     simulation: Simulation, values: Mapping[str, float], port: int, title: str, steps: Route, marked: Sequence[float]
 ) -> VoltageMap | None:
@@ -47,15 +62,16 @@ def voltage_map(
         return None
     branches, probes, start = dict.fromkeys(circuit.branches), [], 0.0
     for (branch, origin), length in zip(lines, lengths, strict=True):
-        count, cell = max(1, round(_PROBES * length / lengths.sum())), branch.cells[0]
-        if len(branch.left) == 1 and len(branch.right or ()) <= 1:
-            cuts = [f"\n{id(branch)} cut {k}" for k in range(count)]
-            taps = [branch.left, *(((cut, 1.0),) for cut in cuts), branch.right]
-            del branches[branch]
-            for k in range(count + 1):
-                share = (0.5 if k in (0, count) else 1) / count
-                piece = replace(cell, fields={**cell.fields, "length": cell.fields["length"] * share})
-                branches[Branch((piece,), taps[k] or (), taps[k + 1])] = None
+        cell = branch.cells[0]
+        count = max(1, round(_PROBES * (0.5 if cell.bundle else 1) * length / lengths.sum()))
+        if len(branch.left) == 1 and len(branch.right or ()) <= 1 and branch in branches:
+            # A multiline's conductors are all cut together.
+            together = [b for b in branches if b is branch or (cell.bundle and b.cells[0].bundle is cell.bundle)]
+            bundles = [cell.bundle and replace(cell.bundle) for _ in range(count + 1)]
+            for each in together:
+                del branches[each]
+                branches |= dict.fromkeys(_pieces(each, bundles))
+            cuts = _cuts(branch, count)
             ordered = cuts if origin == branch.left[0][0] else cuts[::-1]
             probes += [(cut, start + length * (k + 0.5) / count, cell.owner) for k, cut in enumerate(ordered)]
         elif origin in branch.nodes:

@@ -17,8 +17,8 @@ from ..sweep.study import Study, slopes_of
 from .space import Space
 
 FORMAT = 1
-_SCREENED = 128
-_STARTS = 3
+# Designs to screen, starts to refine, and steps for each; fewer where every design has sections to solve.
+_EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
 # What counts as one unit of a margin or a goal, so that all weigh about alike.
 _SCALES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "": 1.0}
 _SAFETY = 1e-3
@@ -72,7 +72,8 @@ def run_optimize(
     def merit(row: np.ndarray) -> tuple[float, float]:
         return float(np.maximum(-row[1:], 0).sum()), float(row[0] if metric else -row[1:].min())
 
-    pool = np.vstack([space.start, space.sample(_SCREENED, seed)])
+    screened, starts, steps = _EFFORT[simulation.circuit.moves_sections(space.names)]
+    pool = np.vstack([space.start, space.sample(screened, seed)])
     values = {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
     pool = pool[np.broadcast_to(simulation.validator(tuple(values)).valid(values, study.meter.reach), len(pool))]
     tried = list(zip(map(merit, outcomes(pool)), pool, strict=True))
@@ -106,7 +107,7 @@ def run_optimize(
     limits = []
     if len(scales):
         limits.append({"type": "ineq", "fun": lambda z: value(z)[1:], "jac": lambda z: jacobian(z)[1:]})
-    for done, (rank, x) in enumerate(sorted(tried, key=lambda item: item[0])[:_STARTS], 1):
+    for done, (rank, x) in enumerate(sorted(tried, key=lambda item: item[0])[:starts], 1):
         scipy_minimize(
             lambda z: value(z)[0],
             np.append(x, _SAFETY if metric else -rank[1]),
@@ -114,7 +115,7 @@ def run_optimize(
             method="SLSQP",
             bounds=[(0, 1)] * len(x) + [floor],
             constraints=limits,
-            options={"maxiter": 40, "ftol": 1e-5},
+            options={"maxiter": steps, "ftol": 1e-5},
         )
         progress(done)
     best = min(tried, key=lambda item: item[0])[1]

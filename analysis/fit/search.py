@@ -2,6 +2,7 @@
 
 A long line wraps its phase, so the band is widened in stages. A sharp resonance that is far off gives no gradient,
 so resonances are first moved into place by scans. Many starts are screened in batches, and the best are refined.
+Where each design has sections to solve, far fewer are tried.
 """
 
 from __future__ import annotations
@@ -61,6 +62,9 @@ class Search:
         # The first stage spans at most a quarter turn of the longest round trip.
         count = int(np.clip(math.ceil(math.log2(max(8 * delay * (high - low), 1))), 1, _MOST_STAGES))
         self._stages = [self._pieces(low + (high - low) / 2**k, _STAGE_POINTS, 0.3) for k in range(count, 0, -1)]
+        self._costly = objective.simulation.circuit.moves_sections(objective.space.names)
+        if self._costly:
+            self._stages = self._stages[-2:-1]
         points = max(map(_resolving, targets))
         self._top, self._even = self._pieces(high, min(points, 512), 0.3), self._pieces(high, points, 0)
         self.everything = self._pieces(high, max(len(target.f) for target in targets), 0)
@@ -86,14 +90,19 @@ class Search:
                 if min(results, key=lambda result: result[0]) is results[-1] and is_noise(results[-1][1]):
                     break
             else:
-                results.append(self._hop(*min(results, key=lambda result: result[0])))
+                if not self._costly:
+                    results.append(self._hop(*min(results, key=lambda result: result[0])))
         self.refined = min(len(results), starts)
-        return self._solve(min(results, key=lambda result: result[0])[1], self.everything, self._match, 1e-6, 100)[1]
+        final = (1e-4, 15) if self._costly else (1e-6, 100)
+        return self._solve(min(results, key=lambda result: result[0])[1], self.everything, self._match, *final)[1]
 
     def _candidates(
         self, count: int, seed: int
     ) -> list[tuple[Callable[[np.ndarray], tuple[float, np.ndarray]], np.ndarray]]:
         space = self._objective.space
+        if self._costly:
+            pool = space.sample(_SCAN, seed)
+            return [(self._direct, x) for x in pool[np.argsort(self._screen(pool)[:, _COST])[: min(count, 2)]]]
         pool = space.sample(max(_SCREENED, 2 ** math.ceil(math.log2(8 * count))), seed)
         scores = self._screen(pool)
         cheapest, nearest = (pool[np.argsort(column)] for column in scores.T)
@@ -119,7 +128,7 @@ class Search:
     def _widen(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """Magnitudes alone can be met in more ways, so the phase, which any reference has, gets a try too."""
         ends = []
-        for match in dict.fromkeys(("complex", self._match)):
+        for match in dict.fromkeys((self._match,) if self._costly else ("complex", self._match)):
             point = x
             for stage in self._stages:
                 point = self._solve(point, stage, match, 1e-2, 8, tether=True)[1]

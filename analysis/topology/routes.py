@@ -29,6 +29,8 @@ def ends(branch: Branch) -> tuple[str, str]:
 
 def is_weak(branch: Branch) -> bool:
     """Whether it only couples: a small series capacitor, a mutual, or a line between two conductors."""
+    if not branch.cells[0].owner:  # it belongs to a port
+        return False
     if any(
         len(taps or ()) > 1 and sum(weight for _, weight in taps or ()) == 0 for taps in (branch.left, branch.right)
     ):
@@ -42,13 +44,25 @@ def through_mutuals(branches: Iterable[Branch]) -> list[list[str]]:
     return [[node for node, _ in taps] for b in lumped for taps in (b.left, b.right or ()) if len(taps) == 2]
 
 
+def abreast(branches: Iterable[Branch]) -> list[list[str]]:
+    """The nodes that lie side by side at each end of each multiline."""
+    groups: dict[object, list[str]] = defaultdict(list)
+    for branch in (branch for branch in branches if branch.cells[0].bundle):
+        for side, node in enumerate(ends(branch)):
+            groups[branch.cells[0].bundle, side].append(node)
+    return list(groups.values())
+
+
 def arrivals(delays: Mapping[Branch, float], start: str, joined: Iterable[Sequence[str]] = ()) -> dict[str, Arrival]:
     """The first arrival at each node that `start` reaches, earliest first. Nodes in a `joined` group are as one."""
     links: dict[str, list[tuple[str, float, Branch | None]]] = defaultdict(list)
     for branch, delay in delays.items():
         near, far = ends(branch)
         # The modes of a coupled pair serve both of its conductors.
-        for a, b in zip(branch.left, branch.right or (), strict=False) if len(branch.left) > 1 else ():
+        beyond = branch.right or ()
+        if not branch.cells[0].owner:  # and both conductors of a pair lead to its port
+            beyond *= len(branch.left)
+        for a, b in zip(branch.left, beyond, strict=False) if len(branch.left) > 1 else ():
             links[a[0]].append((b[0], delay, branch))
             links[b[0]].append((a[0], delay, branch))
         links[near].append((far, delay, branch))

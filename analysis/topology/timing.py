@@ -11,7 +11,7 @@ from ...compiler.base.units import LIGHT_SPEED
 from ...compiler.expressions.expr import Expr, apply, const
 from ...compiler.expressions.program import evaluate
 from ...compiler.flat.circuit import Branch, Cell, Circuit
-from .routes import Arrival, arrivals, ends, is_weak, route, through_mutuals
+from .routes import Arrival, abreast, arrivals, ends, is_weak, route, through_mutuals
 
 
 def cell_delay(cell: Cell, z0: float, f: float = 0.0) -> Expr:
@@ -43,7 +43,13 @@ class Timing:
         self._nominal = np.array([expr.value for expr in self._exprs])
         self._joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
         delays = self.delays({})
-        self._longest = max(_farthest(delays, arrivals(delays, port.node, self._joined)) for port in circuit.ports)
+        coupled = [*self._joined, *abreast(circuit.branches)]
+        starts = (
+            (port.node, joined)
+            for port in circuit.ports
+            for joined in (self._joined, coupled)[: 1 + (coupled != self._joined)]
+        )
+        self._longest = max(_farthest(delays, arrivals(delays, node, joined)) for node, joined in starts)
 
     def delays(self, values: Mapping[str, Any]) -> dict[Branch, float]:
         """The delay of each branch, for one design."""

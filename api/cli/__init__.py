@@ -23,6 +23,7 @@ from . import (
     optimize,
     run,
     schema,
+    section,
     sweep,
     synthesize,
     yield_,
@@ -42,6 +43,7 @@ app.command("check")(expanded(check.command))
 app.command("compile")(expanded(compile.command))
 app.command("run")(expanded(run.command))
 app.command("synthesize")(expanded(synthesize.command))
+app.command("section")(expanded(section.command))
 app.command("sweep")(expanded(sweep.command))
 app.command("yield")(expanded(yield_.command))
 app.command("fit")(expanded(fit.command))

@@ -7,6 +7,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 LIGHT_SPEED = 299_792_458.0
+MU0 = 4e-7 * math.pi
+EPSILON0 = 1 / (MU0 * LIGHT_SPEED**2)
 
 
 class Dimension(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import cavity, hierarchy, lines, lumped, physical, sampled
+from . import cavity, hierarchy, joints, lines, lumped, multiline, paths, physical, sampled
 from .element_type import ElementType
 
 ELEMENTS: dict[str, ElementType] = {
@@ -22,6 +22,11 @@ ELEMENTS: dict[str, ElementType] = {
         physical.BJ_LINE,
         physical.ANNEX93A_LINE,
         physical.COUPLED_PAIR,
+        multiline.MULTILINE,
+        paths.PATH,
+        joints.POSTS,
+        joints.VIA,
+        joints.OPEN_END,
         sampled.TOUCHSTONE,
         hierarchy.CHAIN,
         hierarchy.SUBCIRCUIT,

@@ -9,11 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from ..base.faults import Faults, InputError
-from ..base.units import show
+from ..base.units import Dimension, show
 from ..expressions.expr import Expr, const
 from ..expressions.values import BROKEN
 from ..flat import cells
-from ..flat.circuit import GROUND, Branch, Cell, Requirement, Sampled, Taps
+from ..flat.circuit import GROUND, Branch, Cell, Range, Requirement, Sampled, Section, Taps
 from ..flat.scope import Scope
 from ..syntax.tree import Map, Node, Scalar
 from .fields import Field, ValueField
@@ -40,6 +40,7 @@ class Surroundings(Protocol):
     def node(self, name: Scalar, connections: int = 1) -> str: ...
     def inner_node(self, owner: str) -> str: ...
     def material(self, name: Scalar) -> Map: ...
+    def section(self, name: Scalar) -> Section: ...
     def claim(self, record: Map, otherwise: str) -> str: ...
     def pin_count(self, record: Map) -> int: ...
     def add(self, record: Map, name: str, nodes: tuple[str, ...] | None = None) -> None: ...
@@ -105,6 +106,15 @@ class Builder:
         self.instance.require(Requirement(result, slope, field.range, f"'{key}' of '{self.name}'", field.dimension, at))
         return result
 
+    def each_value(self, node: Node | None, field: ValueField, key: str) -> list[Expr]:
+        """The items of a list of values."""
+        records = (Map({key: item}, item.location, {key: item.location}) for item in getattr(node, "items", ()))
+        return [Builder(record, {key: field}, self.instance, self.name, self.owner).value(key) for record in records]
+
+    def require(self, expr: Expr, allowed: Range, what: str, dimension: Dimension, key: str = "") -> None:
+        """For what follows from several fields."""
+        self.instance.require(Requirement(expr, cells.ZERO, allowed, what, dimension, self.record.where(key)))
+
     def children(self, key: str, fields: Mapping[str, Field], inherited: Mapping[str, Field]) -> list[Builder]:
         parts = []
         for number, record in enumerate(self.record.maps(key), 1):
@@ -117,12 +127,12 @@ class Builder:
 
     def connect(self, run: Sequence[Cell], near: Terminal, far: Terminal | None) -> None:
         """Add cells in cascade, a branch for each. A `far` of None is an open end."""
-        left = _taps(near)
+        left = taps_of(near)
         for cell in run[:-1]:
-            right = _taps(self.inner_node())
+            right = taps_of(self.inner_node())
             self.instance.branches.append(Branch((cell,), left, right))
             left = right
-        self.instance.branches.append(Branch(tuple(run[-1:]), left, None if far is None else _taps(far)))
+        self.instance.branches.append(Branch(tuple(run[-1:]), left, None if far is None else taps_of(far)))
 
     def lay_out(
         self, items: list[Builder], in_series: Callable[[Builder], bool], first: str, last: str
@@ -146,7 +156,7 @@ class Builder:
         return ((item, points[before], points[after]) for item, before, after in placed)
 
 
-def _taps(terminal: Terminal) -> Taps:
+def taps_of(terminal: Terminal) -> Taps:
     if isinstance(terminal, Mapping):
         pairs = list(terminal.items())
     else:

@@ -58,5 +58,13 @@ def table_field(doc: str, columns: int) -> Structure:
     return Structure(doc, {"type": "array", "items": row, "minItems": 2})
 
 
+def values_field(doc: str, least: int, most: int) -> Structure:
+    return list_of("value", doc, minItems=least, maxItems=most)
+
+
+def record_of(name: str, doc: str) -> Structure:
+    return Structure(doc, reference(name))
+
+
 def frequency(doc: str, default: float) -> ValueField:
     return ValueField(FREQUENCY, doc, POSITIVE, default, plausible=(500, math.inf), usual="GHz")

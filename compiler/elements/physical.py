@@ -19,7 +19,7 @@ from .material_fields import ER
 from .materials import line_cell
 from .tables import read_rows
 
-_RLGC = {
+PER_METRE = {
     "r": ValueField(RESISTANCE.per(LENGTH), "series resistance, such as 5 ohm/m", default=0),
     "l": ValueField(INDUCTANCE.per(LENGTH), "series inductance, such as 300 nH/m", plausible=(0, 1e-3), usual="nH/m"),
     "g": ValueField(CONDUCTANCE.per(LENGTH), "shunt conductance, in S/m", default=0),
@@ -31,10 +31,10 @@ _FIT_GAIN = 1.001  # the published polynomial has a gain of 1.0001 at DC
 
 
 def _rlgc(builder: Builder) -> None:
-    length, table = builder.value("length"), read_rows(builder, _RLGC)
-    if table and (stray := next(filter(builder.has, _RLGC), None)):
+    length, table = builder.value("length"), read_rows(builder, PER_METRE)
+    if table and (stray := next(filter(builder.has, PER_METRE), None)):
         raise builder.fault(f"'{builder.name}' has both a table and '{stray}'", "keep one of them", stray)
-    fields = {} if table else {name: builder.value(name) for name in _RLGC}
+    fields = {} if table else {name: builder.value(name) for name in PER_METRE}
     slowness = const((table["l"][-1] * table["c"][-1]) ** 0.5) if table else apply("geomean", fields["l"], fields["c"])
     kind = "rlgc_table" if table else "rlgc"
     connect_line(
@@ -118,7 +118,7 @@ RLGC = ElementType(
     "rlgc",
     "A line given by R, L, G and C for each metre.",
     (2, 4),
-    {"length": LINE_LENGTH, **_RLGC, "table": table_field("in their place: rows of [frequency, r, l, g, c]", 4)},
+    {"length": LINE_LENGTH, **PER_METRE, "table": table_field("in their place: rows of [frequency, r, l, g, c]", 4)},
     _rlgc,
     ("length",),
 )
@@ -136,9 +136,9 @@ PACKAGE_LINE = ElementType(
             NUMBER, "the most that roughness multiplies R by", Range(1, wording="1 or more"), 2
         ),
         "roughness_model": word("its transition function", *_ROUGHNESS_MODELS),
-        "l_ext": replace(_RLGC["l"], doc="external inductance, such as 0.364 nH/mm"),
-        "c_high": replace(_RLGC["c"], doc="capacitance at f_high"),
-        "c_low": replace(_RLGC["c"], doc="capacitance at f_low; by default c_high"),
+        "l_ext": replace(PER_METRE["l"], doc="external inductance, such as 0.364 nH/mm"),
+        "c_high": replace(PER_METRE["c"], doc="capacitance at f_high"),
+        "c_low": replace(PER_METRE["c"], doc="capacitance at f_low; by default c_high"),
         "f_low": frequency("where c_low is given", 1e8),
         "f_high": frequency("where c_high is given", 40e9),
         "tand": _LOSS_TANGENT,

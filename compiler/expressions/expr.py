@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+from ..base.host_functions import HostFunction
 
 # Each takes the array module first, so that one table serves NumPy and JAX. Each also takes a value with a tiny
 # imaginary part, which is how NumPy gets exact slopes.
@@ -35,7 +37,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
 class Expr:
-    """A node of an expression graph. `op` is "const", "param" (whose argument is its default) or an operation."""
+    """A node of an expression graph. `op` is "const", "param" (whose argument is its default), an operation,
+    or "call", for one of the values of a function of its arguments."""
 
     op: str
     value: float  # with every param at its default
@@ -43,6 +46,8 @@ class Expr:
     params: frozenset[str] = frozenset()
     name: str = ""
     depth: int = 0
+    function: HostFunction | None = None
+    output: int = 0
 
     def __repr__(self) -> str:
         return f"Expr({self.name or self.op}, {self.value:g})"
@@ -58,6 +63,9 @@ class Expr:
 
     def __truediv__(self, other: Expr | float) -> Expr:
         return apply("/", self, other)
+
+    def __pow__(self, other: Expr | float) -> Expr:
+        return apply("**", self, other)
 
     def __neg__(self) -> Expr:
         return apply("*", self, -1.0)
@@ -85,6 +93,14 @@ def apply(op: str, *operands: Expr | float) -> Expr:
     if not names:
         return const(value)
     return Expr(op, value, args, names, depth=1 + max(x.depth for x in args))
+
+
+def outputs_of(function: HostFunction, inputs: Sequence[Expr]) -> list[Expr]:
+    args, names = tuple(inputs), frozenset[str]().union(*(x.params for x in inputs))
+    values, depth = function.values([x.value for x in args]).tolist(), 1 + max((x.depth for x in args), default=0)
+    if not names:
+        return list(map(const, values))
+    return [Expr("call", value, args, names, "", depth, function, index) for index, value in enumerate(values)]
 
 
 def walk(roots: Iterable[Expr], descend: Callable[[Expr], bool] = lambda _: True) -> Iterator[Expr]:

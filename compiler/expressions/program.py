@@ -9,10 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..base.host_functions import HostFunction, call
 from .expr import OPERATIONS, Expr, walk
 
 
@@ -34,11 +35,41 @@ class Scalars(Mapping[str, Any]):
         return len(self.names)
 
 
+class Batch(NamedTuple):
+    """Nodes of one depth and one operation."""
+
+    op: str
+    operands: tuple[np.ndarray, ...]  # registers
+
+    @property
+    def size(self) -> int:
+        return len(self.operands[0])
+
+    def __call__(self, registers: Any, xp: Any) -> Any:
+        return OPERATIONS[self.op](xp, *[registers[..., index] for index in self.operands])
+
+
+class Call(NamedTuple):
+    """Some of the values of one function."""
+
+    function: HostFunction
+    inputs: np.ndarray  # registers
+    moving: np.ndarray  # which of those are not constants
+    outputs: np.ndarray
+
+    @property
+    def size(self) -> int:
+        return len(self.outputs)
+
+    def __call__(self, registers: Any, xp: Any) -> Any:
+        return call(registers[..., self.inputs], self.function, self.moving)[..., self.outputs]
+
+
 @dataclass(frozen=True)
 class Program:
     inputs: tuple[str, ...]
     constants: np.ndarray
-    groups: tuple[tuple[str, tuple[np.ndarray, ...]], ...]
+    groups: tuple[Batch | Call, ...]
     outputs: tuple[np.ndarray, ...]
 
     @cached_property
@@ -57,23 +88,21 @@ class Program:
         given = xp.stack(xp.broadcast_arrays(*(values[name] for name in self.inputs)), axis=-1)
         constants = xp.broadcast_to(self.constants, (*given.shape[:-1], len(self.constants)))
         registers = xp.concatenate([constants, given], axis=-1)
-        for op, operands in self.groups:
+        for group in self.groups:
             with np.errstate(all="ignore"):
-                result = OPERATIONS[op](xp, *(registers[..., index] for index in operands))
-            registers = xp.concatenate([registers, result], axis=-1)
+                registers = xp.concatenate([registers, group(registers, xp)], axis=-1)
         pairs = zip(self._fixed, self.outputs, strict=True)
         return [registers[..., index] if fixed is None else fixed for fixed, index in pairs]
 
     def _on_vector(self, values: Scalars) -> list[Any]:
         """The same in place, since this runs for every design."""
         vector, start = values.vector, len(self.constants) + len(self.inputs)
-        size = start + sum(len(operands[0]) for _, operands in self.groups)
+        size = start + sum(group.size for group in self.groups)
         registers = np.empty((*vector.shape[:-1], size), vector.dtype)
         registers[..., : len(self.constants)], registers[..., len(self.constants) : start] = self.constants, vector
         with np.errstate(all="ignore"):
-            for op, operands in self.groups:
-                result = OPERATIONS[op](np, *[registers.take(index, -1) for index in operands])
-                registers[..., start : (start := start + len(operands[0]))] = result
+            for group in self.groups:
+                registers[..., start : (start := start + group.size)] = group(registers, np)
         pairs = zip(self._fixed, self.outputs, strict=True)
         return [registers.take(index, -1) if fixed is None else fixed for fixed, index in pairs]
 
@@ -92,15 +121,23 @@ def build_program(columns: Sequence[Sequence[Expr]], inputs: Sequence[str]) -> P
     register.update({node: first[node.name] for node in nodes if node.name in given})
     count = len(constants) + len(inputs)
 
-    groups = []
-    pending = sorted(filter(computed, nodes), key=lambda node: (node.depth, node.op))
-    for (_, op), members in groupby(pending, key=lambda node: (node.depth, node.op)):
+    def batch_of(node: Expr) -> tuple[int, str, int]:
+        return node.depth, node.op, functions.setdefault(node.function, len(functions))
+
+    groups: list[Batch | Call] = []
+    functions: dict[HostFunction | None, int] = {}
+    for (_, op, _), members in groupby(sorted(filter(computed, nodes), key=batch_of), key=batch_of):
         group = list(members)
         if op == "param":
             register.update({node: register[node.args[0]] for node in group})
             continue
-        operands = zip(*([register[arg] for arg in node.args] for node in group), strict=True)
-        groups.append((op, tuple(np.array(index) for index in operands)))
+        if function := group[0].function:
+            places = np.array([register[arg] for arg in group[0].args])
+            moving = np.flatnonzero(places >= len(constants))
+            groups.append(Call(function, places, moving, np.array([node.output for node in group])))
+        else:
+            operands = zip(*([register[arg] for arg in node.args] for node in group), strict=True)
+            groups.append(Batch(op, tuple(np.array(index) for index in operands)))
         register.update({node: count + i for i, node in enumerate(group)})
         count += len(group)
 

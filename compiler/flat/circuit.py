@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -12,12 +13,33 @@ import numpy as np
 from ..base.faults import Fault, Location, Source
 from ..base.units import Dimension, display_unit, show
 from ..expressions.expr import Expr, const
+from ..geometry.shapes import Drawing
 from ..syntax.tree import Scalar
 
 GROUND = "0"
 
 # A weighted sum of node voltages: ((a, 1),) is a against ground, ((a, 1), (b, -1)) is a against b, () is a short.
 Taps = tuple[tuple[str, float], ...]
+
+
+Matrix = tuple[tuple[Expr, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """What the conductors of one multiline share. For each metre,
+
+    Z = r + jωl + r_skin·(√(onset + 2jf) − √onset)        Y = g + ω·g_over_omega + jωc
+    """
+
+    matrices: Mapping[str, Matrix]  # by those names
+    onset: Expr  # of the skin effect, in Hz
+    # In place of r, l, g and c: "f", and a (rows, conductors, conductors) array for each.
+    tables: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    @cached_property
+    def params(self) -> frozenset[str]:
+        return self.onset.params.union(*(x.params for matrix in self.matrices.values() for row in matrix for x in row))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +55,15 @@ class Cell:
     delay: Expr | None = None  # an estimate, for a line whose fields do not give it as length and er
     # Tables over frequency, which no param touches.
     tables: Mapping[str, np.ndarray] = field(default_factory=dict)
+    # The kind "conductor" is one conductor of a bundle. It has no matrix of its own: the planner turns each whole
+    # bundle into cells that the runtime evaluates together. `place` is the index among either.
+    bundle: Bundle | None = None
+    place: int = 0
+    reached_by: frozenset[str] = frozenset()  # params that bear on it through the rest of its bundle
 
     @property
     def params(self) -> frozenset[str]:
-        return frozenset[str]().union(*(expr.params for expr in self.fields.values()))
+        return self.reached_by.union(*(expr.params for expr in self.fields.values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +104,7 @@ class Port:
     node: str
     z0: Expr
     location: Location
+    conductors: int = 1  # two for a differential port
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +161,17 @@ class Requirement:
 
 
 @dataclass(frozen=True, eq=False)
+class Section:
+    name: str
+    conductors: tuple[str, ...]  # other than the reference, in the order of the matrices
+    drawing: Drawing  # with an Expr for each number
+    matrices: Mapping[str, Matrix]  # by the names of geometry.matrices.Matrices
+    sigma: Expr
+    slowest: Expr  # the largest er in it
+    location: Location
+
+
+@dataclass(frozen=True, eq=False)
 class Circuit:
     name: str
     frequency: np.ndarray
@@ -148,10 +187,15 @@ class Circuit:
     warnings: tuple[Fault, ...] = ()
     ignore_case: bool = False  # of param names, as in SPICE
     fitted_band: tuple[float, float] | None = None  # where its values were fitted to data, in Hz
+    sections: Mapping[str, Section] = field(default_factory=dict)
 
     @property
     def cells(self) -> list[Cell]:
         return [cell for branch in self.branches for cell in branch.cells]
+
+    def moves_sections(self, names: Iterable[str]) -> bool:
+        """Whether a change in any of these params has a section solved again, which is far slower than the rest."""
+        return any(not section.matrices["l"][0][0].params.isdisjoint(names) for section in self.sections.values())
 
     def with_port_impedance(self, z0: float) -> Circuit:
         return replace(self, ports=tuple(replace(port, z0=const(z0)) for port in self.ports))

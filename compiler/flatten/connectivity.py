@@ -12,7 +12,10 @@ from .instance import Flat
 
 def check_connectivity(flat: Flat, ports: Sequence[Port]) -> None:
     neighbours: dict[str, list[Sequence[str]]] = defaultdict(list)
-    for group in [branch.nodes for branch in flat.branches] + [part.nodes for part in flat.sampled]:
+    groups: dict[object, list[str]] = defaultdict(list)
+    for branch in flat.branches:
+        groups[branch.cells[0].bundle or branch] += branch.nodes
+    for group in [*groups.values(), *(part.nodes for part in flat.sampled)]:
         for node in group:
             neighbours[node].append(group)
     neighbours.pop(GROUND, None)

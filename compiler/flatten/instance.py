@@ -15,7 +15,7 @@ from ..base import limits
 from ..base.faults import Faults, InputError, LimitError, Location, suggest
 from ..elements import ELEMENTS
 from ..elements.builder import Builder
-from ..flat.circuit import GROUND, Branch, Element, Requirement, Sampled
+from ..flat.circuit import GROUND, Branch, Element, Requirement, Sampled, Section
 from ..flat.scope import Scope, declared_value
 from ..syntax.tree import PRIVATE, Map, Scalar, find_name, scalars_under
 
@@ -40,6 +40,7 @@ class Flat:
     node_locations: dict[str, Location] = field(default_factory=dict)
     names: dict[str, Location] = field(default_factory=dict)
     instantiated: set[str] = field(default_factory=set)
+    sections: dict[str, Section] = field(default_factory=dict)
     band: np.ndarray = field(default_factory=lambda: np.zeros(0))
     incomplete: bool = False  # some element could not be built
     serial: count[int] = field(default_factory=count)
@@ -84,6 +85,17 @@ class Instance:
             remedy = suggest(name.text, materials.entries, "materials")
             self.faults.error(f"unknown material '{name.text}'", remedy, name.location)
         return materials.map(key or "")
+
+    def section(self, name: Scalar) -> Section:
+        declared = self.flat.document.map("sections").entries
+        key = find_name(name, declared)
+        if key is None:
+            raise InputError.about(
+                f"unknown section '{name.text}'", suggest(name.text, declared, "sections"), name.location
+            )
+        if key not in self.flat.sections:
+            raise InputError(())  # its own fault is already reported
+        return self.flat.sections[key]
 
     def claim(self, record: Map, otherwise: str) -> str:
         """The full name of a record, which must be new. One with no name gets `otherwise`, made unlike any other."""

@@ -14,6 +14,8 @@ from ..elements.builder import Builder
 from ..elements.fields import POSITIVE, Field, ValueField, word
 from ..elements.magnetics import connect_inductors
 from ..elements.material_fields import MATERIAL
+from ..elements.outlines import SECTION_FIELDS
+from ..elements.sections import build_section
 from ..flat import cells
 from ..flat.circuit import GROUND, Circuit, Port
 from ..flat.requirements import Validator
@@ -24,6 +26,7 @@ from ..syntax.tree import Map, Scalar, find_name
 from .connectivity import check_connectivity
 from .grid import BAND_FIELDS, FREQUENCY_FIELDS, fitted_band, frequency_grid
 from .instance import Flat, Instance, too_many_elements
+from .pairing import paired
 
 PORT_FIELDS: dict[str, Field] = {
     "name": word("what results call this port; by default its node's name"),
@@ -33,13 +36,17 @@ PORT_FIELDS: dict[str, Field] = {
 }
 
 
-def load_circuit(path: str | os.PathLike[str] | Source) -> Circuit:
-    """Read and check a YAML or netlist file. Raises InputError with all its faults."""
+def load_circuit(path: str | os.PathLike[str] | Source, needs_ports: bool = True) -> Circuit:
+    """Read and check a YAML or netlist file. Raises InputError with all its faults.
+
+    Without `needs_ports`, the file may hold only sections.
+    """
     faults = Faults()
     loader = Loader(faults)
     with faults.collect():
         document = loader.load(path)
-        _check_sections(document, faults)
+        if needs_ports or "elements" in document:
+            _check_essentials(document, faults)
         checker = Checker("circuit", faults)
         circuit = lower(checker.check(document), faults, whole=not checker.pruned)
     faults.raise_errors()
@@ -72,6 +79,11 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     with faults.collect():
         if "fitted_band" in document:
             fitted = fitted_band(Builder(document.map("fitted_band"), BAND_FIELDS, top, "fitted_band", ""))
+    for name in document.map("sections").entries:
+        with faults.collect():
+            flat.sections[name] = build_section(
+                Builder(document.map("sections").map(name), SECTION_FIELDS, top, name, name)
+            )
     ports = _ports(document, top)
     top.add_all(document)
     connect_inductors(flat.inductors, flat.mutuals, faults)
@@ -85,6 +97,9 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     # Where an element is missing, its neighbours would only look loose.
     elif whole and not flat.incomplete:
         check_connectivity(flat, ports)
+    if "pairs" in document and not faults.errors:
+        with faults.collect():
+            ports = paired(document, top, ports)
     for fault in Validator(flat.requirements).faults({}, frequency.max(initial=0)):
         faults.add(fault)
     return Circuit(
@@ -99,6 +114,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         files=(),
         source=document.location.source,
         fitted_band=fitted,
+        sections=flat.sections,
     )
 
 
@@ -150,7 +166,9 @@ def _ports(document: Map, top: Instance) -> tuple[Port, ...]:
 def _check_unused(flat: Flat) -> None:
     """Faults in materials and subcircuits count even where nothing uses them."""
     document = flat.document
-    spare = Instance(Flat(document, flat.faults, flat.scope, instantiated=flat.instantiated), flat.scope)
+    spare = Instance(
+        Flat(document, flat.faults, flat.scope, instantiated=flat.instantiated, sections=flat.sections), flat.scope
+    )
     for name in document.map("materials").entries:
         builder = Builder(document.map("materials").map(name), MATERIAL, spare, name, name)
         for key in builder.record.entries:
@@ -166,7 +184,7 @@ def _check_unused(flat: Flat) -> None:
                 )
 
 
-def _check_sections(document: Map, faults: Faults) -> None:
+def _check_essentials(document: Map, faults: Faults) -> None:
     examples = {
         "frequency": ("frequency: {start: 10 MHz, stop: 64 GHz, step: 10 MHz}", ".sp lin 6400 10meg 64g"),
         "ports": ("ports: [{name: in, node: a, z0: 85 ohm}]", "V1 a 0 dc 0 ac 1 portnum 1 z0 50"),

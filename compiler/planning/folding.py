@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 
 from ..flat.circuit import Branch, Cell, Taps
@@ -17,6 +17,7 @@ MAX_RUN_POLES = 1
 class Graph:
     runs: list[Branch]
     shunts: dict[str, list[Cell]]  # cells to ground, waiting for a run to carry them
+    batches: Sequence[Sequence[Branch]] = ()  # further runs, of which each batch is attached at once and in order
 
 
 def plain_node(taps: Taps | None) -> str | None:

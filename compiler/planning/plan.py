@@ -16,6 +16,18 @@ from ..flat.circuit import Cell
 
 # Impedances are divided by this, in ohm, so that every number in the front is near one.
 Z_UNIT = 64.0
+# In Z_UNIT; see bundles.py. It outweighs the helper loads, and is not round, so that it cancels nothing exactly.
+PAD = 4.1370563
+
+
+def multiline_kind(conductors: int, tabulated: bool) -> str:
+    return f"{'multiline_table' if tabulated else 'multiline'} {conductors}"
+
+
+def rows_together(kind: str) -> int:
+    """How many cells of a kind are evaluated as one."""
+    conductors = int(kind.partition(" ")[2] or 0)
+    return conductors * (conductors + 1) + 1
 
 
 class Steps(NamedTuple):

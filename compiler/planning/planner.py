@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from ..base.faults import InputError
 from ..expressions.expr import const
 from ..flat import cells
 from ..flat.circuit import GROUND, Branch, Cell, Circuit
+from .bundles import separated
 from .degeneracy import floating_nodes
 from .folding import fold
-from .plan import Z_UNIT, Block, Plan, Steps, padded, step_cost
+from .plan import Z_UNIT, Block, Plan, Steps, padded, rows_together, step_cost
 from .schedule import Schedule, Strategy
 
 REDUCED = ""  # the name of the block that stands for the fixed part of a circuit
@@ -62,8 +64,10 @@ def _blocks(circuit: Circuit) -> list[Block]:
 
 
 def _plan(branches: Iterable[Branch], blocks: list[Block], keep: Mapping[str, float], outputs: list[str]) -> Plan:
-    graph = fold(branches, {*keep, *(node for block in blocks for node in block.nodes)})
-    tries = _STRATEGIES if len(graph.runs) <= 200 and len(keep) <= 16 else _STRATEGIES[:4:3]
+    plain, batches = separated(branches)
+    pins = {node for batch in batches for run in batch for node in run.nodes}
+    graph = replace(fold(plain, {*keep, *pins, *(node for block in blocks for node in block.nodes)}), batches=batches)
+    tries = _STRATEGIES if len(graph.runs) + sum(map(len, batches)) <= 200 and len(keep) <= 16 else _STRATEGIES[:4:3]
     attempts = (Schedule(graph, blocks, keep, strategy) for strategy in tries)
     best = min(attempts, key=lambda attempt: step_cost(len(attempt.steps), attempt.width))
     if best.width > limits.FRONT_WIDTH:
@@ -77,8 +81,12 @@ def _plan(branches: Iterable[Branch], blocks: list[Block], keep: Mapping[str, fl
 
 def _padded_cells(group: list[Cell]) -> tuple[Cell, ...]:
     """Basic cells are cheap, so there may be more to spare."""
-    size = padded(len(group), 8 if group[0].kind == "basic" else 1)
-    return (*group, *[group[0]] * (size - len(group)))
+    together = rows_together(group[0].kind)
+    if together > 1:
+        order = {bundle: k for k, bundle in enumerate(dict.fromkeys(cell.bundle for cell in group))}
+        group = sorted(group, key=lambda cell: (order[cell.bundle], cell.place))
+    count = len(group) // together
+    return (*group, *group[:together] * (padded(count, 8 if group[0].kind == "basic" else 1) - count))
 
 
 def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Plan:

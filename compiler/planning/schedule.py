@@ -62,6 +62,10 @@ class Schedule:
         for run in sorted(runs, key=lambda run: bool(run.right)):
             for node in run.nodes:
                 self._waiting[node][run] = None
+        self._batches = {run: batch for batch in graph.batches for run in batch}
+        for run in self._batches:
+            for node in run.nodes:
+                self._waiting[node][run] = None
         self._place(blocks)
 
         kept = list(keep)
@@ -69,7 +73,8 @@ class Schedule:
         starts = iter(kept[turn:] + kept[:turn])
         while True:
             if run_to_attach := self._choose():
-                self._attach(run_to_attach)
+                for run in self._batches.get(run_to_attach, [run_to_attach]):
+                    self._attach(run)
             elif start := next((node for node in starts if node not in self.slot), None):
                 self._open(start)
             else:
@@ -96,9 +101,13 @@ class Schedule:
             last = len(waiting) == 1 and node not in self._keep
             for run in islice(waiting, _LOOKAHEAD):
                 new = sum(other not in self.slot for other in run.nodes)
-                if not new and (not run.right or _is_series(run)):
+                if batch := self._batches.get(run):
+                    # Best when one whole end of it is live, and after any plain run that could come first.
+                    pins = {node for other in batch if other.right for node, _ in other.left}
+                    rank = 3.0 + len(pins - self.slot.keys()) / len(pins)
+                elif not new and (not run.right or _is_series(run)):
                     return run
-                if last and new == 1:
+                elif last and new == 1:
                     rank = 1  # the new node takes the slot of the old
                 elif not new:
                     rank = 2  # it closes a loop

@@ -89,7 +89,11 @@ class Loader:
         other = self._document(source, titled=False).without("name", "format", "description")
         for key, node in other.entries.items():
             own = document.entries.get(key)
-            if key in ("params", "materials", "subcircuits") and isinstance(node, Map) and isinstance(own, Map):
+            if (
+                key in ("params", "materials", "sections", "subcircuits")
+                and isinstance(node, Map)
+                and isinstance(own, Map)
+            ):
                 for clash in node.entries.keys() & own.entries.keys():
                     if own.entries[clash].location.source is not document.location.source:
                         cause = f"'{clash}' is also defined at {node.where(clash)}"

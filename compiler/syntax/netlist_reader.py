@@ -42,7 +42,7 @@ class NetlistReader:
         self._faults, self._open_file = faults, open_file
         self._spelling: dict[str, str] = {}
         self._top: dict[str, Node] = {}
-        self._tables: dict[str, dict[str, Node]] = {"materials": {}, "subcircuits": {}, "remove": {}}
+        self._tables: dict[str, dict[str, Node]] = {"materials": {}, "sections": {}, "subcircuits": {}, "remove": {}}
         self._ports: list[tuple[float, Map]] = []
         self._includes: list[Node] = []
         self._varied: list[tuple[Scalar, Map]] = []
@@ -132,11 +132,11 @@ class NetlistReader:
             **dict.fromkeys((".param", ".params"), self._param),
             **dict.fromkeys((".include", ".inc"), self._include),
             **dict.fromkeys((".sp", ".ac"), self._sweep),
-            **dict.fromkeys((".name", ".extends", ".format", ".description"), self._setting),
+            **dict.fromkeys((".name", ".extends", ".format", ".description", ".pairs"), self._setting),
             **dict.fromkeys((".ends", ".endchain"), self._close),
             **dict.fromkeys((".frequency", ".fitted_band"), self._band),
             ".vary": self._vary,
-            ".material": self._material,
+            **dict.fromkeys((".material", ".section"), self._named_record),
             ".port": self._port,
             ".subckt": self._subcircuit,
             ".chain": self._chain,
@@ -279,9 +279,9 @@ class NetlistReader:
             raise _fault(f"'{name.text}' has two .vary cards", "join them", name)
         self._varied.append((name, record.without("name")))
 
-    def _material(self, card: Card, values: list[Node], pairs: Map) -> None:
+    def _named_record(self, card: Card, values: list[Node], pairs: Map) -> None:
         record = self._record(card, values, pairs, "name")
-        self._define(self._tables["materials"], _word(record, "name"), record.without("name"))
+        self._define(self._tables[f"{card.keyword[1:]}s"], _word(record, "name"), record.without("name"))
 
     def _setting(self, card: Card, values: list[Node], pairs: Map) -> None:
         self._set(card.keyword[1:], card, _word(self._record(card, values, pairs, "value"), "value", alone=True))

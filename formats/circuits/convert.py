@@ -24,7 +24,22 @@ from .rewrite import path_from
 from .yaml_writer import to_yaml
 
 _VALUE_KEYS = {name for kind in ELEMENTS.values() for name, f in kind.fields.items() if isinstance(f, ValueField)} | {
-    *("start", "stop", "step", "points", "per_decade", "min", "max", "tolerance", "sigma", "table", "params")
+    *("start", "stop", "step", "points", "per_decade", "min", "max", "tolerance", "sigma", "table", "params"),
+    *(
+        "planes",
+        "x",
+        "y",
+        "centre",
+        "radius",
+        "height",
+        "gap",
+        "above",
+        "conductivity",
+        "at",
+        "z",
+        "r_skin",
+        "g_dielectric",
+    ),
 }
 _NODE_KEYS = ("nodes", "pins", "node", "ref", "to", "tap")
 _TOKEN = re.compile(rf"({QUANTITY_PATTERN})|([^\W\d]\w*)")
@@ -47,7 +62,7 @@ class _Plain:
         if isinstance(node, Scalar):
             return self._value(node, params) if is_value and node.text else self._word(node, key)
         names = {name: name for name in node.entries}
-        if key in ("params", "materials", "subcircuits"):
+        if key in ("params", "materials", "sections", "subcircuits"):
             for name in node.entries:
                 self._claim(f"{key} {node.location.start}", Scalar(name, node.where(name)))
         if "pins" in node:
@@ -61,7 +76,7 @@ class _Plain:
             }
             node = node.updated({"params": Map(given, node.location)})
             names["params"] = "params"
-        inner = key in ("materials", "subcircuits")
+        inner = key in ("materials", "sections", "subcircuits")
         found = {name: self.of(node.entries[name], "" if inner else name, params, is_value) for name in names}
         return {name: value for name, value in found.items() if value not in ("", {}, [])}
 
@@ -80,7 +95,7 @@ class _Plain:
             raise InputError.about(
                 "a netlist cannot hold a name with a quote or a line break", "rename it", word.location
             )
-        tables = {"material": "materials", "use": "subcircuits"}
+        tables = {"material": "materials", "section": "sections", "use": "subcircuits"}
         known = (
             self._document.map(tables[key]).entries if key in tables else self._inductors if key == "inductors" else {}
         )
@@ -168,17 +183,19 @@ def _elements(records: list[dict[str, Any]], indent: str) -> Iterator[str]:
 
 def _netlist(document: dict[str, Any]) -> Iterator[str]:
     yield "* Converted by pbtl"
-    yield from (_card(f".{key}", {key: document[key]}, key) for key in ("name", "description") if key in document)
+    yield from (
+        _card(f".{key}", {key: document[key]}, key) for key in ("name", "description", "pairs") if key in document
+    )
     yield from (_card(f".{key}", document[key]) for key in ("frequency", "fitted_band") if key in document)
     for name, param in document.get("params", {}).items():
         record = param if isinstance(param, dict) else {"value": param}
         yield f".param {name}={_spelled(record.pop('value'), True)}"
         if record:
             yield _card(".vary", {"name": name, **record}, "name")
-    yield from (
-        _card(".material", {"name": name, **fields}, "name") for name, fields in document.get("materials", {}).items()
-    )
-    yield from (_card(".port", {"name": port["node"], **port}, "name", "node") for port in document["ports"])
+    for kind in ("material", "section"):
+        records = document.get(f"{kind}s", {})
+        yield from (_card(f".{kind}", {"name": name, **fields}, "name") for name, fields in records.items())
+    yield from (_card(".port", {"name": port["node"], **port}, "name", "node") for port in document.get("ports", ()))
     for name, body in document.get("subcircuits", {}).items():
         yield _card(".subckt", {"name": name, "pins": body.get("pins", [])}, "name", "pins")
         yield from (f"  .param {key}={_spelled(value, True)}" for key, value in body.get("params", {}).items())
@@ -192,7 +209,18 @@ def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> 
     plain = _Plain(tree, folder, to_netlist).of(tree, "", tree.map("params").entries)
     # An empty material is still a name that elements may use.
     plain["materials"] = {name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries}
-    order = ("description", "frequency", "fitted_band", "params", "materials", "ports", "subcircuits", "elements")
+    order = (
+        "description",
+        "frequency",
+        "fitted_band",
+        "params",
+        "materials",
+        "sections",
+        "ports",
+        "pairs",
+        "subcircuits",
+        "elements",
+    )
     return {"format": 1, "name": circuit.name, **{key: plain[key] for key in order if key in plain}}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...analysis.channels.simulation import Simulation
 from ...analysis.diagnosis.voltages import longest_route
-from ...analysis.topology.routes import Arrival, arrivals, ends, is_weak, route
+from ...analysis.topology.routes import Arrival, abreast, arrivals, ends, is_weak, route
 from ...compiler.flat.circuit import Branch
 from .page import COLOURS, Figure
 
@@ -22,6 +22,7 @@ def _lay_out(simulation: Simulation, values: Mapping[str, float]) -> dict[str, P
     solid = {branch: delay for branch, delay in delays.items() if not is_weak(branch)}
     joined, ports = [part.nodes for part in circuit.sampled], [port.node for port in circuit.ports]
     couplings = [(a, b) for branch in delays if is_weak(branch) for a in branch.nodes for b in branch.nodes]
+    couplings += [(a, b) for group in abreast(delays) for a in group for b in group]
     places: dict[str, Point] = {}
     lane = 0
     for start in [*ports, *(ends(branch)[0] for branch in solid)]:

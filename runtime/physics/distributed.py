@@ -8,10 +8,9 @@ from typing import Any
 
 import jax.numpy as jnp
 
+from ...compiler.base.units import MU0
 from .line_matrices import columns, from_immittance, looked_up
 from .matrices import Cells
-
-MU0 = 4e-7 * math.pi
 
 
 def _line(length: Any, f: Any, r: Any, inductance: Any, g: Any, c: Any) -> Cells:

@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 
 from ..xla.loops import once
-from . import basic, dispersive, distributed, ieee
+from . import basic, dispersive, distributed, ieee, multiline
 from .matrices import Cells
 
 # For each kind in the plan, its coefficients, with one row for each cell.
@@ -41,8 +41,14 @@ KINDS: dict[str, Kind] = {
 }
 
 
+def physics_of(kind: str) -> Kind:
+    """A multiline's kind ends with its number of conductors."""
+    name, _, count = kind.partition(" ")
+    return Kind(partial(multiline.matrices, int(count)), smooth=name == "multiline") if count else KINDS[kind]
+
+
 def cell_matrices(kinds: tuple[str, ...], coefficients: Coefficients, f: Any) -> Cells:
-    groups = [once(KINDS[kind].matrices(values, f)) for kind, values in zip(kinds, coefficients, strict=True)]
+    groups = [once(physics_of(kind).matrices(values, f)) for kind, values in zip(kinds, coefficients, strict=True)]
     return jax.tree.map(lambda *parts: jnp.concatenate(parts), *groups)
 
 
@@ -53,7 +59,7 @@ def coefficient_cotangents(
     results, start = [], 0
     for kind, values, wanted in zip(kinds, coefficients, varied, strict=True):
         rows = slice(start, start := start + len(next(iter(values.values()))))
-        physics, own = KINDS[kind], jax.tree.map(itemgetter(rows), cotangent)
+        physics, own = physics_of(kind), jax.tree.map(itemgetter(rows), cotangent)
         if physics.pull_back:
             parts = physics.pull_back(values, f, own)
         else:

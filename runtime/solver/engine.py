@@ -18,7 +18,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from ...compiler.planning.plan import Plan, padded
-from ..physics.kinds import KINDS, Coefficients
+from ..physics.kinds import Coefficients, physics_of
 from ..xla.executables import Runner, runner
 from ..xla.split import Split
 from ..xla.threads import core_count, in_parallel
@@ -61,7 +61,7 @@ class Engine:
 
     @property
     def is_smooth(self) -> bool:
-        return all(KINDS[kind].smooth for kind in self.layout.kinds)
+        return all(physics_of(kind).smooth for kind in self.layout.kinds)
 
     @cached_property
     def constants(self) -> tuple[Tables, Coefficients]:

@@ -184,6 +184,8 @@ class Solver:
         """Z as JAX operations, shaped (outputs, outputs, frequencies)."""
         if self.engine.method.wide:
             return self.every_point.wide(values)
+        if self.engine.layout.has_multilines:  # they take too long to compile both ways
+            return self.every_point.graph(values)[0]
         seen = {name: value for name, value in values.items() if not is_traced(value)}
         known = self._spread(int(self.level(_TRACED_ROOM * self.engine.plan.packed_fields(seen)[1])))
         # A design that fails the check pays for both ways, so interpolate only if the file's own passes it.

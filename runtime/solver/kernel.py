@@ -5,7 +5,7 @@ Only shapes are compiled in. Values, topology and frequencies are all data.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,8 +14,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ...compiler.planning.plan import Group
-from ..physics.kinds import KINDS, Coefficients, cell_matrices, coefficient_cotangents
+from ...compiler.planning.plan import Group, rows_together
+from ..physics.kinds import Coefficients, cell_matrices, coefficient_cotangents, physics_of
 from ..xla.loops import once, one_kernel, row
 from ..xla.split import Split, short_sum
 from .adjoint import Scratch, pull_back
@@ -34,6 +34,14 @@ class Layout(NamedTuple):
     def kinds(self) -> tuple[str, ...]:
         return tuple(group.kind for group in self.groups)
 
+    @property
+    def has_multilines(self) -> bool:
+        return any(rows_together(kind) > 1 for kind in self.kinds)
+
+    def compiled(self, function: Callable[..., Any], *args: Any) -> Any:
+        """A multiline's sums go to a library that XLA cannot call from inside one native function."""
+        return function(*args) if self.has_multilines else one_kernel(function, *args)
+
     def unpack(self, vector: Any) -> list[dict[str, Any]]:
         """The fields of each kind, from `Plan.packed_fields`."""
         columns = iter(lax.split(vector, [group.rows for group in self.groups for _ in group.fields]))
@@ -41,7 +49,7 @@ class Layout(NamedTuple):
 
     def prepare(self, fields: Sequence[Mapping[str, Any]], lookups: Coefficients) -> Coefficients:
         each = zip(self.kinds, fields, lookups, strict=True)
-        return tuple(KINDS[kind].prepare({**own, **tables}) for kind, own, tables in each)
+        return tuple(physics_of(kind).prepare({**own, **tables}) for kind, own, tables in each)
 
 
 class Tables(NamedTuple):
@@ -118,7 +126,7 @@ def solve_points(
         empty = jnp.zeros((*shape, len(places)), complex), jnp.zeros(shape, complex)
         return lax.fori_loop(0, designs[:, 0].sum().astype(count.dtype), add_design, empty)
 
-    return one_kernel(lambda every: solve(*every), (tables, lookups, places, tiles, count, designs))
+    return layout.compiled(lambda every: solve(*every), (tables, lookups, places, tiles, count, designs))
 
 
 def _placed(whole: Any, part: Any, first: Any, second: Any) -> Any:
@@ -172,7 +180,7 @@ def solve_tiles(
         # Where the product is not used, it may have overflowed.
         unused = (cotangent[1].re == 0) & (cotangent[1].im == 0)
         of_log = (cotangent[1] * result[1].conj()).map(lambda part: jnp.where(unused, 0, part))
-        lanes = one_kernel(partial(_backward, layout), varied, constants, (cotangent[0], of_log))
+        lanes = layout.compiled(partial(_backward, layout), varied, constants, (cotangent[0], of_log))
         return jax.tree.map(lambda x: x.sum(-1), lanes)
 
-    return with_adjoint(partial(one_kernel, partial(_forward, layout)), adjoint, varied, (tables, fixed, tiles))
+    return with_adjoint(partial(layout.compiled, partial(_forward, layout)), adjoint, varied, (tables, fixed, tiles))

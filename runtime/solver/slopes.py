@@ -24,11 +24,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ...compiler.planning.plan import Group, Plan, padded
-from ..physics.kinds import KINDS, Coefficients, cell_matrices
+from ...compiler.planning.plan import Group, Plan, padded, rows_together
+from ..physics.kinds import Coefficients, cell_matrices, physics_of
 from ..physics.matrices import Cells
 from ..xla.executables import runner
-from ..xla.loops import once, one_kernel, row, stored, walk
+from ..xla.loops import once, row, stored, walk
 from ..xla.split import Split, short_sum
 from .engine import TILE_POINTS, Engine, tiled
 from .front import across, attach, masks, probe, product, unpack, update
@@ -153,7 +153,7 @@ def solve_slopes(
         z = _zeros(len(tiles.f), outputs, outputs, points)
         return lax.fori_loop(0, count, add_tile, (z, _zeros(shape.params, *z.re.shape), (records, states)))[:2]
 
-    return one_kernel(lambda every: solve(*every), (tables, lookups, pairs, tiles, count, numbers))
+    return layout.compiled(lambda every: solve(*every), (tables, lookups, pairs, tiles, count, numbers))
 
 
 class Slopes:
@@ -165,10 +165,12 @@ class Slopes:
         lookups, table, places, params = [], [], [], []
         first_row = first_field = 0
         for group, tables in zip(plan.groups, plan.tables, strict=True):
-            own = _pairs(plan, first_row, group.rows, names)
+            together = rows_together(group.kind)
+            own = _pairs(plan, first_row, group.rows, names, together)
             if own or (not groups and group is plan.groups[-1]):
-                size = padded(len(own), least if KINDS[group.kind].pull_back else 2, 2)
-                rows, used = np.array([*own, *[(0, 0)] * (size - len(own))]).T
+                fewest = least if physics_of(group.kind).pull_back else 2 if together == 1 else 1
+                size = together * padded(len(own) // together, fewest, 2)
+                rows, used = np.array([*own, *((k % together, 0) for k in range(size - len(own)))]).T
                 start = sum(other.rows for other in groups)
                 table += [(start + i, first_row + cell, param) for i, (cell, param) in enumerate(own)]
                 places += [first_field + field * group.rows + rows for field in range(len(group.fields))]
@@ -217,8 +219,16 @@ class Share(NamedTuple):
         return Split(re, im)[: self.tiles], Split(slope_re, slope_im)[: self.params, : self.tiles]
 
 
-def _pairs(plan: Plan, first: int, count: int, names: Sequence[str]) -> list[tuple[int, int]]:
-    """Each of some rows that a run uses, counted from `first`, with the index of each param that it depends on."""
-    index = {name: i for i, name in enumerate(names)}
-    used = (row for row in sorted(set(plan.order.tolist())) if first <= row < first + count)
-    return [(row - first, i) for row in used for i in sorted(index[n] for n in plan.rows[row].params if n in index)]
+def _pairs(plan: Plan, first: int, count: int, names: Sequence[str], together: int) -> list[tuple[int, int]]:
+    """Each of some rows that a run uses, counted from `first`, with the index of each param that it depends on.
+
+    Rows that are evaluated `together` stay side by side.
+    """
+    index, used = {name: i for i, name in enumerate(names)}, set(plan.order.tolist())
+    return [
+        (row - first + k, i)
+        for row in range(first, first + count, together)
+        if row in used
+        for i in sorted(index[name] for name in plan.rows[row].params if name in index)
+        for k in range(together)
+    ]

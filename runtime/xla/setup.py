@@ -15,6 +15,7 @@ from typing import Any
 import jax
 
 from ...compiler.base.faults import InputError
+from . import host_calls
 
 _CACHE_TROUBLE = "Error (reading|writing) persistent compilation cache"
 
@@ -30,6 +31,7 @@ def cache_directory() -> Path | None:
 @cache
 def configure() -> None:
     jax.config.update("jax_enable_x64", True)
+    host_calls.register()
     directory = cache_directory()
     # A program that chose its own cache keeps it.
     if directory is not None and jax.config.values["jax_compilation_cache_dir"] is None:

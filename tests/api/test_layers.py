@@ -10,7 +10,7 @@ from conftest import ROOT
 LAYERS = ("schemas", "compiler", "runtime", "analysis", "formats", "api")
 # Within a layer, a stage may import those before it.
 STAGES = {
-    "compiler": ("base", "syntax", "expressions", "flat", "elements", "flatten", "planning", "schema"),
+    "compiler": ("base", "syntax", "expressions", "geometry", "flat", "elements", "flatten", "planning", "schema"),
     "runtime": ("xla", "physics", "solver", "irl", "tdr"),
 }
 MODULES = {

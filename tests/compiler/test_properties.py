@@ -25,6 +25,8 @@ TYPICAL = {
 }
 BY_NAME = {"width": 25e-6, "thickness": 10e-6, "roughness": 1e-6, "er_even": 3, "er_odd": 2.5, "c_low": 1.2e-10}
 SEGMENT = {"length": 1e-3}
+STRIP = {"planes": [0], "conductors": [{"name": "s", "x": [0, 2e-4], "y": [1e-4, 1e-4]}]}
+JOIN = {"type": "resistor", "name": "join", "nodes": ["n1", "t.s"], "value": 1}
 # What a type needs beyond the values that it requires. Each record starts one set of trials.
 STARTS = {
     "pbtl": [{"length": 2e-3, "z0": 60}, {"delay": 1e-11, "z0": 60}],
@@ -37,6 +39,10 @@ STARTS = {
     "rlgc": [{"l": 3e-7, "c": 1e-10}, {"table": [[1e8, 5, 3e-7, 0.01, 1e-10], [1e10, 9, 3e-7, 0.02, 1e-10]]}],
     "package_line": [{}, {"table": [[1e8, 0.01], [1e10, 0.02]]}],
     "coupled_pair": [{}, {"er": 3, "er_odd": 2.5}],
+    "multiline": [{"l": [[3e-7]], "c": [[1e-10]]}, {"section": "strip"}],
+    "path": [{"slices": [{"tap": "t"}, {"section": "strip", "length": 2e-3}], "nodes": []}],
+    "posts": [{"posts": [{"at": [0, 0], "z": [3e-3, 4e-3], "radius": 1e-4}]}],
+    "via": [{"pad": 2.5e-3, "antipad": 3e-3}],
     "mutual": [{"inductors": ["coil1", "coil2"]}],
     "chain": [{"parts": [{"type": "resistor", "value": 5}]}],
     "subcircuit": [{"use": "pad", "params": {"r": 7}}],
@@ -51,10 +57,14 @@ def sample(kind, key, form="polynomial"):
     if isinstance(field, ValueField):
         published = bj_forms.PUBLISHED[form].get(key) if kind == "bj_line" else None
         return published or BY_NAME.get(key) or field.default or TYPICAL[field.dimension]
+    if (kind, key) == ("multiline", "table"):
+        return [{"f": f, "l": [[3e-7]], "c": [[1e-10]]} for f in (1e8, 1e10)]
     if key == "table":
         return [[f, *[3.0, 0.01, 0.01, 0.01][-(field.schema["items"]["maxItems"] - 1) :]] for f in (1e8, 1e10)]
     if "enum" in field.schema:
         return field.schema["enum"][0]
+    if kind == "multiline" and key in ("r", "g", "r_skin", "g_dielectric"):
+        return [[0.1]]
     return {"material": "board", "feed_a": [SEGMENT], "feed_b": [SEGMENT]}.get(key)
 
 
@@ -70,7 +80,13 @@ def document(*records, **more):
         "ports": [{"node": f"n{k}", "z0": 50} for k in range(1, 5)],
         "materials": {"board": {"alpha_c": 1}, "other": {"alpha_c": 3}},
         "subcircuits": {"pad": pad},
-        "elements": [*records, *coils, {"type": "resistor", "name": "tie", "nodes": ["n3", "n4"], "value": 1}],
+        "sections": {"strip": STRIP} if "strip" in str(records) else {},
+        "elements": [
+            *records,
+            *([JOIN] if "slices" in str(records) else []),
+            *coils,
+            {"type": "resistor", "name": "tie", "nodes": ["n3", "n4"], "value": 1},
+        ],
         **more,
     }
 
@@ -105,6 +121,10 @@ def matrices(circuit, values=None):
     """The ABCD entries of every cell, as the runtime computes them."""
     found = []
     for cell in circuit.cells:
+        if cell.bundle:  # its physics is tested with the runtime
+            entries = [x for matrix in cell.bundle.matrices.values() for row in matrix for x in row]
+            found.append(evaluate([cell.fields["length"], *entries], values or {}))
+            continue
         fields = dict(zip(cell.fields, evaluate(list(cell.fields.values()), values or {})[:, None], strict=True))
         tables = {f"table_{name}": column[None] for name, column in cell.tables.items()}
         given = {"table_given": np.ones((1, len(cell.tables["f"])))} if tables else {}
@@ -122,6 +142,8 @@ def changed(kind, key, value):
     """Another value for a field; None where this test has none."""
     if isinstance(value, int | float):
         return value * 1.05
+    if kind == "multiline" and key != "section":
+        return [[value[0][0] * 1.05]]
     if key in ("table", "segments", "short_a", "short_b", "feed_a", "feed_b", "parts", "params"):
         other = copy.deepcopy(value)
         row = other if key == "params" else other[0]
