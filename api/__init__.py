@@ -60,6 +60,8 @@ if TYPE_CHECKING:
     from .sweeping import sweep as sweep
     from .synthesis import SynthesisResult as SynthesisResult
     from .synthesis import synthesize as synthesize
+    from .tuning.tuner import Tuner as Tuner
+    from .tuning.tuner import tune as tune
 
 __version__ = "0.2.0"
 
@@ -101,6 +103,8 @@ _HOMES = {
     "section": ".cross_sections",
     "SectionResult": ".cross_sections",
     "CrossSection": ".analysis.sections",
+    "tune": ".tuning.tuner",
+    "Tuner": ".tuning.tuner",
     "Result": ".result",
     "Network": ".analysis.channels.network",
     "mixed_mode": ".analysis.channels.mixed_mode",

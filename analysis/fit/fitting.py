@@ -92,6 +92,7 @@ def run_fit(
     references: Sequence[Reference],
     options: FitOptions,
     progress: Callable[[int], None] = lambda done: None,
+    pause: Callable[[], None] = lambda: None,
 ) -> FitResult:
     started = time.perf_counter()
     if simulation.circuit.fitted_band:
@@ -100,7 +101,7 @@ def run_fit(
         simulation = Simulation(circuit, simulation.networks, simulation.device_name, simulation.method)
     objective, settings, delay = _set_up(simulation, references, options)
     space, targets = objective.space, objective.targets
-    search = Search(objective, options.match, delay)
+    search = Search(objective, options.match, delay, pause)
     # Each of these may need a kernel compiled.
     jobs: list[Callable[[], Any]] = [
         search.compile,

@@ -48,7 +48,13 @@ class OptimizeResult:
 
 
 def run_optimize(
-    study: Study, space: Space, minimize: str | None, maximize: str | None, seed: int, progress: Callable[[int], None]
+    study: Study,
+    space: Space,
+    minimize: str | None,
+    maximize: str | None,
+    seed: int,
+    progress: Callable[[int], None],
+    pause: Callable[[], None] = lambda: None,
 ) -> OptimizeResult:
     """Screen a spread of designs, then refine the best by SLSQP. With no goal, the worst margin is made largest."""
     from scipy.optimize import minimize as scipy_minimize
@@ -65,6 +71,7 @@ def run_optimize(
 
     def outcomes(xs: np.ndarray) -> np.ndarray:
         """For each design, its goal and then its margins."""
+        pause()
         found = study.evaluate(dict(zip(space.names, space.si(xs).T, strict=True)))
         margins = [found[f"margin_{n}"] / scale for n, scale in enumerate(scales, 1)]
         return np.column_stack([factor * found[metric or study.columns[0]], *margins])

@@ -55,8 +55,12 @@ def _resolving(target: Target) -> int:
 
 
 class Search:
-    def __init__(self, objective: Objective, match: str, delay: float) -> None:
-        self._objective, self._match = objective, match
+    """`pause` is called before each step, and may raise to end the search."""
+
+    def __init__(
+        self, objective: Objective, match: str, delay: float, pause: Callable[[], None] = lambda: None
+    ) -> None:
+        self._objective, self._match, self._pause = objective, match, pause
         targets = objective.targets
         low, high = min(target.f[0] for target in targets), max(target.f[-1] for target in targets)
         # The first stage spans at most a quarter turn of the longest round trip.
@@ -186,6 +190,7 @@ class Search:
         pull: list[float] = []
 
         def compressed(x: np.ndarray) -> np.ndarray:
+            self._pause()
             cost, gradient, hessian, _ = self._objective.normal(x, match, pieces)
             if np.isfinite(cost) and not np.isfinite(hessian).all():
                 names = np.array(self._objective.space.names)[~np.isfinite(hessian.diagonal())]

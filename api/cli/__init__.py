@@ -26,6 +26,7 @@ from . import (
     section,
     sweep,
     synthesize,
+    tune,
     yield_,
 )
 from .groups import expanded
@@ -44,6 +45,7 @@ app.command("compile")(expanded(compile.command))
 app.command("run")(expanded(run.command))
 app.command("synthesize")(expanded(synthesize.command))
 app.command("section")(expanded(section.command))
+app.command("tune")(expanded(tune.command))
 app.command("sweep")(expanded(sweep.command))
 app.command("yield")(expanded(yield_.command))
 app.command("fit")(expanded(fit.command))

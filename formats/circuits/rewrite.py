@@ -7,6 +7,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ...compiler.base.faults import Faults, InputError, Location, Source
@@ -38,6 +39,21 @@ def rewrite(
     """The text of a file that runs from `folder`. `band` is where the values were fitted."""
     text = _with_values(circuit, values, folder)
     return text if band is None else _with_band(Source(circuit.source.path, tidy(text), text), band)
+
+
+def extension(circuit: Circuit, values: Mapping[str, float], folder: Path) -> str:
+    """A small file for `folder` that extends the circuit's own. A bound that a value has passed is moved with it."""
+    lines = [
+        f"extends: {json.dumps(path_from(folder, circuit.source.path))}",
+        f"name: {json.dumps(circuit.name + '_tuned')}",
+    ]
+    for name, value in values.items():
+        param = circuit.params[name]
+        low, high = (param.min is not None and value < param.min), (param.max is not None and value > param.max)
+        text = _spelled(replace(param, min=None, max=None) if low or high else param, value, False)
+        entry = f"{{value: {text}, {'min' if low else 'max'}: {text}}}" if low or high else text
+        lines += [*(["params:"] if len(lines) == 2 else []), f"  {name}: {entry}"]
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _with_band(source: Source, band: tuple[float, float]) -> str:

@@ -12,7 +12,7 @@ from .page import Figure, Page
 RED = "#c62f3e"
 
 
-def _kind(line: LimitLine, judge: Judge) -> str:
+def plot_of(line: LimitLine, judge: Judge) -> str:
     if isinstance(line.on, str):
         return line.on
     return "rl" if line.on[0] == line.on[1] else "il" if judge.is_through(*line.on) else "crosstalk"
@@ -22,7 +22,7 @@ def draw_lines(figures: Mapping[str, Figure], judge: Judge, margins: Sequence[Ma
     """Each line on its plot, with a mark where the curve comes closest."""
     closest = margins[len(judge.mask.scalars) :]
     for number, line in enumerate(judge.mask.lines):
-        figure, scale = figures.get(_kind(line, judge)), 1e12 if line.on == "tdr" else 1e-9
+        figure, scale = figures.get(plot_of(line, judge)), 1e12 if line.on == "tdr" else 1e-9
         if figure:
             figure.line(line.x * scale, line.y, line.name, RED, "dash", showlegend=False)
         if figure and closest:

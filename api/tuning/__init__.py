@@ -1,0 +1,1 @@
+"""`pbtl.tune`: a circuit, its page, and the local server between them."""

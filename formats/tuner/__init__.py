@@ -1,0 +1,1 @@
+"""The page of `pbtl tune`, and what it is sent."""
