@@ -63,10 +63,14 @@ def irl_weights(
     return weights
 
 
+def fastest_edge(f_limit: float) -> float:
+    """That data can show: at 1/rise_time the edge's spectrum is down to 5%."""
+    return float(f"{1 / f_limit:.3g}")
+
+
 def edge_time(rise_time: Quantity | None, f_limit: float) -> float:
     """The rise time asked for. The default is slowed to what the data can show."""
-    # At 1/rise_time the edge's spectrum is down to 5%.
-    fastest = float(f"{1 / f_limit:.3g}")
+    fastest = fastest_edge(f_limit)
     rise = max(RISE_TIME, fastest) if rise_time is None else positive(rise_time, TIME, "the rise time")
     band = f"the data ends at {show(f_limit, FREQUENCY)}"
     if rise < fastest:

@@ -17,12 +17,15 @@ from . import old_paths
 if TYPE_CHECKING:
     from .analysis.channels.mixed_mode import mixed_mode as mixed_mode
     from .analysis.channels.network import Network as Network
+    from .analysis.eyes.equalizer import Equalizer as Equalizer
     from .analysis.sections import CrossSection as CrossSection
     from .compiler.base.faults import Fault as Fault
     from .compiler.base.faults import InputError as InputError
     from .compiler.base.faults import PbtlWarning as PbtlWarning
     from .cross_sections import SectionResult as SectionResult
     from .cross_sections import section as section
+    from .deembedding import DeembedResult as DeembedResult
+    from .deembedding import deembed as deembed
     from .diagnosing import Diagnosis as Diagnosis
     from .diagnosing import diagnose as diagnose
     from .exchange import Conversion as Conversion
@@ -105,6 +108,9 @@ _HOMES = {
     "CrossSection": ".analysis.sections",
     "tune": ".tuning.tuner",
     "Tuner": ".tuning.tuner",
+    "Equalizer": ".analysis.eyes.equalizer",
+    "deembed": ".deembedding",
+    "DeembedResult": ".deembedding",
     "Result": ".result",
     "Network": ".analysis.channels.network",
     "mixed_mode": ".analysis.channels.mixed_mode",

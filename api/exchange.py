@@ -41,6 +41,7 @@ EXAMPLES = {
     "fullwave": [
         f"fullwave/{name}" for name in ("drawn.yaml", "calibrated.yaml", "guess.yaml", "fitted.yaml", "reference.s4p")
     ],
+    "channel": ["channel.yaml", "pcie5_baseline.yaml"],
     "traces": ["traces.yaml"],
     "masks": ["irl_mask.yaml", "illustrative_mask.yaml"],
 }
@@ -199,7 +200,7 @@ def export_spice(
 def copy_example(example: str = "starter", folder: PathLike = ".", *, force: bool = False) -> list[str]:
     """Copy an example with the files that it needs, and give their paths. An edited file is replaced only by `force`.
 
-    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces" and "masks".
+    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "channel" and "masks".
 
     >>> [path] = pbtl.copy_example("starter", "mine")
     >>> pbtl.check(path)

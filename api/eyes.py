@@ -11,6 +11,7 @@ import numpy as np
 
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs
+from .analysis.eyes.equalizer import Equalizer
 from .analysis.eyes.eye import RATES, Eye, eye_diagram, read_rate
 from .analysis.options import Quantity
 from .compiler.base.faults import recorded_warnings
@@ -19,7 +20,7 @@ from .formats.output import Output
 from .formats.report.eye import eye_report
 from .formats.tables.csv_writer import write_csv
 from .formats.terminal import table
-from .formats.wording import EYE_HEADER, channel_text, eye_rows
+from .formats.wording import EYE_HEADER, channel_text, equalizer_rows, eye_rows
 from .inputs import View, listed, note_ports, open_inputs
 from .result import Result
 
@@ -65,7 +66,8 @@ class EyeResult(Result):
         pattern = "NRZ, PRBS13" if self.eyes[0].modulation == "nrz" else "PAM4, PRBS13Q"
         swing = self._swing if isinstance(self._swing, str) else f"{self._swing:g} V"
         aggressors = ", ".join(map(str, self._aggressors)) or "none"
-        return f"{pattern}, {swing} peak to peak, aggressors: {aggressors}, no equalisation"
+        shaping = "equalised" if self.eyes[0].equalizer else "no equalisation"
+        return f"{pattern}, {swing} peak to peak, aggressors: {aggressors}, {shaping}"
 
     def report(self) -> str:
         setup = f"{channel_text(self._channel, self._path)}; {self._setup()}"
@@ -82,7 +84,7 @@ class EyeResult(Result):
 
     def _lines(self) -> list[str]:
         headline = f"{self.name}: {channel_text(self._channel, self._path)}"
-        return [headline, self._setup(), *table(eye_rows(self.eyes), EYE_HEADER)]
+        return [headline, self._setup(), *table(eye_rows(self.eyes), EYE_HEADER), *table(equalizer_rows(self.eyes))]
 
 
 def eye(
@@ -100,11 +102,12 @@ def eye(
     dc: str = "auto",
     thru: Sequence[PortKey] | None = None,
     device: str | None = None,
+    equalizer: Equalizer | None = None,
 ) -> EyeResult:
     """Eye diagrams at some data rates, in b/s: by default 16 to 144 Gb/s in steps of 16.
 
     `modulation` is "nrz" or "pam4". `swing` is in V peak to peak, and the edge is a quarter of a unit interval unless
-    `rise_time` is given. `aggressors` are other ports to drive.
+    `rise_time` is given. `aggressors` are other ports to drive. An `equalizer` is chosen anew at each rate.
 
     >>> slow, fast = pbtl.eye("examples/starter.yaml", ["16 Gb/s", "64 Gb/s"]).eyes
     >>> slow.heights_v[0] > fast.heights_v[0]
@@ -117,7 +120,16 @@ def eye(
         note_ports(item, ends)
         path = item.channel.path(ends)
         eyes = [
-            eye_diagram(item.channel, rate, modulation, swing=swing, rise_time=rise_time, thru=ends, aggressors=others)
+            eye_diagram(
+                item.channel,
+                rate,
+                modulation,
+                swing=swing,
+                rise_time=rise_time,
+                thru=ends,
+                aggressors=others,
+                equalizer=equalizer,
+            )
             for rate in wanted
         ]
     return EyeResult(eyes, item.channel, path, swing, others, warnings, item.files)

@@ -11,6 +11,7 @@ from .analysis.channels.channel import reference_text
 from .analysis.channels.mixed_mode import Pairs
 from .analysis.channels.network import Network
 from .analysis.channels.simulation import Params
+from .analysis.eyes.equalizer import Equalizer
 from .analysis.fit import fitting, optimizing
 from .analysis.fit.search import STARTS
 from .analysis.fit.space import free_space
@@ -238,6 +239,9 @@ def optimize(
     t_stop: Quantity | None = None,
     fb: Quantity | None = None,
     f_max: Quantity | None = None,
+    ccicn_loss: Sequence[Quantity] | str | None = None,
+    eye_rate: Quantity | None = None,
+    equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> OptimizeResult:
     """Move the free params to minimise or maximise a metric within limits, or else to widen the worst margin.
@@ -255,7 +259,10 @@ def optimize(
         given = model.design(params)
         space = free_space(model, listed(free), listed(fix), given, model.frequency[-1], listed(only))
         fixed = {name: value for name, value in given.items() if name not in space.names}
-        wanted, under = gather_limits(mask, limits), Conditions(listed(thru), rise_time, t_stop, fb, f_max)
+        wanted, under = (
+            gather_limits(mask, limits),
+            Conditions(listed(thru), rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
+        )
         recipe = Recipe(model.circuit, model.networks, model.device_name, space.names, fixed, under, wanted, False)
         found = optimizing.run_optimize(Study(recipe, model), space, minimize, maximize, seed, progress)
     result = OptimizeResult(**vars(found), warnings=warnings, inputs=inputs)

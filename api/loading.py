@@ -17,6 +17,7 @@ from .compiler.base.text import read_source, tidy
 from .compiler.flat.circuit import Circuit, Sampled
 from .compiler.flat.settings import PortKey
 from .compiler.flatten.lowering import load_circuit
+from .compiler.planning.solvability import require_solvable
 from .formats.circuits.yaml_writer import to_yaml
 from .formats.touchstone.reader import is_touchstone, parse_touchstone, read_touchstone
 from .result import PathLike
@@ -56,6 +57,8 @@ def load(path: PathLike | Mapping[str, Any] | Source, needs_ports: bool = True) 
     circuit = load_circuit(path, needs_ports)
     for fault in circuit.warnings:
         warn(fault)
+    if circuit.may_be_active:
+        require_solvable(circuit)
     faults, networks = Faults(), []
     opened: dict[Path, Network] = {}
     for part in circuit.sampled:

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .analysis.channels.simulation import Params, Simulation, choose_method
+from .analysis.channels.soundness import warn_if_active
+from .analysis.eyes.equalizer import Equalizer
 from .analysis.eyes.eye import Eye, eye_diagram
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
@@ -115,6 +117,7 @@ class Model(Simulation):
         rise_time: Quantity | None = None,
         thru: Sequence[PortKey] | None = None,
         aggressors: Sequence[PortKey] = (),
+        equalizer: Equalizer | None = None,
     ) -> Eye:
         """The eye at one data rate, as `pbtl.eye` gives for each. Heights are in V, and widths in s.
 
@@ -123,7 +126,14 @@ class Model(Simulation):
         """
         channel = self.channel(params)
         return eye_diagram(
-            channel, rate, modulation, swing=swing, rise_time=rise_time, thru=thru, aggressors=aggressors
+            channel,
+            rate,
+            modulation,
+            swing=swing,
+            rise_time=rise_time,
+            thru=thru,
+            aggressors=aggressors,
+            equalizer=equalizer,
         )
 
     def sweep(
@@ -141,6 +151,9 @@ class Model(Simulation):
         t_stop: Quantity | None = None,
         fb: Quantity | None = None,
         f_max: Quantity | None = None,
+        ccicn_loss: Sequence[Quantity] | str | None = None,
+        eye_rate: Quantity | None = None,
+        equalizer: Equalizer | None = None,
     ) -> xarray.Dataset:
         """The dataset of `pbtl.sweep`, in memory, with a dimension for each varied param.
 
@@ -150,7 +163,10 @@ class Model(Simulation):
         from .analysis.sweep.dataset import sweep_in_memory
         from .studies import open_designs, open_study
 
-        chosen, conditions = open_designs(self, vary, designs), Conditions(thru, rise_time, t_stop, fb, f_max)
+        chosen, conditions = (
+            open_designs(self, vary, designs),
+            Conditions(thru, rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
+        )
         study = open_study(self, chosen, params, conditions, gather_limits(mask, limits), full_s)
         return sweep_in_memory(study, chosen, scheduler)
 
@@ -169,6 +185,9 @@ class Model(Simulation):
         t_stop: Quantity | None = None,
         fb: Quantity | None = None,
         f_max: Quantity | None = None,
+        ccicn_loss: Sequence[Quantity] | str | None = None,
+        eye_rate: Quantity | None = None,
+        equalizer: Equalizer | None = None,
     ) -> tuple[dict[str, Any], xarray.Dataset]:
         """The figures of `pbtl.estimate_yield`, and the designs that it drew with their metrics.
 
@@ -180,10 +199,20 @@ class Model(Simulation):
         from .analysis.sweep.tolerance import yield_summary
         from .studies import open_yield
 
-        wanted, conditions = gather_limits(mask, limits), Conditions(thru, rise_time, t_stop, fb, f_max)
+        wanted, conditions = (
+            gather_limits(mask, limits),
+            Conditions(thru, rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
+        )
         study, designs, centres = open_yield(self, params, conditions, wanted, samples, method, seed)
         dataset = sweep_in_memory(study, designs, scheduler)
         return yield_summary(study, dataset, centres), dataset
+
+
+def _checked(model: Model) -> Model:
+    if model.circuit.may_be_active:
+        f = model.circuit.frequency[:: 1 + len(model.circuit.frequency) // 256]
+        warn_if_active(model.name, f, model.channel().sample(f))
+    return model
 
 
 def compile(
@@ -208,7 +237,7 @@ def compile(
     >>> model.s().shape
     (10, 2, 2)
     """
-    return Model(*load(path), device, choose_method(find_device(device), layout, every_point))
+    return _checked(Model(*load(path), device, choose_method(find_device(device), layout, every_point)))
 
 
 def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None) -> Model:
@@ -221,4 +250,4 @@ def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", d
     >>> round(float(pbtl.compile_text(deck, "netlist").s()[0, 0, 0].real), 6)
     0.5
     """
-    return Model(*load(text_source(text, language, folder)), device=device)
+    return _checked(Model(*load(text_source(text, language, folder)), device=device))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from .analysis.channels.mixed_mode import Pairs
 from .analysis.channels.network import Network
+from .analysis.channels.soundness import quality_scores
+from .analysis.eyes.equalizer import Equalizer
 from .analysis.measure.comparing import Comparison, compare_channels
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
@@ -24,7 +27,7 @@ from .formats.report.run import run_report
 from .formats.tables.csv_writer import write_csv
 from .formats.terminal import table
 from .formats.touchstone.writer import dump_touchstone
-from .formats.wording import channel_text, comparison_rows, margin_rows, metric_rows, setting_rows
+from .formats.wording import channel_text, comparison_rows, margin_rows, result_rows, score_rows, setting_rows
 from .inputs import Input, View, files_among, listed, note_ports, open_inputs
 from .result import Result
 
@@ -77,13 +80,19 @@ class RunResult(Result):
     def passed(self) -> bool:
         return self._results.passed
 
+    @cached_property
+    def _scores(self) -> dict[str, dict[str, Any]]:
+        channel = self._results.channel
+        return quality_scores(channel) if isinstance(channel, Network) else {}
+
     def summary(self) -> dict[str, Any]:
-        return {**self._results.summary(), "params": self._input.params, "warnings": self.warnings}
+        quality = {"ieee370": self._scores} if self._scores else {}
+        return {**self._results.summary(), **quality, "params": self._input.params, "warnings": self.warnings}
 
     def report(self) -> str:
         model = self._input.model
         settings = setting_rows(model.circuit, self._input.params) if model else []
-        return run_report(self._results, settings, self.warnings)
+        return run_report(self._results, settings, self.warnings, score_rows(self._scores))
 
     def _write(self, output: Output) -> None:
         network = self.network
@@ -101,7 +110,11 @@ class RunResult(Result):
     def _lines(self) -> list[str]:
         results, meter = self._results, self._results.meter
         headline = f"{self.name}: {channel_text(results.channel, (meter.near, meter.far))}"
-        return [headline, *table(metric_rows(results.metrics, meter)), *table(margin_rows(results.margins))]
+        return [
+            headline,
+            *table([*result_rows(results), *score_rows(self._scores)]),
+            *table(margin_rows(results.margins)),
+        ]
 
 
 def run(
@@ -119,6 +132,9 @@ def run(
     t_stop: Quantity | None = None,
     fb: Quantity | None = None,
     f_max: Quantity | None = None,
+    ccicn_loss: Sequence[Quantity] | str | None = None,
+    eye_rate: Quantity | None = None,
+    equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> RunResult:
     """S, the TDR, the metrics and the margins to any limits, of a circuit or of data.
@@ -133,7 +149,7 @@ def run(
     with recorded_warnings() as warnings:
         [item] = open_inputs([source], View(pairs, ports, z0, dc), params, device)
         note_ports(item, listed(thru))
-        conditions = Conditions(listed(thru), rise_time, t_stop, fb, f_max)
+        conditions = Conditions(listed(thru), rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer)
         results = measure_channel(item.channel, conditions, gather_limits(mask, limits))
     return RunResult(results, item, warnings, (*item.files, *files_among(mask)))
 
@@ -196,6 +212,9 @@ def compare(
     t_stop: Quantity | None = None,
     fb: Quantity | None = None,
     f_max: Quantity | None = None,
+    ccicn_loss: Sequence[Quantity] | str | None = None,
+    eye_rate: Quantity | None = None,
+    equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> CompareResult:
     """Circuits and data side by side, under one edge, one band and one reference impedance.
@@ -214,7 +233,7 @@ def compare(
         items = open_inputs(sources, View(pairs, ports, z0, dc), params, device)
         for item in items:
             note_ports(item, listed(thru))
-        conditions = Conditions(listed(thru), rise_time, t_stop, fb, f_max)
+        conditions = Conditions(listed(thru), rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer)
         channels = [item.channel for item in items]
         comparison = compare_channels(channels, conditions, gather_limits(mask, limits), length)
     return CompareResult(comparison, warnings, (*(file for item in items for file in item.files), *files_among(mask)))

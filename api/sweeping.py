@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from .analysis.eyes.equalizer import Equalizer
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
 from .analysis.options import Quantity
@@ -147,6 +148,9 @@ def sweep(
     t_stop: Quantity | None = None,
     fb: Quantity | None = None,
     f_max: Quantity | None = None,
+    ccicn_loss: Sequence[Quantity] | str | None = None,
+    eye_rate: Quantity | None = None,
+    equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> SweepResult:
     """The metrics of every combination of the values in `vary`, or of each row of `designs` (a CSV file or columns).
@@ -161,7 +165,10 @@ def sweep(
     """
     with recorded_warnings() as warnings:
         model = open_model(circuit, device)
-        chosen, conditions = open_designs(model, vary, designs), Conditions(listed(thru), rise_time, t_stop, fb, f_max)
+        chosen, conditions = (
+            open_designs(model, vary, designs),
+            Conditions(listed(thru), rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
+        )
         study = open_study(model, chosen, params, conditions, gather_limits(mask, limits), full_s)
         inputs = (*model.circuit.files, *files_among(designs, mask))
 
@@ -220,6 +227,9 @@ def estimate_yield(
     t_stop: Quantity | None = None,
     fb: Quantity | None = None,
     f_max: Quantity | None = None,
+    ccicn_loss: Sequence[Quantity] | str | None = None,
+    eye_rate: Quantity | None = None,
+    equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> YieldResult:
     """Draw designs from the params' tolerances, by "sobol" or "random", and find the share that meets the limits.
@@ -234,7 +244,10 @@ def estimate_yield(
     if not 0 <= least <= 1:
         raise InputError.about(f"{option('min_yield')} cannot be {min_yield}", "write it like 99% or 0.99")
     with recorded_warnings() as warnings:
-        model, conditions = open_model(circuit, device), Conditions(listed(thru), rise_time, t_stop, fb, f_max)
+        model, conditions = (
+            open_model(circuit, device),
+            Conditions(listed(thru), rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
+        )
         wanted, inputs = gather_limits(mask, limits), (*model.circuit.files, *files_among(mask))
         study, designs, centres = open_yield(model, params, conditions, wanted, samples, method, seed)
 

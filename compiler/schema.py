@@ -87,6 +87,7 @@ def circuit_schema() -> dict[str, Any]:
         "sections": _table("section", "named cross-sections"),
         "subcircuits": _table("subcircuit", "named groups of elements"),
         "ports": list_of("port", "the ports, numbered in this order", minItems=1),
+        "globals": list_of("name", "nodes that are the same inside every subcircuit"),
         "pairs": word('makes the ports differential, such as "1,3:2,4"'),
         "elements": list_of("element", "the parts of the circuit"),
     }

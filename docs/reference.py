@@ -32,6 +32,7 @@ mean the same wherever they appear:
 | `limits`, `mask` | [limits](../how-to/limits-and-masks.md) as text, and a mask file |
 | `pairs`, `ports`, `z0`, `dc` | [the ports under study](touchstone.md#ports-and-pairs), and data's way to DC |
 | `thru`, `rise_time`, `t_stop`, `fb`, `f_max` | [the path, and the conditions](commands.md) of the figures |
+| `ccicn_loss`, `eye_rate`, `equalizer` | add the [sign-off figures](../how-to/sign-off.md) |
 | `device` | `"cpu"`, `"gpu"` or `"gpu:1"` |
 """
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..analysis.channels.channel import Channel, reference_text
 from ..analysis.measure.compliance import Margin
 from ..analysis.measure.metrics import METRICS, Meter
-from ..compiler.base.units import FREQUENCY, LENGTH, TIME, counted, rounded, show
+from ..compiler.base.units import ATTENUATION, DB_PER_INCH, FREQUENCY, LENGTH, TIME, counted, rounded, show
 from ..compiler.flat.circuit import Circuit
 
 if TYPE_CHECKING:
@@ -33,10 +33,16 @@ def short_name(name: str) -> str:
     return name if len(name) <= 18 else f"{name[:7]}…{name[-9:]}"
 
 
+def volts_text(value: float) -> str:
+    return f"{rounded(value * 1e6, 4)} uV" if abs(value) < 1e-3 else f"{rounded(value * 1e3, 4)} mV"
+
+
 def metric_value(name: str, value: float) -> str:
     metric = METRICS[name]
     if metric.unit == "ohm" and value > _OPEN_OHMS:
         return "open"
+    if metric.unit == "V":
+        return volts_text(value)
     return show(value, FREQUENCY, 4) if metric.unit == "Hz" else f"{value:.2f} {metric.unit}".rstrip()
 
 
@@ -44,6 +50,8 @@ def metric_label(name: str, meter: Meter) -> str:
     """The label with the band, frequency or edge that the figure depends on."""
     if name == "irl_db" and meter.irl:
         return f"iRL to {show(meter.irl.f_max, FREQUENCY)}"
+    if name == "eye_height_v" and meter.eye:
+        return f"Eye height at {meter.eye.signal.bits / 1e9:g} Gb/s"
     label = METRICS[name].label.replace("Nyquist", show(meter.nyquist, FREQUENCY))
     return f"{label}, {show(meter.rise_time, TIME)} edge" if name.startswith("tdr") else label
 
@@ -58,6 +66,27 @@ def metric_rows(metrics: Mapping[str, float], meter: Meter) -> list[tuple[str, s
         if name not in ("notch_db", "notch_found") and not repeats:
             rows.append((metric_label(name, meter), text))
     return rows
+
+
+def result_rows(results: Results) -> list[tuple[str, str]]:
+    """The metrics, and the figures that only one design has."""
+    rows, delays = metric_rows(results.metrics, results.meter), results.delays
+    if results.il_top_db is not None:
+        rows.insert(1, (f"IL at {show(results.meter.band[-1], FREQUENCY, 4)}", f"{results.il_top_db:.2f} dB"))
+    if delays:
+        rows.append(("Delay", show(delays.delay_s, TIME, 4)))
+    if delays and delays.skew_s is not None:
+        label = "Skew within the pair" if results.meter.conversions else "Skew between paths"
+        rows.append((label, f"{delays.skew_s * 1e12:z.2f} ps"))
+    return rows
+
+
+def score_rows(scores: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, str]]:
+    notes = {"causality": "; only a note, as good files often score low"}
+    return [
+        (f"IEEE 370 {name}", f"{score['value']:.1f}%, {score['evaluation']}{notes.get(name, '')}")
+        for name, score in scores.items()
+    ]
 
 
 def band_text(f: np.ndarray) -> str:
@@ -83,6 +112,7 @@ def margin_rows(margins: Sequence[Margin]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for margin in margins:
         size = show(margin.margin, FREQUENCY, 4) if margin.unit == "Hz" else f"{margin.margin:+.2f} {margin.unit}"
+        size = volts_text(margin.margin) if margin.unit == "V" else size
         if margin.unit == "ohm" and abs(margin.margin) > _OPEN_OHMS:
             size = "open"
         verdict = "met" if margin.passed else f"CANNOT JUDGE: {margin.undecided}" if margin.undecided else "VIOLATED"
@@ -144,7 +174,7 @@ def comparison_rows(designs: Mapping[str, Results], totals: Mapping[str, Permitt
     for name, results in designs.items():
         ends = (results.channel.port_names[port] for port in dict.fromkeys((results.meter.near, results.meter.far)))
         column = {"Path": " to ".join(ends), "Reference": reference_text(results.channel.z0)}
-        column |= dict(metric_rows(results.metrics, results.meter))
+        column |= dict(result_rows(results))
         if name in totals and (er := totals[name].at(results.meter.nyquist)):
             column[f"Total er at {show(results.meter.nyquist, FREQUENCY)}"] = (
                 f"{er:.3f} over {show(totals[name].length, LENGTH, 4)}"
@@ -154,7 +184,7 @@ def comparison_rows(designs: Mapping[str, Results], totals: Mapping[str, Permitt
     return [(label, *(column.get(label, "") for column in columns)) for label in labels]
 
 
-RESONANCE_HEADER = ("", "Frequency", "Seen in", "Depth", "Q", "Kind", "Cause", "Moved by +1% of")
+RESONANCE_HEADER = ("", "Frequency", "Seen in", "Level", "Depth", "Q", "Kind", "Cause", "Moved by +1% of")
 ECHO_HEADER = ("Time", "Impedance", "", "Cause")
 EYE_HEADER = ("Rate", "Edge", "Height", "Width", "RMS jitter", "SNR")
 
@@ -163,7 +193,13 @@ def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for number, r in enumerate(diagnosis.resonances, 1):
         moves = [f"{m['param']}: {m['percent_per_percent'] * r.f_hz / 1e8:+.0f} MHz" for m in r.params[:1]]
-        figures = show(r.f_hz, FREQUENCY, 4), r.seen_in[0], f"{r.depth_db:.1f} dB", rounded(r.q, 3)
+        figures = (
+            show(r.f_hz, FREQUENCY, 4),
+            r.seen_in[0],
+            f"{r.level_db:.1f} dB",
+            f"{r.depth_db:.1f} dB",
+            rounded(r.q, 3),
+        )
         rows.append(
             (str(number), *figures, f"{r.kind}, order {r.order}", f"{r.cause} ({min(r.share, 1):.0%})", "".join(moves))
         )
@@ -212,8 +248,43 @@ def eye_rows(eyes: Sequence[Eye]) -> list[tuple[str, ...]]:
     ]
 
 
+def equalizer_rows(eyes: Sequence[Eye]) -> list[tuple[str, str]]:
+    return [(f"{eye.rate_bps / 1e9:g} Gb/s", str(eye.equalizer)) for eye in eyes if eye.equalizer]
+
+
+_EXTRACTED = {
+    "zc_re": "Impedance",
+    "er_eff": "Effective permittivity",
+    "alpha_np_m": "Attenuation",
+    "tand": "Loss tangent",
+    "r_ohm_m": "Resistance",
+    "l_h_m": "Inductance",
+    "g_s_m": "Conductance",
+    "c_f_m": "Capacitance",
+    "f_hz": "Taken around",
+    "f_max_hz": "Fitted up to",
+    "length_m": "Length",
+    "segments": "Segments",
+    "l": "Series L",
+    "r": "Series R",
+    "c": "Series C",
+    "c_across": "C across",
+}
+
+
 def extraction_rows(result: Extraction) -> list[tuple[str, str]]:
-    return [(name, show(value, dimension)) for name, (value, dimension) in result.figures.items()]
+    rows = []
+    for name, (value, dimension) in result.figures.items():
+        plain = name.removeprefix("closed_form_")
+        label = _EXTRACTED.get(plain, plain.replace("_", " ")) + (", by the closed form" if plain != name else "")
+        if name.endswith("_rms"):
+            verdict = "good" if value <= 0.01 else "fair" if value <= 0.05 else "poor: do not rely on it"
+            rows.append(("RMS error of the circuit in S", f"{value:.2g}, which is {verdict}"))
+        elif dimension == ATTENUATION:
+            rows.append((label, f"{rounded(value * DB_PER_INCH, 4)} dB/in ({show(value, dimension, 4)})"))
+        else:
+            rows.append((label, show(value, dimension)))
+    return rows
 
 
 def section_rows(section: CrossSection) -> list[tuple[str, str]]:

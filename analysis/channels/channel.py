@@ -56,6 +56,11 @@ class Channel:
         return ()
 
     @property
+    def with_modes(self) -> Channel:
+        """The same ports, and then the common mode of each differential one, where that is known."""
+        return self
+
+    @property
     def undriven(self) -> list[int]:
         """The ports whose columns of S were never measured."""
         return []

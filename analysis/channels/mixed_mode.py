@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,20 @@ Pairs = str | Sequence[Sequence[PortKey]]
 _MODE_NAMES = {"differential": r"(?i)diff\w*|D\d+_\d+", "common": r"(?i)comm\w*|C\d+_\d+"}
 
 
+def common_modes(port_names: Sequence[str]) -> dict[int, int]:
+    """In mixed-mode data, the index of each differential port's common one. They are taken to be in the same order."""
+    differential, common = (
+        [index for index, name in enumerate(port_names) if re.fullmatch(pattern, name)]
+        for pattern in _MODE_NAMES.values()
+    )
+    return dict(zip(differential, common, strict=False))
+
+
 def differential_ports(network: Channel) -> list[int]:
     """The numbers of the differential ports of data that is already mixed-mode; empty for any other data."""
-    modes = {
-        mode: [number for number, name in enumerate(network.port_names, 1) if re.fullmatch(pattern, name)]
-        for mode, pattern in _MODE_NAMES.items()
-    }
-    return modes["differential"] if modes["common"] else []
+    named = enumerate(network.port_names, 1)
+    numbers = [number for number, name in named if re.fullmatch(_MODE_NAMES["differential"], name)]
+    return numbers if common_modes(network.port_names) else []
 
 
 def pairs_text(pairs: Sequence[Sequence[int]]) -> str:
@@ -146,22 +154,34 @@ def regrouped(
     if not (pairs or ports or z0):
         return channel
     found = read_pairs(_as_network(channel, channel.s), pairs) if pairs else []
+    moved = bool(pairs or ports)
+    ports = ports or (None if found else range(1, len(channel.z0) + 1))
+    channel = channel if found else channel.with_modes
 
-    def convert(network: Network) -> Network:
-        if found:
-            network = _modes(network, found)
-        if found or ports:
-            network = network.select(ports or range(1, len(found) + 1))
-        return network.renormalized(z0) if z0 else network
+    whole = _as_network(channel, channel.s[:1])
+    names = _modes(whole, found).port_names if found else channel.port_names
+    chosen = [find_port(names, port) for port in ports or range(1, (len(found) or len(names)) + 1)]
+    modes = common_modes(names)
+    commons = [modes[port] for port in chosen if port in modes]
+    commons = commons if set(modes.values()).isdisjoint(chosen) else []
 
-    return convert(channel) if isinstance(channel, Network) else _Regrouped(channel, convert, bool(pairs or ports))
+    def convert(network: Network, more: Sequence[int] = ()) -> Network:
+        network = (_modes(network, found) if found else network).select([port + 1 for port in (*chosen, *more)])
+        return network.renormalized([z0] * len(chosen) + list(network.z0[len(chosen) :])) if z0 else network
+
+    if isinstance(channel, Network):
+        return convert(channel).part_of(convert(channel, commons)) if commons else convert(channel)
+    wider = _Regrouped(channel, partial(convert, more=commons), True) if commons else None
+    return _Regrouped(channel, convert, moved, wider)
 
 
 class _Regrouped(Channel):
     """A circuit seen through other ports, at whatever frequencies it is asked for."""
 
-    def __init__(self, inner: Channel, convert: Callable[[Network], Network], moved: bool) -> None:
-        self._inner, self._convert, self._moved = inner, convert, moved
+    def __init__(
+        self, inner: Channel, convert: Callable[[Network], Network], moved: bool, wider: Channel | None = None
+    ) -> None:
+        self._inner, self._convert, self._moved, self._wider = inner, convert, moved, wider
         whole = convert(_as_network(inner, inner.s))
         self.name, self.frequency = inner.name, inner.frequency
         self.port_names, self.z0, self.s = whole.port_names, whole.z0, whole.s
@@ -184,6 +204,10 @@ class _Regrouped(Channel):
     @property
     def low_band(self) -> np.ndarray:
         return self._convert(_as_network(self._inner, self._inner.low_band)).s
+
+    @property
+    def with_modes(self) -> Channel:
+        return self._wider or self
 
     def require_valid(self, f_max: float) -> None:
         self._inner.require_valid(f_max)

@@ -14,6 +14,7 @@ import numpy as np
 from ...compiler.base.faults import InputError, Location, suggest
 from ...compiler.base.units import FREQUENCY, counted, show
 from ...compiler.flat.settings import PortKey, find_port
+from ..eyes.equalizer import Equalizer
 from ..eyes.eye import Eye, eye_diagram
 from ..options import Quantity, edge_grid, edge_time, frequency_array, irl_weights
 from ..sampled.doubt import arrival, check_tdr, last_echo
@@ -156,6 +157,16 @@ class Network(Channel):
         return (self,)
 
     @property
+    def with_modes(self) -> Channel:
+        return vars(self).get("_with_modes", self)
+
+    def part_of(self, modes: Network) -> Network:
+        """A copy that knows the wider network whose first ports it is."""
+        copy = replace(self)
+        vars(copy)["_with_modes"] = modes
+        return copy
+
+    @property
     def undriven(self) -> list[int]:
         """Ports that receive, but whose own columns are all zero, as a one-path analyser leaves them."""
         nonzero = np.asarray(self.s.any(0))
@@ -174,9 +185,19 @@ class Network(Channel):
         rise_time: Quantity | None = None,
         thru: Sequence[PortKey] | None = None,
         aggressors: Sequence[PortKey] = (),
+        equalizer: Equalizer | None = None,
     ) -> Eye:
         """The eye at one data rate, as `Model.eye`."""
-        return eye_diagram(self, rate, modulation, swing=swing, rise_time=rise_time, thru=thru, aggressors=aggressors)
+        return eye_diagram(
+            self,
+            rate,
+            modulation,
+            swing=swing,
+            rise_time=rise_time,
+            thru=thru,
+            aggressors=aggressors,
+            equalizer=equalizer,
+        )
 
     def irl(
         self,

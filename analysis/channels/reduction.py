@@ -18,7 +18,7 @@ class Reduction:
     def __init__(self, simulation: Simulation, varied: Sequence[str], fixed: Params) -> None:
         self._simulation, self._fixed = simulation, fixed
         plans = plan_reduction(simulation.circuit, set(varied))
-        reciprocal, method = not simulation.networks, simulation.method
+        reciprocal, method = simulation.circuit.is_reciprocal, simulation.method
         self.engine, self.blocks = simulation.engine, simulation.data_blocks
         if plans:
             self._still = Engine(plans[0], simulation.device, reciprocal, method)

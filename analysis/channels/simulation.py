@@ -66,7 +66,7 @@ class Simulation:
         self.device_name = device
         self.plan = plan_circuit(circuit)
         self.method = method or choose_method(self.device)
-        self.engine = Engine(self.plan, self.device, not networks, self.method)
+        self.engine = Engine(self.plan, self.device, circuit.is_reciprocal, self.method)
         self._solvers: dict[bytes, Solver] = {}
         self._validators: dict[tuple[str, ...], Validator] = {}
         self._z0_programs: dict[tuple[str, ...], Program] = {}
@@ -261,6 +261,13 @@ class Simulation:
             raise InputError(faults)
 
     @cached_property
+    def with_modes(self) -> Simulation:
+        """With the common mode of each of its pairs as a further port."""
+        if not self.circuit.common_ports:
+            return self
+        return Simulation(self.circuit.with_common_ports(), self.networks, self.device_name, self.method)
+
+    @cached_property
     def timing(self) -> Timing:
         return Timing(self.circuit)
 
@@ -418,6 +425,11 @@ class _Design(Channel):
     @cached_property
     def low_band(self) -> np.ndarray:
         return self.sample(self.frequency[-1] * np.geomspace(1e-4, 1, 64))
+
+    @cached_property
+    def with_modes(self) -> Channel:
+        wider = self._simulation.with_modes
+        return self if wider is self._simulation else _Design(wider, self._values)
 
     def require_valid(self, f_max: float) -> None:
         self._simulation.require_physical(self._values, f_max)

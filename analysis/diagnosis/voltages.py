@@ -82,7 +82,7 @@ def voltage_map(
     nodes, positions, owners = zip(*probes[:: len(probes) // (2 * _PROBES) + 1], strict=True)
     f = np.unique([*np.linspace(circuit.frequency[0], circuit.frequency[-1], _POINTS), *marked])
     plan = plan_circuit(replace(circuit, branches=tuple(branches)), nodes)
-    engine = Engine(plan, simulation.device, not simulation.networks, simulation.method._replace(every_point=True))
+    engine = Engine(plan, simulation.device, circuit.is_reciprocal, simulation.method._replace(every_point=True))
     z = Solver(engine, f, simulation.data_blocks).host(values)
     volts = np.abs(z[:, len(circuit.ports) :, port]).T * 2 * Z_UNIT / simulation.port_impedances(values)[port]
     return VoltageMap(title, np.array(positions), list(owners), f, volts)

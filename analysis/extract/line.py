@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...compiler.base.faults import InputError, suggest, warn
-from ...compiler.base.units import ATTENUATION, FREQUENCY, LIGHT_SPEED, NUMBER, RESISTANCE
+from ...compiler.base.units import ATTENUATION, DB_PER_INCH, FREQUENCY, LIGHT_SPEED, NUMBER, RESISTANCE
 from ..channels.network import Network
 from .propagation import as_two_port, direct, from_lengths, without_pads
 from .result import Extraction, Plot, two_port_document
@@ -180,7 +180,9 @@ def _plots(table: dict[str, np.ndarray], smooth: np.ndarray) -> list[Plot]:
         impedance("Zc, real part", "re", smooth.real, level),
         impedance("Zc, imaginary part", "im", smooth.imag, 0),
         plot("Effective permittivity", "er", er="er_eff"),
-        plot("Attenuation", "Np/m", total="alpha_np_m", conductor="alpha_c_np_m", dielectric="alpha_d_np_m"),
+        plot(
+            "Attenuation", "dB/in", DB_PER_INCH, total="alpha_np_m", conductor="alpha_c_np_m", dielectric="alpha_d_np_m"
+        ),
         plot("Loss tangent", "tand", tand="tand"),
         plot("R", "ohm/m", r="r_ohm_m"),
         plot("L", "nH/m", 1e9, l="l_h_m"),

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...compiler.base.faults import InputError, warn
-from ...compiler.base.units import LENGTH, LIGHT_SPEED, NUMBER
+from ...compiler.base.units import DB_PER_INCH, LENGTH, LIGHT_SPEED, NUMBER
 from .result import Extraction, Plot, two_port_document
 
 F_REF = 32e9
@@ -120,7 +120,7 @@ def extract_sections(
         for title, unit, data, ours in (
             ("Z", "ohm", z, fit["z0"]),
             ("er", "er", er, er_fit),
-            ("α", "Np/m", alpha, loss),
+            ("Attenuation", "dB/in", alpha * DB_PER_INCH, loss * DB_PER_INCH),
         )
     ]
     figures: dict[str, Any] = {"segments": (len(segments), NUMBER), "length_m": (np.ptp(positions), LENGTH)}

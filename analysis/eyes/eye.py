@@ -17,6 +17,7 @@ from ...runtime.tdr import edge_spectrum
 from ..channels.channel import Channel, Index
 from ..options import Quantity, positive
 from ..sampled.doubt import SIGMAS
+from .equalizer import Equalizer, Setting, choose
 from .patterns import LENGTH, prbs13, prbs13q
 
 RATES = tuple(rate * 1e9 for rate in range(16, 145, 16))
@@ -25,7 +26,7 @@ EDGE_UI = 0.25
 SAMPLES = 64  # in a unit interval
 _BINS = 160
 # The band that a rate needs, in symbol rates: the paper's criterion for a resonance to do no harm.
-_NEEDED_BAND = 0.75
+NEEDED_BAND = 0.75
 _POINTS_AT_ONCE = 2**22
 _NOTICEABLE = 0.02  # of the height
 
@@ -46,6 +47,9 @@ class Eye:
     pulse: np.ndarray = field(repr=False)  # the response to one symbol of the full swing
     volts: np.ndarray = field(repr=False)
     density: np.ndarray = field(repr=False)  # counts, (volts, two unit intervals)
+    equalizer: Setting | None = None  # as it was chosen
+    # For each eye, the volts at its middle, and the times from the pulse's middle of its sample and of its two ends.
+    marks: list[tuple[float, float, float, float]] = field(default_factory=list, repr=False)
 
     @property
     def closed(self) -> bool:
@@ -63,19 +67,34 @@ class Eye:
             "snr",
         )
         worst = {"closed": self.closed, "height_v": min(self.heights_v), "width_s": min(self.widths_s)}
-        return {**{key: getattr(self, key) for key in keys}, **worst}
+        chosen = {"equalizer": self.equalizer.summary()} if self.equalizer else {}
+        return {**{key: getattr(self, key) for key in keys}, **worst, **chosen}
 
 
-class _Signal(NamedTuple):
+class Signal(NamedTuple):
     bits: float
     modulation: str
     baud: float
     volts: float
     rise: float
+    setting: Setting | None = None
 
     def spectrum(self, f: np.ndarray) -> np.ndarray:
-        """Of one symbol of the full swing."""
-        return self.volts * SAMPLES * np.sinc(f / self.baud) * edge_spectrum(f, self.rise)
+        """Of one symbol of the full swing, through the linear equalisers."""
+        shaping = self.setting.response(f, self.baud) if self.setting else 1
+        return self.volts * SAMPLES * np.sinc(f / self.baud) * edge_spectrum(f, self.rise) * shaping
+
+
+def read_signal(rate: Quantity, modulation: str, swing: Quantity = 1.0, rise_time: Quantity | None = None) -> Signal:
+    if modulation.lower() not in MODULATIONS:
+        raise InputError.about(f"unknown modulation '{modulation}'", suggest(modulation, MODULATIONS, "modulations"))
+    bits = read_rate(rate)
+    baud, volts = (
+        bits / np.log2(MODULATIONS[modulation.lower()][1]),
+        positive(_without_volts(swing), NUMBER, "the swing"),
+    )
+    rise = EDGE_UI / baud if rise_time is None else positive(rise_time, TIME, "the rise time")
+    return Signal(bits, modulation.lower(), baud, volts, rise)
 
 
 def read_rate(rate: Quantity) -> float:
@@ -98,35 +117,35 @@ def eye_diagram(
     rise_time: Quantity | None = None,
     thru: Sequence[PortKey] | None = None,
     aggressors: Sequence[PortKey] = (),
+    equalizer: Equalizer | None = None,
 ) -> Eye:
     """`swing` is the peak-to-peak voltage of the incident wave. The default edge is a quarter of a unit interval."""
-    if modulation.lower() not in MODULATIONS:
-        raise InputError.about(f"unknown modulation '{modulation}'", suggest(modulation, MODULATIONS, "modulations"))
-    levels = MODULATIONS[modulation.lower()][1]
+    signal = read_signal(rate, modulation, swing, rise_time)
     near, far = channel.path(thru)
     drivers = [near, *(find_port(channel.port_names, port) for port in aggressors)]
     if len({*drivers, far}) <= len(drivers):
         raise InputError.about("the two ends of the path and the aggressors must be different ports", "check them")
     if undriven := set(drivers) & set(channel.undriven):
         raise InputError.about(f"port {min(undriven) + 1} was never driven in this one-path data", "choose another")
-    bits = read_rate(rate)
-    baud, volts = bits / np.log2(levels), positive(_without_volts(swing), NUMBER, "the swing")
-    rise = EDGE_UI / baud if rise_time is None else positive(rise_time, TIME, "the rise time")
-
+    baud = signal.baud
     f = np.arange(LENGTH * SAMPLES // 2) * (baud / LENGTH)
-    f = f[f <= 2.2 / rise]
-    signal = _Signal(bits, modulation.lower(), baud, volts, rise)
+    f = f[f <= 2.2 / signal.rise]
     known = _response(channel, f, far, drivers, signal)
-    channel.note_use(0, _NEEDED_BAND * baud)
+    if equalizer:
+        pulse = known[:, 0] * (signal.spectrum(f[: len(known)]) * (fade(f[: len(known)]) if len(known) < len(f) else 1))
+        signal = signal._replace(
+            setting=choose(equalizer, f[: len(known)], pulse, baud, MODULATIONS[signal.modulation][1])
+        )
+    channel.note_use(0, NEEDED_BAND * baud)
     # Near the end of its materials' range a circuit is no longer physical, so it is not continued as data is.
-    if len(known) < len(f) and (f[len(known)] < _NEEDED_BAND * baud or not channel.sources):
-        return _steady_state(signal, f, known * _fade(f[: len(known)])[:, None])
+    if len(known) < len(f) and (f[len(known)] < NEEDED_BAND * baud or not channel.sources):
+        return _steady_state(signal, f, known * fade(f[: len(known)])[:, None])
     eye = _steady_state(signal, f, _continued(known, len(f), 0.5))
     _check_doubt(channel, (far, near), signal, f, known, eye)
     return eye
 
 
-def _fade(f: np.ndarray) -> np.ndarray:
+def fade(f: np.ndarray) -> np.ndarray:
     """Where the band is too narrow, nothing is added to it. A cliff would ring, so its last fifth is faded out."""
     return np.sin(np.pi / 2 * np.clip((1 - f / f[-1]) * 5, 0, 1)) ** 2
 
@@ -138,7 +157,7 @@ def _continued(known: np.ndarray, count: int, reach: float) -> np.ndarray:
     return np.vstack([known, known[-1] * np.exp(1j * turn * beyond - (beyond / (reach * len(known))) ** 2)])
 
 
-def _check_doubt(channel: Channel, entry: Index, signal: _Signal, f: np.ndarray, known: np.ndarray, eye: Eye) -> None:
+def _check_doubt(channel: Channel, entry: Index, signal: Signal, f: np.ndarray, known: np.ndarray, eye: Eye) -> None:
     """Warns where sampled data leaves the height open: above its band, or between its points."""
     height = min(eye.heights_v)
     noticeable = _NOTICEABLE * max(height, 0.02 * signal.volts)
@@ -170,7 +189,7 @@ def _check_doubt(channel: Channel, entry: Index, signal: _Signal, f: np.ndarray,
         warn(f"the eye of '{channel.name}' at {rate} is uncertain by about {rounded(size * 1e3, 2)} mV, as {cause}")
 
 
-def _steady_state(signal: _Signal, f: np.ndarray, response: np.ndarray) -> Eye:
+def _steady_state(signal: Signal, f: np.ndarray, response: np.ndarray) -> Eye:
     """`response` has a column for the path and one for each aggressor, as far up in `f` as they are known."""
     (pattern, levels), baud, f = MODULATIONS[signal.modulation], signal.baud, f[: len(response)]
     pulses = response * signal.spectrum(f)[:, None]
@@ -186,10 +205,13 @@ def _steady_state(signal: _Signal, f: np.ndarray, response: np.ndarray) -> Eye:
     # The top of a fast pulse is flat, so its middle is a better anchor than its peak.
     around = np.take(pulse, peak + np.arange(-SAMPLES, SAMPLES + 1), mode="wrap") / (pulse[peak] or 1)
     centre = peak + round(float(np.flatnonzero(around >= around.max() / 2).mean())) - SAMPLES
-    traces = np.take(
-        wave, centre + SAMPLES * np.arange(LENGTH)[:, None] + np.arange(-SAMPLES, SAMPLES + 1), mode="wrap"
+    setting = signal.setting
+    if setting and setting.dfe_taps:
+        wave, centre, setting = _fed_back(wave, pulse * np.sign(pulse[peak]), centre, sent[0], setting, levels)
+    traces = _traces(wave, centre, SAMPLES)
+    heights, widths, threshold, snr, marks = _openings(
+        traces, pattern(), levels, SAMPLES if setting and setting.dfe else None
     )
-    heights, widths, threshold, snr = _openings(traces, pattern(), levels)
     if centre > LENGTH * SAMPLES // 2:
         centre -= LENGTH * SAMPLES  # a pulse that peaks just before zero
     span = centre + np.arange(-4 * SAMPLES, 24 * SAMPLES)
@@ -204,7 +226,36 @@ def _steady_state(signal: _Signal, f: np.ndarray, response: np.ndarray) -> Eye:
         span * step,
         pulse[span % len(pulse)],
         *_density(traces),
+        setting,
+        [
+            (volts, (at - SAMPLES) * step, (low - SAMPLES) * step, (high - SAMPLES) * step)
+            for volts, at, low, high in marks
+        ],
     )
+
+
+def _traces(wave: np.ndarray, centre: int, reach: int) -> np.ndarray:
+    """(symbols, times around each)."""
+    return np.take(wave, centre + SAMPLES * np.arange(LENGTH)[:, None] + np.arange(-reach, reach + 1), mode="wrap")
+
+
+def _fed_back(
+    wave: np.ndarray, pulse: np.ndarray, centre: int, sent: np.ndarray, setting: Setting, levels: int
+) -> tuple[np.ndarray, int, Setting]:
+    """The wave after a DFE whose decisions are right, the sampling instant that opens it most, and its weights.
+
+    Each correction is held for the unit interval around its sample.
+    """
+    phases, lags = centre + np.arange(-SAMPLES // 2, SAMPLES // 2 + 1), np.arange(1, setting.dfe_taps + 1)
+    weights = np.take(pulse, phases + SAMPLES * lags[:, None], mode="wrap")
+    if setting.dfe is not None:
+        weights[:] = np.array(setting.dfe)[:, None]
+    corrections = np.array([np.roll(sent, lag) for lag in lags]).T @ weights
+    samples, symbols = _traces(wave, centre, SAMPLES // 2) - corrections, np.round((sent + 0.5) * (levels - 1))
+    gaps = [samples[symbols > eye].min(0) - samples[symbols <= eye].max(0) for eye in range(levels - 1)]
+    best = int(np.min(gaps, axis=0).argmax())
+    held = np.roll(np.repeat(corrections[:, best], SAMPLES), phases[best] - SAMPLES // 2)
+    return wave - held, int(phases[best]), setting._replace(dfe=tuple(weights[:, best].tolist()))
 
 
 @cache
@@ -227,13 +278,13 @@ def _without_volts(swing: Quantity) -> Quantity:
     )
 
 
-def _response(channel: Channel, f: np.ndarray, far: int, drivers: list[int], signal: _Signal) -> np.ndarray:
+def _response(channel: Channel, f: np.ndarray, far: int, drivers: list[int], signal: Signal) -> np.ndarray:
     """Volts at the far port for a volt into each driver, as far up in `f` as the channel is known."""
     top = min(channel.f_limit, f[-1])
     while top > channel.frequency[-1] and not channel.is_valid(top):
         top = max(0.95 * top, channel.frequency[-1])
-    if channel.frequency[-1] < _NEEDED_BAND * signal.baud:
-        band, needed = show(channel.frequency[-1], FREQUENCY), show(_NEEDED_BAND * signal.baud, FREQUENCY)
+    if channel.frequency[-1] < NEEDED_BAND * signal.baud:
+        band, needed = show(channel.frequency[-1], FREQUENCY), show(NEEDED_BAND * signal.baud, FREQUENCY)
         rate = f"{signal.bits / 1e9:g} Gb/s"
         warn(f"the band of '{channel.name}' ends at {band}, too narrow for {rate}, which needs {needed}")
     known, wanted = f[f <= top], [(far, driver) for driver in drivers]
@@ -244,20 +295,25 @@ def _response(channel: Channel, f: np.ndarray, far: int, drivers: list[int], sig
     return s * np.sqrt(channel.z0[far] / channel.z0[drivers])
 
 
-def _openings(traces: np.ndarray, symbols: np.ndarray, levels: int) -> tuple[list[float], list[float], float, float]:
-    """The eyes at the one sampling phase that opens the worst of them most. Widths are in samples."""
+def _openings(
+    traces: np.ndarray, symbols: np.ndarray, levels: int, best: int | None
+) -> tuple[list[float], list[float], float, float, list[tuple[float, ...]]]:
+    """The eyes at the sampling phase `best`, or else at the one that opens the worst most. Times are in samples."""
     ceilings = np.array([traces[symbols > eye].min(0) for eye in range(levels - 1)])
     floors = np.array([traces[symbols <= eye].max(0) for eye in range(levels - 1)])
-    best = int((ceilings - floors).min(0).argmax())
+    best = int((ceilings - floors).min(0).argmax()) if best is None else best
     heights, widths = np.maximum(ceilings - floors, 0)[:, best], []
+    marks: list[tuple[float, ...]] = []
     for ceiling, floor, height in zip(ceilings, floors, heights, strict=True):
         middle = (ceiling[best] + floor[best]) / 2
         room = np.minimum(ceiling - middle, middle - floor)
-        widths.append(_reach(room[best:]) + _reach(room[best::-1]) if height > 0 else 0.0)
+        before, after = (_reach(room[best::-1]), _reach(room[best:])) if height > 0 else (0.0, 0.0)
+        widths.append(before + after)
+        marks.append((float(middle), best, best - before, best + after))
     groups = [traces[symbols == level, best] for level in range(levels)]
     means, spreads = np.array([(group.mean(), group.std()) for group in groups]).T
     snr = (np.diff(means) / (spreads[1:] + spreads[:-1] + 1e-12)).min()
-    return heights.tolist(), widths, float(means[levels // 2 - 1 : levels // 2 + 1].mean()), float(snr)
+    return heights.tolist(), widths, float(means[levels // 2 - 1 : levels // 2 + 1].mean()), float(snr), marks
 
 
 def _reach(room: np.ndarray) -> float:
@@ -278,8 +334,14 @@ def _jitter(wave: np.ndarray, threshold: float) -> float:
 
 def _density(traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     top = 1.05 * np.abs(traces).max() or 1.0
-    rows = ((traces / top + 1) * (_BINS / 2)).astype(int)
-    counts = np.bincount(
-        (rows * traces.shape[1] + np.arange(traces.shape[1])).ravel(), minlength=_BINS * traces.shape[1]
+    levels = (traces / top + 1) * (_BINS / 2)
+    # A trace fills every bin on its way to its neighbours, or a steep edge would be a row of dots.
+    halfway = (levels[:, 1:] + levels[:, :-1]) / 2
+    ends = np.array([np.column_stack([levels[:, 0], halfway]), levels, np.column_stack([halfway, levels[:, -1]])])
+    columns, size = np.arange(traces.shape[1]), (_BINS + 1) * traces.shape[1]
+    starts, stops = (
+        np.bincount((rows * len(columns) + columns).ravel(), minlength=size)
+        for rows in (ends.min(0).astype(int), ends.max(0).astype(int) + 1)
     )
+    counts = (starts - stops).reshape(_BINS + 1, -1).cumsum(0)[:_BINS]
     return top * ((np.arange(_BINS) + 0.5) * 2 / _BINS - 1), counts.reshape(_BINS, -1)

@@ -20,7 +20,7 @@ FORMAT = 1
 # Designs to screen, starts to refine, and steps for each; fewer where every design has sections to solve.
 _EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
 # What counts as one unit of a margin or a goal, so that all weigh about alike.
-_SCALES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "": 1.0}
+_SCALES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "V": 1e-3, "": 1.0}
 _SAFETY = 1e-3
 
 

@@ -68,7 +68,7 @@ class Search:
         self._stages = [self._pieces(low + (high - low) / 2**k, _STAGE_POINTS, 0.3) for k in range(count, 0, -1)]
         self._costly = objective.simulation.circuit.moves_sections(objective.space.names)
         if self._costly:
-            self._stages = self._stages[-2:-1]
+            self._stages = self._stages[-2:-1] if match == "complex" else []
         points = max(map(_resolving, targets))
         self._top, self._even = self._pieces(high, min(points, 512), 0.3), self._pieces(high, points, 0)
         self.everything = self._pieces(high, max(len(target.f) for target in targets), 0)

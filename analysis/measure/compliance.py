@@ -54,7 +54,9 @@ class Judge:
         for limit in mask.scalars:
             if limit.metric not in meter.names:
                 cause = f"'{limit.text}' cannot be checked: these ports and this band give no {limit.metric}"
-                raise InputError.about(cause, suggest("", meter.names, "metrics"))
+                needs = {"ccicn": option("ccicn_loss", "20,6"), "eye": option("eye_rate", "32Gb/s")}
+                wanted = needs.get(limit.metric.partition("_")[0])
+                raise InputError.about(cause, f"give {wanted}" if wanted else suggest("", meter.names, "metrics"))
         for line in mask.lines:
             if line.on == "tdr":
                 continue
@@ -104,11 +106,13 @@ class Judge:
         meter = self._meter
         ends = sorted({meter.near, meter.far})
         if not isinstance(line.on, str):
-            return [line.on] if max(line.on) < len(ends) + len(meter.others) else []
+            return [line.on] if max(line.on) < len(meter.z0) else []
         return {
             "il": [(meter.far, meter.near)] if meter.far != meter.near else [],
             "rl": [(port, port) for port in ends],
             "crosstalk": meter.couplings,
+            "mode_conversion": meter.conversions,
+            **{f"ps{kind}": [entry for end in ends for entry in end] for kind, ends in meter.sums.items()},
         }.get(line.on, [])
 
     @property
@@ -116,7 +120,7 @@ class Judge:
         """The entries of S that the metrics and the limits read."""
         a, b = self._meter.near, self._meter.far
         limited = (entry for line in self.mask.lines for entry in self.entries(line))
-        return sorted({(a, a), (b, a), (b, b), *self._meter.couplings, *limited})
+        return sorted({(a, a), (b, a), (b, b), *self._meter.couplings, *self._meter.conversions, *limited})
 
     def is_through(self, row: int, column: int) -> bool:
         return {row, column} == {self._meter.near, self._meter.far} or self._meter.partners[column] == row
@@ -137,7 +141,10 @@ class Judge:
         for line in self.mask.lines:
             x = sampling.edge.time if line.on == "tdr" else self._meter.band
             span = self._span(line, x)
-            if line.on != "tdr":
+            if line.on in ("psnext", "psfext"):
+                sums = [s.powers(end, "band")[..., span].sum(-2) for end in self._meter.sums[str(line.on)[2:]]]
+                curves = 10 * xp.log10(xp.stack(sums) + FLOOR)
+            elif line.on != "tdr":
                 curves = 10 * xp.log10(xp.moveaxis(s.powers(self.entries(line), "band")[..., span], -2, 0) + FLOOR)
             elif line.x[-1] > x[-1] * (1 + 1e-9) or not len(span):
                 cause = f"the line '{line.name}' is not within the TDR, which ends at {show(x[-1], TIME)}"

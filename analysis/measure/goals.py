@@ -10,7 +10,7 @@ from typing import Any
 from ...compiler.base.faults import InputError, Location, suggest
 from ...compiler.base.literals import read_quantity
 from ...compiler.base.text import tidy
-from ...compiler.base.units import Dimension
+from ...compiler.base.units import PREFIXES, Dimension
 
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|≤|≥|<|>)\s*(\S.*)")
 
@@ -35,6 +35,9 @@ def read_limit(text: str, metrics: Mapping[str, Dimension], at: Location | None 
     name, sign, bound = match.groups()
     if name not in metrics:
         raise InputError.about(f"there is no metric '{name}' here", suggest(name, metrics, "metrics"), at)
-    value = read_quantity(bound.removesuffix("dB") if name.endswith("_db") else bound, metrics[name], name, at)
+    if name.endswith("_v") and (volts := re.fullmatch(r"(.*?)\s*([munµ]?)V", bound)):
+        value = read_quantity(volts[1], metrics[name], name, at) * 10.0 ** PREFIXES[volts[2]]
+    else:
+        value = read_quantity(bound.removesuffix("dB") if name.endswith("_db") else bound, metrics[name], name, at)
     upper = sign in ("<", "<=", "≤")
     return ScalarLimit(name, upper, value, f"{name} {'<=' if upper else '>='} {bound}")

@@ -20,7 +20,7 @@ from ...compiler.syntax.tree import Map, Scalar, Seq
 from ...compiler.syntax.yaml_reader import read_yaml
 from .goals import ScalarLimit, read_limit
 
-KINDS = ("il", "rl", "crosstalk", "tdr")
+KINDS = ("il", "rl", "crosstalk", "psnext", "psfext", "mode_conversion", "tdr")
 _ENTRY = re.compile(r"[sS](?:([1-9])([1-9])|([1-9][0-9]{0,2})[_,]([1-9][0-9]{0,2}))")
 
 

@@ -10,14 +10,19 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...compiler.base.faults import warn
-from ...compiler.base.units import FREQUENCY, NUMBER, RESISTANCE, Dimension, show
+from ...compiler.base.faults import InputError, option, warn
+from ...compiler.base.units import FREQUENCY, NUMBER, RESISTANCE, TIME, Dimension, show
 from ...compiler.flat.settings import PortKey
 from ...runtime.irl import FLOOR, STEP, IrlWeights, decibels
-from ...runtime.tdr import EdgeGrid
+from ...runtime.tdr import RISE_TIME, EdgeGrid
 from ..channels.channel import Channel, Index
+from ..channels.mixed_mode import common_modes
 from ..channels.paths import measured_ends
-from ..options import Quantity, edge_grid, edge_time, irl_weights, positive
+from ..eyes.equalizer import Equalizer
+from ..eyes.eye import NEEDED_BAND, read_signal
+from ..eyes.height import EyeGauge
+from ..options import Quantity, edge_grid, edge_time, fastest_edge, irl_weights, positive
+from .crosstalk import RECEIVE_CORNER, SWINGS, Ccicn, aggressions
 from .notches import find_notches
 
 
@@ -45,6 +50,12 @@ METRICS = {
     "tdr_min_ohm": Metric("TDR minimum", "ohm", RESISTANCE),
     "tdr_max_ohm": Metric("TDR maximum", "ohm", RESISTANCE),
     "first_notch_hz": Metric("First notch", "Hz", FREQUENCY),
+    "psnext_db": Metric("Worst power-sum NEXT", "dB", NUMBER),
+    "psfext_db": Metric("Worst power-sum FEXT", "dB", NUMBER),
+    "mode_conversion_db": Metric("Worst mode conversion", "dB", NUMBER),
+    "ccicn_next_v": Metric("ccICN, NEXT", "V", NUMBER),
+    "ccicn_fext_v": Metric("ccICN, FEXT", "V", NUMBER),
+    "eye_height_v": Metric("Eye height", "V", NUMBER),
 }
 
 
@@ -57,36 +68,88 @@ class Conditions:
     t_stop: Quantity | None = None  # from the circuit's delay
     fb: Quantity | None = None  # the symbol rate, twice Nyquist; 32 GBd
     f_max: Quantity | None = None  # the top of iRL's band; 24 GHz
+    ccicn_loss: Sequence[Quantity] | str | None = None  # before and after the connector, in dB; with none, no ccICN
+    eye_rate: Quantity | None = None  # such as "32Gb/s" or "64Gb/s:pam4"; with none, no eye height
+    equalizer: Equalizer | None = None
 
 
 class Meter:
     """Conditions resolved for one set of ports and one band."""
 
     def __init__(self, channel: Channel, conditions: Conditions, f_shared: float = math.inf) -> None:
-        port_names, f_limit = channel.port_names, channel.f_limit
+        f_limit = channel.f_limit
         self.band, self._f_limit, self._t_stop = channel.frequency, f_limit, conditions.t_stop
         self.z0 = channel.z0
         self.near, self.far = channel.path(conditions.thru)
         self.undriven, self.partners = channel.undriven, channel.partners
         self.reflections = measured_ends((self.near, self.far), self.undriven)
-        self.others = [port for port in range(len(port_names)) if port not in (self.near, self.far)]
-        aggressors = [port for port in self.others if port not in self.undriven]
-        self.couplings = [(victim, other) for victim in sorted({self.near, self.far}) for other in aggressors]
-        self.rise_time = edge_time(conditions.rise_time, f_limit)
+        self._find_couplings(channel)
         f_max, self.top = conditions.f_max, min(f_limit, f_shared)
         self.irl_is_cut = f_max is None and self.top < IrlWeights.f_max
         if self.irl_is_cut:
             f_max = self.top // STEP * STEP
-            warn(f"the data ends at {show(self.top, FREQUENCY)}, so iRL is not comparable with the usual 24 GHz figure")
         self.irl = irl_weights(conditions.fb, None, None, f_max, f_limit) if self.top >= STEP else None
         self.nyquist = positive(conditions.fb or IrlWeights.fb, FREQUENCY, "fb") / 2
+        given = conditions.rise_time
+        self.rise_time = max(RISE_TIME, fastest_edge(f_limit)) if given is None else edge_time(given, f_limit)
+        self._note_band(edge_is_slowed=given is None and self.rise_time > RISE_TIME)
+        self.ccicn = self._ccicn(conditions.ccicn_loss)
+        self.eye = self._eye(channel, conditions)
         self._samplings: dict[EdgeGrid, Sampling] = {}
         channel.note_use(0, self.reach)
+
+    def _find_couplings(self, channel: Channel) -> None:
+        """Entries may lie past the channel's own ports, among those of `channel.with_modes`."""
+        ends, modes = sorted({self.near, self.far}), common_modes(channel.with_modes.port_names)
+        self.conversions = [(modes[end], self.near) for end in ends if end in modes and self.near in modes]
+        apart = {*ends, *(modes.values() if self.conversions else ())}
+        self.others = [port for port in range(len(channel.z0)) if port not in apart]
+        aggressors = [port for port in self.others if port not in self.undriven]
+        self.couplings = [(victim, other) for victim in ends for other in aggressors]
+        # For NEXT and for FEXT, the entries that are summed at each end of the path, the far one first.
+        self.sums: dict[str, list[list[Index]]] = {}
+        for victim in (self.far, self.near) if self.partners[self.near] == self.far and not self.undriven else ():
+            for kind, entries in aggressions(victim, self.partners, self.others).items():
+                self.sums.setdefault(kind, []).append(entries)
+
+    def _note_band(self, edge_is_slowed: bool) -> None:
+        effects = {
+            f"the edge is {show(self.rise_time, TIME)}, not the usual {show(RISE_TIME, TIME)}": edge_is_slowed,
+            "iRL is not comparable with the usual 24 GHz figure": self.irl_is_cut,
+            f"there are no figures at Nyquist, {show(self.nyquist, FREQUENCY)}": self.nyquist > self._f_limit,
+        }
+        if any(effects.values()):
+            warn(f"the data ends at {show(self.top, FREQUENCY)}, so {'; '.join(filter(effects.get, effects))}")
+
+    def _ccicn(self, losses: Sequence[Quantity] | str | None) -> Ccicn | None:
+        if losses is None:
+            return None
+        if not self.sums:
+            raise InputError.about("ccICN needs the path and at least one other", "pair the ports, or choose two paths")
+        if self._f_limit < RECEIVE_CORNER * (1 - 1e-9):
+            needed, top = show(RECEIVE_CORNER, FREQUENCY), show(self._f_limit, FREQUENCY)
+            raise InputError.about(
+                f"ccICN needs data up to {needed}, and it ends at {top}", "use data with a wider band"
+            )
+        return Ccicn(losses, 2 * self.nyquist)
+
+    def _eye(self, channel: Channel, conditions: Conditions) -> EyeGauge | None:
+        if conditions.eye_rate is None:
+            if conditions.equalizer:
+                raise InputError.about("an equaliser has no effect with no eye", f"give {option('eye_rate', '32Gb/s')}")
+            return None
+        rate, _, modulation = str(conditions.eye_rate).partition(":")
+        signal = read_signal(rate, modulation or "nrz")
+        if self.near == self.far or self._f_limit < NEEDED_BAND * signal.baud:
+            cause = f"an eye at this rate needs a through path up to {show(NEEDED_BAND * signal.baud, FREQUENCY)}"
+            raise InputError.about(cause, "lower the rate, or use data with a wider band")
+        return EyeGauge(channel, self.near, self.far, signal, conditions.equalizer)
 
     @property
     def reach(self) -> float:
         """The highest frequency that bears on any metric."""
-        return max(self.band[-1], self.irl.f_max if self.irl else 0, self.nyquist, 1 / self.rise_time)
+        tops = (part.frequency[-1] for part in (self.irl, self.ccicn) if part)
+        return float(max(self.band[-1], *tops, self.nyquist, 1 / self.rise_time))
 
     @property
     def names(self) -> list[str]:
@@ -98,17 +161,24 @@ class Meter:
             "il_nyquist_db": through and nyquist,
             "rl_nyquist_db": nyquist,
             "crosstalk_db": bool(self.couplings),
+            **{f"ps{kind}_db": kind in self.sums for kind in SWINGS},
+            **{f"ccicn_{kind}_v": bool(self.ccicn) and kind in self.sums for kind in SWINGS},
+            "mode_conversion_db": bool(self.conversions),
+            "eye_height_v": self.eye is not None,
         }
         return [name for name in METRICS if present.get(name, True)]
 
     def describe(self) -> dict[str, Any]:
         band = {"irl_f_max_hz": self.irl.f_max} if self.irl else {}
+        more: dict[str, Any] = {"ccicn_loss_db": self.ccicn.losses} if self.ccicn else {}
+        more |= {"eye_rate_bps": self.eye.signal.bits, "eye_equalizer": str(self.eye.setting)} if self.eye else {}
         return {
             "thru": [self.near + 1, self.far + 1],
             "port_z0_ohm": self.z0.tolist(),
             **band,
             "nyquist_hz": self.nyquist,
             "rise_time_s": self.rise_time,
+            **more,
         }
 
     def sampling(self, delay: float) -> Sampling:
@@ -125,8 +195,8 @@ class Sampling:
     def __init__(self, meter: Meter, edge: EdgeGrid, nyquist: float) -> None:
         self.meter, self.edge = meter, edge
         grids = {"band": meter.band, "nyquist": np.array([nyquist]), "edge": edge.frequency}
-        if meter.irl:
-            grids["irl"] = meter.irl.frequency
+        parts = {"irl": meter.irl, "ccicn": meter.ccicn, "eye": meter.eye}
+        grids |= {name: part.frequency for name, part in parts.items() if part}
         f = meter.band
         for grid in grids.values():
             f = np.union1d(f, grid[np.abs(f[_nearest(f, grid)] - grid) > 1e-13 * grid])
@@ -159,6 +229,16 @@ class Sampling:
             figures |= zip(keys, find_notches(meter.band, powers[..., 0, :], xp), strict=True)
         if meter.couplings:
             figures["crosstalk_db"] = 10 * xp.log10(powers[..., 1:, :].max(-1).max(-1) + FLOOR)
+        for kind, ends in meter.sums.items():
+            # The rows of `powers` are reused, since expanding entries is most of what a swept design costs.
+            sums = [sum(powers[..., 1 + meter.couplings.index(entry), :] for entry in end) for end in ends]
+            figures[f"ps{kind}_db"] = 10 * xp.log10(xp.stack([xp.max(each, -1) for each in sums]).max(0) + FLOOR)
+            if meter.ccicn:
+                figures[f"ccicn_{kind}_v"] = meter.ccicn.volts(kind, s.powers(ends[0], "ccicn").sum(-2), xp)
+        if meter.conversions:
+            figures["mode_conversion_db"] = 10 * xp.log10(s.powers(meter.conversions, "band").max(-1).max(-1) + FLOOR)
+        if meter.eye:
+            figures["eye_height_v"] = meter.eye.height(s.values([(b, a)], "eye")[..., 0, :], xp)
         return {name: figures[name] for name in self._names}
 
 

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...compiler.base import limits
 from ...compiler.base.faults import warn
+from ...runtime.irl import decibels
 from ...runtime.tdr import EdgeGrid
 from ..channels.channel import Channel
 from ..channels.soundness import largest_gain
 from ..sampled.doubt import check_tdr
 from .compliance import Judge, Margin
+from .delays import Delays, find_delays
 from .mask import Mask
 from .metrics import Conditions, Known, Meter
 
@@ -38,13 +41,27 @@ class Results:
     def passed(self) -> bool:
         return all(margin.passed for margin in self.margins)
 
+    @cached_property
+    def delays(self) -> Delays | None:
+        return find_delays(self.channel, self.meter)
+
+    @property
+    def il_top_db(self) -> float | None:
+        """For data that ends below Nyquist, the insertion loss at its last point."""
+        meter = self.meter
+        if meter.near == meter.far or "il_nyquist_db" in self.metrics:
+            return None
+        return float(decibels(self.channel.s[-1, meter.far, meter.near]))
+
     def summary(self) -> dict[str, Any]:
         channel, f = self.channel, self.channel.frequency
+        more = {"il_top_db": self.il_top_db, **{key: getattr(self.delays, key, None) for key in ("delay_s", "skew_s")}}
         return {
             "name": channel.name,
             "ports": [{"name": name, "z0": float(z0)} for name, z0 in zip(channel.port_names, channel.z0, strict=True)],
             "frequency": {"start_hz": float(f[0]), "stop_hz": float(f[-1]), "points": len(f)},
             **self.metrics,
+            **{key: value for key, value in more.items() if value is not None},
             **self.meter.describe(),
             **({"tdr_doubt_ohm": self.tdr_doubt} if channel.sources else {}),
             "max_singular_value": self.largest_gain,
@@ -63,8 +80,13 @@ def measure_channel(channel: Channel, conditions: Conditions, mask: Mask, f_shar
     # Only reflections and the path itself are needed off the channel's own grid.
     known = {(row, column): np.zeros(len(sampling.frequency), complex) for row, column in judge.needed}
     for (row, column), values in known.items():
-        values[sampling.parts["band"]] = channel.s[:, row, column]
-    known |= channel.entries(sampling.frequency, {(meter.far, meter.near), *((port, port) for port in ports)})
+        values[sampling.parts["band"]] = (channel if row < len(ports) else channel.with_modes).s[:, row, column]
+    wanted = {(meter.far, meter.near), *((port, port) for port in ports)}
+    known |= channel.entries(sampling.frequency, wanted)
+    if meter.ccicn:
+        summed = [entry for ends in meter.sums.values() for entry in ends[0]]
+        for entry, values in channel.entries(meter.ccicn.frequency, summed).items():
+            known[entry][sampling.parts["ccicn"]] = values
     s = Known(known, sampling)
     metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}
     reflections = s.values([(port, port) for port in ports], "edge")

@@ -70,6 +70,13 @@ def _held_out_errors(f: np.ndarray, values: np.ndarray) -> np.ndarray:
     return guess - values[middle]
 
 
+def continued(f: np.ndarray, s: np.ndarray, beyond: np.ndarray, span: float) -> np.ndarray:
+    """An entry above its band, from the echoes within `span` seconds that its highest points show. `f` is even."""
+    every = max(1, int(1 / (span * (f[1] - f[0]))))
+    low, high = slice(0, _STRETCH * every, every), np.arange(len(f) - 1, len(f) // 2, -every)[:_STRETCH][::-1]
+    return fit_above(f[high], s[high], fit_from_dc(f[low], s[low]))(beyond)[:, 0]
+
+
 class Curve:
     """Cubics where the samples are dense enough for them, and fitted echoes elsewhere."""
 

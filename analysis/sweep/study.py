@@ -65,6 +65,7 @@ class Study:
         self.recipe = recipe
         self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device, recipe.method)
         self.nominal = self.simulation.channel(recipe.fixed)
+        self._solved = self.simulation.with_modes
         self.meter = Meter(self.nominal, recipe.conditions)
         self.judge = Judge(recipe.mask, self.meter)
         self._solvers: dict[Sampling, BatchSolver] = {}
@@ -83,7 +84,7 @@ class Study:
 
     @cached_property
     def _reduction(self) -> Reduction:
-        return Reduction(self.simulation, self.recipe.varied, self.recipe.fixed)
+        return Reduction(self._solved, self.recipe.varied, self.recipe.fixed)
 
     def check(self, designs: Designs) -> None:
         """Refuse, before any work, a design that is not physical."""
@@ -123,7 +124,7 @@ class Study:
     def _solver(self, sampling: Sampling) -> BatchSolver:
         with self._preparing:
             if sampling not in self._solvers:
-                entries = self._all_entries if self.recipe.keep_s else self.judge.needed
+                entries = list(dict.fromkeys([*(self._all_entries if self.recipe.keep_s else ()), *self.judge.needed]))
                 solver = self._reduction.solver(sampling.frequency)
                 self._solvers[sampling] = BatchSolver(solver, entries, sampling.parts)
         return self._solvers[sampling]
@@ -155,7 +156,7 @@ class Study:
                     yield Group(index, Scalars(names, table[index]), sampling, level)
 
     def _solve(self, group: Group) -> tuple[Response, np.ndarray]:
-        z0 = self.simulation.port_impedances(group.designs)
+        z0 = self._solved.port_impedances(group.designs)
         z0 = np.broadcast_to(z0, (len(group.rows), z0.shape[-1]))
         fields = self._reduction.engine.plan.packed_fields(group.designs)[0]
         return self._solver(group.sampling)(group.level, fields, *wave_map(z0)), z0
@@ -178,8 +179,8 @@ class Study:
     def one_design(self, sampling: Sampling, names: tuple[str, ...], vector: Any) -> tuple[Any, Any]:
         """`_figures` as JAX operations."""
         values = dict(zip(names, vector, strict=True))
-        s = jnp.moveaxis(self.simulation.graph_s(values, self._solver(sampling).solver), 0, -1)
-        return self._figures(sampling, Known(s, sampling, jnp), self.simulation.port_impedances(values, jnp), jnp)
+        s = jnp.moveaxis(self._solved.graph_s(values, self._solver(sampling).solver), 0, -1)
+        return self._figures(sampling, Known(s, sampling, jnp), self._solved.port_impedances(values, jnp), jnp)
 
     def _evaluate_group(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
         if not self.simulation.method.wide:
@@ -194,7 +195,7 @@ class Study:
     def response(self, row: Batch) -> tuple[Sampling, Response, np.ndarray]:
         """The grid, S and port impedances of one design, for plots."""
         design = {**self.recipe.fixed, **{name: float(values[0]) for name, values in row.items()}}
-        channel = self.simulation.channel(design)
+        channel = self._solved.channel(design)
         sampling = self.meter.sampling(channel.delay)
         return sampling, Known(np.moveaxis(channel.sample(sampling.frequency), 0, -1), sampling), channel.z0
 
@@ -203,8 +204,8 @@ class Study:
         values, sampling = {**self.recipe.fixed, **varied}, self.meter.sampling(delay)
         # A few slopes do not repay compiling the interpolation too.
         solver = self._reduction.solver(sampling.frequency, every_point=True)
-        s = Known(jnp.moveaxis(self.simulation.graph_s(values, solver), 0, -1), sampling, jnp)
-        z0 = self.simulation.port_impedances(values, jnp)
+        s = Known(jnp.moveaxis(self._solved.graph_s(values, solver), 0, -1), sampling, jnp)
+        z0 = self._solved.port_impedances(values, jnp)
         metrics = sampling.measure(s, z0, jnp)
         return metrics, jnp.array([gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)])
 

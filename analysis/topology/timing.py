@@ -22,7 +22,7 @@ def cell_delay(cell: Cell, z0: float, f: float = 0.0) -> Expr:
     if cell.shape == "line":
         return fields["length"] * apply("sqrt", fields["er"] + fields["er_slope"] * f) / LIGHT_SPEED
     # Large values block or bypass; they do not delay.
-    return const(0) if cell.pole else apply("min", fields["l"] / (2 * z0) + fields["c"] * (z0 / 2), 1e-9)
+    return const(0) if cell.pole else apply("min", apply("abs", fields["l"] / (2 * z0) + fields["c"] * (z0 / 2)), 1e-9)
 
 
 def _farthest(delays: Mapping[Branch, float], found: Mapping[str, Arrival]) -> float:

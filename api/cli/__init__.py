@@ -14,6 +14,7 @@ from . import (
     compare,
     compile,
     convert,
+    deembed,
     diagnose,
     export,
     extract,
@@ -54,6 +55,7 @@ app.command("diagnose")(expanded(diagnose.command))
 app.command("compare")(expanded(compare.command))
 app.command("eye")(expanded(eye.command))
 app.add_typer(extract.app, name="extract")
+app.command("deembed")(expanded(deembed.command))
 app.command("convert")(expanded(convert.command))
 app.command("export")(expanded(export.command))
 app.command("schema")(expanded(schema.command))

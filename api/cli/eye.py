@@ -23,6 +23,7 @@ def command(
     aggressors: Annotated[
         list[str] | None, flags.option("--aggressors", metavar="PORTS", help="Also drive these.")
     ] = None,
+    equalization: flags.Equalization,
     out: flags.Out = None,
     design: flags.Design,
     view: flags.View,
@@ -41,6 +42,6 @@ def command(
             aggressors=flags.listed(aggressors),
             dc=dc,
             thru=thru,
-            **flags.keywords(design, view),
+            **flags.keywords(design, view, equalization),
         )
         console.show(result, out)

@@ -10,6 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
+import pbtl
+
 from ..compiler.base.faults import InputError
 
 # The flags whose names differ from the keywords of the Python functions.
@@ -64,6 +66,15 @@ Ports = Annotated[str | None, option("--ports", metavar="A,B,…", help="Use the
 Only = Annotated[list[str] | None, option("--only", metavar="NAMES", help="Move these params, and no others.")]
 Z0 = Annotated[str | None, option("--z0", metavar="OHM", help="Renormalise the ports under study.")]
 Dc = Annotated[str, typer.Option("--dc", metavar="WAY", help="How data reaches DC: auto, causal or brunn.")]
+CcicnLoss = Annotated[
+    str | None, option("--ccicn-loss", metavar="PRE,POST", help="Add ccICN, with these losses in dB at Nyquist.")
+]
+EyeRate = Annotated[
+    str | None, option("--eye-rate", metavar="RATE", help="Add the eye's height: 32Gb/s, or 64Gb/s:pam4.")
+]
+Tx = Annotated[str | None, option("--tx", metavar="TAPS", help="Transmit taps, such as -0.1,0.7,-0.2; or auto.")]
+Ctle = Annotated[str | None, option("--ctle", metavar="DB:ZEROS:POLES", help="Such as -9:2GHz:8GHz,32GHz; or auto.")]
+Dfe = Annotated[str | None, option("--dfe", metavar="N", help="A number of taps that adapt, or their weights in V.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")]
 
@@ -137,9 +148,23 @@ class Edge(Group):
 
 
 @dataclass
-class Conditions(Edge):
+class Equalization(Group):
+    tx: Tx = None
+    ctle: Ctle = None
+    dfe: Dfe = None
+
+    def keywords(self) -> dict[str, Any]:
+        given = {name: value for name in ("tx", "ctle", "dfe") if (value := getattr(self, name))}
+        others = {name: value for name, value in vars(self).items() if name not in ("tx", "ctle", "dfe")}
+        return {**others, "equalizer": pbtl.Equalizer(**given) if given else None}
+
+
+@dataclass
+class Conditions(Equalization, Edge):
     fb: Fb = None
     f_max: FMax = None
+    ccicn_loss: CcicnLoss = None
+    eye_rate: EyeRate = None
 
 
 @dataclass

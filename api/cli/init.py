@@ -10,7 +10,7 @@ import pbtl
 from . import flags
 from .console import running
 
-_EXAMPLES = "One of: starter, pcie5_baseline, pf220, pf221, fullwave, traces, masks."
+_EXAMPLES = "One of: starter, pcie5_baseline, pf220, pf221, fullwave, traces, channel, masks."
 
 
 def command(

@@ -71,7 +71,7 @@ class Bench:
         params.sort(key=lambda param: -self._sensitivity(param, f, before))
         goals = [("", "widest margin")] if self.mask else []
         for name in (name for name in self._meter.names if name not in ("notch_found", "notch_hz")):
-            more = name in ("first_notch_hz", "il_nyquist_db", "tdr_min_ohm", "notch_db")
+            more = name in ("first_notch_hz", "il_nyquist_db", "tdr_min_ohm", "notch_db", "eye_height_v")
             goals.append((f"{'+' if more else '-'}{name}", f"{'raise' if more else 'lower'} {METRICS[name].label}"))
         return {
             "name": model.name,
@@ -99,7 +99,7 @@ class Bench:
         channel = model.channel(values)
         channel.require_valid(meter.reach)
         sampling = meter.sampling(channel.echo_delay)
-        s = channel.sample(sampling.frequency)
+        s = channel.with_modes.sample(sampling.frequency)
         known = Known(np.moveaxis(s, 0, -1), sampling)
         metrics = {name: float(value) for name, value in sampling.measure(known, channel.z0).items()}
         margins = self._judge.margins(sampling, known, channel.z0, metrics)

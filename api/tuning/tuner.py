@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from ..analysis.channels.mixed_mode import Pairs
 from ..analysis.channels.network import Network
+from ..analysis.eyes.equalizer import Equalizer
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.metrics import Conditions
 from ..analysis.options import Quantity
@@ -58,6 +59,9 @@ def tune(
     t_stop: Quantity | None = None,
     fb: Quantity | None = None,
     f_max: Quantity | None = None,
+    ccicn_loss: Sequence[Quantity] | str | None = None,
+    eye_rate: Quantity | None = None,
+    equalizer: Equalizer | None = None,
     device: str | None = None,
     progress: Progress = lambda done, parts, error: None,
 ) -> Tuner:
@@ -84,7 +88,10 @@ def tune(
         with Output(folder, found.inputs, replace=False) as output:
             output.text(unused_name(folder, "circuit"), found.text)
         source, data = output.files[0], data or found.data
-    conditions, wanted = Conditions(listed(thru), rise_time, t_stop, fb, f_max), gather_limits(mask, limits)
+    conditions, wanted = (
+        Conditions(listed(thru), rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
+        gather_limits(mask, limits),
+    )
 
     def open_bench() -> Bench:
         return Bench(open_model(cast(PathLike, source), device), cast("Network | None", data), conditions, wanted)

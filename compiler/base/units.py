@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 LIGHT_SPEED = 299_792_458.0
+DB_PER_INCH = 20 / math.log(10) * 0.0254  # in a neper for each metre
 MU0 = 4e-7 * math.pi
 EPSILON0 = 1 / (MU0 * LIGHT_SPEED**2)
 

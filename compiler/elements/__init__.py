@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import cavity, hierarchy, joints, lines, lumped, multiline, paths, physical, sampled
+from . import cavity, hierarchy, joints, lines, lumped, multiline, paths, physical, sampled, sources
 from .element_type import ElementType
 
 ELEMENTS: dict[str, ElementType] = {
@@ -27,6 +27,11 @@ ELEMENTS: dict[str, ElementType] = {
         joints.POSTS,
         joints.VIA,
         joints.OPEN_END,
+        sources.AMMETER,
+        sources.VCVS,
+        sources.VCCS,
+        sources.CCVS,
+        sources.CCCS,
         sampled.TOUCHSTONE,
         hierarchy.CHAIN,
         hierarchy.SUBCIRCUIT,

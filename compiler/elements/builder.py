@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..base.faults import Faults, InputError
+from ..base.faults import Faults, InputError, Location
 from ..base.units import Dimension, show
 from ..expressions.expr import Expr, const
 from ..expressions.values import BROKEN
@@ -35,6 +35,8 @@ class Surroundings(Protocol):
     sampled: list[Sampled]
     inductors: list[Builder]
     mutuals: list[Builder]
+    sources: list[Builder]
+    negatives: set[Location]
 
     def require(self, requirement: Requirement) -> None: ...
     def node(self, name: Scalar, connections: int = 1) -> str: ...
@@ -103,8 +105,18 @@ class Builder:
                 number = f"{result.value:g}"
                 remedy = f"did you mean {number} {field.usual}? If not, write {number} {field.dimension.symbol}"
                 faults.warn(cause, remedy, at)
-        self.instance.require(Requirement(result, slope, field.range, f"'{key}' of '{self.name}'", field.dimension, at))
+        allowed = Range() if self._may_be_negative(result) else field.range
+        self.instance.require(Requirement(result, slope, allowed, f"'{key}' of '{self.name}'", field.dimension, at))
         return result
+
+    def _may_be_negative(self, value: Expr) -> bool:
+        """A deck's R, L or C is taken as it is written, but a param still cannot be set below zero by mistake."""
+        if "allow_negative" not in self.fields:
+            return False
+        in_deck = self.record.scalars("type")[0].spice and value.value < 0
+        if allowed := self.word("allow_negative", "true" if in_deck else "false") == "true":
+            self.instance.negatives.add(self.record.location)
+        return allowed
 
     def each_value(self, node: Node | None, field: ValueField, key: str) -> list[Expr]:
         """The items of a list of values."""

@@ -9,7 +9,7 @@ from ..flat import cells
 from ..flat.circuit import GROUND, Range
 from .builder import Builder
 from .element_type import ElementType
-from .fields import ValueField, list_of
+from .fields import ValueField, list_of, word
 
 
 def capacitance(doc: str) -> ValueField:
@@ -33,11 +33,12 @@ def _junction(builder: Builder) -> None:
     builder.connect([shunt, cells.series(builder.owner, builder.value("r"), builder.value("l"))], *builder.nodes)
 
 
+_SIGNED = {"allow_negative": word("true lets its value be below zero", "false", "true")}
 RESISTOR = ElementType(
     "resistor",
     "A resistor.",
     (2,),
-    {"value": ValueField(RESISTANCE, "resistance, such as 50 ohm")},
+    {"value": ValueField(RESISTANCE, "resistance, such as 50 ohm"), **_SIGNED},
     lambda builder: builder.connect([cells.series(builder.owner, resistance=builder.value("value"))], *builder.nodes),
     ("value",),
 )
@@ -45,7 +46,7 @@ INDUCTOR = ElementType(
     "inductor",
     "An inductor. Its first node is the dotted one.",
     (2,),
-    {"value": replace(inductance("inductance, such as 20 pH"), default=None)},
+    {"value": replace(inductance("inductance, such as 20 pH"), default=None), **_SIGNED},
     lambda builder: builder.instance.inductors.append(builder),
     ("value",),
 )
@@ -53,7 +54,7 @@ CAPACITOR = ElementType(
     "capacitor",
     "A capacitor.",
     (2,),
-    {"value": replace(capacitance("capacitance, such as 5 fF"), default=None)},
+    {"value": replace(capacitance("capacitance, such as 5 fF"), default=None), **_SIGNED},
     _capacitor,
     ("value",),
 )

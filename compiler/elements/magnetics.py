@@ -26,6 +26,10 @@ def connect_inductors(inductors: Sequence[Builder], mutuals: Sequence[Builder], 
             a, b = _pair(mutual, named)
             if b in coupling[a]:
                 raise mutual.fault(f"'{a}' and '{b}' are coupled twice", "keep one mutual", "inductors")
+            if any(named[name].record.location in mutual.instance.negatives for name in (a, b)):
+                raise mutual.fault(
+                    "a mutual cannot couple an inductor that may be negative", "keep both above zero", "inductors"
+                )
             k = mutual.value("k")
             coupling[a][b] = coupling[b][a] = k.value
             m = k * apply("geomean", values[a], values[b])

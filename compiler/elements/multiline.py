@@ -14,8 +14,8 @@ from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LIGHT_SPEED, MU0, NUMBER, show
 from ..expressions.expr import Expr, apply, const, outputs_of
 from ..flat.cells import ZERO
-from ..flat.circuit import Bundle, Cell, Matrix, Range, Section
-from .builder import Builder
+from ..flat.circuit import GROUND, Bundle, Cell, Matrix, Range, Section
+from .builder import Builder, Terminal
 from .element_type import ElementType
 from .fields import ANY, Field, Structure, ValueField, frequency, list_of, reference, word
 from .lines import LINE_LENGTH
@@ -140,7 +140,11 @@ def _from_section(section: Section) -> tuple[Bundle, list[Expr]]:
 
 
 def connect_bundle(
-    builder: Builder, bundle: Bundle, lengths: Sequence[Expr], delays: Sequence[Expr], ends: Mapping[str, Sequence[str]]
+    builder: Builder,
+    bundle: Bundle,
+    lengths: Sequence[Expr],
+    delays: Sequence[Expr],
+    ends: Mapping[str, Sequence[Terminal]],
 ) -> None:
     """`ends` has the near and the far node of each conductor, by its name."""
     reached_by = bundle.params.union(*(length.params for length in lengths))
@@ -159,10 +163,13 @@ def _connect(
     builder: Builder, bundle: Bundle, slowness: list[Expr], length: Expr, names: Sequence[str], nodes: Sequence[str]
 ) -> None:
     count = len(names)
-    if len(nodes) != 2 * count:
+    if len(nodes) not in (2 * count, 2 * count + 2):
         cause = f"'{builder.name}' has {len(nodes)} node(s), for the {count} conductor(s) {', '.join(names)}"
         raise builder.fault(cause, "give their near ends in that order, and then their far ends", "nodes")
-    ends = dict(zip(names, zip(nodes[:count], nodes[count:], strict=True), strict=True))
+    near, far = (
+        [(node, [*side[count:], GROUND][0]) for node in side[:count]] for side in np.split(np.array(nodes, object), 2)
+    )
+    ends = dict(zip(names, zip(near, far, strict=True), strict=True))
     connect_bundle(builder, bundle, [length] * count, [length * each for each in slowness], ends)
 
 
@@ -184,7 +191,7 @@ def _multiline(builder: Builder) -> None:
 
 MULTILINE = ElementType(
     "multiline",
-    "Coupled conductors over ground. Its nodes are their near ends in order, and then their far ends.",
+    "Coupled conductors. Its nodes are their near ends, then their far ends; each group may end with a reference.",
     (),
     {
         "length": LINE_LENGTH,

@@ -17,6 +17,7 @@ from ..geometry.shapes import Drawing
 from ..syntax.tree import Scalar
 
 GROUND = "0"
+CURRENT = "\ncurrent"  # ends the name of a node whose voltage stands for the current in a source
 
 # A weighted sum of node voltages: ((a, 1),) is a against ground, ((a, 1), (b, -1)) is a against b, () is a short.
 Taps = tuple[tuple[str, float], ...]
@@ -73,10 +74,11 @@ class Branch:
     cells: tuple[Cell, ...]
     left: Taps
     right: Taps | None
+    sense: Taps | None = None  # for a shunt that draws its current by the voltage here, not by that across `left`
 
     @property
     def nodes(self) -> tuple[str, ...]:
-        return tuple(node for node, _ in (*self.left, *(self.right or ())))
+        return tuple(node for node, _ in (*self.left, *(self.right or ()), *(self.sense or ())))
 
 
 @dataclass(frozen=True)
@@ -188,14 +190,35 @@ class Circuit:
     ignore_case: bool = False  # of param names, as in SPICE
     fitted_band: tuple[float, float] | None = None  # where its values were fitted to data, in Hz
     sections: Mapping[str, Section] = field(default_factory=dict)
+    common_ports: tuple[Port, ...] = ()  # of its pairs; each is terminated by a branch
+    negatives: frozenset[Location] = frozenset()  # of the R, L and C that may be below zero
 
     @property
     def cells(self) -> list[Cell]:
         return [cell for branch in self.branches for cell in branch.cells]
 
+    @property
+    def has_sources(self) -> bool:
+        return any(branch.sense is not None for branch in self.branches)
+
+    @property
+    def is_reciprocal(self) -> bool:
+        """By the way it is built."""
+        return not (self.sampled or self.has_sources)
+
+    @property
+    def may_be_active(self) -> bool:
+        return self.has_sources or bool(self.negatives)
+
     def moves_sections(self, names: Iterable[str]) -> bool:
         """Whether a change in any of these params has a section solved again, which is far slower than the rest."""
         return any(not section.matrices["l"][0][0].params.isdisjoint(names) for section in self.sections.values())
+
+    def with_common_ports(self) -> Circuit:
+        """With those as ports too, after the others."""
+        loaded = {((port.node, 1.0),) for port in self.common_ports}
+        branches = tuple(branch for branch in self.branches if branch.left not in loaded)
+        return replace(self, ports=(*self.ports, *self.common_ports), common_ports=(), branches=branches)
 
     def with_port_impedance(self, z0: float) -> Circuit:
         return replace(self, ports=tuple(replace(port, z0=const(z0)) for port in self.ports))

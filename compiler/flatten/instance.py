@@ -36,6 +36,8 @@ class Flat:
     requirements: list[Requirement] = field(default_factory=list)
     inductors: list[Builder] = field(default_factory=list)
     mutuals: list[Builder] = field(default_factory=list)
+    sources: list[Builder] = field(default_factory=list)
+    negatives: set[Location] = field(default_factory=set)
     connections: Counter[str] = field(default_factory=Counter)
     node_locations: dict[str, Location] = field(default_factory=dict)
     names: dict[str, Location] = field(default_factory=dict)
@@ -45,6 +47,10 @@ class Flat:
     incomplete: bool = False  # some element could not be built
     serial: count[int] = field(default_factory=count)
     generated: set[str] = field(default_factory=set)  # the names given to records that have none
+
+    @cached_property
+    def global_nodes(self) -> set[str]:
+        return {name.text for name in self.document.scalars("globals")}
 
     @cached_property
     def written_names(self) -> set[str]:
@@ -59,6 +65,7 @@ class Instance:
         self.faults, self.branches = flat.faults, flat.branches
         self.top_scope, self.band, self.sampled = flat.scope, flat.band, flat.sampled
         self.inductors, self.mutuals = flat.inductors, flat.mutuals
+        self.sources, self.negatives = flat.sources, flat.negatives
         self._within: tuple[str, ...] = (*outer._within, use) if outer else ()
         self._pins: dict[str, str] = {}
 
@@ -70,7 +77,7 @@ class Instance:
             return GROUND
         if not name.text or INNER in name.text:
             raise InputError.about("a node needs a name on one line", "give it one", name.location)
-        node = self._pins.get(name.text, self.prefix + name.text)
+        node = self._pins.get(name.text, name.text if name.text in self.flat.global_nodes else self.prefix + name.text)
         self.flat.connections[node] += connections
         self.flat.node_locations.setdefault(node, name.location)
         return node
@@ -185,8 +192,19 @@ class Instance:
             raise builder.fault(
                 f"'{builder.name}' has {len(builder.nodes)} node(s), and '{use}' {len(pins)}", remedy, "nodes"
             )
-        if len({pin.text for pin in pins} - {GROUND, "gnd"}) < len(pins):
-            raise InputError.about("a pin is repeated, or is ground", "give each pin its own name", body.where("pins"))
+        grounded = [pin.text.lower() in (GROUND, "gnd") for pin in pins]
+        if len({pin.text for pin, is_ground in zip(pins, grounded, strict=True) if not is_ground}) < grounded.count(
+            False
+        ):
+            raise InputError.about("a pin is repeated", "give each pin its own name", body.where("pins"))
+        for pin, given_node, is_ground in zip(pins, builder.nodes, grounded, strict=True):
+            if is_ground and given_node != GROUND:
+                cause = (
+                    f"the pin '{pin.text}' of '{use}' is ground itself, as in ngspice, so '{given_node}' is not joined"
+                )
+                self.faults.warn(
+                    cause, "rename the pin if it is to be a return of its own", builder.record.where("nodes")
+                )
 
         declared: dict[str, tuple[Scalar, Scope | None]] = {
             name: (declared_value(node), None) for name, node in body.map("params").entries.items()

@@ -16,6 +16,7 @@ from ..elements.magnetics import connect_inductors
 from ..elements.material_fields import MATERIAL
 from ..elements.outlines import SECTION_FIELDS
 from ..elements.sections import build_section
+from ..elements.sources import connect_sources
 from ..flat import cells
 from ..flat.circuit import GROUND, Circuit, Port
 from ..flat.requirements import Validator
@@ -87,6 +88,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     ports = _ports(document, top)
     top.add_all(document)
     connect_inductors(flat.inductors, flat.mutuals, faults)
+    connect_sources(flat.sources, faults)
     _check_unused(flat)
     slopes = {rule.slope.name for rule in flat.requirements}
     params = {name: scope.describe(name, node, slopes) for name, node in declarations.entries.items()}
@@ -97,9 +99,10 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     # Where an element is missing, its neighbours would only look loose.
     elif whole and not flat.incomplete:
         check_connectivity(flat, ports)
+    commons: tuple[Port, ...] = ()
     if "pairs" in document and not faults.errors:
         with faults.collect():
-            ports = paired(document, top, ports)
+            ports, commons = paired(document, top, ports)
     for fault in Validator(flat.requirements).faults({}, frequency.max(initial=0)):
         faults.add(fault)
     return Circuit(
@@ -115,6 +118,8 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         source=document.location.source,
         fitted_band=fitted,
         sections=flat.sections,
+        common_ports=commons,
+        negatives=frozenset(flat.negatives),
     )
 
 

@@ -12,8 +12,11 @@ from ..syntax.tree import Map
 from .instance import Instance
 
 
-def paired(document: Map, top: Instance, ports: Sequence[Port]) -> tuple[Port, ...]:
-    """As for data, both conductors of a pair are taken against the mean of their two impedances."""
+def paired(document: Map, top: Instance, ports: Sequence[Port]) -> tuple[tuple[Port, ...], tuple[Port, ...]]:
+    """The differential ports, and the common ones, which are terminated.
+
+    As for data, both conductors of a pair are taken against the mean of their two impedances.
+    """
     at, names = document.entries["pairs"].location, [port.name for port in ports]
     groups = [[word.strip() for word in pair.split(",")] for pair in document.text("pairs").split(":")]
     if any(len(group) != 2 for group in groups):
@@ -30,14 +33,16 @@ def paired(document: Map, top: Instance, ports: Sequence[Port]) -> tuple[Port, .
     used = {port for pair in pairs for port in pair}
     if len(used) < 2 * len(pairs):
         raise InputError.about("a port is in two pairs", "use each port once", at)
-    builder, found = Builder(document, {}, top, "pairs", ""), []
+    builder, found, commons = Builder(document, {}, top, "pairs", ""), [], []
     for plus, minus in pairs:
         a, b, node = ports[plus], ports[minus], builder.inner_node()
         if a.node == b.node:
             raise InputError.about(f"'{a.name}' and '{b.name}' are on one node", "pair ports on different nodes", at)
         builder.connect([cells.series("")], (a.node, b.node), node)
-        builder.connect([cells.shunt("", cells.ONE * 4 / (a.z0 + b.z0))], {a.node: 0.5, b.node: 0.5}, None)
+        commons.append(common := Port(f"C{plus + 1}_{minus + 1}", builder.inner_node(), (a.z0 + b.z0) / 4, a.location))
+        builder.connect([cells.series("")], {a.node: 0.5, b.node: 0.5}, common.node)
+        builder.connect([cells.shunt("", cells.ONE / common.z0)], common.node, None)
         found.append(Port(f"D{plus + 1}_{minus + 1}", node, a.z0 + b.z0, a.location, 2))
     for port in (port for number, port in enumerate(ports) if number not in used):
         builder.connect([cells.shunt("", cells.ONE / port.z0)], port.node, None)
-    return tuple(found)
+    return tuple(found), tuple(commons)

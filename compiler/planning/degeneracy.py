@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 
 from ..expressions.expr import Expr
-from ..flat.circuit import GROUND, Branch, Cell, Circuit, Taps
+from ..flat.circuit import CURRENT, GROUND, Branch, Cell, Circuit, Taps
 from .folding import plain_node
 
 
@@ -35,9 +35,27 @@ def _is_series(cell: Cell) -> bool:
 
 def floating_nodes(circuit: Circuit) -> list[str]:
     """One node of each part whose voltage to ground nothing sets. A load there draws no current, and settles it."""
+    return [node for node, driven in _islands(circuit).items() if not driven]
+
+
+def driven_islands(circuit: Circuit) -> set[str]:
+    """One node of each part whose voltage to ground only controlled sources set."""
+    return {node for node, driven in _islands(circuit).items() if driven}
+
+
+def _islands(circuit: Circuit) -> dict[str, bool]:
     groups = _Groups()
     groups.join([GROUND, *(port.node for port in circuit.ports), *(n for part in circuit.sampled for n in part.nodes)])
+    crossings: list[list[str]] = []
     for branch in circuit.branches:
+        if branch.sense is not None:
+            left, sense = ([*dict(taps), GROUND][:2] for taps in (branch.left, branch.sense))
+            # A source of voltage is a path between its two nodes, as a wire is.
+            if sense[0].endswith(CURRENT) and sense[0].startswith(f"{branch.cells[0].owner}\n"):
+                groups.join(left)
+                groups.join(sense)
+            crossings += [left, sense]
+            continue
         in_series = all(map(_is_series, branch.cells))
         if in_series and plain_node(branch.left) and (branch.right is None or plain_node(branch.right)):
             groups.join(branch.nodes)
@@ -51,7 +69,8 @@ def floating_nodes(circuit: Circuit) -> list[str]:
         for node in branch.nodes:
             chosen.setdefault(groups.root(node), node)
     chosen.pop(groups.root(GROUND), None)
-    return list(chosen.values())
+    driven = {groups.root(node) for pair in crossings if len(set(map(groups.root, pair))) > 1 for node in pair}
+    return {node: root in driven for root, node in chosen.items()}
 
 
 def _series_values(cell: Cell) -> list[Expr] | None:
@@ -71,7 +90,7 @@ def shorting_params(circuit: Circuit) -> frozenset[str]:
     groups, closing = _Groups(), []
     wires: list[tuple[Branch, list[Expr]]] = []
     for branch in circuit.branches:
-        values = _series_values(branch.cells[0])
+        values = _series_values(branch.cells[0]) if branch.sense is None else None
         if values is not None and branch.right is not None:
             wires.append((branch, values))
             if not groups.join([end(branch.left), end(branch.right)]):

@@ -18,6 +18,10 @@ class Graph:
     runs: list[Branch]
     shunts: dict[str, list[Cell]]  # cells to ground, waiting for a run to carry them
     batches: Sequence[Sequence[Branch]] = ()  # further runs, of which each batch is attached at once and in order
+    late: Set[str] = (
+        frozenset()
+    )  # nodes that only the whole circuit settles, so they keep their helper loads to the end
+    uneven: bool = False  # no two helper loads are alike, so that no round value can cancel them
 
 
 def plain_node(taps: Taps | None) -> str | None:

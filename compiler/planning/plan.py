@@ -37,7 +37,8 @@ class Steps(NamedTuple):
     stop: np.ndarray
     head: np.ndarray  # (steps,) order[first]
     taps: np.ndarray  # (steps, taps) the slots that the near end is connected across
-    weights: np.ndarray  # (steps, taps)
+    weights: np.ndarray  # (steps, taps) of the current that it draws from each
+    senses: np.ndarray  # (steps, taps) of the voltage that it sees; the same, but for a controlled source
     release: np.ndarray  # (steps,) helper load taken off the near end
     far: np.ndarray  # (steps, 2) voltage and current at the far end: (1, load), or (0, 1) for a short
     target: np.ndarray  # (steps,) the slot that the far end becomes, or -1

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from ..base.faults import InputError
 from ..expressions.expr import const
 from ..flat import cells
 from ..flat.circuit import GROUND, Branch, Cell, Circuit
+from .balancing import balanced
 from .bundles import separated
-from .degeneracy import floating_nodes
+from .degeneracy import driven_islands, floating_nodes
 from .folding import fold
 from .plan import Z_UNIT, Block, Plan, Steps, padded, rows_together, step_cost
 from .schedule import Schedule, Strategy
@@ -28,14 +30,21 @@ _STRATEGIES = [Strategy(seed, seed % 4 == 3, seed) for seed in range(12)]
 def plan_circuit(circuit: Circuit, probes: Sequence[str] = ()) -> Plan:
     """The plan whose outputs are the ports, then the nodes in `probes`."""
     outputs = [*(port.node for port in circuit.ports), *probes]
-    return _plan(_terminated(circuit), _blocks(circuit), dict.fromkeys(outputs, 0.0), outputs)
+    branches, late = _terminated(circuit), driven_islands(circuit) if circuit.may_be_active else None
+    if circuit.has_sources:
+        branches = balanced(
+            branches, set(outputs) | {n for part in circuit.sampled for n in part.nodes}, circuit.frequency
+        )
+    return _plan(branches, _blocks(circuit), dict.fromkeys(outputs, 0.0), outputs, late)
 
 
 def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | None:
     """Two plans: the part that `varied` leaves alone, as a multiport, and the rest on top of that multiport.
 
-    None where the second would be no cheaper than the whole circuit.
+    None where the second would be no cheaper than the whole circuit, or a part of it by itself might be singular.
     """
+    if circuit.may_be_active:
+        return None
     fixed: list[Branch] = []
     moving: list[Branch] = []
     for branch in _terminated(circuit):
@@ -63,10 +72,18 @@ def _blocks(circuit: Circuit) -> list[Block]:
     return [Block(part.name, part.nodes, (1.0,) * len(part.nodes)) for part in circuit.sampled]
 
 
-def _plan(branches: Iterable[Branch], blocks: list[Block], keep: Mapping[str, float], outputs: list[str]) -> Plan:
-    plain, batches = separated(branches)
-    pins = {node for batch in batches for run in batch for node in run.nodes}
-    graph = replace(fold(plain, {*keep, *pins, *(node for block in blocks for node in block.nodes)}), batches=batches)
+def _plan(
+    branches: Sequence[Branch],
+    blocks: list[Block],
+    keep: Mapping[str, float],
+    outputs: list[str],
+    late: Set[str] | None = None,
+) -> Plan:
+    """`late` is None for a passive circuit."""
+    plain, batches = separated(branch for branch in branches if branch.sense is None)
+    batches += [[branch] for branch in branches if branch.sense is not None]
+    pins = {*keep, *(late or ()), *(node for part in (*blocks, *chain(*batches)) for node in part.nodes)}  # type: ignore[attr-defined]
+    graph = replace(fold(plain, pins), batches=batches, late=late or frozenset(), uneven=late is not None)
     tries = _STRATEGIES if len(graph.runs) + sum(map(len, batches)) <= 200 and len(keep) <= 16 else _STRATEGIES[:4:3]
     attempts = (Schedule(graph, blocks, keep, strategy) for strategy in tries)
     best = min(attempts, key=lambda attempt: step_cost(len(attempt.steps), attempt.width))
@@ -100,9 +117,10 @@ def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Pl
     for index, cell in enumerate(cell for group in groups.values() for cell in group):
         row.setdefault(cell, index)
 
-    taps = np.zeros((len(steps), max([2, *(len(step.taps) for step in steps)]), 2))
+    taps = np.zeros((len(steps), max([2, *(len(step.taps) for step in steps)]), 3))
     for i, step in enumerate(steps):
-        taps[i, : len(step.taps)] = np.reshape(step.taps, (-1, 2))
+        taps[i, : len(step.taps), :2] = np.reshape(step.taps, (-1, 2))
+        taps[i, : len(step.taps), 2] = [weight for _, weight in step.senses or step.taps]
     stop = np.cumsum([len(run) for run in runs], dtype=np.int32)
     table = Steps(
         first=stop - np.array([len(run) for run in runs], dtype=np.int32),
@@ -110,6 +128,7 @@ def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Pl
         head=np.array([row[run[0]] for run in runs], dtype=np.int32),
         taps=taps[..., 0].astype(np.int32),
         weights=taps[..., 1].copy(),
+        senses=taps[..., 2].copy(),
         release=np.array([step.release for step in steps], dtype=float),
         far=np.array([step.far for step in steps], dtype=float).reshape(-1, 2),
         target=np.array([step.target for step in steps], dtype=np.int32),

@@ -15,7 +15,7 @@ from itertools import islice
 
 from ..expressions.expr import const
 from ..flat import cells
-from ..flat.circuit import GROUND, Branch, Cell
+from ..flat.circuit import GROUND, Branch, Cell, Taps
 from .folding import Graph, plain_node, turned
 from .plan import Z_UNIT, Block
 
@@ -32,6 +32,7 @@ class Attachment:
     release: float = 0.0
     far: tuple[float, float] = OPEN
     target: int = -1
+    senses: tuple[tuple[int, float], ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,9 @@ class Schedule:
         self.steps: list[Attachment] = []
         self.slot: dict[str, int] = {}
         self.width = sum(len(block.nodes) for block in blocks)
-        self._keep = keep
+        self._keep = {**dict.fromkeys(sorted(graph.late), 0.0), **keep}
+        self._uneven = random.Random(0) if graph.uneven else None
+        self._late = graph.late
         self._load: dict[str, float] = {}
         self._free: list[int] = []
         self._shunts = dict(graph.shunts)
@@ -103,8 +106,12 @@ class Schedule:
                 new = sum(other not in self.slot for other in run.nodes)
                 if batch := self._batches.get(run):
                     # Best when one whole end of it is live, and after any plain run that could come first.
-                    pins = {node for other in batch if other.right for node, _ in other.left}
+                    pins = {pin for other in batch for pin in other.nodes if not pin.startswith("\n")}
+                    if run.sense is not None and not new:
+                        return run
                     rank = 3.0 + len(pins - self.slot.keys()) / len(pins)
+                    # A node with few sources left is finished before a hub of them opens another.
+                    rank -= 0 if run.sense is None else 1 / len(waiting) + 0.5
                 elif not new and (not run.right or _is_series(run)):
                     return run
                 elif last and new == 1:
@@ -120,6 +127,9 @@ class Schedule:
     def _attach(self, run: Branch) -> None:
         for node in run.nodes:
             self._waiting[node].pop(run, None)
+        if run.sense is not None:
+            self._attach_source(run, run.sense)
+            return
         near, far = plain_node(run.left), plain_node(run.right)
         if near and far and (near not in self.slot or (far in self.slot and self._done(far))):
             run, near, far = turned(run), far, near
@@ -135,12 +145,27 @@ class Schedule:
             if node in self.slot and self._done(node):
                 self._settle(node)
 
+    def _attach_source(self, run: Branch, sense: Taps) -> None:
+        nodes = list(dict.fromkeys(run.nodes))
+        for node in nodes:
+            if node not in self.slot:
+                self._open(node)
+        draws, senses = (
+            tuple((self.slot[node], dict(taps).get(node, 0.0)) for node in nodes) for taps in (run.left, sense)
+        )
+        self.steps.append(Attachment(run.cells, draws, senses=senses))
+        for node in filter(self._done, nodes):
+            self._settle(node)
+
+    def _helper(self) -> float:
+        return 1 + self._uneven.random() if self._uneven else 1.0
+
     def _cascade(self, run: Branch, near: str | None, far: str | None) -> None:
         taps = tuple((self.slot[node], weight) for node, weight in run.left)
         chain, release = run.cells, 0.0
         if near and run.nodes.count(near) == 1:
             chain = (*self._shunts.pop(near, ()), *chain)
-            if not self._waiting[near]:
+            if not self._waiting[near] and near not in self._late:
                 release = self._retire(near)
         if not run.right:
             self.steps.append(Attachment(chain, taps, release, OPEN if run.right is None else SHORT))
@@ -148,7 +173,8 @@ class Schedule:
 
         if far:
             chain = (*chain, *self._shunts.pop(far, ()))
-        load = self._keep.get(far, 0.0) if far and far not in self.slot and not self._waiting[far] else 1.0
+        is_last = far and far not in self.slot and not self._waiting[far]
+        load = self._keep.get(far or "", 0.0) if is_last and far not in self._late else self._helper()
         if far and far not in self.slot and self._done(far):
             self.steps.append(Attachment(chain, taps, release))
             return
@@ -174,6 +200,10 @@ class Schedule:
         self.slot[node], self._load[node] = self._take_slot(), 1.0
         if reused:
             self.steps.append(Attachment((_HELPER,), (), target=self.slot[node]))
+        if self._uneven:
+            self._load[node] = self._helper()
+            shunts = tuple(self._shunts.pop(node, ()))
+            self.steps.append(Attachment(shunts, ((self.slot[node], 1.0),), 1 - self._load[node]))
 
     def _take_slot(self) -> int:
         if self._free:

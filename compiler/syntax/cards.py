@@ -15,6 +15,14 @@ from ..base.faults import Faults, InputError, LimitError, Location, Source
 from .tree import Map, Node, Scalar, Seq
 
 _COMMENT = re.compile(r'"[^"]*"|(?P<comment>^\s*\*.*|;.*|(?<!\S)\$(?!\S).*|(?<!\S)//.*)')
+# A word that starts with $ also starts a comment, unless it stands where a node must, or is named as tools name nodes.
+_DOLLAR = re.compile(r'(\s*(?:[.+][^"$]*\s|(?:[^\s"$]+\s+){4,})?)(\$(?![A-Za-z]_).*)')
+
+
+def _uncommented(raw: str) -> str:
+    line = _COMMENT.sub(lambda match: " " * len(match[0]) if match["comment"] else match[0], raw)
+    dollar = "$" in line and _DOLLAR.fullmatch(line)
+    return dollar[1] + " " * len(dollar[2]) if dollar else line
 
 
 @dataclass(frozen=True)
@@ -108,7 +116,7 @@ def _scan(source: Source, skip_title: bool) -> Iterator[Card]:
     start = position = 0
     # The added last line flushes the card before it.
     for number, raw in enumerate([*source.text.split("\n"), ".end"]):
-        line = _COMMENT.sub(lambda match: " " * len(match[0]) if match["comment"] else match[0], raw)
+        line = _uncommented(raw)
         words = [] if skip_title and number == 0 else line.split(maxsplit=1)
         if lines and (not words or words[0].startswith("+")):
             lines.append(line.replace("+", " ", 1))

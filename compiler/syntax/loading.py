@@ -46,7 +46,9 @@ class Loader:
     def _named(self, name: Scalar) -> Source:
         self.references.append(name)
         path = named_path(name)
-        if "\0" not in name.text and os.path.realpath(path) in self._open:
+        # A deck may take a section of a library from its own file. The netlist reader finds its own cycles.
+        own = is_netlist(path) and path == name.location.source.path and ".endl" in name.location.source.text.lower()
+        if "\0" not in name.text and os.path.realpath(path) in self._open and not own:
             raise InputError.about(f"'{name.text}' includes or extends itself", "break the cycle", name.location)
         if len(self._open) > limits.NESTING:
             raise LimitError.about(f"files are nested more than {limits.NESTING} deep", "flatten them", name.location)

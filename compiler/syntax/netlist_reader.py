@@ -10,7 +10,10 @@ from itertools import pairwise, zip_longest
 from ..base import limits
 from ..base.faults import Faults, InputError, LimitError, Location, Source, suggest
 from .cards import Card, split_cards
-from .classic_cards import CLASSIC_CARDS
+from .classic_cards import CLASSIC_CARDS, with_options
+from .functions import Functions, defines_function
+from .libraries import section_named, sections_of
+from .models import LETTERS, Models
 from .tree import PRIVATE, Map, Node, Scalar, Seq, find_name
 
 NETLIST_SUFFIXES = (".cir", ".sp", ".net", ".spice", ".ckt")
@@ -21,7 +24,9 @@ _CARD = re.compile(r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|V\S*\s.*portnum.*|Y\
 _SOURCE_WORDS = re.compile(
     r"(?i)dc|ac|portnum|z0|pwr|freq|phase|distof[12]|(pulse|sine?|exp|pwl|sffm|am)\b.*|[-+.\d(].*"
 )
-_NODE_KEYS = {"nodes", "pins", "node", "ref", "to", "tap"}
+_NODE_KEYS = {"nodes", "pins", "node", "ref", "to", "tap", "globals"}
+_IDLE_OPTIONS = {"ic": "an initial condition", "noise": "noise", "noisy": "noise"}
+_NONLINEAR = re.compile(r"(?i)(poly|laplace|value|vol|cur|table|pole|freq|foster|delay|pwl|opamp|transformer)\b.*")
 
 
 @dataclass
@@ -47,7 +52,9 @@ class NetlistReader:
         self._includes: list[Node] = []
         self._varied: list[tuple[Scalar, Map]] = []
         self._blocks: list[_Block] = []
-        self._reading: list[Source] = []
+        self._reading: list[tuple[Source, str]] = []  # each with its section, for a library
+        self._functions, self._models, self._globals = Functions(), Models(faults), list[Node]()
+        self._modelled: list[tuple[Card, str, dict[str, Node]]] = []
         self._included = False
 
     def read(self, source: Source, titled: bool = True) -> Map:
@@ -70,6 +77,12 @@ class NetlistReader:
                 extras.entries, extras.keys
             )
         self._check_port_numbers()
+        # A model may come after the cards that use it.
+        for card, path, entries in self._modelled:
+            with self._faults.collect():
+                fields = self._folded(Map(self._models.element(card, path), card.head.location))
+                assert isinstance(fields, Map)
+                entries.update(fields.entries)
         subcircuits = self._tables["subcircuits"]
         for key, body in subcircuits.items():
             subcircuits[key] = self._scoped(body, key)
@@ -78,12 +91,19 @@ class NetlistReader:
         if deck.params:
             sections["params"] = Map(deck.params, at)
         ports = [port for _, port in sorted(self._ports, key=lambda numbered: numbered[0])]
-        for key, items in (("include", self._includes), ("ports", ports), ("elements", deck.elements)):
+        for key, items in (
+            ("include", self._includes),
+            ("globals", self._globals),
+            ("ports", ports),
+            ("elements", deck.elements),
+        ):
             if items:
                 sections[key] = Seq(tuple(items), at)
         if titled and re.fullmatch(r"[\w.-]+", title):
             self._top.setdefault("name", Scalar(title, at))
-        return Map({"format": Scalar("1", at), **self._top, **sections}, at)
+        document = self._functions.expanded(Map({"format": Scalar("1", at), **self._top, **sections}, at))
+        assert isinstance(document, Map)
+        return document
 
     def _scoped(self, node: Node, within: str) -> Node:
         """With each `use` naming the innermost definition that it can see from the subcircuit `within`."""
@@ -101,10 +121,10 @@ class NetlistReader:
             within = within.rpartition(PRIVATE)[0]
         return node
 
-    def _cards(self, source: Source, titled: bool) -> None:
-        self._reading.append(source)
-        in_control = False
-        cards = split_cards(source, titled)
+    def _cards(self, source: Source, titled: bool, section: Scalar | None = None) -> None:
+        cards, in_control = split_cards(source, titled), False
+        cards = section_named(cards, section) if section else sections_of(cards)[0]
+        self._reading.append((source, section.text.lower() if section else ""))
         for card, following in zip_longest(cards, cards[1:]):
             keyword = card.keyword
             if keyword == ".end":
@@ -128,9 +148,22 @@ class NetlistReader:
         self._reading.pop()
 
     def _card(self, card: Card) -> None:
+        if defines_function(card):
+            return self._functions.define(card)
+        if card.keyword == ".model":
+            return self._models.define(card, self._blocks[-1].path)
+        if card.keyword[0] in LETTERS:
+            # Until its model is found, it is a wire, so that a fault in either is reported once.
+            ends = Seq((replace(card.head, text="0"),) * 2, card.head.location)
+            entries: dict[str, Node] = {"type": replace(card.head, text="ammeter"), "nodes": ends}
+            self._modelled.append((card, self._blocks[-1].path, entries))
+            return self._add(Map(entries, card.head.location))
         commands = {
+            ".global": lambda card, values, pairs: self._globals.extend(
+                self._record(card, values, pairs, "*globals").items("globals")
+            ),
             **dict.fromkeys((".param", ".params"), self._param),
-            **dict.fromkeys((".include", ".inc"), self._include),
+            **dict.fromkeys((".include", ".inc", ".lib"), self._include),
             **dict.fromkeys((".sp", ".ac"), self._sweep),
             **dict.fromkeys((".name", ".extends", ".format", ".description", ".pairs"), self._setting),
             **dict.fromkeys((".ends", ".endchain"), self._close),
@@ -151,8 +184,10 @@ class NetlistReader:
         if handler is None and letter == ".":
             raise _fault(f"unknown command '{card.head.text}'", suggest(card.keyword, commands, "commands"), card.head)
         if handler is None:
-            letters = ", ".join(CLASSIC_CARDS)
-            remedy = f"pbtl reads the linear cards {letters}, V as a port, and Y<type> for its own elements"
+            letters = ", ".join([*CLASSIC_CARDS, *map(str.upper, LETTERS)])
+            remedy = (
+                f"pbtl reads the linear cards {letters}, V as a port or an ammeter, and Y<type> for its own elements"
+            )
             raise _fault(f"the card '{card.head.text[:40]}' is not supported", remedy, card.head)
         handler(card, *card.parse(self._faults))
 
@@ -160,7 +195,7 @@ class NetlistReader:
         """The card as a record. Positional values fill `slots`; one marked * takes all that the others leave."""
         values = [v for v in values if not (isinstance(v, Scalar) and v.text.lower() == "params:")]
         if slots and not _NODE_KEYS.isdisjoint(slot.strip("*") for slot in slots):
-            keep = len(values) - (slots[-1] == "value")
+            keep = len(values) - (slots[-1] in ("value", "gain"))
             values = [*_unbracketed(values[:keep]), *values[keep:]]
         fixed = sum(not slot.startswith("*") for slot in slots)
         named = {key.lower() for key in pairs.entries}
@@ -216,12 +251,28 @@ class NetlistReader:
 
     def _classic(self, card: Card, values: list[Node], pairs: Map) -> None:
         kind = CLASSIC_CARDS[card.keyword[0].upper()]
-        if ic := next((key for key in pairs.entries if key.lower() == "ic"), None):
-            self._faults.warn("an initial condition has no effect on S-parameters", "remove it", pairs.where(ic))
-            pairs = pairs.without(ic)
+        for key in (key for key in pairs.entries if key.lower() in _IDLE_OPTIONS and kind.type != "subcircuit"):
+            self._faults.warn(
+                f"{_IDLE_OPTIONS[key.lower()]} has no effect on S-parameters", "remove it", pairs.where(key)
+            )
+            pairs = pairs.without(key)
+        if card.keyword[0] in "efgh":
+            words = [
+                *(value for value in values[2:3] if isinstance(value, Scalar)),
+                *(Scalar(k, pairs.where(k)) for k in pairs.entries),
+            ]
+            if form := next(
+                (word for word in words if _NONLINEAR.fullmatch(word.text) and (len(values) != 5 or "(" in word.text)),
+                None,
+            ):
+                raise _fault(f"a source of the form '{form.text[:20]}' is not supported", "give it a plain gain", form)
+            values = [
+                value for k, value in enumerate(values) if k != 2 or getattr(value, "text", "").lower() != kind.type
+            ]
         record = kind.read(lambda pairs, *slots: self._record(card, values, pairs, *slots), pairs)
         head = Map({"type": replace(card.head, text=kind.type), "name": card.head}, card.head.location)
-        self._add(head.updated(record.entries, record.keys))
+        for each in with_options(head.updated(record.entries, record.keys)):
+            self._add(each)
 
     def _general(self, card: Card, values: list[Node], pairs: Map) -> None:
         record = self._record(card, values, pairs, *(("name", "*nodes") if values else ()))
@@ -244,9 +295,12 @@ class NetlistReader:
                 remedy = suggest(word.text, ("z0", "portnum", "dc", "ac"), "words of a port")
                 self._faults.warn(f"'{word.text}' has no effect on this port", remedy, word.location)
         if "portnum" not in after:
-            remedy = "add `portnum 1 z0 50` to make it a port"
-            self._faults.warn("a source with no portnum is a short circuit to signals", remedy, card.head.location)
-            short = {"type": replace(card.head, text="resistor"), "value": replace(card.head, text="0")}
+            if len(words) == 2 or not all(
+                re.fullmatch(r"(?i)dc|[-+]?0*\.?0*(e[-+]?\d+)?v?", word.text) for word in words[2:]
+            ):
+                remedy = "add `portnum 1 z0 50` to make it a port, or give it 0 to make it an ammeter"
+                self._faults.warn("a source with no portnum is a short circuit to signals", remedy, card.head.location)
+            short = {"type": replace(card.head, text="ammeter")}
             self._add(self._record(card, [card.head, *words[:2]], Map(short, card.head.location), "name", "*nodes"))
             return
         if not re.fullmatch(r"[0-9]{1,6}", after["portnum"].text):
@@ -299,18 +353,21 @@ class NetlistReader:
             self._tables["remove"][key] = Seq(earlier + Map({key: names}, names.location).items(key), names.location)
 
     def _include(self, card: Card, values: list[Node], pairs: Map) -> None:
+        section = values.pop() if card.keyword == ".lib" and len(values) == 2 else None
+        section = section if isinstance(section, Scalar) else None
         name = _word(self._record(card, values, pairs, "file"), "file", alone=True)
         if name.text.lower().endswith((".yaml", ".yml")):
             self._includes.append(name)
             return
         source = self._open_file(name)
-        if any(source.path.samefile(other.path) for other in self._reading):
+        same = (other for other, part in self._reading if part == (section.text.lower() if section else ""))
+        if any(other.path.exists() and source.path.samefile(other.path) for other in same):
             raise _fault(f"'{name.text}' includes itself", "break the cycle", name)
         if len(self._reading) > limits.NESTING:
             raise LimitError.about(
                 f"includes are nested more than {limits.NESTING} deep", "flatten them", name.location
             )
-        self._cards(source, titled=False)
+        self._cards(source, False, section)
 
     def _sweep(self, card: Card, values: list[Node], pairs: Map) -> None:
         # ngspice's fifth value asks for noise figures.

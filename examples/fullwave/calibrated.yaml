@@ -1,18 +1,19 @@
-# drawn.yaml, with ten values fitted to reference.s4p: nine at its junctions, and one for the field solver's mesh.
+# drawn.yaml, calibrated on reference.s4p: nine fitted values at its junctions, and a margin for the solver's mesh.
+# docs/start/tutorial.md has the command that fits them.
 extends: drawn.yaml
 name: fullwave_calibrated
 
 params:
-  post_l: {value: 0.65, min: 0.1, max: 2}           # times the formula's inductance of the posts
-  post_c: {value: 0.7, min: 0, max: 2}           # and their capacitance
-  fringe: {value: 1.2, min: 0, max: 4}           # times the formula's capacitance at a stub's tip
-  port_c: {value: 10 fF, min: 0 fF, max: 100 fF}   # where a feed ends at its port
-  bend_l: {value: 60 pH, min: 0 pH, max: 200 pH}   # where a signal post meets its pin
-  pair_c: {value: 15 fF, min: 0 fF, max: 60 fF}    # between the two bends of a pair
-  beside_c: {value: 15 fF, min: 0 fF, max: 60 fF}  # from the ground pin's bend to each neighbour
-  ground_c: {value: 35 fF, min: 0 fF, max: 100 fF} # from that bend to ground, through
-  radiation: {value: 50 ohm, min: 0 ohm, max: 300 ohm}   # what it radiates
-  pin_margin: {value: 0.01 mm, min: 0 mm, max: 0.03 mm}  # a mesh of 0.1 mm makes a pin of 0.2 mm seem thicker
+  post_l: {value: 0.67, min: 0.1, max: 2}                  # times the formula's inductance of the posts
+  post_c: {value: 0.572, min: 0, max: 2}                   # and their capacitance
+  fringe: {value: 1.113, min: 0, max: 4}                   # times the formula's capacitance at a stub's tip
+  port_c: {value: 11.8 fF, min: 0 fF, max: 100 fF}         # where a feed ends at its port
+  bend_l: {value: 70.8 pH, min: 0 pH, max: 200 pH}         # where a signal post meets its pin
+  pair_c: {value: 19.5 fF, min: 0 fF, max: 60 fF}          # between the two bends of a pair
+  beside_c: {value: 15.2 fF, min: 0 fF, max: 60 fF}        # from the ground pin's bend to each neighbour
+  ground_c: {value: 41.2 fF, min: 0 fF, max: 100 fF}       # from that bend to ground
+  radiation: {value: 46.1 ohm, min: 0 ohm, max: 300 ohm}   # in series with it, for what the bend radiates
+  pin_margin: 0.008 mm   # set by trial: the pins act a little thicker than drawn in a mesh of 0.1 mm
 
 subcircuits:
   bends:

@@ -6,12 +6,12 @@ Included and extended files are merged in, so the result stands alone. Comments 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from ...compiler.base.faults import Faults, InputError
+from ...compiler.base.faults import Faults, InputError, Location
 from ...compiler.base.literals import PLAIN_QUANTITY, QUANTITY_PATTERN, read_literal
 from ...compiler.base.units import display_unit
 from ...compiler.elements import ELEMENTS
@@ -41,7 +41,7 @@ _VALUE_KEYS = {name for kind in ELEMENTS.values() for name, f in kind.fields.ite
         "g_dielectric",
     ),
 }
-_NODE_KEYS = ("nodes", "pins", "node", "ref", "to", "tap")
+_NODE_KEYS = ("nodes", "pins", "node", "ref", "to", "tap", "globals")
 _TOKEN = re.compile(rf"({QUANTITY_PATTERN})|([^\W\d]\w*)")
 _ATOM = re.compile(r"[\w.+][\w.+-]*|-[\w.][\w.+-]*")
 _WIDTH = 116
@@ -50,7 +50,8 @@ _WIDTH = 116
 class _Plain:
     """The tree as plain data that means the same in either language."""
 
-    def __init__(self, document: Map, folder: Path, to_netlist: bool) -> None:
+    def __init__(self, document: Map, folder: Path, to_netlist: bool, negatives: Set[Location]) -> None:
+        self._negatives = negatives
         self._document, self._folder, self._to_netlist = document, folder, to_netlist
         self._spellings: dict[tuple[str, str], Scalar] = {}
         self._inductors = {name.text: name for name in scalars_under(document, "name")}
@@ -78,6 +79,8 @@ class _Plain:
             names["params"] = "params"
         inner = key in ("materials", "sections", "subcircuits")
         found = {name: self.of(node.entries[name], "" if inner else name, params, is_value) for name in names}
+        if node.location in self._negatives and node.text("type") in ("resistor", "inductor", "capacitor"):
+            found["allow_negative"] = "true"
         return {name: value for name, value in found.items() if value not in ("", {}, [])}
 
     def _claim(self, space: str, name: Scalar) -> None:
@@ -97,7 +100,11 @@ class _Plain:
             )
         tables = {"material": "materials", "section": "sections", "use": "subcircuits"}
         known = (
-            self._document.map(tables[key]).entries if key in tables else self._inductors if key == "inductors" else {}
+            self._document.map(tables[key]).entries
+            if key in tables
+            else self._inductors
+            if key in ("inductors", "control")
+            else {}
         )
         return find_name(word, known) or word.text
 
@@ -196,6 +203,7 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
         records = document.get(f"{kind}s", {})
         yield from (_card(f".{kind}", {"name": name, **fields}, "name") for name, fields in records.items())
     yield from (_card(".port", {"name": port["node"], **port}, "name", "node") for port in document.get("ports", ()))
+    yield from (_card(".global", {"nodes": nodes}, "nodes") for nodes in [document.get("globals")] if nodes)
     for name, body in document.get("subcircuits", {}).items():
         yield _card(".subckt", {"name": name, "pins": body.get("pins", [])}, "name", "pins")
         yield from (f"  .param {key}={_spelled(value, True)}" for key, value in body.get("params", {}).items())
@@ -206,7 +214,7 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
 def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> dict[str, Any]:
     """A checked circuit as plain data in which every value is text. Files are named from `folder`."""
     tree = Loader(Faults()).load(circuit.source)
-    plain = _Plain(tree, folder, to_netlist).of(tree, "", tree.map("params").entries)
+    plain = _Plain(tree, folder, to_netlist, circuit.negatives).of(tree, "", tree.map("params").entries)
     # An empty material is still a name that elements may use.
     plain["materials"] = {name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries}
     order = (
@@ -218,6 +226,7 @@ def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> 
         "sections",
         "ports",
         "pairs",
+        "globals",
         "subcircuits",
         "elements",
     )

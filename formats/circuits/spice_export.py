@@ -72,6 +72,10 @@ class _Deck:
 
     def branch(self, branch: Branch, v: Mapping[str, float]) -> None:
         cell = branch.cells[0]
+        if branch.sense is not None:
+            output, control = ([*map(self.node, dict(taps)), "0"][:2] for taps in (branch.left, branch.sense))
+            self.add("G", *output, *control, repr(v["g"] * branch.left[0][1] * branch.sense[0][1]))
+            return
         is_line = cell.shape == "line" and v["length"] > 0
         near = self.terminal(branch.left, not is_line)
         far = near if cell.shape == "shunt" and branch.right is None else self.terminal(branch.right, not is_line)

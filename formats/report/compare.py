@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from ...analysis.measure.permittivity import Permittivity
 from ...analysis.measure.results import Results
 from ..wording import comparison_rows
-from .curves import db_curve, db_figure, entries, tdr_figure, thinned
+from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
 from .masks import add_margins, draw_lines
 from .page import COLOURS, Figure, Page
 
@@ -17,7 +17,7 @@ def add_comparison(
 ) -> None:
     figures: dict[str, Figure] = {}
     for number, (name, results) in enumerate(designs.items()):
-        channel, meter, colour = results.channel, results.meter, COLOURS[number % len(COLOURS)]
+        channel, meter, colour = results.channel.with_modes, results.meter, COLOURS[number % len(COLOURS)]
         seen = set()
         for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
             note = entry.label[:4] if entry.label[:4] in ("NEXT", "FEXT") else ""
@@ -38,13 +38,14 @@ def add_comparison(
             figure = figures.setdefault("er", Figure("Total effective permittivity", "Frequency (GHz)", "er"))
             figure.line(*thinned(totals[name].frequency / 1e9, totals[name].er), name, colour)
     draw_lines(figures, next(iter(designs.values())).judge)
+    end_with_content(figures["tdr"])
     page.table(("", *designs), comparison_rows(designs, totals or {}))
     page.figures(figures.values())
 
 
 def compare_report(designs: Mapping[str, Results], totals: Mapping[str, Permittivity], warnings: Sequence[str]) -> str:
     page = Page("Comparison", ", ".join(designs))
-    page.notes(warnings)
+    page.warnings(warnings)
     add_comparison(page, designs, totals)
     for name, results in designs.items():
         add_margins(page, results.judge, results.margins, name)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.channels.mixed_mode import common_modes
 from ...analysis.channels.paths import entry_kinds, entry_name, through_partners
 from ...runtime.irl import decibels
 from ..wording import short_name
@@ -14,7 +15,7 @@ from .page import Figure
 
 _MOST_POINTS = 8000
 _MOST_CURVES = 12
-TITLES = {"il": "Insertion loss", "rl": "Return loss", "crosstalk": "Crosstalk"}
+TITLES = {"il": "Insertion loss", "rl": "Return loss", "crosstalk": "Crosstalk", "mode_conversion": "Mode conversion"}
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,10 @@ class PlottedEntry:
 
 def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[PlottedEntry]:
     """The entries worth drawing for the path from `near` to `far`, with the most telling of each kind first."""
+    modes = common_modes(names)
+    commons = set(modes.values()) if near in modes else set()
     partners, names = through_partners(s), list(map(short_name, names))
-    others = [port for port in range(len(names)) if port not in (near, far)]
+    others = [port for port in range(len(names)) if port not in (near, far, *commons)]
     notes = {"next": "NEXT ", "fext": "FEXT "}
     kinds = entry_kinds(s)
 
@@ -43,6 +46,9 @@ def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[Pl
     for victim in dict.fromkeys((near, far)):
         for other in sorted(others, key=lambda port: -np.abs(s[:, victim, port]).max()):
             found.append(entry("crosstalk", victim, other, notes.get(kinds[victim, other], "")))
+    found += [
+        entry("mode_conversion", modes[end], near) for end in dict.fromkeys((far, near)) if commons and end in modes
+    ]
     found = [e for e in found if s[:, :, e.column].any()] or found
     return [e for kind in TITLES for e in [e for e in found if e.kind == kind][:_MOST_CURVES]]
 
@@ -64,9 +70,23 @@ def db_curve(f: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def db_figure(kind: str) -> Figure:
     # Crosstalk falls without end toward DC, which would squash the part that matters.
-    floor = {"il": -80, "rl": -70, "crosstalk": -110}[kind]
+    floor = {"il": -80, "rl": -70, "crosstalk": -110, "mode_conversion": -110}[kind]
     return Figure(TITLES[kind], "Frequency (GHz)", "dB", y_axis={"autorangeoptions": {"clipmin": floor}})
 
 
 def tdr_figure(z0: float) -> Figure:
     return Figure("TDR", "Time (ps)", "Impedance (ohm)", y_axis={"autorangeoptions": {"clipmax": 10 * z0}})
+
+
+def end_with_content(figure: Figure) -> Figure:
+    """A TDR's axis stops a little after the last time at which a curve that is shown still moves."""
+    curves = [(np.asarray(t["x"]), np.asarray(t["y"])) for t in figure.traces if t.get("visible", True) is True]
+    start, stop, last = min(x[0] for x, _ in curves), max(x[-1] for x, _ in curves), 0.0
+    for x, z in curves:
+        rho = (z - z[0]) / (z + z[0])
+        # Loss makes a TDR creep for ever, so what counts is how far it is from the straight line that it ends on.
+        tail = slice(-max(2, len(x) // 8), None)
+        moving = np.abs(rho - np.polyval(np.polyfit(x[tail], rho[tail], 1), x)) > 0.015 * np.ptp(rho) + 1e-4
+        last = max(last, x[-1] if len(x) < 16 else x[moving].max(initial=0))
+    figure.x_axis["range"] = [start, min(stop, 1.2 * last - start)]
+    return figure

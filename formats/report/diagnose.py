@@ -9,7 +9,7 @@ import numpy as np
 from ...analysis.diagnosis.diagnosing import Diagnosis
 from ...analysis.measure.mask import read_entry
 from ...runtime.irl import decibels
-from ..wording import ECHO_HEADER, REMEDY_HEADER, RESONANCE_HEADER, echo_rows, remedy_rows, resonance_rows
+from ..wording import ECHO_HEADER, REMEDY_HEADER, RESONANCE_HEADER, echo_rows, remedy_rows, resonance_rows, short_name
 from .drawing import draw_circuit
 from .page import Figure, Page
 from .run import channel_figures
@@ -17,7 +17,7 @@ from .run import channel_figures
 
 def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     page = Page(diagnosis.simulation.name, "Resonances and echoes, each with the part that causes it")
-    page.notes(warnings)
+    page.warnings(warnings)
     numbered = list(enumerate(diagnosis.resonances, 1))
     marked = {
         r.cause: f"{r.cause} ({', '.join(str(n) for n, o in numbered if o.cause == r.cause)})" for _, r in numbered
@@ -33,21 +33,24 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
         page.notes(["No resonance stands out in this band."], "good")
 
     figures, channel = channel_figures(diagnosis.results), diagnosis.results.channel
+    marks: dict[str, list[tuple[float, float, str]]] = {}
     for number, resonance in numbered:
         curve, name = resonance.seen_in[0].split()
         row, column = read_entry(name) or (0, 0)
         for trace in figures[curve].traces:
             trace["visible"] = True if name in trace["name"].split() else trace.get("visible", True)
-        level = np.interp(resonance.f_hz, channel.frequency, decibels(channel.s[:, row, column]))
-        figures[curve].marks([resonance.f_hz / 1e9], [level], [str(number)], resonance.cause, showlegend=False)
-    for echo in (echo for echo in diagnosis.echoes if echo.cause):
-        side = "top center" if echo.kind == "peak" else "bottom center"
-        label = (echo.cause or "").rpartition(".")[2]
-        figures["tdr"].marks([echo.t_s * 1e12], [echo.z_ohm], [label], label, showlegend=False, textposition=side)
+        level = float(np.interp(resonance.f_hz, channel.frequency, decibels(channel.s[:, row, column])))
+        text = f"{number}: {resonance.level_db:.0f} dB" if curve == "crosstalk" else str(number)
+        marks.setdefault(curve, []).append((resonance.f_hz / 1e9, level, text))
+    for curve, each in marks.items():
+        figures[curve].labels(*zip(*each, strict=True))
+    echoes = [(e.t_s * 1e12, e.z_ohm, e.cause.rpartition(".")[2], e.kind == "dip") for e in diagnosis.echoes if e.cause]
+    if echoes:
+        figures["tdr"].labels(*zip(*echoes, strict=True))
     for trace in figures["tdr"].traces:
         if (
             trace["name"].startswith("from ")
-            and trace["name"] != f"from {channel.port_names[diagnosis.results.meter.near]}"
+            and trace["name"] != f"from {short_name(channel.port_names[diagnosis.results.meter.near])}"
         ):
             trace["visible"] = "legendonly"
     page.figures(figures.values())

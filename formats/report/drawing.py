@@ -9,8 +9,9 @@ import numpy as np
 
 from ...analysis.channels.simulation import Simulation
 from ...analysis.diagnosis.voltages import longest_route
-from ...analysis.topology.routes import Arrival, abreast, arrivals, ends, is_weak, route
+from ...analysis.topology.routes import Arrival, abreast, arrivals, ends, is_weak, route, through_mutuals
 from ...compiler.flat.circuit import Branch
+from ..wording import short_name
 from .page import COLOURS, Figure
 
 Point = tuple[float, float]
@@ -20,7 +21,8 @@ _HANG = 0.22
 def _lay_out(simulation: Simulation, values: Mapping[str, float]) -> dict[str, Point]:
     circuit, delays = simulation.circuit, simulation.timing.delays(values)
     solid = {branch: delay for branch, delay in delays.items() if not is_weak(branch)}
-    joined, ports = [part.nodes for part in circuit.sampled], [port.node for port in circuit.ports]
+    joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
+    ports = [port.node for port in circuit.ports]
     couplings = [(a, b) for branch in delays if is_weak(branch) for a in branch.nodes for b in branch.nodes]
     couplings += [(a, b) for group in abreast(delays) for a in group for b in group]
     places: dict[str, Point] = {}
@@ -119,6 +121,10 @@ def draw_circuit(simulation: Simulation, values: Mapping[str, float], marked: Ma
             figure.marks(
                 [float(np.mean(xs))], [min(ys) - 0.05 if below else max(ys) + 0.05], [marked[owner]], owner, **spot
             )
+    for a, b in (pair for pair in through_mutuals(simulation.circuit.branches) if places.keys() >= set(pair)):
+        if places[a] != places[b]:
+            (x0, y0), (x1, y1) = places[a], places[b]
+            figure.line([x0, x1], [y0, y1], "mutual", COLOURS[0], width=3)
     ports = [port for port in simulation.circuit.ports if port.node in places]
     across, up = zip(*(places[port.node] for port in ports), strict=True)
-    return figure.marks(list(across), list(up), [port.name for port in ports], "ports")
+    return figure.marks(list(across), list(up), [short_name(port.name) for port in ports], "ports")

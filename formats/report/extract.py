@@ -12,7 +12,7 @@ from .page import Figure, Page
 
 def extract_report(result: Extraction, warnings: Sequence[str]) -> str:
     page = Page(result.circuit["name"], f"Extraction: {result.kind}")
-    page.notes(warnings)
+    page.warnings(warnings)
     page.table(("Figure", "Value"), extraction_rows(result))
     figures = []
     for plot in result.plots:

@@ -7,14 +7,35 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.eyes.eye import Eye
-from ..wording import EYE_HEADER, eye_rows
-from .page import Figure, Page
+from ..wording import EYE_HEADER, equalizer_rows, eye_rows
+from .page import COLOURS, Figure, Page
+
+
+def _diagram(eye: Eye) -> Figure:
+    sizes = (
+        "closed" if eye.closed else f"{min(eye.heights_v) * 1e3:.1f} mV high, {min(eye.widths_s) * 1e12:.1f} ps wide"
+    )
+    figure = Figure(f"{eye.rate_bps / 1e9:g} Gb/s: {sizes}", "Time (ps)", "V", layout={"showlegend": False})
+    time = np.linspace(-1, 1, eye.density.shape[1]) * eye.unit_interval_s * 1e12
+    shades = [[0, "#ffffff"], [0.05, "#9ecae1"], [0.5, "#2171b5"], [1, "#08123a"]]
+    figure.heat_map(time, eye.volts, np.log10(1 + eye.density), "log count", colorscale=shades)
+    for (volts, at, start, stop), height in zip(eye.marks, eye.heights_v, strict=True):
+        lines = {
+            "height": ([at, at], [volts - height / 2, volts + height / 2], "ew"),
+            "width": ([start, stop], [volts] * 2, "ns"),
+        }
+        for name, (x, y, tick) in lines.items() if height > 0 else ():
+            ends = {"symbol": f"line-{tick}-open", "size": 8, "color": COLOURS[1]}
+            figure.line(np.multiply(x, 1e12), y, name, COLOURS[1], mode="lines+markers", marker=ends)
+    return figure
 
 
 def eye_report(name: str, setup: str, eyes: Sequence[Eye], warnings: Sequence[str]) -> str:
     page = Page(name, setup)
-    page.notes(warnings)
+    page.warnings(warnings)
+    page.figures(map(_diagram, eyes))
     page.table(EYE_HEADER, eye_rows(eyes))
+    page.table(("Rate", "Equaliser"), equalizer_rows(eyes))
     rates, count = [eye.rate_bps / 1e9 for eye in eyes], len(eyes[0].heights_v)
     labels = ("lower", "middle", "upper") if count == 3 else ("eye",)
     curves = {
@@ -34,15 +55,4 @@ def eye_report(name: str, setup: str, eyes: Sequence[Eye], warnings: Sequence[st
             eye.pulse_time * 1e12, eye.pulse, f"{rate:g} Gb/s", visible=eye is eyes[len(eyes) // 2] or "legendonly"
         )
     page.figures([*figures, pulses])
-    page.heading("Eye diagrams")
-    page.figures(
-        Figure(f"{rate:g} Gb/s{': closed' if eye.closed else ''}", "Time (ps)", "V").heat_map(
-            np.linspace(-1, 1, eye.density.shape[1]) * eye.unit_interval_s * 1e12,
-            eye.volts,
-            np.log10(1 + eye.density),
-            "log count",
-            colorscale=[[0, "#ffffff"], [0.05, "#c6dbef"], [0.5, "#2171b5"], [1, "#08123a"]],
-        )
-        for rate, eye in zip(rates, eyes, strict=True)
-    )
     return page.render()

@@ -17,7 +17,7 @@ from ...analysis.sampled.resampling import Curve
 from ...compiler.base.units import FREQUENCY, TIME, show
 from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text, short_name
 from .compare import add_comparison
-from .curves import db_curve, db_figure, entries, tdr_figure, thinned
+from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
 from .masks import add_margins
 from .page import COLOURS, Figure, Page
 
@@ -67,6 +67,7 @@ def _tdr_overlays(
         for name, s, colour, dash in curves:
             z = edge.impedance(Curve(target.f, s[:, port, port])(edge.frequency), target.z0[port])
             figures[-1].line(*thinned(edge.time * 1e12, z), name, colour, dash)
+        end_with_content(figures[-1])
     return figures
 
 
@@ -75,8 +76,6 @@ def fit_report(result: FitResult, warnings: Sequence[str], remarks: Sequence[str
     page.notes(
         [" ".join([f"The fit is {result.quality}.", *remarks])], {"good": "good", "poor": "bad"}.get(result.quality, "")
     )
-    page.notes(warnings)
-    page.table(FIT_HEADER, fitted_rows(result))
     for comparison in result.comparisons:
         page.heading(comparison.target.name)
         ports = f"ports {', '.join(comparison.target.port_names)}, against {reference_text(comparison.target.z0)}"
@@ -93,12 +92,15 @@ def fit_report(result: FitResult, warnings: Sequence[str], remarks: Sequence[str
             for item in comparison.resonances()
         ]
         page.table(("Resonance in", "Reference", "Fit", "Error"), rows)
+    page.heading("Params")
+    page.warnings(warnings)
+    page.table(FIT_HEADER, fitted_rows(result))
     return page.render()
 
 
 def optimize_report(result: OptimizeResult, warnings: Sequence[str]) -> str:
     page = Page(result.circuit.name, f"Optimised for the {result.goal}")
-    page.notes(warnings)
+    page.warnings(warnings)
     page.table(("Param", "Before", "After"), moved_rows(result.space, result.params))
     add_comparison(page, {"before": result.before, "after": result.after})
     add_margins(page, result.after.judge, result.after.margins)

@@ -14,7 +14,7 @@ RED = "#c62f3e"
 
 def plot_of(line: LimitLine, judge: Judge) -> str:
     if isinstance(line.on, str):
-        return line.on
+        return "crosstalk" if line.on.startswith("ps") else line.on
     return "rl" if line.on[0] == line.on[1] else "il" if judge.is_through(*line.on) else "crosstalk"
 
 

@@ -8,12 +8,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from importlib.resources import files
+from itertools import count
 from typing import Any
 
 import numpy as np
 
+from ...compiler.base.units import counted
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#999933")
+_CHARACTERS_ACROSS = 70
 _TEXT_KEYS = {"name", "text", "hovertext", "ticktext"}
 
 
@@ -36,6 +40,27 @@ class Figure:
     def marks(self, x: Any, y: Any, labels: Sequence[str], name: str, colour: str = "#1c2430", **more: Any) -> Figure:
         points = {"mode": "markers+text", "text": list(labels), "textposition": "top center", "cliponaxis": False}
         return self.line(x, y, name, colour, **{**points, "marker": {"color": colour, "size": 7}, **more})
+
+    def labels(
+        self, x: Sequence[float], y: Sequence[float], texts: Sequence[str], below: Sequence[bool] = ()
+    ) -> Figure:
+        """Marks whose texts stand off on leaders, each further out than any neighbour that it would overprint."""
+        own = np.concatenate([trace["x"] for trace in self.traces])
+        width = np.ptp(self.x_axis.get("range", own)) / _CHARACTERS_ACROSS
+        placed: list[tuple[float, float, int]] = []
+        for at, level, text, down in sorted(zip(x, y, texts, below or [False] * len(x), strict=True)):
+            reach, way = width * (len(text) + 1) / 2, 1 if down else -1
+            taken = {row for other, size, row in placed if abs(other - at) < reach + size}
+            placed.append((at, reach, row := next(way * k for k in count(1) if way * k not in taken)))
+            arrow = {
+                "ax": 0,
+                "ay": way * 4 + 15 * row,
+                "arrowwidth": 1,
+                "arrowcolor": "#8a94a1",
+                "bgcolor": "#ffffffc0",
+            }
+            self.layout.setdefault("annotations", []).append({"x": at, "y": level, "text": text, **arrow})
+        return self.marks(list(x), list(y), [], "marks", mode="markers", showlegend=False)
 
     def heat_map(self, x: Any, y: Any, z: Any, unit: str, **more: Any) -> Figure:
         bar = {"title": {"text": unit}, "thickness": 12, "len": 0.55, "y": 0, "yanchor": "bottom"}  # under the tool bar
@@ -89,6 +114,13 @@ class Page:
 
     def notes(self, texts: Iterable[str], tone: str = "") -> None:
         self._body += [f'<p class="note {tone}">{escape(text)}</p>' for text in texts]
+
+    def warnings(self, texts: Sequence[str]) -> None:
+        """In one box, which is folded if it would push the plots far down."""
+        if texts:
+            items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+            summary = f"<summary>{counted(len(texts), 'warning')}</summary>"
+            self._body.append(f'<details class="note"{" open" * (len(texts) < 3)}>{summary}<ul>{items}</ul></details>')
 
     def tiles(self, figures: Iterable[tuple[str, str]]) -> None:
         cells = (

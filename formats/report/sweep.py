@@ -12,8 +12,8 @@ from ...analysis.sweep.designs import Designs
 from ...analysis.sweep.study import Study
 from ...runtime.irl import decibels
 from ..wording import metric_label, range_rows, sensitivity_rows, yield_text
-from .curves import db_figure, tdr_figure, thinned
-from .masks import draw_lines
+from .curves import db_figure, end_with_content, tdr_figure, thinned
+from .masks import RED, draw_lines
 from .page import COLOURS, Figure, Page
 
 if TYPE_CHECKING:
@@ -70,7 +70,25 @@ def family(study: Study, designs: Designs) -> list[Figure]:
         tdr = thinned(sampling.edge.time * 1e12, sampling.tdr(s, z0), 3000)
         figures.setdefault("tdr", tdr_figure(z0.max())).line(*tdr, label, colour)
     draw_lines(figures, study.judge)
+    end_with_content(figures["tdr"])
     return list(figures.values())
+
+
+def _add_family(page: Page, study: Study, designs: Designs) -> None:
+    if designs.count > _FAMILY:
+        page.paragraph(f"Curves are drawn for {_FAMILY} of the {designs.count} designs. The figures cover them all.")
+    page.figures(family(study, designs))
+
+
+def _limits_on(study: Study, name: object, unit: str) -> list[tuple[float, str]]:
+    """The level and text of each limit on a result, in the unit of its plot."""
+    if str(name).startswith("margin_"):
+        return [(0.0, "limit")]
+    return [
+        (limit.bound / (1e9 if unit == "GHz" else 1), limit.text)
+        for limit in study.recipe.mask.scalars
+        if limit.metric == name
+    ]
 
 
 def _against(study: Study, designs: Designs, dataset: xarray.Dataset, name: str) -> list[Figure]:
@@ -85,10 +103,8 @@ def _against(study: Study, designs: Designs, dataset: xarray.Dataset, name: str)
             style = {"mode": "lines+markers" if len(x) < 40 else "lines"}
         figure = Figure(title, axis, unit, layout={"showlegend": False, "height": 280})
         figures.append(figure.line(x[pick], y[pick], title, **style))
-        for limit in study.recipe.mask.scalars:
-            if limit.metric == values.name:
-                level = limit.bound / (1e9 if unit == "GHz" else 1)
-                figure.line([x.min(), x.max()], [level, level], limit.text, "#c62f3e", "dash")
+        for level, text in _limits_on(study, values.name, unit):
+            figure.line([x.min(), x.max()], [level, level], text, RED, "dash")
     return figures
 
 
@@ -107,13 +123,13 @@ def _heat_maps(study: Study, designs: Designs, dataset: xarray.Dataset) -> list[
 
 def sweep_report(study: Study, designs: Designs, dataset: xarray.Dataset, warnings: Sequence[str]) -> str:
     page = Page(study.recipe.circuit.name, f"A sweep of {', '.join(designs.values)}: {designs.count} designs")
-    page.notes(warnings)
+    page.warnings(warnings)
     if "passed" in dataset:
         passed = int(dataset["passed"].sum())
         page.notes(
             [f"{passed} of {designs.count} designs meet every limit."], "good" if passed == designs.count else "bad"
         )
-    page.figures(family(study, designs))
+    _add_family(page, study, designs)
     if designs.grid and len(designs.values) > 1:
         page.heading("Heat maps")
         if len(designs.values) > 2:
@@ -127,7 +143,9 @@ def sweep_report(study: Study, designs: Designs, dataset: xarray.Dataset, warnin
     return page.render()
 
 
-def _histogram(title: str, unit: str, values: np.ndarray, passed: np.ndarray) -> Figure:
+def _histogram(
+    title: str, unit: str, values: np.ndarray, limits: list[tuple[float, str]], passed: np.ndarray
+) -> Figure:
     known = np.isfinite(values)
     edges = np.histogram_bin_edges(values[known], 40 if np.ptp(values[known]) > 1e-9 else 1)
     figure = Figure(title, unit, "Designs", layout={"barmode": "stack", "bargap": 0.05, "height": 280})
@@ -135,6 +153,8 @@ def _histogram(title: str, unit: str, values: np.ndarray, passed: np.ndarray) ->
         counts = np.histogram(values[known & chosen], edges)[0]
         bar = {"type": "bar", "name": name, "marker": {"color": colour}}
         figure.traces.append({**bar, "x": (edges[1:] + edges[:-1]) / 2, "y": counts})
+    for level, text in limits:
+        figure.line([level, level], [0, np.histogram(values[known], edges)[0].max()], text, RED, "dash")
     return figure
 
 
@@ -144,7 +164,7 @@ def yield_report(
     page = Page(
         study.recipe.circuit.name, f"Yield over {designs.count} designs ({summary['method']}, seed {summary['seed']})"
     )
-    page.notes(warnings)
+    page.warnings(warnings)
     each = [(limit["limit"], f"{limit['yield']:.1%}") for limit in summary["limits"]]
     page.tiles([("Yield, with its 95% interval", yield_text(summary)), *each])
     page.heading("Which params matter")
@@ -152,11 +172,14 @@ def yield_report(
     page.table(("Limit", "Param", "Margin per σ", "Share of variance"), sensitivity_rows(summary))
     page.heading("Histograms")
     passed = dataset["passed"].values > 0
-    plots = [(title, unit, values.values) for title, unit, values in _plotted(study, dataset)]
+    plots = [
+        (title, unit, values.values, _limits_on(study, values.name, unit))
+        for title, unit, values in _plotted(study, dataset)
+    ]
     for name, values in designs.values.items():
         axis, scale = _axis(study, designs, name)
-        plots.append((name, axis, values / scale))
+        plots.append((name, axis, values / scale, []))
     page.figures(_histogram(*plot, passed) for plot in plots)
     page.heading("Some of the designs")
-    page.figures(family(study, designs))
+    _add_family(page, study, designs)
     return page.render()

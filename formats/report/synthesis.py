@@ -33,7 +33,7 @@ def synthesis_report(
         [row["parts"] for row in found.ladder], [row["error"] for row in found.ladder], "the best", mode="lines+markers"
     )
     page.figures([draw_circuit(model, {}, marked), *overlays(overlay, model.port_names, "circuit"), ladder])
-    page.notes(warnings)
+    page.warnings(warnings)
     page.heading("Parts")
     page.table(PART_HEADER, part_rows(found, model.circuit))
     return page.render()

@@ -51,7 +51,7 @@ def sketch(simulation: Simulation, values: Mapping[str, float]) -> list[dict[str
         {
             **{key: trace.get(key) for key in ("name", "x", "y", "text")},
             "weak": trace["line"]["dash"] == "dot",
-            "symbols": trace.get("marker", {}).get("symbol"),
+            "symbols": trace.get("marker", {}).get("symbol", []),
         }
         for trace in draw_circuit(simulation, values, {}).traces
     ]

@@ -24,6 +24,10 @@ Each of k, τ and z has Δ below it, so with σ = k̄·k + τ̄·τ + z̄·z and
 
 The logarithm of the product of every τ, with cotangent λ, adds λ to σ, −λ·k to m̄ and λ/t to t̄.
 
+A controlled source senses across other taps b, so that v = Mᵀ·b and m = bᵀ·u, and then
+
+    M̄ = G₀ + (ū + m̄·b/2)·cᵀ + b·(v̄ + m̄·c/2)ᵀ
+
 That is `_detach`. The run is a product of cells, so cell i gets (prefix before i)ᵀ·(cotangent)·(tail after i)ᵀ.
 `advance` stores the prefixes, and `retreat` carries the tail.
 """
@@ -38,7 +42,7 @@ import numpy as np
 from ..physics.matrices import Cells
 from ..xla.loops import once, row, stored, walk
 from ..xla.split import Split, short_sum
-from .front import Abcd, Step, across, attach, begin, cascade, masks, probe, swapped, unpack, update
+from .front import Abcd, Step, across, attach, begin, cascade, masks, probe, spread, swapped, unpack, update
 
 
 def _transposed(matrix: Split) -> Split:
@@ -141,11 +145,11 @@ def _detach(
     )
     seen_bar = once((impedance_bar * transfer - transfer_bar * k) * transfer - (k_bar * k + log_bar) * k)
 
-    taps = once(((np.arange(width, dtype=np.int32)[:, None] == step.taps) * step.weights).sum(1))[:, None]
-    half = seen_bar * (0.5 * taps)
-    column_bar = once(column_bar + half)
-    line_bar = column_bar if line is None else once(line_bar + half)
-    before = after * (old[:, None] * old[None]) + column_bar[:, None] * taps[None] + line_bar[None] * taps[:, None]
+    draws = spread(width, step, step.weights)[:, None]
+    senses = draws if line is None else spread(width, step, step.senses)[:, None]
+    column_bar = once(column_bar + seen_bar * (0.5 * senses))
+    line_bar = column_bar if line is None else once(line_bar + seen_bar * (0.5 * draws))
+    before = after * (old[:, None] * old[None]) + column_bar[:, None] * draws[None] + line_bar[None] * senses[:, None]
 
     shared = once(k_bar * k + transfer_bar * transfer + impedance_bar * impedance + log_bar)
     top, bottom = np.array([[1.0], [0.0]]), np.array([[0.0], [1.0]])

@@ -47,16 +47,20 @@ class Step(NamedTuple):
     release: Any
     far: Any
     weights: Any
+    senses: Any
 
 
 def pack(steps: Steps) -> tuple[np.ndarray, np.ndarray]:
     integers = np.column_stack([steps.first, steps.stop, steps.head, steps.target, steps.taps])
-    return integers, np.column_stack([steps.release, steps.far, steps.weights])
+    return integers, np.column_stack([steps.release, steps.far, steps.weights, steps.senses])
 
 
 def unpack(packed: tuple[Any, Any]) -> Step:
     integers, reals = packed
-    return Step(integers[0], integers[1], integers[2], integers[3], integers[4:], reals[0], reals[1:3], reals[3:])
+    taps, senses = integers[4:], len(reals) - len(integers[4:])
+    return Step(
+        integers[0], integers[1], integers[2], integers[3], taps, reals[0], reals[1:3], reals[3:senses], reals[senses:]
+    )
 
 
 def swapped(matrix: Split) -> Split:
@@ -81,8 +85,9 @@ def product(cells: Cells, order: Any, step: Step) -> Abcd:
 
 
 def across(array: Split, step: Step, axis: int = 0) -> Split:
-    """The weighted sum of the rows that the step taps."""
-    terms = [row(array, step.taps[i], axis) * step.weights[i] for i in range(len(step.taps))]
+    """The weighted sum of the rows that the step senses, or of the columns that it draws from."""
+    weights = step.weights if axis else step.senses
+    terms = [row(array, step.taps[i], axis) * weights[i] for i in range(len(step.taps))]
     return sum(terms[1:], terms[0])
 
 
@@ -115,6 +120,11 @@ def masks(width: int, step: Step) -> tuple[Any, Any]:
     """Columns that are one at the step's target slot, and one elsewhere. A select here would not vectorise."""
     new = once((np.arange(width, dtype=np.int32) == step.target).astype(jnp.float64))[:, None]
     return new, 1 - new
+
+
+def spread(width: int, step: Step, weights: Any) -> Any:
+    """The step's weights or senses, as a vector over the slots."""
+    return once(((np.arange(width, dtype=np.int32)[:, None] == step.taps) * weights).sum(1))
 
 
 def probe(front: Split, step: Step, reciprocal: bool) -> tuple[Split, Split]:

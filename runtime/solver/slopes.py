@@ -31,7 +31,7 @@ from ..xla.executables import runner
 from ..xla.loops import once, row, stored, walk
 from ..xla.split import Split, short_sum
 from .engine import TILE_POINTS, Engine, tiled
-from .front import across, attach, masks, probe, product, unpack, update
+from .front import across, attach, masks, probe, product, spread, unpack, update
 from .kernel import Layout, Tables, Tile, at_outputs, first_front
 
 _MOST_TILES = 4
@@ -88,10 +88,12 @@ def _states(layout: Layout, tables: Tables, cells: Cells, tile: Tile, scratch: A
         ]
         voltage = once(jax.tree.map(lambda *parts: jnp.concatenate(parts), *seen))
         drawn, x = once((voltage * k - at_target * transfer, voltage * transfer + at_target * impedance))
-        taps = once(((np.arange(width, dtype=np.int32)[:, None] == step.taps) * step.weights).sum(1))
+        # The transposed circuit draws where this one senses.
+        sides = [spread(width, step, weights) for weights in (step.weights, step.senses)[: len(vectors)]]
+        taps = sides[0][:, None] if layout.reciprocal else once(jnp.repeat(jnp.stack(sides, 1), count, 1))
         far = x * step.far[:, None, None] - at_target * _BOTTOM
         states = walk(carry, (far, states), tables.order, step.stop - 1, step.first - 1, -1)[1]
-        return currents * old[:, None] - drawn * taps[:, None, None], states
+        return currents * old[:, None] - drawn * taps[..., None], states
 
     numbered = np.arange(len(tables.steps[0]), dtype=np.int32), tables.steps
     front, records = walk(advance, (first_front(width, tile), records), numbered, 0, tables.count)

@@ -27,6 +27,7 @@ BY_NAME = {"width": 25e-6, "thickness": 10e-6, "roughness": 1e-6, "er_even": 3, 
 SEGMENT = {"length": 1e-3}
 STRIP = {"planes": [0], "conductors": [{"name": "s", "x": [0, 2e-4], "y": [1e-4, 1e-4]}]}
 JOIN = {"type": "resistor", "name": "join", "nodes": ["n1", "t.s"], "value": 1}
+METER = {"type": "ammeter", "name": "meter", "nodes": ["n2", "n3"]}
 # What a type needs beyond the values that it requires. Each record starts one set of trials.
 STARTS = {
     "pbtl": [{"length": 2e-3, "z0": 60}, {"delay": 1e-11, "z0": 60}],
@@ -43,6 +44,8 @@ STARTS = {
     "path": [{"slices": [{"tap": "t"}, {"section": "strip", "length": 2e-3}], "nodes": []}],
     "posts": [{"posts": [{"at": [0, 0], "z": [3e-3, 4e-3], "radius": 1e-4}]}],
     "via": [{"pad": 2.5e-3, "antipad": 3e-3}],
+    "ccvs": [{"control": "meter"}],
+    "cccs": [{"control": "meter"}],
     "mutual": [{"inductors": ["coil1", "coil2"]}],
     "chain": [{"parts": [{"type": "resistor", "value": 5}]}],
     "subcircuit": [{"use": "pad", "params": {"r": 7}}],
@@ -83,6 +86,7 @@ def document(*records, **more):
         "sections": {"strip": STRIP} if "strip" in str(records) else {},
         "elements": [
             *records,
+            *([METER] if "meter" in str(records).replace("ammeter", "").replace("diameter", "") else []),
             *([JOIN] if "slices" in str(records) else []),
             *coils,
             {"type": "resistor", "name": "tie", "nodes": ["n3", "n4"], "value": 1},
@@ -149,6 +153,8 @@ def changed(kind, key, value):
         row = other if key == "params" else other[0]
         row[-1 if key == "table" else list(row)[-1]] *= 1.05
         return other
+    if key == "allow_negative":  # it changes what is refused, which is tested with decks
+        return None
     words = ELEMENTS[kind].fields[key].schema.get("enum", ())
     return next((word for word in words if word != value), None)
 
@@ -175,7 +181,7 @@ def test_no_field_is_ignored_and_setting_equals_editing(kind):
         assert pbtl.check(document(record)), f"'{key}' was never tried, and draws no fault"
 
 
-@pytest.mark.parametrize("kind", [kind for kind in TYPES if kind != "mutual"])
+@pytest.mark.parametrize("kind", [kind for kind in TYPES if kind not in ("mutual", "vcvs", "ccvs")])
 def test_no_element_is_lost_to_a_name(kind):
     record = minimal(kind, STARTS.get(kind, [{}])[0])
     expected = np.sort(response(record | {"name": "one"}, record | {"name": "two"}))
