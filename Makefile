@@ -26,7 +26,7 @@ reference: $(VENV)/installed
 
 bench: $(VENV)/installed
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"
-	for name in forward startup sweep fit section_speed tuner_speed fit_trials diagnose_trials data_trials interpolation_trials synthesis_trials growth fuzz; do $(BIN)/python benchmarks/$$name.py; done
+	for name in forward grids startup sweep fit section_speed tuner_speed fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials growth fuzz; do $(BIN)/python benchmarks/$$name.py; done
 
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

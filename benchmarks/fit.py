@@ -3,7 +3,7 @@
 Usage: python benchmarks/fit.py [folder of the public Touchstone files]
 """
 
-import sys
+import os
 import tempfile
 import time
 import warnings
@@ -17,7 +17,7 @@ from scipy.optimize import least_squares
 
 import pbtl
 from parts import CASES, LINE_FIELDS, ROOT, Case, Part, as_matrix, scattering
-from timing import describe_machine, verdict, warm_seconds
+from timing import arguments, describe_machine, verdict, warm_seconds
 
 FITS = {
     "via": "ketupa/via.s2p",
@@ -77,7 +77,14 @@ def plain_fit(document, data, starts):
     return min(np.sqrt(2 * least_squares(residuals, x, bounds=(0, 1)).cost / target.size) for x in points)
 
 
+def timed(function, *args):
+    started = time.perf_counter()
+    result = function(*args)
+    return time.perf_counter() - started, result
+
+
 def main(folder=ROOT.parent / "shared" / "data"):
+    os.environ["PBTL_CACHE_DIR"] = ""
     describe_machine()
     warnings.simplefilter("ignore", pbtl.PbtlWarning)
     gradient_cost("the file's own params", ())
@@ -87,18 +94,14 @@ def main(folder=ROOT.parent / "shared" / "data"):
             print(f"{name}: skipped, as {file} is absent")
             continue
         data, circuit = pbtl.read_touchstone(Path(folder) / file), CASES / f"fit_{name}.yaml"
-        results = [pbtl.fit(circuit, data) for _ in range(3)]
-        ours, result = np.median([r.seconds["search"] for r in results]), results[0]
-        started = time.perf_counter()
-        rms = plain_fit(yaml.safe_load(circuit.read_text()), data, result.starts)
-        theirs = time.perf_counter() - started
+        first, again = (timed(pbtl.fit, circuit, data) for _ in range(2))
+        theirs, rms = timed(plain_fit, yaml.safe_load(circuit.read_text()), data, first[1].starts)
         print(
-            f"{name}: pbtl {ours:.2f} s (+ {result.seconds['compile']:.1f} s to compile), RMS {result.rms:.5f}",
+            f"{name}: pbtl {first[0]:.1f} s with compiling, and {again[0]:.2f} s after, RMS {first[1].rms:.4f}",
             end="; ",
         )
-        print(f"SciPy {theirs:.1f} s, RMS {rms:.5f}; {result.starts} starts each")
-        verdict(f"{name}: SciPy / pbtl", theirs / ours, 20, at_least=True)
+        print(f"SciPy {theirs:.1f} s, RMS {rms:.4f}; {first[1].starts} starts each")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*arguments())

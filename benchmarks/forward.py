@@ -1,6 +1,6 @@
 """Warm S-parameters in pbtl and its peers, with every value changing on each call. Needs the `bench` extra.
 
-Usage: python benchmarks/forward.py [tool …]
+Usage: python benchmarks/forward.py [--device NAME] [tool …]
 """
 
 import importlib
@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 
 from parts import Case
-from timing import describe_machine, in_process, uncached, verdict, warm_seconds
+from timing import arguments, describe_machine, in_process, uncached, verdict, warm_seconds
 
 TOOLS = ("pbtl", "skrf", "sax", "paramrf")
-TARGETS = {"chain": 10, "connector": 40}
+TARGETS = {"chain": 30, "connector": 300}
 ROUNDS = 9
 
 
@@ -84,4 +84,5 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--serve"]:
         serve(*sys.argv[2:])
     else:
-        main(dict.fromkeys(["pbtl", *sys.argv[1:]]) if sys.argv[1:] else TOOLS)
+        names = arguments()
+        main(dict.fromkeys(["pbtl", *names]) if names else TOOLS)

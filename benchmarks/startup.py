@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 
 from parts import CASES, ROOT, Case
-from timing import describe_machine, in_process, verdict
+from timing import arguments, describe_machine, in_process, verdict
 
 START_JAX = "import jax.numpy as jnp; (jnp.ones(3) + 1).block_until_ready()"
 FIRST_RESULT = "import sys, pbtl; pbtl.compile(sys.argv[1]).s().block_until_ready()"
@@ -33,6 +33,20 @@ def write_repeated(path, copies):
     return path
 
 
+def warm_commands(folder):
+    via = ROOT.parent / "shared" / "data" / "ketupa" / "via.s2p"
+    jobs = {"starting JAX": ("-c", START_JAX), "diagnose": ("-m", "pbtl", "diagnose", EXAMPLE, "-o", folder)}
+    if via.exists():
+        jobs["fit"] = ("-m", "pbtl", "fit", ROOT / "examples" / "via_hfss.yaml", via, "-o", folder)
+    rounds = [
+        [in_process(*job, quiet=True, PBTL_CACHE_DIR=f"{folder}/cache")["wall"] for job in jobs.values()]
+        for _ in range(6)
+    ]
+    start, *others = np.median(rounds[1:], axis=0)
+    for name, seconds, cold in zip(list(jobs)[1:], others, rounds[0][1:], strict=True):
+        verdict(f"pbtl {name}, {seconds:.1f} s cached ({cold:.1f} s at first) / starting JAX", seconds / start, 3)
+
+
 def main():
     describe_machine()
     with tempfile.TemporaryDirectory() as folder:
@@ -47,6 +61,7 @@ def main():
         seconds = dict(zip(jobs, np.median(rounds, axis=0), strict=True))
         cached = [in_process("-c", *jobs["example"], PBTL_CACHE_DIR=f"{folder}/cache")["wall"] for _ in range(4)]
         run = in_process("-m", "pbtl", "run", EXAMPLE, "-o", folder)
+        warm_commands(folder)
     for name, value in {**seconds, "example, cached": np.median(cached[1:]), "pbtl run": run["wall"]}.items():
         print(f"{name:16} {value:.2f} s")
     verdict("connector / starting JAX", seconds["connector"] / seconds["starting JAX"], 3)
@@ -56,4 +71,5 @@ def main():
 
 
 if __name__ == "__main__":
+    arguments()
     main()

@@ -1,6 +1,5 @@
 """The cost of a design in a sweep, against the peers' warm time; and memory at 100,000 designs."""
 
-import sys
 import tempfile
 import time
 
@@ -9,7 +8,7 @@ import numpy as np
 import pbtl
 from forward import TOOLS, compare
 from parts import CASES
-from timing import describe_machine, in_process, verdict
+from timing import arguments, describe_machine, in_process, verdict
 
 CONNECTOR = CASES / "connector.yaml"
 
@@ -28,7 +27,7 @@ def main(peers):
     if peers:
         others = compare("connector", peers)
         print("; ".join(f"1/{seconds / ours:.0f} of {tool}" for tool, seconds in others.items()))
-        verdict("fastest peer / design", min(others.values()) / ours, 300, at_least=True)
+        verdict("fastest peer / design", min(others.values()) / ours, 1500, at_least=True)
 
     runs = {}
     for count in (16, 10_000, 100_000):
@@ -43,4 +42,4 @@ def main(peers):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or TOOLS[1:])
+    main(arguments() or TOOLS[1:])

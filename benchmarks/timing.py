@@ -21,6 +21,17 @@ def warm_seconds(call, budget=4.0, least=3):
     return float(np.median(times))
 
 
+def arguments():
+    """Those of the script, after `--device NAME`, which makes that JAX's platform here and in every child."""
+    words = sys.argv[1:]
+    if "--device" in words:
+        _, device = words.pop(at := words.index("--device")), words.pop(at)
+        os.environ["JAX_PLATFORM_NAME"] = device
+        if "jax" in sys.modules:
+            sys.modules["jax"].config.update("jax_platform_name", device)
+    return words
+
+
 def uncached():
     return {**os.environ, "PBTL_CACHE_DIR": ""}
 

@@ -23,6 +23,9 @@ ports: [{name: a, node: a, z0: 50 ohm}, {name: b, node: b, z0: 50 ohm}]
 
 
 def pytest_configure(config):
+    # Workers inherit these. Most kernels here run only once or twice, and idle BLAS threads would take a worker's core.
+    os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # One cache for the run and its workers, and never the user's own.
     if not hasattr(config, "workerinput"):
         folder = os.environ["PBTL_CACHE_DIR"] = tempfile.mkdtemp(prefix="pbtl-tests-")

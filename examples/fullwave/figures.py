@@ -1,6 +1,5 @@
 """Draw the geometry and the overlay for the docs, and print the errors. Needs matplotlib."""
 
-import time
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -12,6 +11,8 @@ from geometry import connector_boxes
 
 HERE = Path(__file__).resolve().parent
 IMAGES = HERE.parent.parent / "docs" / "images"
+CHANGED = {"stub": "1.2 mm", "er_housing": 3.1, "pin_low": "0.5 mm", "pin_length": "6.8 mm"}
+KINDS = {"IL": ([1], [0]), "RL": ([0, 1], [0, 1]), "FEXT": ([3, 2], [0, 1]), "NEXT": ([2, 3], [0, 1])}
 COLOURS = {"housing": "#e8e4d8", "board": "#b9dcb4", "signal": "#d55e00", "ground": "#4a5563"}
 
 
@@ -42,34 +43,31 @@ def draw_geometry():
 
 
 def draw_overlay():
-    reference, model = pbtl.read_touchstone(HERE / "reference.s4p"), pbtl.compile(HERE / "fitted.yaml")
-    f, s = reference.frequency, np.asarray(model.s())
-    figure, views = plt.subplots(2, 2, figsize=(10, 6), layout="constrained")
-
-    def pair(axes, theirs, ours, label=True):
-        axes.plot(f / 1e9, 20 * np.log10(np.abs(theirs)), c="#0072b2", label="openEMS" * label or None)
-        axes.plot(f / 1e9, 20 * np.log10(np.abs(ours)), "--", c="#d55e00", label="pbtl" * label or None)
-        axes.set(xlabel="Frequency (GHz)", ylabel="dB")
-        axes.grid(True, alpha=0.3)
-
-    for axes, (title, row) in zip(views.flat, (("Insertion loss", 1), ("Return loss", 0), ("FEXT", 3)), strict=False):
-        pair(axes, reference.s[:, row, 0], s[:, row, 0])
-        axes.set_title(f"{title}: fitted")
-    for stub in (0.8, 1.3):
-        theirs = np.loadtxt(HERE / f"stub_{stub}mm.csv", delimiter=",", skiprows=1)[:, 1:] @ [1, 1j]
-        ours = np.asarray(model.s({"stub": stub * 1e-3}))[:, 1, 0]
-        pair(views[1, 1], theirs, ours, False)
-        print(
-            f"{stub} mm: notch at {f[np.abs(theirs).argmin()] / 1e9} GHz, predicted at "
-            f"{f[np.abs(ours).argmin()] / 1e9} GHz"
-        )
-    views[1, 1].set_title("Insertion loss with 1.3 and 0.8 mm stubs: predicted")
+    """The reference, and a connector that the calibration never saw."""
+    models = {name: pbtl.compile(HERE / f"{name}.yaml") for name in ("drawn", "calibrated")}
+    figure, views = plt.subplots(2, 3, figsize=(12, 6), layout="constrained", sharex=True)
+    for row, (solution, values) in zip(views, (("reference", {}), ("changed", CHANGED)), strict=True):
+        data = pbtl.read_touchstone(HERE / f"{solution}.s4p")
+        curves = {"openEMS": (data.s, "-", "#1c2430")}
+        for (name, model), style in zip(models.items(), ((":", "#0072b2"), ("--", "#d55e00")), strict=True):
+            curves[name] = (s := np.asarray(model.s(values)), *style)
+            errors = decibels(s) - decibels(data.s)
+            print(
+                solution,
+                name,
+                {kind: round(np.sqrt(np.mean(errors[:, i, j] ** 2)), 2) for kind, (i, j) in KINDS.items()},
+            )
+        for axes, (title, entry) in zip(row, (("Insertion loss", 1), ("Return loss", 0), ("FEXT", 3)), strict=True):
+            for label, (s, line, colour) in curves.items():
+                axes.plot(data.frequency / 1e9, decibels(s[:, entry, 0]), line, c=colour, lw=1.3, label=label)
+            axes.set(title=f"{title}: {solution}.s4p", xlabel="Frequency (GHz)", ylabel="dB")
+            axes.grid(True, alpha=0.3)
     views[0, 0].legend()
-    figure.savefig(IMAGES / "fullwave_overlay.png", dpi=90)
-    started = time.perf_counter()
-    for _ in range(100):
-        model.s()
-    print(f"one circuit solution takes {(time.perf_counter() - started) * 10:.1f} ms")
+    figure.savefig(IMAGES / "fullwave_overlay.png", dpi=80)
+
+
+def decibels(s):
+    return 20 * np.log10(np.abs(s))
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def error(result, pair=False):
 def test_the_device_comes_back(pair):
     whole, thru = (network([*launch(), *middle, *launch()[::-1]], pair=pair) for middle in (DEVICE, []))
     result = quietly(pbtl.deembed, whole, thru, pairs="1,3:2,4" if pair else None)
-    assert error(result, pair) < 0.01
+    assert np.abs(result.network.s - network(DEVICE, pair=pair).s).max() < 0.002
     assert result.warnings == []
 
 

@@ -1,7 +1,8 @@
-"""The fitted circuit against our openEMS solutions."""
+"""The fitted, the drawn and the calibrated circuit against our openEMS solutions."""
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
 import pbtl
 from conftest import EXAMPLES
@@ -56,3 +57,22 @@ def test_diagnose_names_the_causes(model):
         ("tx1.pad_stub", "quarter-wave stub", 1),
     ]
     assert [(r.cause, r.kind, r.order) for r in nearest] == expected
+
+
+def features(f, s):
+    """The notch, and the first four peaks of FEXT."""
+    peaks = find_peaks(db(s[:, 3, 0]), prominence=4, height=-38)[0][:4]
+    return f[[db(s[:, 1, 0]).argmin(), *peaks]]
+
+
+CHANGED = {"stub": 1.2e-3, "er_housing": 3.1, "pin_low": 0.5e-3, "pin_length": 6.8e-3}
+
+
+@pytest.mark.parametrize("name", ["drawn", "calibrated"])
+def test_the_drawing_predicts_the_notch_and_the_cavities_of_both_connectors(name):
+    model = pbtl.compile(FOLDER / f"{name}.yaml")
+    for solution, values in (("changed", CHANGED), ("reference", {})):
+        data, s = pbtl.read_touchstone(FOLDER / f"{solution}.s4p"), np.asarray(model.s(values))
+        assert features(data.frequency, s) == pytest.approx(features(data.frequency, data.s), rel=0.05)
+    rmse = np.sqrt(np.mean((db(s) - db(data.s)) ** 2, axis=0))[:, 0]
+    assert name == "drawn" or (rmse < [3, 0.8, 4, 6]).all()

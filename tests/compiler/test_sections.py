@@ -81,6 +81,30 @@ def test_posts_have_the_inductance_of_a_long_pair_and_a_via_that_of_a_wire():
     assert cells[2].fields["l"].value == pytest.approx(2e-9 * (np.log(2000) - 1), rel=1e-3, abs=0)
 
 
+def test_posts_on_a_plane_are_half_of_their_images_and_a_vias_pads_are_the_books():
+    def cells(*elements):
+        return load({**line({}), "sections": {}, "elements": list(elements)})[0].cells
+
+    post = {"at": [0, 0], "radius": "0.1 mm"}
+    [standing] = cells({"type": "posts", "nodes": ["a", "b"], "plane": 0, "posts": [{**post, "z": [0, "1 mm"]}]})
+    [doubled] = cells({"type": "posts", "nodes": ["a", "b"], "posts": [{**post, "z": ["-1 mm", "1 mm"]}]})
+    assert standing.bundle.matrices["l"][0][0].value == pytest.approx(doubled.bundle.matrices["l"][0][0].value, abs=0)
+    via = {"type": "via", "nodes": ["a", "b"], "length": "0.063 in", "diameter": "0.016 in", "er": 4.7}
+    ends = cells({**via, "pad": "0.028 in", "antipad": "0.05 in"})[::2]
+    assert sum(cell.fields["c"].value for cell in ends) * 1e12 == pytest.approx(1.41 * 4.7 * 0.063 * 0.028 / 0.022)
+
+
+def test_the_loss_of_a_line_from_a_section_is_that_of_a_wire_over_a_plane():
+    section = {"planes": [0], "conductors": [WIRE], "dielectrics": [{"y": [0, "1 m"], "er": 2, "tand": 0.004}]}
+    z0, f = np.arccosh(3) * MU0 * LIGHT_SPEED / (2 * np.pi * 2**0.5), 2e10
+    model = pbtl.compile({**line(section, h=0.3e-3), "ports": [{"node": node, "z0": z0} for node in "ab"]})
+    skin = (np.pi * f * MU0 / 5.8e7) ** 0.5 * 4 / 8**0.5 / (2e-4 * np.pi)
+    expected = (skin / (2 * z0) + np.pi * f * 2**0.5 * 0.004 / LIGHT_SPEED) * 9e-3
+    direct, through = np.abs(np.asarray(model.s(frequency=[0, f]))[:, 1, 0])
+    assert -np.log(through) == pytest.approx(expected, rel=0.01)
+    assert 2 * z0 * (1 / direct - 1) == pytest.approx(9e-3 / (5.8e7 * np.pi * 1e-8), rel=1e-4)
+
+
 def test_slopes_in_every_dimension_match_differences():
     params = {"w": 0.2e-3, "h": 0.12e-3, "t": 0.03e-3, "er": 3.4, "r": 0.05e-3}
     section = {
