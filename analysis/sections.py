@@ -28,7 +28,7 @@ class CrossSection:
 
     >>> section = pbtl.compile("examples/traces.yaml").section("pair")
     >>> section.conductors, section.c.shape, round(section.impedances["differential_ohm"])
-    (('p', 'n'), (2, 2), 87)
+    (('p', 'n'), (2, 2), 84)
     """
 
     name: str

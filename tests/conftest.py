@@ -20,6 +20,8 @@ HEAD = """\
 frequency: {start: 1 GHz, stop: 40 GHz, points: 40}
 ports: [{name: a, node: a, z0: 50 ohm}, {name: b, node: b, z0: 50 ohm}]
 """
+# A job that a shell started in the background ignores Ctrl-C.
+INTERRUPTIBLE = "import signal, pbtl.cli; signal.signal(signal.SIGINT, signal.default_int_handler); pbtl.cli.main()"
 
 
 def pytest_configure(config):

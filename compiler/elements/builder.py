@@ -113,7 +113,7 @@ class Builder:
         """A deck's R, L or C is taken as it is written, but a param still cannot be set below zero by mistake."""
         if "allow_negative" not in self.fields:
             return False
-        in_deck = self.record.scalars("type")[0].spice and value.value < 0
+        in_deck = any(kind.spice for kind in self.record.scalars("type")) and value.value < 0
         if allowed := self.word("allow_negative", "true" if in_deck else "false") == "true":
             self.instance.negatives.add(self.record.location)
         return allowed

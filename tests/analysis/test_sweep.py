@@ -12,7 +12,7 @@ from scipy.stats import norm
 
 import dense
 import pbtl
-from conftest import BASELINE, CASES, EXAMPLES, HEAD, quietly, read_csv
+from conftest import BASELINE, CASES, EXAMPLES, HEAD, INTERRUPTIBLE, quietly, read_csv
 from pbtl.analysis.measure.notches import deepest_notch
 from pbtl.analysis.sweep import study
 
@@ -127,10 +127,6 @@ def test_the_yield_command_is_seeded(cli, write):
         != cli(*arguments, "--seed", 5).json
     )
     assert "needs limits" in cli("yield", write(DIVIDER), status=2).stderr
-
-
-# A job that a shell started in the background ignores Ctrl-C.
-INTERRUPTIBLE = "import signal, pbtl.cli; signal.signal(signal.SIGINT, signal.default_int_handler); pbtl.cli.main()"
 
 
 def wait_for(condition, seconds=120):

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import pbtl
-from conftest import EXAMPLES
+from conftest import EXAMPLES, INTERRUPTIBLE
 from pbtl.tuning.session import Session
 
 STARTER = (EXAMPLES / "starter.yaml").read_text("utf-8")
@@ -137,7 +137,7 @@ def test_requests_that_wait_behind_a_newer_one_are_dropped_and_a_search_stops(tu
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 def test_the_command_prints_its_address_first_and_ends_cleanly(tmp_path):
-    command = [sys.executable, "-m", "pbtl", "tune", str(EXAMPLES / "starter.yaml"), "--no-browser"]
+    command = [sys.executable, "-c", INTERRUPTIBLE, "tune", str(EXAMPLES / "starter.yaml"), "--no-browser"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         url = process.stdout.readline().strip()
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+/\?token=[\w-]{32}", url)
