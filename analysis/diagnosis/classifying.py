@@ -72,10 +72,11 @@ def classify(circuit: Circuit, values: Mapping[str, float], cause: str, members:
     nearer_whole = abs(half_waves - whole) <= abs(half_waves + 0.5 - odd)
     if grounded >= 2 and attached:
         return "half-wave cavity", whole
+    is_cavity = any(part.name == cause and part.type == "ground_cavity" for part in circuit.elements)
     vias = {
         node for part in circuit.elements if part.type == "inductor" and GROUND in part.nodes for node in part.nodes
     }
-    if len(members) == 1 and attached == 2 and vias.issuperset(elsewhere.intersection(tips)):
+    if is_cavity or (len(members) == 1 and attached == 2 and vias.issuperset(elsewhere.intersection(tips))):
         return "half-wave cavity", max(1, round(half_waves + 0.25))  # the inductors make up part of the length
     if grounded + free >= 1 and (attached == 1 or len(members) == 1):
         return ("half-wave stub", whole) if grounded and nearer_whole else ("quarter-wave stub", odd)

@@ -95,3 +95,19 @@ def test_peaks_against_scipy():
     np.testing.assert_allclose(ours, np.column_stack([places, found["prominences"]]))
     widths = [width_at(np.arange(500), y, place, y[place] - rise / 2) for place, rise in ours]
     np.testing.assert_allclose(widths, found["widths"])
+
+
+def test_a_cavity_that_only_mutuals_reach_is_named_as_one(build):
+    model = build("""
+frequency: {start: 1 GHz, stop: 30 GHz, points: 600}
+ports: [{node: a, z0: 50}, {node: b, z0: 50}, {node: c, z0: 50}, {node: d, z0: 50}]
+elements:
+  - {type: inductor, name: one, nodes: [a, b], value: 60 pH}
+  - {type: inductor, name: two, nodes: [c, d], value: 80 pH}
+  - {type: ground_cavity, name: pin, nodes: [p, q], via_a: 20 pH, via_b: 30 pH, tand: 0.005,
+     segments: [{delay: 40 ps, z0: 60}]}
+  - {type: mutual, inductors: [one, pin.via_a], k: 0.3}
+  - {type: mutual, inductors: [two, pin.via_b], k: 0.4}
+""")
+    found = [(r.cause, r.kind, r.order) for r in model.diagnose().resonances]
+    assert found == [("pin", "half-wave cavity", 1), ("pin", "half-wave cavity", 2)]
