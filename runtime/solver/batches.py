@@ -13,8 +13,9 @@ from .grids import Nodes, Solver
 from .panels import ORDER, Spread
 
 Index = tuple[int, int]  # row and column
-_MOST_DESIGNS = 8
-_RESULT_BYTES = 8 * 2**20
+_MOST_DESIGNS = 16
+_RESULT_BYTES = 16 * 2**20
+_PRODUCT_SIZE = 30_000  # numbers in the result of one product: it stays in the cache, and BLAS starts no threads
 _KEPT_LEVELS = 8
 
 
@@ -25,6 +26,7 @@ class BatchSolver:
         self.solver, self.entries, self.parts = solver, list(entries), parts
         self.capacity = max(1, min(_MOST_DESIGNS, _RESULT_BYTES // (16 * len(solver.frequency) * len(entries))))
         self._levels: dict[int, tuple[Nodes, dict[str, Spread]] | None] = {}
+        self._cuts: dict[tuple[int, str, int], Spread] = {}
         self._points: dict[Any, Points] = {}
         self._preparing = threading.Lock()
 
@@ -32,12 +34,18 @@ class BatchSolver:
         with self._preparing:
             if level not in self._levels:
                 if len(self._levels) >= _KEPT_LEVELS:
-                    self._levels, self._points = {}, {}
+                    self._levels, self._cuts, self._points = {}, {}, {}
                 self._levels[level] = None
                 if panels := self.solver.panels(level, self.capacity):
                     spreads = {name: panels.spread(self.solver.frequency[part]) for name, part in self.parts.items()}
                     self._levels[level] = Nodes(self.solver, panels, self.entries, self.capacity), spreads
             return self._levels[level]
+
+    def spread(self, level: int, part: str, whole: Spread, entries: int) -> Spread:
+        """`whole`, in pieces that suit so many entries."""
+        if (found := self._cuts.get(key := (level, part, entries))) is None:
+            found = self._cuts[key] = whole.cut(max(64, _PRODUCT_SIZE // (2 * (entries + 1) * self.capacity)))
+        return found
 
     def points(self, part: str = "", span: slice = slice(0, None)) -> Points:
         """For solving each point of the whole grid, or of a stretch of one part."""
@@ -59,19 +67,21 @@ class Batch:
     """Entries of some designs' S. Each result is shaped (designs, entries, frequencies)."""
 
     def __init__(self, solver: BatchSolver, level: int, arguments: tuple[Any, ...]) -> None:
-        self._solver, self._arguments, self._known = solver, arguments, solver.nodes(level)
+        self._solver, self._arguments, self._level = solver, arguments, level
+        self._known = solver.nodes(level)
         if self._known:
             self._z, values, self._least = self._known[0].solve(*arguments)
-            # (panels, designs, columns, real and imaginary, nodes)
-            self._values = values.view(float).reshape(*values.shape, 2).transpose(1, 0, 3, 4, 2)
+            # (panels, real and imaginary, columns, designs, nodes)
+            self._values = values.view(float).reshape(*values.shape, 2).transpose(1, 4, 3, 0, 2)
         else:
             self._z = solver.points().solve(*arguments)[0]
 
     def values(self, entries: Sequence[Index], part: str) -> np.ndarray:
         def divide(parts: np.ndarray, out: np.ndarray) -> np.ndarray:
-            whole = parts[:, :, 0] + 1j * parts[:, :, 1]
-            np.multiply(whole[:, :-1], np.reciprocal(whole[:, -1:]), out=out)
-            return np.abs(whole[:, -1]).min(-1) ** 2
+            (re, im), power = parts[:, :-1], parts[0, -1] ** 2 + parts[1, -1] ** 2
+            a, b = parts[:, -1] / power
+            out.real, out.imag = re * a + im * b, im * a - re * b
+            return power
 
         return self._expanded(entries, part, complex, divide, lambda s: s)
 
@@ -80,9 +90,9 @@ class Batch:
 
         def divide(parts: np.ndarray, out: np.ndarray) -> np.ndarray:
             np.square(parts, out=parts)
-            powers = np.add(parts[:, :, 0], parts[:, :, 1], out=parts[:, :, 0])
-            np.multiply(powers[:, :-1], 1 / powers[:, -1:], out=out)
-            return powers[:, -1].min(-1)
+            powers = np.add(parts[0], parts[1], out=parts[0])
+            np.divide(powers[:-1], powers[-1], out=out)
+            return powers[-1]
 
         return self._expanded(entries, part, float, divide, lambda s: s.real**2 + s.imag**2)
 
@@ -94,20 +104,19 @@ class Batch:
         divide: Callable[[np.ndarray, np.ndarray], np.ndarray],
         of_exact: Callable[[np.ndarray], np.ndarray],
     ) -> np.ndarray:
-        """`divide` writes the result from the parts of each N and of D, and gives the least |D|² of each design."""
+        """`divide` writes the result from the parts of each N and of D, and gives |D|²."""
         columns, designs = list(map(self._solver.entries.index, entries)), len(self._z)
         if not self._known:
             return of_exact(self._z[:, self._solver.parts[part]][..., columns].mT)
-        spread = self._known[1][part]
-        points = len(spread.direct) + sum(piece.weights.shape[1] for piece in spread.pieces)
-        result: np.ndarray = np.empty((designs, len(columns), points), dtype)
-        result[..., spread.direct] = of_exact(self._z[:, spread.nodes][..., columns].mT)
-        chosen = self._values[:, :, [*columns, -1]].reshape(len(self._values), designs, -1, ORDER)
-        # A panel at a time stays in the cache, and a design at a time is too small for BLAS to start threads.
-        for span, panel, weights in spread.pieces:
-            with np.errstate(all="ignore"):
-                lowest = divide((chosen[panel] @ weights).reshape(designs, len(columns) + 1, 2, -1), result[..., span])
-            if not (passed := lowest > self._least[:, panel]).all():
-                exact = self._solver.points(part, span).solve(*self._arguments)[0]
-                result[~passed, :, span] = of_exact(exact[~passed][..., columns].mT)
-        return result
+        spread = self._solver.spread(self._level, part, self._known[1][part], len(columns))
+        result: np.ndarray = np.empty((len(columns), designs, len(self._solver.parts[part])), dtype)
+        result[..., spread.direct] = of_exact(self._z[:, spread.nodes][..., columns].transpose(2, 0, 1))
+        chosen = self._values[:, :, [*columns, -1]].reshape(len(self._values), -1, ORDER)
+        least = self._least.T[..., None]
+        with np.errstate(all="ignore"):
+            for span, panel, weights in spread.pieces:
+                power = divide((chosen[panel] @ weights).reshape(2, len(columns) + 1, designs, -1), result[..., span])
+                if not (passed := power > least[panel]).all():
+                    exact, failed = self._solver.points(part, span).solve(*self._arguments)[0], ~passed.all(1)
+                    result[:, failed, span] = of_exact(exact[failed][..., columns].transpose(2, 0, 1))
+        return result.swapaxes(0, 1)

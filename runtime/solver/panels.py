@@ -48,6 +48,17 @@ class Spread(NamedTuple):
     direct: np.ndarray  # its points that are nodes themselves
     nodes: np.ndarray  # which those are
 
+    def cut(self, most: int) -> Spread:
+        """With at most so many points in a piece."""
+        pieces, known = [], dict[int, list[np.ndarray]]()
+        for span, panel, weights in self.pieces:
+            if id(weights) not in known:
+                known[id(weights)] = [w.copy() for w in np.array_split(weights, math.ceil(weights.shape[1] / most), 1)]
+            start = span.start
+            for part in known[id(weights)]:
+                pieces.append(Piece(slice(start, start := start + part.shape[1]), panel, part))
+        return self._replace(pieces=pieces)
+
 
 class Panels:
     """For some rising frequencies, and circuits up to a level of delay. Sparse stretches are solved as they are."""
