@@ -229,25 +229,22 @@ def compile(
 
     `every_point` turns interpolation off. `layout` is "tiles", which suits a CPU, or "wide", which suits a GPU.
 
-    >>> model = pbtl.compile({
+    >>> circuit = {
     ...     "frequency": {"start": "1 GHz", "stop": "10 GHz", "points": 10},
     ...     "ports": [{"node": "a", "z0": 50}, {"node": "b", "z0": 50}],
     ...     "elements": [{"type": "pbtl", "nodes": ["a", "b"], "delay": "25 ps", "z0": 75}],
-    ... })
-    >>> model.s().shape
+    ... }
+    >>> pbtl.compile(circuit).s().shape
     (10, 2, 2)
     """
     return _checked(Model(*load(path), device, choose_method(find_device(device), layout, every_point)))
 
 
 def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None) -> Model:
-    """Compile the text of a circuit, in "yaml" or as a "netlist". Files that it names are found from `folder`.
+    r"""Compile the text of a circuit, in "yaml" or as a "netlist". Files that it names are found from `folder`.
 
-    >>> deck = '''A pad
-    ... V1 a 0 portnum 1 z0 50
-    ... R1 a 0 150
-    ... .sp lin 2 1g 2g'''
-    >>> round(float(pbtl.compile_text(deck, "netlist").s()[0, 0, 0].real), 6)
+    >>> cards = ["A pad", "V1 a 0 portnum 1 z0 50", "R1 a 0 150", ".sp lin 2 1g 2g"]
+    >>> round(float(pbtl.compile_text("\n".join(cards), "netlist").s()[0, 0, 0].real), 6)
     0.5
     """
     return _checked(Model(*load(text_source(text, language, folder)), device=device))

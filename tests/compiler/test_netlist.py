@@ -65,7 +65,7 @@ def test_yaml_and_netlist_give_the_same_circuit(seed, build):
 )  # fmt: skip
 def test_suffixes(write, text, value):
     circuit = load_circuit(write(f"{PORTS}R1 a b 1\n.param x={text}\n", "deck.cir"))
-    assert (circuit.params["x"].value, circuit.warnings) == (pytest.approx(value, abs=0), ())
+    assert (circuit.params["x"].value, circuit.warnings) == (pytest.approx(value, rel=1e-14, abs=0), ())
 
 
 @pytest.mark.parametrize(

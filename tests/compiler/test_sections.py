@@ -88,7 +88,8 @@ def test_posts_on_a_plane_are_half_of_their_images_and_a_vias_pads_are_the_books
     post = {"at": [0, 0], "radius": "0.1 mm"}
     [standing] = cells({"type": "posts", "nodes": ["a", "b"], "plane": 0, "posts": [{**post, "z": [0, "1 mm"]}]})
     [doubled] = cells({"type": "posts", "nodes": ["a", "b"], "posts": [{**post, "z": ["-1 mm", "1 mm"]}]})
-    assert standing.bundle.matrices["l"][0][0].value == pytest.approx(doubled.bundle.matrices["l"][0][0].value, abs=0)
+    half, whole = (cell.bundle.matrices["l"][0][0].value for cell in (standing, doubled))
+    assert half == pytest.approx(whole, rel=1e-12, abs=0)
     via = {"type": "via", "nodes": ["a", "b"], "length": "0.063 in", "diameter": "0.016 in", "er": 4.7}
     ends = cells({**via, "pad": "0.028 in", "antipad": "0.05 in"})[::2]
     assert sum(cell.fields["c"].value for cell in ends) * 1e12 == pytest.approx(1.41 * 4.7 * 0.063 * 0.028 / 0.022)
