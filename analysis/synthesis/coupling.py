@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import combinations, product
+from itertools import chain, combinations, product
 
 import numpy as np
 
 from ..measure.peaks import Peak, resonances_in, summits, width_at
 from .editing import Place, coupled, inserted, with_cavity
 from .gains import Gains, Proposal, Stations, best_apart, stations
+from .samples import Samples
 from .sketch import RANGES, Part, Sketch
 from .solving import Conductor, Medium
 
 _NEW_L = 0.01  # of an inductor that is added to carry a mutual
 _SPACING = 0.12
 _IN_FAMILY = 0.015  # how near a mode must come to a peak
+_CLAIMED = 0.04  # a peak this near a mode is that cavity's to explain
 _VIAS = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.3)
 _ENDS = (0, 0.02, 0.04, 0.07, 0.1, 0.15)
 
@@ -114,13 +117,33 @@ def _family(peaks: Sequence[float], first: float) -> tuple[float, float, float, 
     return best[1]
 
 
+def cavity_modes(sketch: Sketch, samples: Samples, points: int = 4000) -> dict[int, list[float]]:
+    """By conductor, for each cavity by itself: where its Green's function peaks."""
+    fine, modes = replace(samples, f=np.linspace(0.01, 1, points)), {}
+    for conductor in filter(sketch.is_cavity, range(len(sketch.conductors))):
+        size = np.log(np.abs(Conductor(sketch, conductor, fine, Medium(sketch, fine.f)).inverse))
+        modes[conductor] = [float(fine.f[place]) for place, _ in summits(size, 0.5)]
+    return modes
+
+
+def _unclaimed(sketch: Sketch, samples: Samples, peaks: Sequence[Peak]) -> list[Peak]:
+    """Each mode takes its nearest peak, so that a family of resonances is not shared out among several cavities."""
+    left = list(peaks)
+    for mode in chain(*cavity_modes(sketch, samples, 600).values()):
+        distances = [abs(peak.f_hz / mode - 1) for peak in left]
+        if min(distances, default=1) < _CLAIMED:
+            del left[int(np.argmin(distances))]
+    return left
+
+
 def _unexplained(gains: Gains, peaks: Sequence[Peak]) -> list[Peak]:
     solution = gains.solution
     samples = solution.samples
     chosen = samples.is_crosstalk if samples.is_crosstalk.any() else ~samples.is_crosstalk
     error, size = (np.abs(each[chosen]).max(0) for each in (solution.s - samples.s, samples.s))
     if samples.is_crosstalk.any():
-        return [peak for peak in peaks if np.interp(peak.f_hz, samples.f, error / size) > 0.55]
+        left = _unclaimed(solution.sketch, samples, peaks)
+        return [peak for peak in left if np.interp(peak.f_hz, samples.f, error / size) > 0.55]
     found = sorted(summits(error, 0.3 * error.max()))
     widths = [width_at(samples.f, error, place, error[place] - rise / 2) for place, rise in found]
     narrow = [Peak(samples.f[p], 0, 0, samples.f[p] / w) for (p, _), w in zip(found, widths, strict=True)]
@@ -141,12 +164,16 @@ def cavities(gains: Gains, peaks: Sequence[Peak], twins: bool) -> Iterator[Propo
     sketch, samples = solution.sketch, solution.samples
     groups = _path_groups(sketch, twins)
     paths = [stations(solution, sketch.lanes[group[0]].conductor, _SPACING) for group in groups]
-    for peak in open_peaks[:3]:
+    starts = open_peaks[:3]
+    while starts:
+        peak = starts.pop(0)
         delay, via, end, members = _family([other.f_hz for other in open_peaks], peak.f_hz)
         # With no crosstalk to show it, only a family of resonances is a cavity.
         if not delay or (members < 2 and not samples.is_crosstalk.any()):
             continue
         grown = with_cavity(sketch, delay, min(1 / peak.q, 0.1), via, end)
+        if members > 2:
+            starts = _unclaimed(grown, samples, starts)
         own = Conductor(grown, len(sketch.conductors), samples, Medium(grown, samples.f))
         yield from _first_couplings(gains, grown, own, groups, paths, peak)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .sketch import Coupling, End, Lane, Part, Sketch
 
 _NONE = 1e-7  # a strength under this is no part at all
+_LUMPED = 0.03  # of a period: a stub this short is a capacitor to about 1%
 _SUMMED = ("c", "l", "r", "g", "block")
 
 
@@ -131,6 +132,8 @@ def _one_less(sketch: Sketch) -> Sketch | None:
             idle = part.number not in used if part.kind == "tap" else sketch.values[part.strength] < _NONE
             if idle and is_removable(sketch, part):
                 return removed(sketch, part)
+            if part.kind == "open_stub" and (reach := sketch.values[part.number, "reach"]) < _LUMPED:
+                return replaced(sketch, part, "c", {"c": sketch.values[part.strength] * reach})
             if after and after.kind == part.kind and after.number not in used and _adds_on(sketch, part, after):
                 share = 0.5 if sketch.mirrored and after == row[-1] else 1
                 total = sketch.values[part.strength] + share * sketch.values[after.strength]

@@ -14,7 +14,7 @@ from ..channels.network import Network
 from .coupling import crosstalk_peaks
 from .refining import Refiner
 from .samples import Samples, samples_of
-from .search import PRICE, Goal, Search, Stop, size_of
+from .search import Goal, Search, Stop, size_of
 from .sketch import MEDIUM, Key, Lane, Part, Sketch
 from .solving import Solution
 from .starting import first_sketch, paths_of, peeled, twin_of
@@ -26,6 +26,7 @@ _MOST_VALUES, _MORE_FOR_A_PATH = 60, 40
 _CROSSTALK_LEAD = 5.0
 _REBUILDS = 10
 _POLISHED_POINTS = 2000
+_KEEPING_PRICE = 0.01  # short of the tolerance, a value is kept if it takes half a percent off the RMS error
 
 # Called with the share of the work that is done, and the parts and the RMS error of the best sketch.
 Progress = Callable[[float, int, float], None]
@@ -159,7 +160,7 @@ class Finder:
             costs = {
                 size: item.cost + self._refiner.solve(item.sketch, unseen).cost for size, item in search.best.items()
             }
-            leader = search.best[min(costs, key=lambda size: math.log(costs[size] + 1e-30) + PRICE * size)]
+            leader = search.best[min(costs, key=lambda size: math.log(costs[size] + 1e-30) + _KEEPING_PRICE * size)]
         most = whole.at(whole.spread(_POLISHED_POINTS))
         solution = self._refiner.refine(leader.sketch, most, 0 if self._stopped == "interrupted" else 10, 1e-4)
         ladder = [item.sketch for _, item in sorted(search.best.items())]

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...compiler.base.faults import InputError, option
 from ...compiler.base.units import LIGHT_SPEED
 from ..channels.network import Network
-from ..measure.peaks import summits
+from .coupling import cavity_modes
 from .document import Described, Writer
 from .finding import Finder, Progress
 from .refining import Refiner, Variables
 from .samples import Samples
 from .sketch import Sketch
-from .solving import Conductor, Medium, Solution
+from .solving import Solution
 
 _LEAST_POINTS = 16
 _MOST_PORTS = 16
@@ -68,7 +69,9 @@ def synthesize(
     if max_parts is not None and max_parts < 1:
         raise InputError.about(f"a circuit cannot have {max_parts} parts", "allow one or more")
     started = time.perf_counter()
-    found = Finder(network, tolerance, max_parts, seconds, progress).find()
+    # The products are small. BLAS's threads would spin on a busy machine, and round differently on each.
+    with threadpool_limits(1, "blas"):
+        found = Finder(network, tolerance, max_parts, seconds, progress).find()
     solution = found.solution
     sketch, samples = solution.sketch, solution.samples
     if length:
@@ -78,8 +81,7 @@ def synthesize(
                 f"at that length the path would be faster than light (er {er:.2g})", "check its unit"
             )
     writer = Writer(sketch, network, er)
-    modes = {c: _modes(sketch, c, samples) for c in range(len(sketch.conductors)) if sketch.is_cavity(c)}
-    document = writer.document(modes)
+    document = writer.document(cavity_modes(sketch, samples))
     symmetry = "end to end" if sketch.mirrored else "path to path" if len(sketch.lanes) > len(sketch.conductors) else ""
     return Synthesis(
         document,
@@ -93,13 +95,6 @@ def synthesize(
         symmetry,
         time.perf_counter() - started,
     )
-
-
-def _modes(sketch: Sketch, conductor: int, samples: Samples) -> list[float]:
-    """Of a cavity by itself, where its Green's function peaks."""
-    fine = replace(samples, f=np.linspace(0.01, 1, 4000))
-    size = np.log(np.abs(Conductor(sketch, conductor, fine, Medium(sketch, fine.f)).inverse))
-    return [float(fine.f[place]) for place, _ in summits(size, 0.5)]
 
 
 def _ladder(sketches: list[Sketch], samples: Samples) -> list[dict[str, float]]:

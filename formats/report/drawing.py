@@ -83,7 +83,7 @@ def draw_circuit(simulation: Simulation, values: Mapping[str, float], marked: Ma
         symbols = []
         for branch in (b for b in branches if all(node in places for node in ends(b))):
             (x0, y0), (x1, y1) = (places[node] for node in ends(branch))
-            shunt = branch.cells[0].shape == "shunt"
+            shunt = branch.cells[0].shape == "shunt" and not branch.right  # one along a line has its delay
             x += [x0, x1 if is_weak(branch) else x0, x0 if shunt else x1, None]
             y += [y0, *[y0 if shunt else y1] * 2, None]
             tip = "triangle-down" if branch.right == () else "circle-open" if branch.right is None and not shunt else ""
