@@ -11,7 +11,8 @@ const PIN_COLOURS = ["#b9a0d6", "#a3cfa0", "#e3c27a", "#9fc6e0"];
 const token = new URLSearchParams(location.search).get("token");
 const byId = (id) => document.getElementById(id);
 
-let circuit = null, design = null, picked = null, plots = {}, rows = new Map(), pins = [], sketch = [], sketchTimer = null;
+let circuit = null, design = null, picked = null, plots = {}, rows = new Map(), pins = [], sketch = [];
+let sketchTimer = null, sketchDue = null;
 let changes = new Map(); // by name: a number in SI, or text with a unit
 let faults = { file: "", value: "" }, waiting = false, behind = false, lastJob = null;
 
@@ -67,7 +68,7 @@ async function refresh() {
       showFault("value", answer.fault);
       if (!answer.fault) design = answer;
       if (design) redraw(!answer.fault && !behind);
-      if (!answer.fault) sketchTimer ??= setTimeout(refreshSketch, 120);
+      if (!answer.fault) scheduleSketch();
     }
   } catch {
     showFault("value", "pbtl tune has stopped.");
@@ -77,9 +78,15 @@ async function refresh() {
   dispatchEvent(new Event("redrawn"));
 }
 
-/** The drawing takes longer than the plots, so it follows a few times a second. */
+/** The drawing takes longer than the plots, so it follows when a drag pauses, and twice a second during one. */
+function scheduleSketch() {
+  sketchDue ??= performance.now() + 500;
+  clearTimeout(sketchTimer);
+  sketchTimer = setTimeout(refreshSketch, Math.min(120, sketchDue - performance.now()));
+}
+
 async function refreshSketch() {
-  sketchTimer = null;
+  sketchDue = null;
   sketch = (await ask("drawing").catch(() => ({}))).traces ?? sketch;
   redrawSketch();
 }
