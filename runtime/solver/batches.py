@@ -20,7 +20,7 @@ _KEPT_LEVELS = 8
 
 
 class BatchSolver:
-    """`parts` names subsets of the solver's frequencies by their indices. Each must rise."""
+    """`parts` names subsets of the solver's frequencies by their indices or a slice. Each must rise."""
 
     def __init__(self, solver: Solver, entries: Sequence[Index], parts: Mapping[str, Any]) -> None:
         self.solver, self.entries, self.parts = solver, list(entries), parts
@@ -109,7 +109,8 @@ class Batch:
         if not self._known:
             return of_exact(self._z[:, self._solver.parts[part]][..., columns].mT)
         spread = self._solver.spread(self._level, part, self._known[1][part], len(columns))
-        result: np.ndarray = np.empty((len(columns), designs, len(self._solver.parts[part])), dtype)
+        points = len(self._solver.solver.frequency[self._solver.parts[part]])
+        result: np.ndarray = np.empty((len(columns), designs, points), dtype)
         result[..., spread.direct] = of_exact(self._z[:, spread.nodes][..., columns].transpose(2, 0, 1))
         chosen = self._values[:, :, [*columns, -1]].reshape(len(self._values), -1, ORDER)
         least = self._least.T[..., None]
