@@ -29,6 +29,8 @@ class BatchSolver:
         self._cuts: dict[tuple[int, str, int], Spread] = {}
         self._points: dict[Any, Points] = {}
         self._preparing = threading.Lock()
+        # Once it has freed a block this large, glibc keeps each batch's arrays for the next and maps no new pages.
+        np.empty(_RESULT_BYTES, np.uint8)
 
     def nodes(self, level: int) -> tuple[Nodes, dict[str, Spread]] | None:
         with self._preparing:
