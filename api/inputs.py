@@ -151,13 +151,16 @@ def _fits(channel: Channel, view: View, key: str) -> bool:
 def note_ports(item: Input, thru: Sequence[PortKey] | None) -> None:
     """Say which path is taken if it is not the usual one, and what else data that was left as it is might be."""
     network = item.channel
-    network.path(thru)
+    near, _ = network.path(thru)
     if not isinstance(network, Network) or item.view.pairs or item.view.ports:
         return
     name = item.files[0] if item.files else network.name
     if numbers := differential_ports(network):
         ports = option("ports", ",".join(map(str, numbers)))
-        warn(f"'{name}' is mixed-mode; for its differential ports alone, use {ports}")
+        common = (
+            "" if near + 1 in numbers else ", so these figures are for a common mode, and crosstalk includes conversion"
+        )
+        warn(f"'{name}' is mixed-mode{common}; for its differential ports alone, use {ports}")
     elif network.z0.max() < 60 and (suggested := suggest_pairs(network)):
         pairs = option("pairs", pairs_text(suggested))
         warn(f"'{name}' is taken as single-ended; if it holds pairs, its data suggests {pairs}")

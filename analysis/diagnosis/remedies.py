@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 from ...compiler.base.units import counted
+from ...compiler.flat.circuit import Branch
 from ..channels.simulation import Simulation
 from ..measure.metrics import Meter
-from ..topology.routes import abreast, arrivals, through_mutuals
+from ..topology.routes import abreast, arrivals, is_weak, through_mutuals
 from .classifying import branches_of, dead_ends
 from .resonances import Resonance
 
@@ -23,20 +24,27 @@ def with_remedies(
     circuit, found = simulation.circuit, []
     joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
     joined += abreast(circuit.branches)
-    coupled = arrivals(simulation.timing.delays(values), circuit.ports[meter.near].node, joined)
+    delays = simulation.timing.delays(values)
     direct = simulation.timing.along(meter.near, meter.far, values)
+    # A part beside the path sits where it couples to it, though a wave may come sooner through a third part.
+    beside = {branch: delay for branch, delay in delays.items() if not is_weak(branch) or _touches(branch, direct)}
+    ways = [direct, *(arrivals(each, circuit.ports[meter.near].node, joined) for each in (beside, delays))]
     for resonance in resonances:
         own = branches_of(circuit, {resonance.cause})
         # Of a conductor that runs on past a junction, only the rest is the stub.
         own = (own[0].cells[0].bundle and dead_ends(circuit, own)) or own
         nodes = [node for branch in own for node in branch.nodes]
-        reached = direct if any(node in direct for node in nodes) else coupled
+        reached = next((way for way in ways if any(node in way for node in nodes)), {})
         place = min((reached[node].time for node in nodes if node in reached), default=None)
         # A part's higher orders leave the band with its lowest.
         lowest = next(r for r in resonances if (r.cause, r.kind) == (resonance.cause, resonance.kind))
         remedy = _remedy(lowest, _CLEARANCE * meter.band[-1], simulation, values)
         found.append(replace(resonance, place_s=place, remedy=remedy))
     return found
+
+
+def _touches(branch: Branch, nodes: Container[str]) -> bool:
+    return any(node in nodes for node in branch.nodes)
 
 
 def _remedy(resonance: Resonance, wanted: float, simulation: Simulation, values: Mapping[str, float]) -> str:

@@ -14,6 +14,8 @@ from .drawing import draw_circuit
 from .page import Figure, Page
 from .run import channel_figures
 
+_LABELS_IN_HALF_A_PAGE = 6
+
 
 def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     page = Page(diagnosis.simulation.name, "Resonances and echoes, each with the part that causes it")
@@ -43,7 +45,7 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
         text = f"{number}: {resonance.level_db:.0f} dB" if curve == "crosstalk" else str(number)
         marks.setdefault(curve, []).append((resonance.f_hz / 1e9, level, text))
     for curve, each in marks.items():
-        figures[curve].labels(*zip(*each, strict=True))
+        figures[curve].labels(*zip(*each, strict=True)).wide = len(each) > _LABELS_IN_HALF_A_PAGE
     echoes = [(e.t_s * 1e12, e.z_ohm, e.cause.rpartition(".")[2], e.kind == "dip") for e in diagnosis.echoes if e.cause]
     if echoes:
         figures["tdr"].labels(*zip(*echoes, strict=True))

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from importlib.resources import files
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,6 @@ from ...compiler.base.units import counted
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#999933")
-_CHARACTERS_ACROSS = 70
 _TEXT_KEYS = {"name", "text", "hovertext", "ticktext"}
 
 
@@ -44,22 +42,12 @@ class Figure:
     def labels(
         self, x: Sequence[float], y: Sequence[float], texts: Sequence[str], below: Sequence[bool] = ()
     ) -> Figure:
-        """Marks whose texts stand off on leaders, each further out than any neighbour that it would overprint."""
-        own = np.concatenate([trace["x"] for trace in self.traces])
-        width = np.ptp(self.x_axis.get("range", own)) / _CHARACTERS_ACROSS
-        placed: list[tuple[float, float, int]] = []
-        for at, level, text, down in sorted(zip(x, y, texts, below or [False] * len(x), strict=True)):
-            reach, way = width * (len(text) + 1) / 2, 1 if down else -1
-            taken = {row for other, size, row in placed if abs(other - at) < reach + size}
-            placed.append((at, reach, row := next(way * k for k in count(1) if way * k not in taken)))
-            arrow = {
-                "ax": 0,
-                "ay": way * 4 + 15 * row,
-                "arrowwidth": 1,
-                "arrowcolor": "#8a94a1",
-                "bgcolor": "#ffffffc0",
-            }
-            self.layout.setdefault("annotations", []).append({"x": at, "y": level, "text": text, **arrow})
+        """Marks whose texts stand off on leaders. The page's script moves out those that would overprint."""
+        leader = {"ax": 0, "arrowwidth": 1, "arrowcolor": "#8a94a1", "bgcolor": "#ffffffc0"}
+        self.layout["annotations"] = [
+            {"x": at, "y": level, "text": text, "ay": 19 if down else -19, **leader}
+            for at, level, text, down in sorted(zip(x, y, texts, below or [False] * len(x), strict=True))
+        ]
         return self.marks(list(x), list(y), [], "marks", mode="markers", showlegend=False)
 
     def heat_map(self, x: Any, y: Any, z: Any, unit: str, **more: Any) -> Figure:

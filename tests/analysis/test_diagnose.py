@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 from scipy.signal import find_peaks
@@ -25,6 +27,40 @@ def test_the_baseline(cli, baseline):
         "aic_stub",
         pytest.approx(moved, rel=0.01),
     )
+
+
+def test_a_cavity_sits_where_it_couples_to_the_path(build):
+    """The short cavity is reached sooner through the fast one, which is not where a designer would look."""
+    model = build(f"""{HEAD}
+elements:
+  - {{type: pbtl, nodes: [a, m], delay: 10 ps, z0: 50}}
+  - {{type: pbtl, nodes: [m, n], delay: 40 ps, z0: 50}}
+  - {{type: pbtl, nodes: [n, b], delay: 7 ps, z0: 50}}
+  - {{type: capacitor, nodes: [m, u], value: 20 fF}}
+  - {{type: capacitor, nodes: [u, v], value: 0.1 fF}}
+  - {{type: capacitor, nodes: [n, v], value: 20 fF}}
+  - {{type: short_stub, name: early, nodes: [u], delay: 12 ps, z0: 50, tand: 0.01}}
+  - {{type: short_stub, name: late, nodes: [v], delay: 8 ps, z0: 50, tand: 0.01}}
+""")
+    places = {r.cause: r.place_s * 1e12 for r in model.diagnose().resonances}
+    assert (places["early"], places["late"]) == pytest.approx((10, 50), abs=0.5)
+
+
+def test_no_label_of_the_report_lies_on_another(baseline, tmp_path):
+    sync_api = pytest.importorskip("playwright.sync_api")
+    if not shutil.which("chromium"):
+        pytest.skip("Chromium is not installed")
+    baseline.diagnose().save(tmp_path)
+    with sync_api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        page.goto((tmp_path / "report.html").as_uri())
+        page.wait_for_function("""() => {
+          const boxes = [...document.querySelectorAll(".annotation .bg")].map((node) => node.getBoundingClientRect());
+          const before = (a, b) => a.right <= b.left || a.bottom <= b.top;
+          return boxes.every((a) => boxes.every((b) => a === b || before(a, b) || before(b, a)));
+        }""")
+        assert page.locator(".annotation .bg").count() > 12
 
 
 @pytest.mark.parametrize("seed", range(2))
