@@ -39,6 +39,14 @@ def test_djordjevic_sarkar_and_a_causal_conductor(line):
     np.testing.assert_allclose(model.s(), line_s(gamma * 0.03, 60), atol=1e-9)
 
 
+def test_a_causal_conductor_in_a_dielectric_with_slopes(line):
+    index = np.sqrt(3.6 - 4e-12 * F) * (1 - 0.5j * (0.02 + 3e-13 * F))
+    gamma = JW / dense.C0 * index + 2 * np.sqrt(F / 32e9) * (1 + 1j)
+    material = {"er": 3.6, "er_slope": -4e-12, "tand": 0.02, "tand_slope": 3e-13, "alpha_c": 2}
+    model = line("pbtl", length=0.03, z0=60, conductor="causal", **material)
+    np.testing.assert_allclose(model.s(), line_s(gamma * 0.03, 60), atol=1e-9)
+
+
 def test_a_table_is_joined_by_lines_or_fitted(line):
     er, tand = np.interp(F, [1e9, 5e9, 25e9], [3.7, 3.6, 3.4]), np.interp(F, [1e9, 5e9, 25e9], [0.01, 0.014, 0.016])
     model = line(
