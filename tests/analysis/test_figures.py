@@ -59,6 +59,20 @@ def test_irl(result):
     )
 
 
+def test_delay_skew_and_group_delay(result):
+    def slopes(f):
+        """The group delay of each path in ps, and the power that passes."""
+        below, above = (dense.solve(CIRCUIT, f + step)[:, [1, 3], [0, 2]] for step in (-1e3, 1e3))
+        return np.angle(below / above) / (2 * np.pi * 2e3) * 1e12, np.abs(below * above)
+
+    group, power = slopes(np.linspace(0.15e9, 15.95e9, 159))
+    first, second = np.average(group, 0, power)
+    summary, drawn = result.summary(), result._results.delays
+    assert (summary["delay_s"] * 1e12, summary["skew_s"] * 1e12) == pytest.approx((first, first - second), rel=1e-3)
+    low = drawn.frequency < 20e9
+    np.testing.assert_allclose(drawn.group_delay[low] * 1e12, slopes(drawn.frequency[low])[0][:, 0], rtol=1e-3)
+
+
 def test_notches(result):
     first, deepest = (
         minimize_scalar(lambda ghz: db(dense.solve(CIRCUIT, [ghz * 1e9])[0, 1, 0]), bounds=span)
