@@ -74,7 +74,7 @@ def test_skew_makes_mode_conversion_in_a_circuit_in_its_sweep_and_in_its_data():
 
 def test_the_equalised_eye_is_that_of_a_receiver_that_decides_bit_by_bit():
     """The channel and the CTLE are real poles and a zero, run as recursive filters on a fine grid of time."""
-    baud, samples, taps, poles, zero = 10e9, 512, (-0.1, 0.75, -0.15), (1.1e9, 3e9, 6e9, 14e9), 2e9
+    baud, samples, taps, poles, zero = 10e9, 512, (-0.03, 0.8, -0.17), (1.1e9, 3e9, 6e9, 14e9), 2e9
     f = np.linspace(0, 100e9, 4001)
     through = 1 / ((1 + 1j * f / poles[0]) * (1 + 1j * f / poles[1]))
     data = pbtl.Network(f, through[:, None, None] * [[0, 1], [1, 0]], 50)

@@ -60,12 +60,17 @@ def test_a_table_is_joined_by_lines_or_fitted(line):
 
 
 def test_rlgc(line):
-    medium = DistributedCircuit(skrf.Frequency.from_f(F, unit="Hz"), z0_port=50, R=40, L=3e-7, G=0.01, C=9e-11)
-    model = line("rlgc", length=0.05, r="40 ohm/m", l="300 nH/m", g=0.01, c="90 pF/m")
+    medium = DistributedCircuit(skrf.Frequency.from_f(F, unit="Hz"), z0_port=50, R=40, L=3e-7, G=0.005, C=9e-11)
+    model = line("rlgc", length=0.05, r="40 ohm/m", l="300 nH/m", g=0.005, c="90 pF/m")
     np.testing.assert_allclose(model.s(), medium.line(0.05, "m").s, atol=1e-7)
     table = line("rlgc", length=0.05, table=[[0, 40, 3e-7, 0, 9e-11], [25e9, 90, 3e-7, 0.2, 8e-11]])
     z, y = 40 + 2e-9 * F + JW * 3e-7, 8e-12 * F + JW * (9e-11 - 4e-22 * F)
     np.testing.assert_allclose(table.s(), line_s(np.sqrt(z * y) * 0.05, np.sqrt(z / y)), atol=1e-9)
+    low = np.array([1e3, 5e6, 1e7, 2e7])  # on both sides of where a series takes over from sinh
+    z, y = 40 + 2j * np.pi * low * 3e-7, 0.005 + 2j * np.pi * low * 9e-11
+    np.testing.assert_allclose(
+        model.s(frequency=low), line_s(np.sqrt(z * y) * 0.05, np.sqrt(z / y)), atol=1e-12, rtol=0
+    )
     assert complex(table.s(frequency=[0])[0, 1, 0]) == pytest.approx(100 / 102)
 
 
