@@ -12,9 +12,10 @@ import numpy as np
 
 from ..channels.network import Network
 from .coupling import crosstalk_peaks
+from .editing import replaced
 from .refining import Refiner
 from .samples import Samples, samples_of
-from .search import Goal, Search, Stop, size_of
+from .search import PRICE, Goal, Search, Stop, size_of
 from .sketch import MEDIUM, Key, Lane, Part, Sketch
 from .solving import Solution
 from .starting import first_sketch, paths_of, peeled, twin_of
@@ -26,6 +27,7 @@ _MOST_VALUES, _MORE_FOR_A_PATH = 60, 40
 _CROSSTALK_LEAD = 5.0
 _REBUILDS = 10
 _POLISHED_POINTS = 2000
+_IDLE_REACH = 0.1  # of a period at the band's top
 _KEEPING_PRICE = 0.01  # short of the tolerance, a value is kept if it takes half a percent off the RMS error
 
 # Called with the share of the work that is done, and the parts and the RMS error of the best sketch.
@@ -163,8 +165,21 @@ class Finder:
             leader = search.best[min(costs, key=lambda size: math.log(costs[size] + 1e-30) + _KEEPING_PRICE * size)]
         most = whole.at(whole.spread(_POLISHED_POINTS))
         solution = self._refiner.refine(leader.sketch, most, 0 if self._stopped == "interrupted" else 10, 1e-4)
+        if self._stopped != "interrupted":
+            solution = self._without_idle_stubs(solution, search.goal)
         ladder = [item.sketch for _, item in sorted(search.best.items())]
         return Found(solution, ladder, _rivals(search, leader), self._stopped or self._reason(search, solution, whole))
+
+    def _without_idle_stubs(self, solution: Solution, goal: Goal) -> Solution:
+        """Of a stub that resonates far above the band, the data may show only the capacitance."""
+        for part in solution.sketch.parts:
+            values = solution.sketch.values
+            if part.kind == "open_stub" and (reach := values[part.number, "reach"]) < _IDLE_REACH:
+                simpler = replaced(solution.sketch, part, "c", {"c": values[part.number, "y"] * reach})
+                other = self._refiner.refine(simpler, solution.samples, 10, 1e-4)
+                if other.cost <= (goal.cost if solution.cost <= goal.cost else solution.cost * math.exp(PRICE)):
+                    solution = other
+        return solution
 
     def _reason(self, search: Search, solution: Solution, whole: Samples) -> str:
         if solution.cost <= self._tolerance**2:
