@@ -13,6 +13,7 @@ from jax import lax
 from jax.custom_batching import custom_vmap
 
 from ..xla.split import Split
+from ..xla.threads import in_parallel
 from .engine import TILE_POINTS, Engine, Points, aligned_empty, is_traced
 from .panels import ORDER, Panels, Spread, least_determinant, level_of
 
@@ -159,7 +160,7 @@ class Solver:
         result = aligned_empty((len(self.frequency), z.shape[-1]), complex)
         result[spread.direct] = _finite(z[spread.nodes], nodes.panels.nodes[spread.nodes])
         # Real weights act on real and imaginary parts alike. NumPy is slow over a short last axis, unless it is told.
-        known, order = values.view(float), "C" if z.shape[-1] < 8 else "K"
+        known, order, failed = values.view(float), "C" if z.shape[-1] < 8 else "K", []
         with np.errstate(all="ignore"):
             for span, panel, weights in spread.pieces:
                 part, determinant = result[span], (weights.T @ known[panel, :, -2:]).view(complex)[:, 0]
@@ -167,7 +168,12 @@ class Solver:
                     np.matmul(weights.T, known[panel, :, :-2], out=part.view(float))
                     np.multiply(part.T, np.reciprocal(determinant), out=part.T, order=order)  # type: ignore[call-overload]
                 else:
-                    part[:] = _finite(self._patch(span).solve(*arguments)[0][0], self._rising[span])
+                    failed.append(span)
+
+        def mend(span: slice) -> None:
+            result[span] = _finite(self._patch(span).solve(*arguments)[0][0], self._rising[span])
+
+        in_parallel(mend, failed)
         if self._order is not None:
             result[self._order] = result.copy()
         return result
