@@ -124,7 +124,7 @@ def _verdicts(found: synthesizing.Synthesis, overlay: Overlay, quality: str) -> 
         lines.append(f"It holds, to an error of {HOLDS}, {reach}.")
     if found.undetermined:
         lines.append(f"The data does not pin down {', '.join(found.undetermined)}.")
-    lines += [f"Another structure fits about as well: {outline}." for outline in found.alternatives]
+    lines += [f"Another structure fits about as well, with {change}." for change in found.alternatives]
     return lines
 
 

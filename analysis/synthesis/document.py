@@ -59,7 +59,7 @@ class Writer:
         self.comments: dict[str, str] = {}
         self.parts: list[Described] = []
         self._shared = len(sketch.lanes) > len(sketch.conductors)
-        self._labels = self._label_parts()
+        self.labels = self._label_parts()  # by the number of a part
         variables = Variables(sketch)
         self._limits = dict(zip(variables.keys, np.transpose(variables.bounds), strict=True))
 
@@ -108,7 +108,7 @@ class Writer:
         if key in self.names:
             return self.names[key]
         ending, value, dimension = self._in_si(key)
-        owner = owner or self._labels.get(key[0], "")
+        owner = owner or self.labels.get(key[0], "")
         alone = sum(number == key[0] for number, _ in self._sketch.values) == 1 and key[1] not in ("delay", "reach")
         name = self.names[key] = ending if key[0] == MEDIUM else owner if alone else f"{owner}_{ending}"
         divides = ending in ("z0", "q") or (key[0], "f") in self._sketch.values
@@ -177,7 +177,9 @@ class Writer:
     def _says(self, part: Part, start: float, end: float) -> str:
         values, top = self._sketch.values, self._top
         if part.kind == "line":
-            return f"from {self._place(start)} to {self._place(end)}"
+            z, _ = self._sketch.sources(self._sketch.place_of(part.number)[0])[part.number]
+            shared = f", with the impedance of {self.labels[z[0]]}" if z and z[0] != part.number else ""
+            return f"from {self._place(start)} to {self._place(end)}{shared}"
         where = f"at {self._place(start)}"
         if part.kind in STUBS:
             f = (0.25 if part.kind == "open_stub" else 0.5) / values[part.number, "reach"]
@@ -190,7 +192,7 @@ class Writer:
     def _chain(self, conductor: int, z0: float) -> list[dict[str, Any]]:
         records, delay, seen = [], 0.0, set()
         for part in self._sketch.row(conductor):
-            name = self._labels[part.number] + ("_mirror" if part in seen else "")
+            name = self.labels[part.number] + ("_mirror" if part in seen else "")
             start, delay = delay, delay + self._sketch.delay_of((part,)) / self._top
             seen.add(part)
             if part.kind == "tap":
@@ -208,10 +210,10 @@ class Writer:
 
     def _cavity(self, conductor: int, modes: list[float]) -> dict[str, Any]:
         row, segments = self._sketch.conductors[conductor], list[dict[str, Any]]()
-        name, lines, waiting = self._labels[row[0].number].partition("_")[0], list[dict[str, Any]](), list[str]()
+        name, lines, waiting = self.labels[row[0].number].partition("_")[0], list[dict[str, Any]](), list[str]()
         for part in row[1:-1]:
             if part.kind == "tap":
-                segments.append({"tap": self._labels[part.number]})
+                segments.append({"tap": self.labels[part.number]})
             elif part.kind == "c":
                 waiting.append(self._param(part.strength))
             else:
@@ -235,7 +237,7 @@ class Writer:
         return {**head, **vias, "segments": segments}
 
     def _end(self, end: End, kind: str) -> str:
-        label, lane = self._labels[end[1]], self._sketch.lanes[end[0]]
+        label, lane = self.labels[end[1]], self._sketch.lanes[end[0]]
         if not lane.ports:
             return label.replace("_", ".", 1) if kind == "k" else label
         return f"path{end[0] + 1}{'.' if kind == 'k' else '_'}{label}" if self._shared else label
@@ -273,7 +275,7 @@ class Writer:
                     nodes[1], _ = "0", parts[-1].pop("to")
                 elements.append({"type": "chain", "name": name, "nodes": nodes, "parts": parts})
             else:
-                taps = [self._labels[part.number] for part in sketch.conductors[conductor] if part.kind == "tap"]
+                taps = [self.labels[part.number] for part in sketch.conductors[conductor] if part.kind == "tap"]
                 if not subcircuits:
                     chain = {
                         "type": "chain",

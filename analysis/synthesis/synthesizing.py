@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,17 @@ from .solving import Solution
 _LEAST_POINTS = 16
 _MOST_PORTS = 16
 _VAGUE = 0.5  # a standard error, as a share of the value, past which it is not pinned down
+_KINDS = {
+    "open_stub": "an open stub",
+    "short_stub": "a shorted stub",
+    "trap": "a trap",
+    "tank": "a tank",
+    "c": "a shunt C",
+    "g": "a shunt G",
+    "l": "a series L",
+    "r": "a series R",
+    "block": "a blocking C",
+}
 _REASONS = {
     "tolerance": "the tolerance is met",
     "noise": "what is left is as rough as the data's noise",
@@ -89,7 +102,7 @@ def synthesize(
         writer.parts,
         _ladder([*found.ladder, sketch], samples),
         [writer.names[key] for key in _undetermined(solution) if key in writer.names],
-        [_outline(rival) for rival in found.rivals],
+        [text for rival in found.rivals if (text := _difference(rival, sketch, writer.labels))],
         found.stopped,
         er,
         symmetry,
@@ -117,9 +130,25 @@ def _undetermined(solution: Solution) -> list[tuple[int, str]]:
     return [key for key, error, size in zip(variables.keys, errors, sizes, strict=True) if error > _VAGUE * size]
 
 
-def _outline(sketch: Sketch) -> str:
-    words = {"c": "C", "l": "L", "r": "R", "g": "G", "block": "blocking C"}
-    rows = (row for index, row in enumerate(sketch.conductors) if not sketch.is_cavity(index))
-    return "; ".join(
-        ", ".join(words.get(p.kind, p.kind.replace("_", " ")) for p in row if p.kind != "tap") for row in rows
+def _difference(rival: Sketch, sketch: Sketch, labels: Mapping[int, str]) -> str:
+    """How the parts between the lines differ, in the names of those of `sketch`."""
+    ours, theirs = (
+        [
+            part
+            for index, row in enumerate(s.conductors)
+            if not s.is_cavity(index)
+            for part in row
+            if part.kind in _KINDS
+        ]
+        for s in (sketch, rival)
     )
+    changes = []
+    matcher = SequenceMatcher(None, [p.kind for p in ours], [p.kind for p in theirs], autojunk=False)
+    for change, start, stop, first, last in matcher.get_opcodes():
+        old = " and ".join(labels[part.number] for part in ours[start:stop])
+        new = " and ".join(_KINDS[part.kind] for part in theirs[first:last])
+        if change == "insert":
+            changes.append(f"{new} after {labels[ours[start - 1].number]}" if start else f"{new} at the start")
+        elif change != "equal":
+            changes.append(f"{new or 'nothing'} in place of {old}")
+    return "; ".join(changes)
