@@ -37,6 +37,7 @@ class Surroundings(Protocol):
     mutuals: list[Builder]
     sources: list[Builder]
     negatives: set[Location]
+    has_sources: bool  # controlled ones, among its own elements
 
     def require(self, requirement: Requirement) -> None: ...
     def node(self, name: Scalar, connections: int = 1) -> str: ...
@@ -100,7 +101,9 @@ class Builder:
             value = scope.read_as(scalar, field.dimension, f"'{key}'")
             result, at = value.expr, scalar.location
             low, high = field.plausible
-            if value.dimension is None and result.value and (abs(result.value) < low or abs(result.value) > high):
+            odd = value.dimension is None and result.value and (abs(result.value) < low or abs(result.value) > high)
+            # Rational models hold each state on one farad or one henry, which controlled sources drive.
+            if odd and not (key == "value" and result.value == 1 and self.instance.has_sources):
                 cause = f"'{key}' has no unit, so it is {show(result.value, field.dimension)}"
                 number = f"{result.value:g}"
                 remedy = f"did you mean {number} {field.usual}? If not, write {number} {field.dimension.symbol}"

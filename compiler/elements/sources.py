@@ -80,3 +80,4 @@ VCCS = _source(
 )
 CCVS = _source("ccvs", "A voltage across its nodes, set by a current.", RESISTANCE, True)
 CCCS = _source("cccs", "A current through it from its first node to its second, set by another.", NUMBER, True)
+CONTROLLED = {kind.name for kind in (VCVS, VCCS, CCVS, CCCS)}

@@ -15,6 +15,7 @@ from ..base import limits
 from ..base.faults import Faults, InputError, LimitError, Location, suggest
 from ..elements import ELEMENTS
 from ..elements.builder import Builder
+from ..elements.sources import CONTROLLED
 from ..flat.circuit import GROUND, Branch, Element, Requirement, Sampled, Section
 from ..flat.scope import Scope, declared_value
 from ..syntax.tree import PRIVATE, Map, Scalar, find_name, scalars_under
@@ -68,6 +69,7 @@ class Instance:
         self.sources, self.negatives = flat.sources, flat.negatives
         self._within: tuple[str, ...] = (*outer._within, use) if outer else ()
         self._pins: dict[str, str] = {}
+        self.has_sources = False
 
     def require(self, requirement: Requirement) -> None:
         self.flat.requirements.append(requirement)
@@ -138,6 +140,7 @@ class Instance:
         return min(ELEMENTS[record.text("type")].pins, default=2)
 
     def add_all(self, owner: Map) -> None:
+        self.has_sources = any(record.text("type") in CONTROLLED for record in owner.maps("elements"))
         for number, record in enumerate(owner.maps("elements"), 1):
             if "to" in record:
                 self.faults.error("`to` is for parts of a chain", "list both nodes in `nodes`", record.where("to"))

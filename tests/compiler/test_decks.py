@@ -95,6 +95,7 @@ def test_our_own_rational_export_reads_back(write):
     export = quietly(pbtl.export_spice, EXAMPLES / "starter.yaml")
     deck = write(PORTS + export.text + "X1 a b starter\n.sp lin 9 1g 60g\n.end\n", "deck.cir")
     assert np.abs(quietly(pbtl.compile, deck).s() - in_ngspice(deck)).max() < 1e-6
+    assert pbtl.check(deck) == []
 
 
 def test_ltspices_options_and_hspices_lines_are_their_plain_circuits(tmp_path):
