@@ -37,6 +37,43 @@ SAMPLES = {
     "h.ts": "[Version] 2.0\n# MHz Z RI\n[Number of Ports] 2\n[Reference] 50\n75\n[Mixed-Mode "
     "Order] D1,2 C1,2\n[Matrix Format] Lower\n"
     "[Network Data]\n1 50 0 10 0 50 0\n[End]\n",
+    "j.yaml": (EXAMPLES / "traces.yaml").read_text("utf-8"),
+    "k.yaml": """\
+frequency: {start: 0, stop: 20 GHz, points: 5}
+params: {h: 0.3 mm}
+sections:
+  one: {planes: [0], conductors: [{name: s, centre: [0, h], radius: 0.1 mm}]}
+  two: {stripline_pair: {width: 0.2 mm, gap: 0.2 mm, height: h, er: 3}}
+ports: [{node: a, z0: 50}, {node: t.s, z0: 50}]
+elements:
+  - {type: multiline, nodes: [a, 0, b, c], length: 5 mm, l: [[3e-7], [5e-8, 3e-7]], c: [[1e-10], [-1e-11, 1e-10]]}
+  - {type: posts, nodes: [b, c, t.s, u.p], plane: 0, posts: [{at: [0, 0], z: [0, h], radius: 0.1 mm},
+     {at: [0, 1 mm], z: [0, h], width: 0.2 mm}]}
+  - {type: path, slices: [{tap: t}, {section: one, length: 2 mm}, {section: two, length: 1 mm}, {tap: u}]}
+  - {type: open_end, nodes: [u.n], width: 0.2 mm, height: h, er: 3}
+""",
+    "l.cir": """\
+t
+V1 a 0 dc 0 portnum 1 z0 50
+.global g
+.func f(x, y) {2*x + y}
+.subckt s p 0
+R1 p g {f(5, 1)} m=2 $ note
+C1 p 0 -1f rser=1
+.ends
+X1 a 0 s
+V2 a b 0
+E1 c 0 b 0 0.5
+F1 b 0 V2 0.1
+G1 b 0 c 0 1m
+H1 d 0 V2 3
+O1 b 0 g 0 lm
+.model lm ltra r=1 l=250n c=100p len=0.1
+W1 N=1 d 0 g 0 RLGCMODEL=m l=30m
+.model m W MODELTYPE=RLGC N=1 Lo=3e-7 Co=1e-10 Ro=4 Rs=1e-3
+.sp lin 3 1g 3g
+.end
+""",
     "i.csv": "A title\nx (mm);y\n1,5;2\n\n3;4 mm\n",
 }
 PIECES = [

@@ -29,6 +29,8 @@ def oversized():
     nested = "".join(
         f".subckt s{i} p\n" + "".join(f"X{k} p s{i - 1}\n" for k in range(9)) + ".ends\n" for i in range(1, 12)
     )
+    wires = ", ".join(f"{{name: w{i}, centre: [{i} mm, 1 mm], radius: 0.1 mm}}" for i in range(2000))
+    functions = "".join(f".func f{i}(x) {{f{i - 1}(x) + f{i - 1}(2 * x)}}\n" for i in range(1, 41))
     return {
         "size.yaml": HEAD + "#" * 5 * 2**20,
         "nesting.yaml": HEAD + "elements: " + "[" * 100_000,
@@ -39,6 +41,8 @@ def oversized():
         "cards.cir": PORT + "".join(f"R{i} a 0 1\n" for i in range(200_000)),
         "card.cir": PORT + "X1 " + "a " * 1_000_000,
         "expression.yaml": HEAD + f"elements: [{{type: resistor, nodes: [a, 0], value: {'(' * 9999}1{')' * 9999}}}]",
+        "conductors.yaml": HEAD + f"sections: {{s: {{planes: [0], conductors: [{wires}]}}}}",
+        "functions.cir": PORT + ".func f0(x) {x}\n" + functions + "R1 a 0 {f40(1)}\n",
         "points.yaml": HEAD.replace("points: 3", "step: 1 Hz"),
         "ports.yaml": HEAD.replace(
             "[{node: a, z0: 50}]", "[" + ", ".join(f"{{node: n{i}, z0: 50}}" for i in range(5000)) + "]"

@@ -69,7 +69,9 @@ class Checker:
                 return None
         if isinstance(node, Seq):
             items = (self._node(item, schema["items"], f"each item of {what}") for item in node.items)
-            return replace(node, items=tuple(item for item in items if item))
+            kept = tuple(item for item in items if item)
+            # A pair that has lost an item is no longer a pair.
+            return None if len(kept) < schema.get("minItems", 0) else replace(node, items=kept)
         return self._record(node, schema, errors, what) if isinstance(node, Map) else node
 
     def _variant(self, node: Map, schema: dict[str, Any]) -> Node | None:

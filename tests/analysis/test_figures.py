@@ -151,6 +151,11 @@ def test_an_eye_against_a_sum_of_pulses(modulation, rate):
     middle = (levels[0].max(0) + levels[1].min(0))[best] / 2
     width = ((levels[0].max(0) < middle) & (levels[1].min(0) > middle)).sum() * ui / samples
     assert eye.widths_s[0] == pytest.approx(width, abs=ui / samples)
+    volts, _, opens, shuts = eye.marks[0]
+    inside = np.flatnonzero((levels[0].max(0) < middle) & (levels[1].min(0) > middle))[[0, -1]]
+    assert volts == pytest.approx(middle, abs=1e-3)
+    assert np.array([opens, shuts]) / ui == pytest.approx(inside / samples - 1, abs=0.08)
+    assert eye.volts[eye.density.any(1)][[0, -1]] == pytest.approx((wave.min(), wave.max()), abs=0.01)
     means, spreads = np.array([(level[:, best].mean(), level[:, best].std()) for level in levels]).T
     assert eye.snr == pytest.approx((np.diff(means) / (spreads[1:] + spreads[:-1])).min(), rel=1e-3)
     before = np.flatnonzero(np.sign(wave[1:]) != np.sign(wave[:-1]))

@@ -69,7 +69,7 @@ def test_a_microstrip_and_its_open_end_are_hammerstad_and_jensens():
 
 
 def test_posts_have_the_inductance_of_a_long_pair_and_a_via_that_of_a_wire():
-    posts = [{"at": [0, y], "z": [0, "1 m"], "radius": "0.1 mm"} for y in (0, "3 mm")]
+    posts = [{"at": [0, y], "z": [0, "2 m"], "radius": "0.1 mm"} for y in (0, "3 mm")]
     elements = [
         {"type": "posts", "nodes": ["a", 0, "b", 0], "posts": posts},
         {"type": "via", "nodes": ["a", "b"], "length": "10 mm", "diameter": "0.02 mm"},
@@ -154,3 +154,20 @@ def test_both_languages_give_the_same_circuit(tmp_path):
     pbtl.convert(*paths[1:])
     first, *others = (quietly(pbtl.compile, path).s(values, frequency=[1e9, 3e10]) for path in paths)
     assert np.abs(np.array(others) - first).max() < 1e-12
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        line({"planes": [0], "conductors": [{"name": "s", "centre": [0, ["1 mm"]], "radius": "0.1 mm"}]}),
+        {
+            **line({}),
+            "sections": {},
+            "elements": [
+                {"type": "posts", "nodes": ["a", "b"], "posts": [{"at": [0, []], "z": [0, "1 mm"], "width": "1 mm"}]}
+            ],
+        },
+    ],
+)
+def test_a_list_inside_a_pair_of_coordinates_is_a_located_error(content, write):
+    assert any("must be a single value" in fault.cause and fault.location for fault in pbtl.check(write(content)))
