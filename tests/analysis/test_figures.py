@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 import dense
 import pbtl
+from conftest import quietly
 from pbtl.analysis.eyes.patterns import prbs13, prbs13q
 
 LOSS = {"er": 3.1, "tand": 0.01, "alpha_c": 2.0}
@@ -81,6 +82,13 @@ def test_notches(result):
     assert result.metrics["first_notch_hz"] == pytest.approx(first.x * 1e9, rel=2e-4)
     assert result.metrics["notch_hz"] == pytest.approx(deepest.x * 1e9, rel=2e-4)
     assert result.metrics["notch_db"] == pytest.approx(deepest.fun, abs=0.5)
+
+
+def test_a_notch_between_two_points_has_its_own_place_and_depth():
+    f = np.linspace(1e9, 20e9, 20)
+    through = np.minimum(np.abs(0.03 + 0.1j * (f / 1e9 - 9.3)), 0.9)
+    metrics = quietly(pbtl.run, pbtl.Network(f, through[:, None, None] * [[0j, 1], [1, 0]], 50)).metrics
+    assert (metrics["notch_hz"], metrics["notch_db"]) == pytest.approx((9.3e9, db(0.03)))
 
 
 def test_the_tdr_of_each_port(result):

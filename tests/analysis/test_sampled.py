@@ -1,11 +1,13 @@
 """The TDR and the eye of sampled data, against the circuits that the data stands for."""
 
+import re
+
 import numpy as np
 import pytest
 
 import data_trials
 import pbtl
-from conftest import FAULTS, quietly, read_csv
+from conftest import FAULTS, quietly, read_csv, two_port
 
 DATA = FAULTS / "data"
 
@@ -60,6 +62,28 @@ def test_a_step_too_coarse_is_said_and_meets_no_limit(build):
     with pytest.warns(pbtl.PbtlWarning, match="uncertain by about"):
         result = pbtl.run(model.network(), limits=["tdr_max_ohm <= 56"])
     assert not result.passed
+
+
+def two_lines(first, second):
+    lines = [
+        {"type": "pbtl", "nodes": nodes, "delay": delay, "z0": z0}
+        for nodes, (delay, z0) in ((["a", "m"], first), (["m", "b"], second))
+    ]
+    return pbtl.compile(two_port(lines))
+
+
+def test_the_doubt_of_an_eye_is_about_the_size_of_its_error():
+    model = two_lines(("3.41 ns", 33), ("1.17 ns", 68))
+    with pytest.warns(pbtl.PbtlWarning, match="too far apart") as caught:
+        eye = model.network(frequency=np.linspace(1e7, 40e9, 200)).eye("10 Gb/s")
+    doubt = float(re.search(r"about (\d+) mV", str(caught[0].message))[1]) / 1e3
+    assert 0.5 < doubt / abs(eye.heights_v[0] - model.eye("10 Gb/s").heights_v[0]) < 4
+
+
+def test_data_that_ends_early_is_continued_with_its_delay():
+    model = two_lines(("0.41 ns", 45), ("0.17 ns", 56))
+    eye = quietly(model.network(frequency=np.linspace(0, 16e9, 1001)).eye, "20 Gb/s")
+    assert eye.heights_v == pytest.approx(model.eye("20 Gb/s").heights_v, rel=0.01)
 
 
 def test_random_channels_are_right_or_warned(tmp_path):
