@@ -145,6 +145,7 @@ def test_an_eye_against_a_sum_of_pulses(modulation, rate):
     s[:, 1, 0] = s[:, 0, 1] = echo_channel(f, taps)
     eye = pbtl.Network(f, s, [40, 90]).eye(rate, modulation, swing=swing, rise_time=25e-12)
 
+    assert eye.unit_interval_s == pytest.approx(ui, abs=0)
     symbols = prbs13() if modulation == "nrz" else prbs13q()
     t = np.arange(12 * samples) * ui / samples
     pulse = sum(size * (ndtr((t - d + ui / 2) / sigma) - ndtr((t - d - ui / 2) / sigma)) for d, size in taps)

@@ -101,6 +101,15 @@ def test_the_equalised_eye_is_that_of_a_receiver_that_decides_bit_by_bit():
     )
 
 
+def test_a_chosen_ctle_undoes_a_pole_and_the_setting_is_told():
+    """A pole at a tenth of the CTLE's first is undone by a zero that gives 20 dB."""
+    f = np.linspace(0, 100e9, 4001)
+    data = pbtl.Network(f, (1 / (1 + 1j * f / 0.25e9))[:, None, None] * [[0, 1], [1, 0]], 50)
+    chosen = data.eye(10e9, equalizer=pbtl.Equalizer(ctle="auto", dfe=[0.002])).equalizer
+    assert chosen.zeros == pytest.approx((2.5e9 * 10 ** (chosen.gain_db / 20),))
+    assert str(chosen) == "CTLE of -20 dB at DC, zeros 250 MHz, poles 2.5 GHz, 10 GHz; DFE 2 mV"
+
+
 def test_a_channel_of_30_db_opens_and_the_metric_is_the_same_eye():
     model, equalizer = pbtl.compile(EXAMPLES / "channel.yaml"), pbtl.Equalizer("auto", "auto", 3)
     metrics = pbtl.run(model, eye_rate="32 Gb/s", equalizer=equalizer).metrics

@@ -102,6 +102,12 @@ def test_kim_and_eo(line, model):
     }
     ours = line("package_line", length=0.01, tand=0.03, roughness_model=model, **fields)
     assert onset < F[0]
+    low = onset * np.array([0.5, 0.98])
+    z_low = (1 + 1j * low / onset) / (sigma * w * t) + 2j * np.pi * low * 3.64e-7
+    c_low = 1.3e-10 + 1e-11 * np.log(depth(low) / depth(40e9)) / np.log(depth(1e8) / depth(40e9))
+    y_low = 2j * np.pi * low * c_low * (1 - 0.03j)
+    expected = line_s(np.sqrt(z_low * y_low) * 0.01, np.sqrt(z_low / y_low))
+    np.testing.assert_allclose(ours.s(frequency=low), expected, atol=1e-9)
     np.testing.assert_allclose(ours.s(), line_s(np.sqrt(z * y) * 0.01, np.sqrt(z / y)), atol=1e-9)
     assert complex(ours.s(frequency=[0])[0, 1, 0]) == pytest.approx(100 / (100 + 0.01 / (sigma * w * t)))
 
