@@ -85,7 +85,11 @@ class Search:
         self, starts: int, seed: int, is_noise: Callable[[np.ndarray], bool], progress: Callable[[int], None]
     ) -> np.ndarray:
         """It stops early once only noise is left."""
-        results = [self._widen(self._objective.space.start)]
+        start = self._objective.space.start
+        results = [self._widen(start)]
+        # A narrow band can lead away from a guess that was already good.
+        if self._objective.normal(start, self._match, self._top).cost < results[0][0]:
+            results = [self._direct(start)]
         progress(1)
         if starts > 1 and not is_noise(results[0][1]):
             for route, x in self._candidates(starts - 1, seed):

@@ -56,6 +56,17 @@ def test_two_lengths_share_params_and_are_renormalised(build, match):
     assert (result.quality, result.warnings) == ("good", [])
 
 
+def test_a_fit_does_not_end_worse_than_its_guess(build):
+    """The low band is that of another line, and leads the stages astray."""
+    data, other = measured(0.02), measured(0.01)
+    mixed = pbtl.Network(data.frequency, np.where(data.frequency[:, None, None] < 8e9, other.s, data.s), 50)
+    model = build(
+        LINE.replace("value: 55 ohm", "value: 70 ohm").replace("{value: 3, min: 1,", "{value: 3.8, min: 0.5,")
+    )
+    before = np.sqrt(np.mean(np.abs(data.s - mixed.s) ** 2))
+    assert quietly(pbtl.fit, model, mixed, starts=1).rms <= before
+
+
 def test_port_delays_of_either_sign(build):
     data = measured(0.02)
     turn = np.exp(-2j * np.pi * data.frequency[:, None] * [30e-12, -12e-12])
