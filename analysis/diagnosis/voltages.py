@@ -37,7 +37,7 @@ def longest_route(branches: Mapping[Branch, float], start: str) -> Route:
 
 
 def _cuts(branch: Branch, count: int) -> list[str]:
-    return [f"\n{id(branch)} cut {k}" for k in range(count)]
+    return [f"{id(branch)}\ncut {k}" for k in range(count)]
 
 
 def _pieces(branch: Branch, bundles: Sequence[Bundle | None]) -> Iterator[Branch]:
