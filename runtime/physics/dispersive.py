@@ -13,6 +13,7 @@ from typing import Any
 import jax.numpy as jnp
 
 from ...compiler.base.units import LIGHT_SPEED
+from ..xla.split import added
 from .line_matrices import columns, from_length, looked_up
 from .matrices import Cells
 
@@ -60,7 +61,7 @@ def djordjevic_sarkar_table(fields: Mapping[str, Any], f: Any) -> Cells:
         return jnp.log((p["f_high"] + 1j * f) / (p["f_low"] + 1j * f))
 
     def total(rows: Any) -> Any:
-        return (rows * p["table_given"]).sum(-1, keepdims=True)
+        return added(rows * p["table_given"], -1)[..., None]
 
     at_rows, er = shape(p["table_f"]), p["er_scale"] * p["table_er"]
     delta = -total(at_rows.imag * er * p["table_tand"]) / total(at_rows.imag**2)

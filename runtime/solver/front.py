@@ -16,7 +16,7 @@ from jax import lax
 from ...compiler.planning.plan import Steps
 from ..physics.matrices import LEAK, Cells
 from ..xla.loops import once, once_linear, row, walk
-from ..xla.split import Split
+from ..xla.split import Split, added
 
 
 class Abcd(NamedTuple):
@@ -124,7 +124,7 @@ def masks(width: int, step: Step) -> tuple[Any, Any]:
 
 def spread(width: int, step: Step, weights: Any) -> Any:
     """The step's weights or senses, as a vector over the slots."""
-    return once(((np.arange(width, dtype=np.int32)[:, None] == step.taps) * weights).sum(1))
+    return once(added((np.arange(width, dtype=np.int32)[:, None] == step.taps) * weights, 1))
 
 
 def probe(front: Split, step: Step, reciprocal: bool) -> tuple[Split, Split]:

@@ -79,7 +79,8 @@ def one_kernel(function: Callable[..., T], *args: Any) -> T:
     """`function(*args)`, compiled with its loops as one native function, not dispatched piece by piece.
 
     XLA aborts if such a function is left with an unused operand. So the small arrays of each argument travel as
-    one vector, and a barrier keeps constants from being moved inside.
+    one vector, and a barrier keeps constants from being moved inside. Nor may it hold a matrix product, or a reduction
+    that can reach 4096 numbers: use `split.added`.
     """
     vectors, unravels = zip(*map(_ravel, args), strict=True)
 

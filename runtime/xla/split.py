@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import jax
+from jax import lax
 
 
 @jax.tree_util.register_dataclass
@@ -39,9 +40,19 @@ class Split:
 
 
 def short_sum(array: Split, axis: int) -> Split:
-    """A sum over a short axis. Up to a size, plain additions vectorise better than a reduction."""
-    count = array.re.shape[axis]
-    if count > 12:
-        return array.map(lambda part: part.sum(axis))
-    terms = [array[(slice(None),) * axis + (i,)] for i in range(count)]
-    return sum(terms[1:], terms[0])
+    return array.map(lambda part: added(part, axis))
+
+
+def added(array: Any, axis: int) -> Any:
+    """A sum by plain additions.
+
+    They vectorise better than a reduction, and XLA gives a large reduction to a library that `one_kernel` cannot call.
+    """
+    axis, count = axis % array.ndim, array.shape[axis]
+    if count <= 12:
+        terms = [array[(slice(None),) * axis + (i,)] for i in range(count)]
+        return sum(terms[1:], terms[0])
+    half = count // 2
+    low, high, odd = lax.split(array, [half, half, count % 2], axis)
+    total = added(low + high, axis)
+    return total + odd.squeeze(axis) if count % 2 else total
