@@ -74,7 +74,9 @@ def _quick_transfer(shape: tuple[int, ...], dtype: np.dtype, device: Any) -> Cal
     """What `device_put` comes down to, at a tenth of its cost."""
     from jax._src.interpreters.pxla import batched_device_put
 
-    return partial(batched_device_put, jax.core.ShapedArray(shape, dtype), jax.sharding.SingleDeviceSharding(device))
+    return partial(
+        batched_device_put, jax.core.ShapedArray(shape, dtype), jax.sharding.make_single_device_sharding(device)
+    )
 
 
 def _direct(executable: Any, shapes: Any, device: Any) -> Runner:
@@ -116,7 +118,7 @@ def _compiled(kernel: Callable[..., Any], tree: Any, shapes: Any, device: Any, f
     def flat(*leaves: Any) -> list[Any]:
         return jax.tree.leaves(kernel(*jax.tree.unflatten(tree, leaves)))
 
-    here = jax.sharding.SingleDeviceSharding(device)
+    here = jax.sharding.make_single_device_sharding(device)
     options = _CPU_OPTIONS if device.platform == "cpu" else None
     with jax.enable_x64(True), _outside_jax_cache():
         arguments = [jax.ShapeDtypeStruct(shape, dtype, sharding=here) for shape, dtype in shapes]
