@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 
 def table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> list[str]:
     """Indented lines with their columns aligned."""
-    lines = [header, *rows] if header else list(rows)
+    lines = list(rows)
+    if header and lines:
+        lines.insert(0, header)
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return ["  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
 

@@ -70,6 +70,10 @@ class Figure:
             "yaxis": {**axis, "title": {"text": self.y_title}, **self.y_axis},
             **self.layout,
         }
+        floor = self.y_axis.get("autorangeoptions", {}).get("clipmin")
+        if floor is not None and not any((np.asarray(trace["y"], float) > floor).any() for trace in self.traces):
+            # With every curve under the floor, the plot would be blank.
+            del layout["yaxis"]["autorangeoptions"]
         return {"data": self.traces, "layout": layout}
 
 

@@ -101,8 +101,12 @@ def test_a_conductor_that_is_grounded_at_both_ends_is_named_as_the_cavity():
     vias = [{"type": "inductor", "nodes": [node, 0], "value": 1e-10} for node in ("g1", "g2")]
     line |= {"l": (np.linalg.inv(c) / 2e8**2).tolist(), "c": c.tolist()}
     model = compiled(2, {}, ports=[{"node": node, "z0": 50} for node in "ab"], elements=[line, *vias])
-    first = model.diagnose().resonances[0]
+    diagnosis = model.diagnose()
+    first = diagnosis.resonances[0]
     assert (first.cause, first.kind, first.order) == ("pins.2", "half-wave cavity", 1)
+    _, cavity = diagnosis.voltage_maps()
+    volts = np.abs(cavity.volts[:, np.abs(cavity.frequency - first.f_hz).argmin()])
+    assert cavity.position[volts.argmax()] - cavity.position[0] == pytest.approx(5e-3, abs=1e-3)
     assert abs(model.s()[0, 1, 0]) == pytest.approx(1, abs=1e-9)
 
 
