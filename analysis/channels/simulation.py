@@ -367,7 +367,7 @@ class Simulation:
 
             if self.device_name:
                 # Under jit, only a constraint moves the work from JAX's default device.
-                here = jax.sharding.SingleDeviceSharding(self.device)
+                here = jax.sharding.make_single_device_sharding(self.device)
                 values = {
                     name: jax.lax.with_sharding_constraint(x, here) if is_traced(x) else x for name, x in values.items()
                 }
