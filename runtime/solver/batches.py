@@ -13,9 +13,10 @@ from .grids import Nodes, Solver
 from .panels import ORDER, Spread
 
 Index = tuple[int, int]  # row and column
-_MOST_DESIGNS = 16
-_RESULT_BYTES = 16 * 2**20
-_PRODUCT_SIZE = 30_000  # numbers in the result of one product: it stays in the cache, and BLAS starts no threads
+_MOST_DESIGNS = 32
+_RESULT_BYTES = 30 * 2**20
+_PIECE_SIZE = 240_000  # numbers that one call of NumPy makes: with fewer, threads wait for Python's lock
+_PRODUCT_SIZE = 30_000  # and one matrix product within it: with more, BLAS starts threads of its own
 _KEPT_LEVELS = 8
 
 
@@ -46,7 +47,9 @@ class BatchSolver:
     def spread(self, level: int, part: str, whole: Spread, entries: int) -> Spread:
         """`whole`, in pieces that suit so many entries."""
         if (found := self._cuts.get(key := (level, part, entries))) is None:
-            found = self._cuts[key] = whole.cut(max(64, _PRODUCT_SIZE // (2 * (entries + 1) * self.capacity)))
+            for_numpy = _PIECE_SIZE // (2 * (entries + 1) * self.capacity)
+            for_blas = _PRODUCT_SIZE // max(entries + 1, self.capacity)
+            found = self._cuts[key] = whole.cut(max(64, min(for_numpy, for_blas)))
         return found
 
     def points(self, part: str = "", span: slice = slice(0, None)) -> Points:
@@ -114,7 +117,8 @@ class Batch:
         points = len(self._solver.solver.frequency[self._solver.parts[part]])
         result: np.ndarray = np.empty((len(columns), designs, points), dtype)
         result[..., spread.direct] = of_exact(self._z[:, spread.nodes][..., columns].transpose(2, 0, 1))
-        chosen = self._values[:, :, [*columns, -1]].reshape(len(self._values), -1, ORDER)
+        rows = max(len(columns) + 1, designs)  # of each matrix in a stack
+        chosen = self._values[:, :, [*columns, -1]].reshape(len(self._values), -1, rows, ORDER)
         least = self._least.T[..., None]
         with np.errstate(all="ignore"):
             for span, panel, weights in spread.pieces:
