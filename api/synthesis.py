@@ -104,7 +104,7 @@ class SynthesisResult(Result):
             *table(part_rows(self._found, self.model.circuit), PART_HEADER),
             *self.verdicts,
             f"RMSE of {', '.join(map(' '.join, rmse_text(self._overlay.rmse_db())))}.",
-            "Error by number of parts: " + ", ".join(f"{row['parts']}: {row['error']:.2g}" for row in steps),
+            "Weighted error by number of parts: " + ", ".join(f"{row['parts']}: {row['error']:.2g}" for row in steps),
         ]
 
 

@@ -254,8 +254,10 @@ class Writer:
                 else:
                     records.append({"type": "capacitor", "name": own, "nodes": pair, "value": value})
             delay = self._sketch.delay_to(links[0][0][1]) / self._top
-            other = "the other path" if self._sketch.lanes[links[0][1][0]].ports else ends[0][1][:7].strip("._")
-            text = f"at {self._place(delay)}: {'magnetic' if kind == 'k' else 'electric'} coupling to {other}"
+            (first, _), (second, _) = links[0]
+            other = f"path{second + 1}" if self._sketch.lanes[second].ports else ends[0][1][:7].strip("._")
+            field = "magnetic" if kind == "k" else "electric"
+            text = f"at {self._place(delay)}: {field} coupling of path{first + 1} to {other}"
             self._describe(names[0], "coupling", delay, text, {number})
         return records
 

@@ -115,3 +115,15 @@ def test_a_poor_fit_names_the_missing_part_and_grow_adds_it(write, tmp_path):
     assert better.rms < 1e-4
     assert len(better.added) == 1
     assert np.abs(pbtl.compile(tmp_path / "o" / "fitted.yaml").s() - data.s).max() < 1e-3
+
+
+def test_couplings_among_three_paths_say_which_they_join():
+    elements = [{"type": "capacitor", "nodes": ["m2", "m3"], "value": "50 fF"}]
+    for i in (1, 2, 3):
+        elements.append({"type": "pbtl", "nodes": [f"a{i}", f"m{i}"], "delay": f"{20 + i} ps", "z0": 40 + i})
+        elements.append({"type": "pbtl", "nodes": [f"m{i}", f"b{i}"], "delay": "10 ps", "z0": 56})
+    ports = [{"node": f"{end}{i}", "z0": 50} for i in (1, 2, 3) for end in "ab"]
+    grid = {"start": "100 MHz", "stop": "20 GHz", "points": 100}
+    result = pbtl.synthesize(pbtl.compile({"frequency": grid, "ports": ports, "elements": elements}).network())
+    assert result.rms < 1e-6
+    assert result.text.count("coupling of") == result.text.count("electric coupling of path2 to path3") == 1
