@@ -42,11 +42,6 @@ class Layout(NamedTuple):
         """A multiline's sums go to a library that XLA cannot call from inside one native function."""
         return function(*args) if self.has_multilines else one_kernel(function, *args)
 
-    def compiled_backward(self, function: Callable[..., Any], *args: Any) -> Any:
-        """So do the sums over frequency in a VJP that JAX derives."""
-        by_hand = all(physics_of(kind).pull_back for kind in self.kinds)
-        return self.compiled(function, *args) if by_hand else function(*args)
-
     def unpack(self, vector: Any) -> list[dict[str, Any]]:
         """The fields of each kind, from `Plan.packed_fields`."""
         columns = iter(lax.split(vector, [group.rows for group in self.groups for _ in group.fields]))
@@ -185,7 +180,11 @@ def solve_tiles(
         # Where the product is not used, it may have overflowed.
         unused = (cotangent[1].re == 0) & (cotangent[1].im == 0)
         of_log = (cotangent[1] * result[1].conj()).map(lambda part: jnp.where(unused, 0, part))
-        lanes = layout.compiled_backward(partial(_backward, layout), varied, constants, (cotangent[0], of_log))
+        backward = partial(_backward, layout)
+        # A VJP that JAX derives sums over frequency, which one native function cannot hold.
+        if all(physics_of(kind).pull_back for kind in layout.kinds):
+            backward = partial(one_kernel, backward)
+        lanes = backward(varied, constants, (cotangent[0], of_log))
         return jax.tree.map(lambda x: x.sum(-1), lanes)
 
     return with_adjoint(partial(layout.compiled, partial(_forward, layout)), adjoint, varied, (tables, fixed, tiles))

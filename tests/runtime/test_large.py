@@ -5,15 +5,14 @@ import numpy as np
 import pytest
 
 import pbtl
-from conftest import quick_jit
+from conftest import quick_jit, two_port
 
 GRID = {"start": "1 GHz", "stop": "20 GHz", "points": 150}
 
 
 def chain_of(parts):
-    ports = [{"node": node, "z0": 50} for node in "ab"]
     chain = {"type": "chain", "nodes": ["a", "b"], "parts": parts}
-    return pbtl.compile({"frequency": GRID, "params": {"x": 1.0}, "ports": ports, "elements": [chain]})
+    return pbtl.compile(two_port([chain], frequency=GRID, params={"x": 1.0}))
 
 
 def assert_gradient_matches_differences(model):
