@@ -11,6 +11,7 @@ from typing import Any
 
 from .analysis.channels.mixed_mode import Pairs, differential, mixed_mode
 from .analysis.channels.network import Network
+from .analysis.channels.soundness import warn_if_unsound
 from .compiler.base import limits
 from .compiler.base.faults import Fault, Faults, InputError, PbtlWarning, Source, warn
 from .compiler.base.text import read_source, tidy
@@ -72,6 +73,7 @@ def _element_data(part: Sampled, circuit: Circuit, opened: dict[Path, Network]) 
     at = part.file.location
     if part.path not in opened:
         opened[part.path] = parse_touchstone(read_source(part.path, limits.TOUCHSTONE_BYTES, at))
+        warn_if_unsound(opened[part.path], str(part.path))
     try:
         network = open_network(opened[part.path], part.pairs)
     except InputError as error:
@@ -84,7 +86,7 @@ def _element_data(part: Sampled, circuit: Circuit, opened: dict[Path, Network]) 
             f"'{part.name}' has one-path data, so whatever is reflected into its port {network.undriven[0] + 1} is lost"
         )
         warn(Fault(cause, "measure both directions", at, "warning"))
-    network.require_band(circuit.frequency, f"the Touchstone element '{part.name}'", at)
+    network.require_reach(circuit.frequency, f"the Touchstone element '{part.name}'", at)
     return network
 
 

@@ -18,7 +18,8 @@ from ..eyes.equalizer import Equalizer
 from ..eyes.eye import Eye, eye_diagram
 from ..options import Quantity, edge_grid, edge_time, frequency_array, irl_weights
 from ..sampled.doubt import arrival, check_tdr, last_echo
-from ..sampled.resampling import DC_METHODS, Curve, mean_delay
+from ..sampled.phase import mean_delay
+from ..sampled.resampling import DC_METHODS, Curve
 from .channel import Channel, Index
 from .paths import measured_ends
 
@@ -136,9 +137,9 @@ class Network(Channel):
         )
         return max(0.0, *delays)
 
-    def through_delay(self, port: int) -> float:
-        """From a port to the one that it leads to; zero if it leads nowhere."""
-        far = self.partners[port]
+    def through_delay(self, port: int, far: int | None = None) -> float:
+        """From a port to `far`, or else to the one that it leads to; zero if little passes. Both count from zero."""
+        far = self.partners[port] if far is None else far
         if far == port or np.abs(self.s[:, far, port]).max() < 0.1:
             return 0.0
         return arrival(self.curve(far, port), self.frequency)

@@ -1,4 +1,4 @@
-"""Conversions and phases that analyses of a single path share."""
+"""Conversions that analyses of a single path share."""
 
 from __future__ import annotations
 
@@ -16,14 +16,6 @@ def two_port_abcd(s: np.ndarray, z0: np.ndarray) -> tuple[np.ndarray, np.ndarray
         ((1 - s11) * (1 - s22) - both) / scale / mean,
         ((1 - s11) * (1 + s22) + both) / scale / ratio,
     )
-
-
-def unwrapped_from_dc(f: np.ndarray, wave: np.ndarray) -> np.ndarray:
-    """The phase of a wave, on the branch that would reach zero at DC, even if the data starts turns later."""
-    phase = np.unwrap(np.angle(wave))
-    low = slice(0, max(2, len(f) // 10))
-    at_dc = np.polyfit(f[low] / f[-1], phase[low], 1)[1] if len(f) > 1 else 0.0
-    return phase - 2 * np.pi * np.round(at_dc / (2 * np.pi))
 
 
 def to_admittance(s: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ import numpy as np
 from ...compiler.base.faults import InputError, suggest, warn
 from ...compiler.base.units import ATTENUATION, DB_PER_INCH, FREQUENCY, LIGHT_SPEED, NUMBER, RESISTANCE
 from ..channels.network import Network
-from .propagation import as_two_port, direct, from_lengths, without_pads
+from .propagation import as_two_port, direct, from_lengths, through_phase, without_pads
 from .result import Extraction, Plot, two_port_document
 
 METHODS = ("smooth", "direct")
@@ -152,7 +152,7 @@ def _launches(
     if len(lines) > 1:
         # The phase that the line's own length does not explain gives the first guess of the shift.
         shortest = int(np.argmin(lengths))
-        phase = -np.unwrap(np.angle(lines[shortest].s[:, 1, 0]))
+        phase = -through_phase(lines[shortest])
         shift = np.polyfit(gamma.imag, phase, 1)[0] - lengths[shortest]
         least = -0.99 * min(lengths) / units[3]
         p = least_squares(

@@ -12,7 +12,7 @@ from ...compiler.base.faults import InputError, suggest, warn
 from ...compiler.base.units import NUMBER
 from ...runtime.irl import decibels
 from ..channels.network import Network
-from ..channels.twoport import unwrapped_from_dc
+from ..sampled.phase import unwrapped_from_dc, unwrapped_phase
 from .propagation import as_two_port, direct
 from .result import Extraction, Plot, two_port_document
 
@@ -57,7 +57,7 @@ def extract_polynomial(network: Network, length: float = 1e-3, form: str = "poly
         element = {"type": "annex93a_line", **fields}
     else:
         powers = bj_forms.RHO_POWERS[form]
-        logged = np.log(np.abs(s11) + 1e-300) + 1j * np.unwrap(np.angle(s11))
+        logged = np.log(np.abs(s11) + 1e-300) + 1j * unwrapped_phase(f, s11)
         rho = (
             _series(ghz, s11, powers, trust)
             if form == "polynomial"
@@ -82,7 +82,7 @@ def extract_polynomial(network: Network, length: float = 1e-3, form: str = "poly
         }
         for what, unit, take in (
             ("level", "dB", decibels),
-            ("phase", "Degrees", lambda s: np.degrees(np.unwrap(np.angle(s)))),
+            ("phase", "Degrees", lambda s: np.degrees(unwrapped_phase(f, s))),
         ):
             curves = {"data": (ghz, take(data)), "model": (ghz, take(ours))}
             plots.append(Plot(f"{name.upper()} of 1 mm: {what}", "Frequency (GHz)", unit, curves))

@@ -11,7 +11,8 @@ import numpy as np
 from ...compiler.base.faults import InputError
 from ..channels.mixed_mode import with_port_count
 from ..channels.network import Network
-from ..channels.twoport import to_admittance, two_port_abcd, unwrapped_from_dc
+from ..channels.twoport import to_admittance, two_port_abcd
+from ..sampled.phase import unwrapped_from_dc
 
 
 def as_two_port(network: Network, least_points: int = 8) -> Network:
@@ -45,12 +46,18 @@ def direct(network: Network, length: float) -> tuple[np.ndarray, np.ndarray]:
     larger = np.where(np.abs(k + root) >= np.abs(k - root), k + root, k - root)
     reflection = 2 * s11 / np.where(larger == 0, 1, larger)
     wave = (s11 + s21 - reflection) / (1 - (s11 + s21) * reflection)
-    return _exponent(network.frequency, wave, s21) / length, network.z0[0] * (1 + reflection) / (1 - reflection)
+    gamma = _exponent(wave, through_phase(network)) / length
+    return gamma, network.z0[0] * (1 + reflection) / (1 - reflection)
 
 
-def _exponent(f: np.ndarray, wave: np.ndarray, guide: np.ndarray) -> np.ndarray:
-    """−ln(wave), on the branch of a smoother `guide`, so that one bad point cannot slip a turn."""
-    return -np.log(np.abs(wave)) - 1j * (unwrapped_from_dc(f, guide) + np.angle(wave / guide))
+def through_phase(network: Network) -> np.ndarray:
+    """The phase of S21, counted from DC."""
+    return unwrapped_from_dc(network.frequency, network.s[:, 1, 0], network.through_delay(0) or None)
+
+
+def _exponent(wave: np.ndarray, guide: np.ndarray) -> np.ndarray:
+    """−ln(wave), on the branch nearest to the smoother phase `guide`, so that one bad point cannot slip a turn."""
+    return -np.log(np.abs(wave)) - 1j * (guide + np.angle(wave * np.exp(-1j * guide)))
 
 
 def _chain(network: Network) -> np.ndarray:
@@ -71,7 +78,8 @@ def from_lengths(networks: Sequence[Network], lengths: Sequence[float]) -> tuple
         swap = np.abs(roots[:, 0] - guide) + np.abs(1 / roots[:, 1] - guide)
         swap = swap > np.abs(roots[:, 1] - guide) + np.abs(1 / roots[:, 0] - guide)
         forward, backward = np.where(swap[:, None], roots[:, ::-1], roots).T
-        total = total + _exponent(first.frequency, (forward + 1 / backward) / 2, guide) * (long - short)
+        phase = through_phase(second) - through_phase(first)
+        total = total + _exponent((forward + 1 / backward) / 2, phase) * (long - short)
         weight += (long - short) ** 2
     gamma = np.asarray(total / weight)
     extra = _chain(ordered[-1][1]) @ np.linalg.inv(_chain(ordered[0][1]))

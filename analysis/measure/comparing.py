@@ -68,5 +68,8 @@ def compare_channels(
         result.designs[name] = measure_channel(channel, replace(shared, thru=(near + 1, far + 1)), mask, f_limit)
         if fallback and near != far and not channel.undriven and channel.frequency[-1] > 0:
             s = channel.s[:, [near, far]][:, :, [near, far]]
-            result.totals[name] = total_permittivity(channel.frequency, s, channel.z0[[near, far]], own or fallback)
+            delays = result.designs[name].delays
+            result.totals[name] = total_permittivity(
+                channel.frequency, s, channel.z0[[near, far]], own or fallback, delays.delay_s if delays else None
+            )
     return result

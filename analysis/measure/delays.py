@@ -9,7 +9,7 @@ import numpy as np
 from ..channels.channel import Channel
 from ..channels.mixed_mode import common_modes
 from ..channels.network import Network
-from ..sampled.resampling import mean_delay
+from ..sampled.phase import mean_delay, unwrapped_phase
 from .metrics import Meter
 
 _APERTURE = 400  # the slope of the phase is taken over this share of the band, which steadies measured data
@@ -26,19 +26,20 @@ def find_delays(channel: Channel, meter: Meter) -> Delays | None:
     near, far, f = meter.near, meter.far, channel.frequency
     if near == far or len(f) < 3 or f[-1] * channel.delay > 1e5:
         return None
-    wide, rough = channel.with_modes, 0.0
+    wide = channel.with_modes
+    rough = None
     if isinstance(channel, Network):
-        # With the time of the pulse taken out, the phase no longer wraps between points.
-        s, rough = wide.s, channel.through_delay(near)
+        s = wide.s
+        rough = channel.through_delay(near, far) or None
     elif np.diff(f).max() * channel.delay < 0.1:
         s = wide.s
     else:
         f = np.linspace(f[0], f[-1], 201 + int(10 * np.ptp(f) * channel.delay))
         s = wide.sample(f)
-    back, low = np.exp(2j * np.pi * f * rough), slice(max(3, int(np.searchsorted(f, meter.nyquist, "right"))))
+    low = slice(max(3, int(np.searchsorted(f, meter.nyquist, "right"))))
 
     def delay(through: np.ndarray) -> float:
-        return rough + mean_delay(f[low], (through * back)[low])
+        return mean_delay(f[low], through[low], rough)
 
     through, modes, skew = s[:, far, near], common_modes(wide.port_names), None
     if np.abs(through).max() < 0.01:
@@ -49,7 +50,8 @@ def find_delays(channel: Channel, meter: Meter) -> Delays | None:
     elif meter.sums:
         paths = [(meter.partners[port], port) for port in meter.others if meter.partners[port] > port]
         skew = float(np.ptp([delay(through), *(delay(s[:, row, column]) for row, column in paths)]))
-    step, phase = 1 + len(f) // _APERTURE, np.unwrap(np.angle(through * back))
-    group = rough - (phase[step:] - phase[:-step]) / (2 * np.pi * (f[step:] - f[:-step]))
+    step = 1 + len(f) // _APERTURE
+    phase = unwrapped_phase(f, through, rough)
+    group = -(phase[step:] - phase[:-step]) / (2 * np.pi * (f[step:] - f[:-step]))
     passes = np.minimum(np.abs(through[step:]), np.abs(through[:-step])) > 0.003
     return Delays(delay(through), skew, (f[step:] + f[:-step]) / 2, np.where(passes, group, np.nan))

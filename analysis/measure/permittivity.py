@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compiler.base.units import LIGHT_SPEED
-from ..channels.twoport import two_port_abcd, unwrapped_from_dc
+from ..channels.twoport import two_port_abcd
+from ..sampled.phase import unwrapped_from_dc
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +25,8 @@ class Permittivity:
         return float(np.interp(f, self.frequency, self.er)) if self.frequency[0] <= f <= self.frequency[-1] else None
 
 
-def total_permittivity(f: np.ndarray, s: np.ndarray, z0: np.ndarray, length: float) -> Permittivity:
-    """`s` and `z0` are those of the path's two ports."""
+def total_permittivity(f: np.ndarray, s: np.ndarray, z0: np.ndarray, length: float, delay: float | None = None) -> Permittivity:
+    """`s` and `z0` are those of the path's two ports. `delay` is the path's, which a coarse grid may not show."""
     f, s = f[f > 0], s[f > 0]
     a, b, c, d = two_port_abcd(s, z0)
     cosh, sinh = np.sqrt(a * d), np.sqrt(b * c)
@@ -33,5 +34,5 @@ def total_permittivity(f: np.ndarray, s: np.ndarray, z0: np.ndarray, length: flo
     choices = np.stack([cosh + sinh, cosh - sinh, sinh - cosh, -cosh - sinh])
     turns = np.angle(choices * s[:, 1, 0])
     offset = np.take_along_axis(turns, np.abs(turns).argmin(0)[None], 0)[0]
-    phase = offset - unwrapped_from_dc(f, s[:, 1, 0])
+    phase = offset - unwrapped_from_dc(f, s[:, 1, 0], delay)
     return Permittivity(length, f, (phase * LIGHT_SPEED / (2 * np.pi * f * length)) ** 2)

@@ -21,6 +21,8 @@ _MOST_TIMES = 2400
 _EARLY = 4  # times before zero, which an echo at zero needs within a finite band
 _ROUNDS = 14
 _NEGLIGIBLE = 1e-12  # of the largest variance
+_CLAIMED = 0.04  # of 1/step: how far on each side an echo's choice among aliases holds
+_UNSEEN = 1e-3  # of the power: an alias weaker than this does not displace the earliest time
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +60,12 @@ class Echoes:
         return np.concatenate([self.terms(part) @ self.weights for part in parts])
 
     def power_at(self, time: np.ndarray) -> np.ndarray:
-        """The variance of the plain echoes nearest to each of some evenly spaced times."""
+        """The variance of the plain echoes, each counted at the nearest of some rising times."""
         plain = self.terms.family == 0
-        place = np.round((self.terms.time[plain] - time[0]) / (time[1] - time[0])).astype(int)
-        inside = (place >= 0) & (place < len(time))
-        return np.bincount(place[inside], self.variance[plain][inside], len(time))
+        own = self.terms.time[plain]
+        nearest = np.searchsorted((time[1:] + time[:-1]) / 2, own)
+        inside = np.abs(time[nearest] - own) <= np.median(np.diff(time))
+        return np.bincount(nearest[inside], self.variance[plain][inside], len(time))
 
 
 def _times(spacing: float, step: float) -> np.ndarray:
@@ -97,44 +100,78 @@ def fit_from_dc(f: np.ndarray, s: np.ndarray) -> Echoes:
     return _learn(terms, np.vstack([matrix.real, matrix.imag]), np.concatenate([s.real, s.imag]), variance, step)
 
 
-def fit_above(f: np.ndarray, s: np.ndarray, below: Echoes) -> Echoes:
-    """For a stretch away from DC, where h is complex. It starts from the times that the stretch `below` found."""
-    step, power = _mean_step(f), float(np.mean(np.abs(s) ** 2))
+def fit_above(f: np.ndarray, s: np.ndarray, below: Echoes, lowest: Echoes) -> Echoes:
+    """For a stretch away from DC, where h is complex.
+
+    It starts from the times that the stretch `below` found. `lowest` is the fit that reaches DC.
+    """
+    step = _mean_step(f)
+    power = float(np.mean(np.abs(s) ** 2))
     time = _times(1 / (1.5 * np.ptp(f)), step)
+    if np.ptp(np.diff(f)) < 1e-3 * step:
+        time = _without_aliases(time, step, lowest)
     known = np.convolve(below.power_at(time), [0.25, 0.5, 0.25], "same")
     variance = power * (known / (known.sum() or 1) + 0.01 * _early_first(time, step))
     terms = Terms(time, np.zeros(len(time), int), f[-1])
     return _learn(terms, terms(f), s, variance, step)
 
 
+def _without_aliases(time: np.ndarray, step: float, lowest: Echoes) -> np.ndarray:
+    """One time out of each set that lie 1/step apart.
+
+    On an even grid away from DC, such times fit the samples equally well, and a fit would drift from one to another.
+    Only the fit that reaches DC can tell them apart, so its choice holds for the whole band.
+    """
+    plain = lowest.terms.family == 0
+    times = lowest.terms.time[plain]
+    powers = lowest.variance[plain]
+    first = time[time < time[0] + 1 / step]
+    aliases = first + np.arange(_PERIODS)[:, None] / step
+    # Dispersion moves an echo a little from one stretch to the next, so each claims the times around it.
+    nearness = np.exp(-(((aliases[..., None] - times) * step / _CLAIMED) ** 2))
+    support = nearness @ powers + _UNSEEN * powers.sum() * np.exp(-4 * step * np.abs(aliases))
+    return np.sort(np.take_along_axis(aliases, support.argmax(0)[None], 0)[0])
+
+
 def _learn(terms: Terms, matrix: np.ndarray, data: np.ndarray, variance: np.ndarray, step: float) -> Echoes:
     power = float(np.mean(np.abs(data) ** 2)) + 1e-40
-    noise, used = 1e-4 * power, np.arange(len(variance))
+    noise = 1e-4 * power
+    used = np.arange(len(variance))
     variance = variance + 1e-60
     # The update alone would leave an echo shared with its aliases for ever.
     thrift = np.where(terms.family == 3, 0.5, np.exp(-step * np.abs(terms.time)))
     for _ in range(_ROUNDS):
-        basis = matrix[:, used]
-        inverse = _inverse_covariance(basis, variance[used], noise)
-        pulled = inverse @ data
+        whitening = _whitening(matrix[:, used], variance[used], noise)
+        basis = whitening @ matrix[:, used]
+        white = whitening @ data
         # MacKay's update: each variance becomes its weight's square, over the share of it that the data fixes.
         weight, fixed = np.zeros((2, len(variance)))
-        weight[used] = np.abs(variance[used] * (basis.conj().T @ pulled)) ** 2
-        fixed[used] = variance[used] * (basis.conj() * (inverse @ basis)).sum(0).real
+        weight[used] = np.abs(variance[used] * (white.conj() @ basis)) ** 2
+        fixed[used] = variance[used] * (basis.conj() * basis).real.sum(0)
         variance = _shared(weight, terms) / np.maximum(_shared(fixed, terms), 1e-200) * thrift
-        noise = max(noise * float(np.vdot(pulled, pulled).real / np.trace(inverse).real), 1e-11 * power)
+        unexplained = np.linalg.norm(white.conj() @ whitening) / np.linalg.norm(whitening)
+        noise = max(noise * float(unexplained) ** 2, 1e-11 * power)
         used = np.flatnonzero(variance >= _NEGLIGIBLE * variance.max())
-
-    basis, variance = matrix[:, used], variance[used]
-    gain = variance[:, None] * (basis.conj().T @ _inverse_covariance(basis, variance, noise))
+    basis = matrix[:, used]
+    variance = variance[used]
+    whitening = _whitening(basis, variance, noise)
+    gain = variance[:, None] * (whitening @ basis).conj().T
     # Matheron's rule: a draw from the prior, less what its own noisy samples would recover of it.
-    drawn, errors = _gaussian(variance, data.dtype, 0), _gaussian(np.full(len(data), noise), data.dtype, 1)
-    return Echoes(terms.only(used), np.column_stack([gain @ data, drawn - gain @ (basis @ drawn + errors)]), variance)
+    drawn = _gaussian(variance, data.dtype, 0)
+    drawn_samples = basis @ drawn + _gaussian(np.full(len(data), noise), data.dtype, 1)
+    weights = np.column_stack([gain @ (whitening @ data), drawn - gain @ (whitening @ drawn_samples)])
+    return Echoes(terms.only(used), weights, variance)
 
 
-def _inverse_covariance(basis: np.ndarray, variance: np.ndarray, noise: float) -> np.ndarray:
+def _whitening(basis: np.ndarray, variance: np.ndarray, noise: float) -> np.ndarray:
+    """L⁻¹, where L·Lᴴ is the covariance of the samples.
+
+    For clean data the covariance's condition number reaches 1e13, so its inverse would keep only three digits.
+    That of L is the square root.
+    """
     covariance = (basis * variance) @ basis.conj().T
-    return np.linalg.inv(covariance + (noise + 1e-13 * covariance.diagonal().real.max()) * np.eye(len(basis)))
+    floor = noise + 1e-13 * covariance.diagonal().real.max()
+    return np.linalg.inv(np.linalg.cholesky(covariance + floor * np.eye(len(basis))))
 
 
 def _shared(values: np.ndarray, terms: Terms) -> np.ndarray:

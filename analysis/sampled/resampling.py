@@ -8,19 +8,13 @@ import numpy as np
 
 from ...compiler.base.faults import InputError
 from .causal import DRAWS, Echoes, fit_above, fit_from_dc
+from .phase import mean_delay, unwrapped_phase
 
 DC_METHODS = ("auto", "causal", "brunn")
 _LOWEST_POINTS = 10
 _STRAIGHT = 1e-4  # how closely the lowest points must follow Brunn's lines for "auto" to trust them
 _CUBIC_ERROR = 3e-4
 _STRETCH, _OVERLAP = 96, 16  # points in one fit of echoes, and those at each end that only steady it
-
-
-def mean_delay(f: np.ndarray, s: np.ndarray) -> float:
-    """The group delay, weighted by power. It is right only while the phase does not wrap between points."""
-    turn = s[1:] * s[:-1].conj()
-    span = float((np.abs(turn) * np.diff(f)).sum())
-    return -float((np.abs(turn) * np.angle(turn)).sum()) / (2 * np.pi * span) if span else 0.0
 
 
 class Brunn:
@@ -31,7 +25,7 @@ class Brunn:
 
     def __init__(self, f: np.ndarray, s: np.ndarray) -> None:
         f, s = f[:_LOWEST_POINTS], s[:_LOWEST_POINTS]
-        x, polar = f / f[-1], np.column_stack([np.abs(s), np.unwrap(np.angle(s))])
+        x, polar = f / f[-1], np.column_stack([np.abs(s), unwrapped_phase(f, s)])
         slope, start = np.polyfit(x, polar, 1)
         self._f_first, self._first = f[0], polar[0]
         self._dc = np.array([np.clip(start[0], 0, max(1, abs(s[0]))), np.round(start[1] / np.pi) * np.pi])
@@ -74,7 +68,8 @@ def continued(f: np.ndarray, s: np.ndarray, beyond: np.ndarray, span: float) -> 
     """An entry above its band, from the echoes within `span` seconds that its highest points show. `f` is even."""
     every = max(1, int(1 / (span * (f[1] - f[0]))))
     low, high = slice(0, _STRETCH * every, every), np.arange(len(f) - 1, len(f) // 2, -every)[:_STRETCH][::-1]
-    return fit_above(f[high], s[high], fit_from_dc(f[low], s[low]))(beyond)[:, 0]
+    lowest = fit_from_dc(f[low], s[low])
+    return fit_above(f[high], s[high], lowest, lowest)(beyond)[:, 0]
 
 
 class Curve:
@@ -113,11 +108,36 @@ class Curve:
             f, s = self._f[self._span(stretch)], self._s[self._span(stretch)]
             # Each fit starts from the one below it, whatever order they are asked for in.
             lower = stretch - 1 if stretch and not self._smooth[stretch - 1] else 0
-            self._fits[stretch] = fit_above(f, s, self._fit(lower)) if stretch else fit_from_dc(f, s)
+            self._fits[stretch] = fit_above(f, s, self._fit(lower), self._fit(0)) if stretch else fit_from_dc(f, s)
         return self._fits[stretch]
+
+    def _left_over(self, stretch: int, f: np.ndarray) -> np.ndarray:
+        """Cubics through what the echoes leave of the samples. With it, the curve passes through every sample."""
+        from scipy.interpolate import CubicSpline
+
+        own = self._f[self._span(stretch)]
+        rest = self._s[self._span(stretch)] - self._fit(stretch)(own)[:, 0]
+        cubics = CubicSpline(own / own[-1], rest * np.exp(self._turn * own))
+        return np.where(f >= own[0], cubics(f / own[-1]) * np.exp(-self._turn * f), 0)
 
     def _cubics(self, f: np.ndarray) -> np.ndarray:
         return self._spline(f / self._f[-1]) * np.exp(-self._turn * f)
+
+    def _near_cubics(self, f: np.ndarray, fitted: np.ndarray) -> np.ndarray:
+        """Fitted values and their draws, moved to within the error that the cubics could have.
+
+        That error is taken as their distance from cubics in √f, which follow the skin effect.
+        """
+        from scipy.interpolate import CubicSpline
+
+        own = self._f[self._span(0)]
+        in_root = CubicSpline(np.sqrt(own / own[-1]), self._s[self._span(0)] * np.exp(self._turn * own))
+        cubics = self._cubics(f)
+        reach = np.abs(in_root(np.sqrt(f / own[-1])) * np.exp(-self._turn * f) - cubics)[:, None]
+        offsets = np.column_stack([fitted[:, 0] - cubics, fitted[:, 1:]])
+        offsets *= np.minimum(1, reach / (np.abs(offsets) + 1e-300))
+        offsets[:, 0] += cubics
+        return offsets
 
     def _is_aliased(self) -> bool:
         """Whether the phase only seems to turn slowly, as it does when it gains whole turns between points."""
@@ -135,6 +155,10 @@ class Curve:
             fitted = (stretches == stretch) & ((f < self._lowest) | (not self._smooth[stretch]))
             if fitted.any():
                 result[fitted] = self._fit(stretch)(f[fitted])
+                result[fitted, 0] += self._left_over(stretch, f[fitted])
+        if self._smooth[0]:
+            lowest = (f >= self._f[0]) & (f < self._lowest)
+            result[lowest] = self._near_cubics(f[lowest], result[lowest])
         below = f < self._f[0]
         if self._below and below.any():
             best = self._below(f[below])

@@ -22,7 +22,6 @@ from ...compiler.flat.circuit import Circuit
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import Method
 from ...runtime.tdr import window_for
-from ...runtime.xla.setup import mending_cache
 from ...runtime.xla.threads import core_count, in_parallel
 from ..channels.network import Network
 from ..channels.reduction import Reduction
@@ -246,7 +245,7 @@ def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarr
     columns = jax.jit(lambda x: jax.lax.map(lambda e: jax.jvp(function, (x,), (e,))[1], jnp.eye(len(x))))
 
     def slopes(x: np.ndarray) -> np.ndarray:
-        with jax.enable_x64(True), mending_cache():
+        with jax.enable_x64(True):
             found = np.asarray(columns(x)).T
         if not np.isfinite(found).all():
             remedy = "keep the params away from a point where an expression has no slope, as sqrt has none at zero"

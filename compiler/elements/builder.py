@@ -13,7 +13,7 @@ from ..base.units import Dimension, show
 from ..expressions.expr import Expr, const
 from ..expressions.values import BROKEN
 from ..flat import cells
-from ..flat.circuit import GROUND, Branch, Cell, Range, Requirement, Sampled, Section, Taps
+from ..flat.circuit import GROUND, Branch, Ceiling, Cell, Range, Requirement, Sampled, Section, Taps
 from ..flat.scope import Scope
 from ..syntax.tree import Map, Node, Scalar
 from .fields import Field, ValueField
@@ -37,6 +37,7 @@ class Surroundings(Protocol):
     mutuals: list[Builder]
     sources: list[Builder]
     negatives: set[Location]
+    ceilings: list[Ceiling]
     has_sources: bool  # controlled ones, among its own elements
 
     def require(self, requirement: Requirement) -> None: ...
@@ -101,7 +102,7 @@ class Builder:
             value = scope.read_as(scalar, field.dimension, f"'{key}'")
             result, at = value.expr, scalar.location
             low, high = field.plausible
-            odd = value.dimension is None and result.value and (abs(result.value) < low or abs(result.value) > high)
+            odd = value.dimension is None and not scalar.in_metres and result.value and (abs(result.value) < low or abs(result.value) > high)
             # Rational models hold each state on one farad or one henry, which controlled sources drive.
             if odd and not (key == "value" and result.value == 1 and self.instance.has_sources):
                 cause = f"'{key}' has no unit, so it is {show(result.value, field.dimension)}"

@@ -103,7 +103,7 @@ def _table(builder: Builder, count: int) -> dict[str, np.ndarray]:
 def _from_matrices(builder: Builder, count: int) -> tuple[Bundle, list[Expr]]:
     """With each conductor's delay for a metre."""
     if builder.has("table"):
-        if stray := next(filter(builder.has, (*_MATRICES, "tand", "f_ref")), None):
+        if stray := next(filter(builder.has, (*_MATRICES, "tand", "f_ref", "f_cutoff")), None):
             raise builder.fault(f"'{builder.name}' has both a table and '{stray}'", "keep one of them", stray)
         table = _table(builder, count)
         return Bundle({}, ZERO, table), list(map(const, np.abs(np.diag(table["l"][-1] @ table["c"][-1])) ** 0.5))
@@ -117,7 +117,9 @@ def _from_matrices(builder: Builder, count: int) -> tuple[Bundle, list[Expr]]:
     given["g_over_omega"] = tuple(tuple(map(Expr.__add__, *rows)) for rows in zip(*rising, strict=True))
     given["r_skin"] = _scaled(given["r_skin"], f_ref**-0.5)
     products = [sum(map(Expr.__mul__, a, b), ZERO) for a, b in zip(given["l"], given["c"], strict=True)]
-    return Bundle(given, ZERO), [apply("sqrt", apply("abs", product)) for product in products]
+    cutoff = builder.value("f_cutoff")
+    levelling = cutoff / (cutoff * cutoff + 1e-30)  # 1/cutoff, and zero where there is none
+    return Bundle(given, ZERO, levelling=levelling), [apply("sqrt", apply("abs", product)) for product in products]
 
 
 def effective_er(section: Section) -> list[Expr]:
@@ -175,7 +177,7 @@ def _connect(
 
 def _multiline(builder: Builder) -> None:
     if name := builder.record.scalar("section"):
-        if stray := next(filter(builder.has, (*_MATRICES, "table", "tand", "f_ref")), None):
+        if stray := next(filter(builder.has, (*_MATRICES, "table", "tand", "f_ref", "f_cutoff")), None):
             raise builder.fault(f"'{builder.name}' has both a section and '{stray}'", "keep one of them", stray)
         connect_section(builder, builder.instance.section(name), builder.value("length"), builder.nodes)
         return
@@ -199,6 +201,7 @@ MULTILINE = ElementType(
         **_MATRICES,
         "tand": ValueField(NUMBER, "a loss tangent for all of c", default=0),
         "f_ref": frequency("the frequency of r_skin and g_dielectric", 1e9),
+        "f_cutoff": ValueField(FREQUENCY, "where the dielectric's loss stops rising, as HSPICE's FGD; 0 is nowhere", default=0),
         "table": list_of("matrices", "in place of the matrices: rows of {f, l, c, r, g}, joined by straight lines"),
     },
     _multiline,

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..base.units import CONDUCTANCE, LENGTH, NUMBER
 from ..flat.cells import ONE, ZERO
 from ..flat.circuit import Range
-from ..geometry.shapes import DIELECTRIC, REFERENCE, Drawing, Shape
+from ..geometry.shapes import DIELECTRIC, REFERENCE, THIN, Drawing, Shape
 from ..syntax.tree import Map
 from .builder import Builder
 from .fields import ANY, NOT_NEGATIVE, POSITIVE, Field, ValueField, list_of, record_of, values_field, word
@@ -111,6 +111,28 @@ def _short_form(section: Builder, form: str) -> tuple[Drawing, list[str]]:
     return Drawing((board, *traces), tuple(planes)), ["p", "n"] if half else ["s"]
 
 
+def encloses(outer: Shape, inner: Shape) -> bool:
+    """Whether the middle of `inner` lies in `outer`, which is the larger both ways, at the file's own values."""
+    a, b = Drawing((outer, inner), ()).nominal().shapes
+    return bool(a._replace(hollow=False).holds(*b.centre)) and a.x1 - a.x0 > b.x1 - b.x0 and a.y1 - a.y0 > b.y1 - b.y0
+
+
+def _with_shields(metal: list[Shape], names: list[str]) -> tuple[list[Shape], list[str]]:
+    """A gnd shape that encloses a signal conductor is its shield: a thin circle, or four walls outside a box."""
+    signals = [shape for shape in metal if shape.conductor != REFERENCE]
+    shapes, walls = [], []
+    for shape in metal:
+        if shape.conductor != REFERENCE or not any(encloses(shape, signal) for signal in signals):
+            shapes.append(shape)
+        elif shape.form == "circle":
+            shapes.append(shape._replace(hollow=True))
+        else:
+            outside = shape.shrunk((shape.x0 - shape.x1 + shape.y0 - shape.y1) * (THIN / 2))
+            shapes.append(outside._replace(y1=shape.y0))
+            walls += [outside._replace(y0=shape.y1), outside._replace(x1=shape.x0), outside._replace(x0=shape.x1)]
+    return [*shapes, *walls], [*names, *["gnd"] * len(walls)]
+
+
 def read_drawing(section: Builder) -> tuple[Drawing, list[str]]:
     """The drawing, and the name of each conductor's shape in it."""
     parts = [_part(section, record, DIELECTRIC_FIELDS) for record in section.record.maps("dielectrics")]
@@ -126,5 +148,6 @@ def read_drawing(section: Builder) -> tuple[Drawing, list[str]]:
         _placed(part, False)._replace(conductor=signals.index(name) if name in signals else REFERENCE)
         for part, name in zip(parts, names, strict=True)
     ]
+    metal, names = _with_shields(metal, names)
     planes = section.each_value(section.record.entries.get("planes"), COORDINATE, "planes")
     return Drawing((*dielectrics, *metal), tuple(sorted(planes, key=lambda plane: plane.value))), names

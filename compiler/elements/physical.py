@@ -10,7 +10,7 @@ from ..base import bj_forms
 from ..base.units import CAPACITANCE, CONDUCTANCE, FREQUENCY, INDUCTANCE, LENGTH, NUMBER, RESISTANCE, show
 from ..expressions.expr import apply, const
 from ..flat import cells
-from ..flat.circuit import Cell, Range, Requirement
+from ..flat.circuit import Ceiling, Cell, Range, Requirement
 from .builder import Builder
 from .element_type import ElementType
 from .fields import ANY, POSITIVE, Field, ValueField, frequency, table_field, word
@@ -76,6 +76,7 @@ def _bj(builder: Builder) -> None:
         s11, log_s21 = bj_forms.section(form, {name: expr.value for name, expr in fields.items()}, band, np)
         active = band[np.maximum(np.abs(s11 + np.exp(log_s21)), np.abs(s11 - np.exp(log_s21))) > _FIT_GAIN]
     if len(active):
+        builder.instance.ceilings.append(Ceiling(float(active[0]), f"'{builder.name}' is not passive"))
         span = " and ".join(show(f, FREQUENCY, 3) for f in active[[0, -1]])
         cause = f"'{builder.name}' is not passive at {len(active)} frequencies between {span}"
         builder.instance.faults.warn(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from itertools import combinations
@@ -18,11 +19,14 @@ from ..flat.circuit import Matrix, Requirement, Section
 from ..geometry.matrices import Matrices, panel_count, solve_section
 from ..geometry.shapes import DIELECTRIC, REFERENCE, Drawing, Shape
 from .builder import Builder
-from .outlines import APART, read_drawing
+from .outlines import APART, encloses, read_drawing
 
 
 def _gap(a: Shape, b: Shape) -> Expr:
     """Between two boxes or circles. A circle is a point with a margin."""
+    for shield, other in ((a, b), (b, a)):
+        if shield.hollow and encloses(shield, other):
+            return shield.radius - _farthest(other, *shield.centre)
 
     def core(shape: Shape) -> tuple[Shape, Expr]:
         return (shape.shrunk(shape.radius), shape.radius) if shape.form == "circle" else (shape, ZERO)
@@ -34,6 +38,15 @@ def _gap(a: Shape, b: Shape) -> Expr:
     return apply("sqrt", across_out * across_out + up_out * up_out) + overlap - first - second
 
 
+def _farthest(shape: Shape, x: Expr, y: Expr) -> Expr:
+    """The distance from a point to the far side of a box or a circle."""
+    core = shape.shrunk(shape.radius) if shape.form == "circle" else shape
+    across = apply("max", core.x1 - x, x - core.x0)
+    up = apply("max", core.y1 - y, y - core.y0)
+    # The tiny term gives the root a slope where the two have one centre.
+    return apply("sqrt", across * across + up * up + 1e-30) + (shape.radius if shape.form == "circle" else ZERO)
+
+
 def _clearances(drawing: Drawing, names: Sequence[str]) -> Iterator[tuple[Expr, str, int, bool]]:
     """Each gap, what it lies between, the index of a conductor's shape at it, and whether it is to the reference."""
     metal = [shape for shape in drawing.shapes if shape.conductor != DIELECTRIC]
@@ -41,7 +54,7 @@ def _clearances(drawing: Drawing, names: Sequence[str]) -> Iterator[tuple[Expr, 
         if a.conductor != b.conductor:
             own = i if b.conductor == REFERENCE else j
             yield _gap(a, b), f"'{names[i]}' and '{names[j]}'", own, REFERENCE in (a.conductor, b.conductor)
-    hangs = drawing.with_numbers(x.value for x in drawing.numbers).is_inverted
+    hangs = drawing.nominal().is_inverted
     for index, shape in enumerate(metal):
         for side, plane in enumerate(drawing.planes if shape.conductor != REFERENCE else ()):
             yield (
@@ -75,7 +88,8 @@ def build_section(builder: Builder) -> Section:
         raise LimitError.about(
             f"'{name}' has over {limits.CONDUCTORS} conductors", "name more of them gnd", record.location
         )
-    places: list[Location] = [item.location for item in record.maps("conductors")] or [record.location] * len(names)
+    places: list[Location] = [item.location for item in record.maps("conductors")]
+    places += [record.location] * (len(names) - len(places))
     gaps = list(_clearances(drawing, names))
     for gap, between, index, _ in gaps:
         what = f"the gap between {between} in the section '{name}'"
@@ -85,10 +99,11 @@ def build_section(builder: Builder) -> Section:
     least = _least([*(gap for gap, *_ in gaps), *spans])
 
     numbers = drawing.numbers
-    nominal, inputs = drawing.with_numbers(x.value for x in numbers), [*dict.fromkeys(numbers), least]
+    nominal, inputs = drawing.nominal(), [*dict.fromkeys(numbers), least]
     slowest = reduce(partial(apply, "max"), [s.er for s in drawing.shapes if s.conductor == DIELECTRIC], ONE)
+    tem_limit = math.inf
     if least.value >= APART.low and np.isfinite([x.value for x in inputs]).all():
-        _check_size(
+        tem_limit = _check_size(
             builder, nominal, [(index, gap.value) for gap, _, index, grounded in gaps if grounded], slowest.value
         )
     count = len(signals)
@@ -96,7 +111,7 @@ def build_section(builder: Builder) -> Section:
     function = HostFunction(partial(_solved, nominal, np.array([inputs.index(x) for x in numbers]), size), size)
     outputs = np.reshape(np.array(outputs_of(function, inputs), object), (-1, count, count))
     matrices: dict[str, Matrix] = {key: tuple(map(tuple, m)) for key, m in zip(Matrices._fields, outputs, strict=True)}
-    return Section(name, signals, drawing, matrices, builder.value("sigma"), slowest, record.location)
+    return Section(name, signals, drawing, matrices, builder.value("sigma"), slowest, record.location, tem_limit)
 
 
 def _least(values: list[Expr]) -> Expr:
@@ -105,7 +120,8 @@ def _least(values: list[Expr]) -> Expr:
     return apply("min", _least(values[:half]), _least(values[half:])) if half else values[0]
 
 
-def _check_size(builder: Builder, drawing: Drawing, returns: list[tuple[int, float]], er: float) -> None:
+def _check_size(builder: Builder, drawing: Drawing, returns: list[tuple[int, float]], er: float) -> float:
+    """Gives the frequency up to which the section is small enough for a TEM model."""
     if (panels := panel_count(drawing)) > limits.PANELS:
         cause = f"'{builder.name}' needs {panels} panels, and the limit is {limits.PANELS}"
         raise LimitError.about(cause, "leave out far shapes and very narrow gaps", builder.record.location)
@@ -119,3 +135,4 @@ def _check_size(builder: Builder, drawing: Drawing, returns: list[tuple[int, flo
             "where a conductor is a quarter of a wavelength from its return"
         )
         builder.instance.faults.warn(cause, "trust the results only below that", builder.record.location)
+    return limit

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..geometry.shapes import Drawing
 from ..syntax.tree import Scalar
 
 GROUND = "0"
+_ZERO = const(0)
 CURRENT = "\ncurrent"  # ends the name of a node whose voltage stands for the current in a source
 
 # A weighted sum of node voltages: ((a, 1),) is a against ground, ((a, 1), (b, -1)) is a against b, () is a short.
@@ -30,17 +31,19 @@ Matrix = tuple[tuple[Expr, ...], ...]
 class Bundle:
     """What the conductors of one multiline share. For each metre,
 
-    Z = r + jωl + r_skin·(√(onset + 2jf) − √onset)        Y = g + ω·g_over_omega + jωc
+    Z = r + jωl + r_skin·(√(onset + 2jf) − √onset)        Y = g + ω·g_over_omega/√(1 + (levelling·f)²) + jωc
     """
 
     matrices: Mapping[str, Matrix]  # by those names
     onset: Expr  # of the skin effect, in Hz
     # In place of r, l, g and c: "f", and a (rows, conductors, conductors) array for each.
     tables: Mapping[str, np.ndarray] = field(default_factory=dict)
+    levelling: Expr = _ZERO  # one over the frequency at which the dielectric's loss stops rising
 
     @cached_property
     def params(self) -> frozenset[str]:
-        return self.onset.params.union(*(x.params for matrix in self.matrices.values() for row in matrix for x in row))
+        entries = [entry for matrix in self.matrices.values() for row in matrix for entry in row]
+        return self.onset.params.union(self.levelling.params, *(entry.params for entry in entries))
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +165,13 @@ class Requirement:
     location: Location
 
 
+class Ceiling(NamedTuple):
+    """The frequency above which some part of a circuit is no longer a true model."""
+
+    f: float
+    reason: str  # such as "the section 'pins' is too large for a TEM model"
+
+
 @dataclass(frozen=True, eq=False)
 class Section:
     name: str
@@ -171,6 +181,7 @@ class Section:
     sigma: Expr
     slowest: Expr  # the largest er in it
     location: Location
+    tem_limit: float = np.inf  # the frequency at which a conductor is a quarter of a wavelength from its return
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +203,7 @@ class Circuit:
     sections: Mapping[str, Section] = field(default_factory=dict)
     common_ports: tuple[Port, ...] = ()  # of its pairs; each is terminated by a branch
     negatives: frozenset[Location] = frozenset()  # of the R, L and C that may be below zero
+    ceiling: Ceiling | None = None  # the lowest of its parts'
 
     @property
     def cells(self) -> list[Cell]:

@@ -42,7 +42,7 @@ class Scope:
             cause = f"{what} must be {dimension}, but '{scalar.text}' is {value.dimension}"
             self._faults.error(cause, remedy, scalar.location)
             return BROKEN
-        if value.milli and dimension == LENGTH:
+        if value.milli and dimension == LENGTH and not scalar.in_metres:
             cause = "as a length, the suffix 'm' is a millimetre to SPICE and a metre as a unit"
             self._faults.error(cause, "write 1mm for a millimetre, or 1 for a metre", value.milli)
             return BROKEN

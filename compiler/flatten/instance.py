@@ -16,7 +16,7 @@ from ..base.faults import Faults, InputError, LimitError, Location, suggest
 from ..elements import ELEMENTS
 from ..elements.builder import Builder
 from ..elements.sources import CONTROLLED
-from ..flat.circuit import GROUND, Branch, Element, Requirement, Sampled, Section
+from ..flat.circuit import GROUND, Branch, Ceiling, Element, Requirement, Sampled, Section
 from ..flat.scope import Scope, declared_value
 from ..syntax.tree import PRIVATE, Map, Scalar, find_name, scalars_under
 
@@ -39,6 +39,7 @@ class Flat:
     mutuals: list[Builder] = field(default_factory=list)
     sources: list[Builder] = field(default_factory=list)
     negatives: set[Location] = field(default_factory=set)
+    ceilings: list[Ceiling] = field(default_factory=list)
     connections: Counter[str] = field(default_factory=Counter)
     node_locations: dict[str, Location] = field(default_factory=dict)
     names: dict[str, Location] = field(default_factory=dict)
@@ -67,6 +68,7 @@ class Instance:
         self.top_scope, self.band, self.sampled = flat.scope, flat.band, flat.sampled
         self.inductors, self.mutuals = flat.inductors, flat.mutuals
         self.sources, self.negatives = flat.sources, flat.negatives
+        self.ceilings = flat.ceilings
         self._within: tuple[str, ...] = (*outer._within, use) if outer else ()
         self._pins: dict[str, str] = {}
         self.has_sources = False
@@ -104,7 +106,9 @@ class Instance:
             )
         if key not in self.flat.sections:
             raise InputError(())  # its own fault is already reported
-        return self.flat.sections[key]
+        section = self.flat.sections[key]
+        self.ceilings.append(Ceiling(section.tem_limit, f"the section '{key}' is too large for a TEM model"))
+        return section
 
     def claim(self, record: Map, otherwise: str) -> str:
         """The full name of a record, which must be new. One with no name gets `otherwise`, made unlike any other."""

@@ -120,6 +120,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         sections=flat.sections,
         common_ports=commons,
         negatives=frozenset(flat.negatives),
+        ceiling=min(flat.ceilings, default=None),
     )
 
 

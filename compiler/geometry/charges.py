@@ -64,7 +64,7 @@ def solve_charges(mesh: Mesh, permittivity: np.ndarray, *changes: np.ndarray) ->
     turn[own, own] = 0 if mesh.floor is None else -_own_images(ends, mesh.floor)
     shapes = [mesh.shapes[piece.shape] for piece in mesh.pieces]
     conductor = mesh.each_panel([shape.conductor for shape in shapes])
-    solid = mesh.each_panel([shape.conductor != DIELECTRIC and not shape.is_strip for shape in shapes])
+    solid = mesh.each_panel([shape.conductor != DIELECTRIC and not shape.is_sheet for shape in shapes])
     inside, outside = mesh.each_panel([(piece.inside, piece.outside) for piece in mesh.pieces]).T
     inside = np.where(solid, outside, inside)  # there is no field in metal, so all the flux leaves one side
 

@@ -9,7 +9,8 @@ import numpy as np
 from ..base.units import EPSILON0, MU0
 from .charges import influence, solve_charges
 from .meshing import Mesh, mesh_of
-from .shapes import DIELECTRIC, REFERENCE, Drawing, extremes
+from .outlines import area
+from .shapes import REFERENCE, Drawing, extremes
 
 _WEAR = 1e-5  # of the thinnest conductor
 
@@ -48,15 +49,15 @@ def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
     charges, bare = solve_charges(mesh, _permittivity(mesh), *losses), mesh.only_conductors()
     inductance = before = _inductance(bare)
 
-    metal = [shape.thickened() for shape in drawing.shapes if shape.conductor != DIELECTRIC]
+    metal = drawing.metal().shapes
     if any(shape.is_strip for shape in drawing.shapes):
-        bare = mesh_of(Drawing(tuple(metal), drawing.planes), 0.6 * detail)
+        bare = mesh_of(Drawing(metal, drawing.planes), 0.6 * detail)
         before = _inductance(bare)
     depth = _WEAR * extremes(size for s in metal for size in (s.x1 - s.x0, s.y1 - s.y0))[0]
     skin = (_inductance(bare.worn(depth)) - before) / (MU0 * depth)
 
     def resistance(conductor: int) -> Any:
-        return 1 / sum(shape.area for shape in metal if shape.conductor == conductor)
+        return 1 / area([shape for shape in metal if shape.conductor == conductor])
 
     direct = np.diag([resistance(k) for k in range(drawing.signals)]) + (0 if drawing.planes else resistance(REFERENCE))
     return Matrices(

@@ -11,13 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .outlines import Piece, pieces, points_on
-from .shapes import DIELECTRIC, REFERENCE, Drawing, Shape
+from .shapes import DIELECTRIC, REFERENCE, Drawing, Shape, lesser
 
 _GROWTH = 0.5  # a panel's length, as a share of its distance from a corner
 _FINEST = {"strip": 5e-4, "conductor": 6e-3, "dielectric": 0.08}  # near a corner, as a share of the shape's size
 _ON_SOLIDS = 0.65  # as many panels suffice on the faces of a metal box
 _ROUND = 0.14  # a panel's length on a circle, in radii
-_PROBES = np.unique([0, 1, *np.linspace(0, 1, 129), *1 / (1 + np.exp(np.linspace(-17, 17, 102)))])
+_WIDEST = 8  # in gaps to its nearest neighbour: a conductor that is larger than this gets no coarser corners
+_PROBE_STEP = 1 / 128  # of a piece's length, away from its ends
+_AROUND = np.sinh(np.arange(-40, 41) / 3)  # further probes near another shape, in its distances
+_PROBES = np.unique([0, 1, *np.arange(0, 1, _PROBE_STEP), *1 / (1 + np.exp(np.linspace(-17, 17, 102)))])
 
 
 class Mesh(NamedTuple):
@@ -51,7 +54,7 @@ class Mesh(NamedTuple):
     def worn(self, depth: Any) -> Mesh:
         """With every conductor's surface moved into the metal."""
         floor = None if self.floor is None else self.floor - depth
-        return self._replace(shapes=tuple(shape.shrunk(depth) for shape in self.shapes), floor=floor)
+        return self._replace(shapes=tuple(shape.worn(depth) for shape in self.shapes), floor=floor)
 
 
 def mesh_of(drawing: Drawing, detail: float = 1.0) -> Mesh:
@@ -72,21 +75,20 @@ def mesh_of(drawing: Drawing, detail: float = 1.0) -> Mesh:
         on_floor = bool(planes) and y < planes[0].real + 1e-9 * size.real
         if not on_floor and not (len(planes) == 2 and y > planes[1].real + 1e-9 * size.real):
             kept.append(piece)
-    sizing = _Sizing(shapes, planes, detail)
+    sizing = _Sizing(drawing, shapes, detail)
     return Mesh(shapes, planes[0] if planes else None, kept, [sizing.nodes(piece) for piece in kept])
 
 
 class _Sizing:
-    def __init__(self, shapes: Sequence[Shape], planes: Sequence[Any], detail: float) -> None:
-        self._shapes, self._planes, self._detail = shapes, planes, detail
-        corners = []
-        for shape in (shape for shape in shapes if shape.form == "box"):
-            width, height = shape.x1 - shape.x0, shape.y1 - shape.y0
-            if shape.conductor == DIELECTRIC:
-                finest = _FINEST["dielectric"] * width * (height + 0.01 * width) / (width + height)
-            else:
-                finest = _FINEST["strip"] * width + _FINEST["conductor"] * width * height / (width + height)
-            corners += [(x, y, finest / detail) for x in (shape.x0, shape.x1) for y in (shape.y0, shape.y1)]
+    def __init__(self, drawing: Drawing, shapes: Sequence[Shape], detail: float) -> None:
+        self._shapes, self._planes, self._detail = shapes, drawing.planes, detail
+        corners = [
+            (x, y, _finest(drawing, shape, x, y) / detail)
+            for shape in shapes
+            if shape.form == "box"
+            for x in (shape.x0, shape.x1)
+            for y in (shape.y0, shape.y1)
+        ]
         self._corners = np.reshape(corners, (-1, 3)).T[..., None]
         self._circles = np.reshape([(*s.centre, s.radius) for s in shapes if s.form == "circle"], (-1, 3)).T[..., None]
 
@@ -101,7 +103,7 @@ class _Sizing:
         if shape.form == "circle":
             others = ~np.isclose(self._circles.real[..., 0].T, np.real([*shape.centre, shape.radius]), 1e-9, 0).all(1)
             flat = [s for s in self._shapes if s.form != "circle" and s.conductor not in (DIELECTRIC, shape.conductor)]
-            gaps = np.array([*gap[others], *(_distance(s, x, y) for s in flat)]).reshape(-1, len(x))
+            gaps = np.array([*gap[others], *(s.distance_to(x, y) for s in flat)]).reshape(-1, len(x))
             squares += [1 / (4 * _ROUND**2 * (gaps + 1e-3 * shape.radius) * shape.radius)]
             squares += [np.full((1, len(x)), 1 / (_ROUND * shape.radius) ** 2)]
         else:
@@ -109,9 +111,27 @@ class _Sizing:
         every = np.concatenate(squares)
         return self._detail * (every * every).sum(0) ** 0.25
 
+    def _probes(self, piece: Piece) -> np.ndarray:
+        """The t at which the density is sampled: closely near the ends, and where another shape comes very near."""
+        t = piece.start + (piece.stop - piece.start) * _PROBES
+        shape = self._shapes[piece.shape]
+        if shape.form == "circle":
+            return t
+        (xa, ya), (xb, yb) = (points_on(shape, piece.edge, end) for end in (piece.start, piece.stop))
+        x, y, size = np.concatenate([self._corners, self._circles], axis=1)[..., 0]
+        square = (xb - xa) ** 2 + (yb - ya) ** 2
+        along = ((x - xa) * (xb - xa) + (y - ya) * (yb - ya)) / square
+        away = (((y - ya) * (xb - xa) - (x - xa) * (yb - ya)) ** 2 / square**2 + size**2 / square) ** 0.5
+        from_end = np.minimum(along.real, 1 - along.real)
+        missed = (away.real < _PROBE_STEP) & (from_end > 8 * away.real)
+        more = (along[missed, None] + away[missed, None] * _AROUND).ravel()
+        more = more[(more.real > 0) & (more.real < 1)]
+        t = np.concatenate([t, piece.start + (piece.stop - piece.start) * more])
+        return t[np.unique(t.real, return_index=True)[1]]
+
     def nodes(self, piece: Piece) -> np.ndarray:
         """Whole steps of the density's integral from both ends. What is left over is shared in the middle."""
-        t = piece.start + (piece.stop - piece.start) * _PROBES
+        t = self._probes(piece)
         shape = self._shapes[piece.shape]
         x, y = points_on(shape, piece.edge, t)
         length = (
@@ -131,8 +151,14 @@ class _Sizing:
         return np.concatenate([t[:1], inner, t[-1:]])
 
 
-def _distance(shape: Shape, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    def beyond(low: Any, high: Any, at: np.ndarray) -> np.ndarray:
-        return np.where(at.real < low.real, low - at, np.where(at.real > high.real, at - high, 0))
-
-    return (beyond(shape.x0, shape.x1, x) ** 2 + beyond(shape.y0, shape.y1, y) ** 2 + 1e-30) ** 0.5
+def _finest(drawing: Drawing, box: Shape, x: Any, y: Any) -> Any:
+    """The length of the panels at one corner of a box."""
+    width = box.x1 - box.x0
+    height = box.y1 - box.y0
+    if box.conductor == DIELECTRIC:
+        return _FINEST["dielectric"] * width * (height + 0.01 * width) / (width + height)
+    # The charge at the edge of a wide ground varies on the scale of the gap beside it, not of its own width.
+    largest = _WIDEST * drawing.clearance(box, x, y)
+    width = lesser(width, largest)
+    height = lesser(height, largest)
+    return _FINEST["strip"] * width + _FINEST["conductor"] * width * height / (width + height)

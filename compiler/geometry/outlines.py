@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .shapes import DIELECTRIC, Shape
+from .shapes import DIELECTRIC, THIN, Shape
 
 AIR = -1
 _BOTTOM, _RIGHT, _TOP, _LEFT = range(4)
@@ -97,8 +97,7 @@ def _cuts(shapes: Sequence[Shape], index: int, edge: int, marks: Sequence[Any], 
 
 def pieces(shapes: Sequence[Shape], marks: Sequence[Any], slack: float) -> Iterator[Piece]:
     """Each stretch of boundary once. Layers are also cut at the x of `marks`. What is nearer than `slack` touches."""
-    strips = [(index, shape) for index, shape in enumerate(shapes) if shape.is_strip and shape.conductor != DIELECTRIC]
-    boxes = [(index, shape._replace(y0=shape.y0 - slack, y1=shape.y1 + slack)) for index, shape in strips]
+    sheets = [(index, shape) for index, shape in enumerate(shapes) if shape.is_sheet]
 
     def topmost(x: float, y: float) -> int:
         return next((k for k in range(len(shapes) - 1, AIR, -1) if shapes[k].holds(x, y)), AIR)
@@ -112,11 +111,30 @@ def pieces(shapes: Sequence[Shape], marks: Sequence[Any], slack: float) -> Itera
                 (x, y), (xa, ya), (xb, yb) = (np.real(points_on(shape, edge, middle + d)) for d in (0, -1e-3, 1e-3))
                 nx, ny = np.array([yb - ya, xa - xb]) * (slack / np.hypot(xb - xa, yb - ya))
                 inside, outside = topmost(x - nx, y - ny), topmost(x + nx, y + ny)
-                under_strip = any(k != index and (k > index or not shape.is_strip) and b.holds(x, y) for k, b in boxes)
-                if shape.is_strip:
+                under_strip = any(
+                    k != index and (k > index or not shape.is_sheet) and sheet.lies_along(x, y, slack)
+                    for k, sheet in sheets
+                )
+                if shape.is_sheet:
                     shown = all(k == AIR or shapes[k].conductor == DIELECTRIC for k in (inside, outside))
                 else:
                     shown = inside == index > outside and (outside == AIR or shapes[outside].conductor == DIELECTRIC)
                     under_strip &= shape.conductor == DIELECTRIC
                 if shown and not under_strip:
                     yield Piece(index, edge, start, stop, inside, outside)
+
+
+def area(shapes: Sequence[Shape]) -> Any:
+    """Of some pieces of metal together, counting once what they share. It is ½·∮(x·dy − y·dx) round their outline."""
+    total = sum(np.pi * THIN * (2 * shape.radius) ** 2 for shape in shapes if shape.hollow)
+    solid = [shape for shape in shapes if not shape.hollow]
+    size = max((abs(x.real) for s in solid for x in (s.x0, s.x1, s.y0, s.y1)), default=0)
+    for piece in pieces(solid, (), 1e-10 * size):
+        shape = solid[piece.shape]
+        xa, ya = points_on(shape, piece.edge, piece.start)
+        xb, yb = points_on(shape, piece.edge, piece.stop)
+        total = total + (xa * yb - xb * ya) / 2
+        if shape.form == "circle":
+            turn = 2 * np.pi * (piece.stop - piece.start)
+            total = total + shape.radius**2 * (turn - np.sin(turn)) / 2  # between the chord and its arc
+    return total

@@ -9,7 +9,8 @@ import numpy as np
 
 DIELECTRIC, REFERENCE = -2, -1
 _NUMBERS = ("x0", "x1", "y0", "y1", "er", "tand", "conductivity")
-THIN = 0.02  # of its width: the thickness that a thin strip is given for its resistance
+THIN = 0.02  # of its width: the thickness that a thin strip is given for its resistance; a shield's is of its diameter
+_WIDEST_THIN = 25  # in gaps to its nearest neighbour: a strip that is wider than this gets no thicker
 
 
 class Shape(NamedTuple):
@@ -24,6 +25,7 @@ class Shape(NamedTuple):
     er: Any = 1.0
     tand: Any = 0.0
     conductivity: Any = 0.0
+    hollow: bool = False  # of a circle: it is a thin round shield, and leaves what it encloses as it is
 
     @property
     def centre(self) -> tuple[Any, Any]:
@@ -38,21 +40,47 @@ class Shape(NamedTuple):
         return self.form == "box" and bool((self.y1 - self.y0).real <= 1e-7 * (self.x1 - self.x0).real)
 
     @property
-    def area(self) -> Any:
-        return (self.x1 - self.x0) * (self.y1 - self.y0) * (np.pi / 4 if self.form == "circle" else 1)
+    def is_sheet(self) -> bool:
+        """Whether it is metal with no thickness, so that the field reaches both its sides."""
+        return self.conductor != DIELECTRIC and (self.is_strip or self.hollow)
+
+    def lies_along(self, x: float, y: float, slack: float) -> bool:
+        """Whether a point is within `slack` of this sheet."""
+        if self.hollow:
+            return bool(abs(self._from_centre(x, y) - self.radius.real) < slack)
+        return bool(self._replace(y0=self.y0 - slack, y1=self.y1 + slack).holds(x, y))
+
+    def _from_centre(self, x: Any, y: Any) -> Any:
+        return np.hypot((x - self.centre[0]).real, (y - self.centre[1]).real)
 
     def holds(self, x: Any, y: Any) -> Any:
         if self.form == "circle":
-            return np.hypot((x - self.centre[0]).real, (y - self.centre[1]).real) < self.radius.real
+            return (self._from_centre(x, y) < self.radius.real) & (not self.hollow)
         across = True if self.form == "layer" else (self.x0.real < x.real) & (x.real < self.x1.real)
         return across & (self.y0.real < y.real) & (y.real < self.y1.real)
 
     def shrunk(self, depth: Any) -> Shape:
         return self._replace(x0=self.x0 + depth, x1=self.x1 - depth, y0=self.y0 + depth, y1=self.y1 - depth)
 
-    def thickened(self) -> Shape:
-        half = THIN * self.radius if self.is_strip else 0
-        return self._replace(y0=self.y0 - half, y1=self.y1 + half)
+    def worn(self, depth: Any) -> Shape:
+        """With its surface moved into the metal. A shield's current flows on its inside, so it grows."""
+        return self.shrunk(-depth if self.hollow else depth)
+
+    def distance_to(self, x: Any, y: Any) -> Any:
+        """From points to this shape, and zero inside it. A shield is only its outline."""
+        if self.form == "circle":
+            beyond = ((x - self.centre[0]) ** 2 + (y - self.centre[1]) ** 2 + 1e-30) ** 0.5 - self.radius
+            return np.where(beyond.real > 0, beyond, -beyond if self.hollow else 0)
+        return (_beyond(self.x0, self.x1, x) ** 2 + _beyond(self.y0, self.y1, y) ** 2 + 1e-30) ** 0.5
+
+
+def _beyond(low: Any, high: Any, at: Any) -> Any:
+    return np.where(at.real < low.real, low - at, np.where(at.real > high.real, at - high, 0))
+
+
+def lesser(a: Any, b: Any) -> Any:
+    """The minimum, which keeps the slope that an imaginary part carries."""
+    return np.where(np.real(a) <= np.real(b), a, b)[()]
 
 
 class Drawing(NamedTuple):
@@ -79,6 +107,30 @@ class Drawing(NamedTuple):
         rest = iter(numbers)
         planes = tuple(next(rest) for _ in self.planes)
         return Drawing(tuple(shape._replace(**{key: next(rest) for key in _NUMBERS}) for shape in self.shapes), planes)
+
+    def nominal(self) -> Drawing:
+        """A drawing of expressions, at the values that its file gives."""
+        return self.with_numbers(number.value for number in self.numbers)
+
+    def clearance(self, shape: Shape, x: Any, y: Any) -> Any:
+        """From a point of a conductor to the nearest other conductor or plane."""
+        others = [s for s in self.shapes if s.conductor not in (DIELECTRIC, shape.conductor)]
+        distances = [other.distance_to(x, y) for other in others]
+        if shape.conductor != REFERENCE:
+            distances += [((y - plane) ** 2) ** 0.5 for plane in self.planes]
+        return extremes(distances)[0]
+
+    def metal(self) -> Drawing:
+        """The conductors alone, with each thin strip given the thickness that its resistance is taken at."""
+        shapes = []
+        for shape in (shape for shape in self.shapes if shape.conductor != DIELECTRIC):
+            if shape.is_strip:
+                # A very wide strip must not grow into its neighbours.
+                nearest = extremes(self.clearance(shape, x, shape.y0) for x in (shape.x0, shape.centre[0], shape.x1))[0]
+                half = THIN * lesser(shape.radius, _WIDEST_THIN * nearest / 2)
+                shape = shape._replace(y0=shape.y0 - half, y1=shape.y1 + half)
+            shapes.append(shape)
+        return Drawing(tuple(shapes), self.planes)
 
     def upside_down(self) -> Drawing:
         shapes = tuple(shape._replace(y0=-shape.y1, y1=-shape.y0) for shape in self.shapes)

@@ -44,6 +44,7 @@ def _mesh_cells(bundle: Bundle, conductors: Sequence[Cell]) -> Iterator[Cell]:
         fields = {field: matrix[i][j] if matrix else cells.ZERO for field, matrix in matrices.items()}
         fields["length"] = lengths[i] if lengths[i] is lengths[j] else (lengths[i] + lengths[j]) / 2
         fields["onset"] = bundle.onset
+        fields["levelling"] = bundle.levelling
         tables = {field: bundle.tables[name][:, i, j] for field, name in carried.items() if name in bundle.tables}
         tables |= {"f": bundle.tables["f"]} if tables else {}
         delay = (conductors[place].delay if place < count else None) or cells.ZERO

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..base.faults import InputError
-from .tree import Map, Scalar, Seq
+from .tree import Map, Node, Scalar, Seq
 
 # It is given `record(pairs, *slots)`, which puts the card's positional values in those slots, and its key=value pairs.
 CardReader = Callable[[Callable[..., Map], Map], Map]
@@ -33,18 +34,31 @@ def _two_and_value(letter: str, pair: str = "nodes", value: str = "value") -> Ca
 
 
 def _t_card(record: Callable[..., Map], pairs: Map) -> Map:
+    """The delay is TD, or else NL wavelengths at the frequency F. With HSPICE's L, either is for one metre."""
     card = record(pairs, "*nodes")
-    for same in (("zo", "z0"), ("td", "delay", "f")):
-        given = [key for key in same if key in card]
-        if len(given) > 1:
-            raise InputError.about(
-                f"'{given[0]}' and '{given[1]}' give the same value", "keep one of them", card.where(given[1])
-            )
+    for same in (("zo", "z0"), ("td", "delay"), ("delay", "f")):
+        if all(key in card for key in same):
+            cause = f"'{same[0]}' and '{same[1]}' give the same value"
+            raise InputError.about(cause, "keep one of them", card.where(same[1]))
     renamed = {{"zo": "z0", "td": "delay"}.get(key, key): node for key, node in card.entries.items()}
-    if (frequency := card.scalar("f")) and "td" not in card:
+    if frequency := card.scalar("f"):
         renamed["delay"] = replace(frequency, text=f"({card.text('nl', '0.25')}) / ({frequency.text})")
-        return replace(card, entries=renamed).without("f", "nl")
+        del renamed["f"]
+        renamed.pop("nl", None)
+    if (length := card.scalar("l")) and isinstance(delay := renamed.get("delay"), Scalar):
+        metres = f"({length.text}) / (1 m)" if _LENGTH_UNIT.search(length.text) else length.text
+        renamed["delay"] = _joined(delay, "*", replace(length, text=metres))
+        del renamed["l"]
     return replace(card, entries=renamed)
+
+
+def idle_options(kind: str, pairs: Map) -> dict[str, str]:
+    """The keys of a card that have no effect, each with the warning for it."""
+    keys = {key.lower(): key for key in pairs.entries}
+    idle = {keys[key]: f"{what} has no effect on S-parameters" for key, what in _IDLE_OPTIONS.items() if key in keys}
+    if kind == "pbtl" and "td" in keys:
+        idle |= {keys[key]: f"as in ngspice, TD counts and {key.upper()} does not" for key in ("f", "nl") if key in keys}
+    return {} if kind == "subcircuit" else idle
 
 
 def _x_card(record: Callable[..., Map], pairs: Map) -> Map:
@@ -87,6 +101,24 @@ def with_options(record: Map) -> list[Map]:
     return scaled
 
 
+def with_multiplied_mutuals(elements: Sequence[Node], multipliers: Mapping[str, Scalar]) -> list[Node]:
+    """As in ngspice, `m` divides an inductance but not its mutuals, so each k grows by √m.
+
+    `multipliers` has the `m` of each inductor that has one, by its name in lower case.
+    """
+    result = []
+    for record in elements:
+        if isinstance(record, Map) and record.text("type") == "mutual" and (k := record.scalar("k")):
+            for name in record.scalars("inductors"):
+                if count := multipliers.get(name.text.lower()):
+                    k = _joined(k, "*", replace(count, text=f"sqrt({count.text})"))
+            record = record.updated({"k": k})
+        result.append(record)
+    return result
+
+
+_IDLE_OPTIONS = {"ic": "an initial condition", "noise": "noise", "noisy": "noise"}
+_LENGTH_UNIT = re.compile(r"(?i)\d ?([cmunµ]m|mils?|in)\b|\d m\b")
 _PARASITICS = {"inductor": ("rser", "rpar", "cpar"), "capacitor": ("rser", "lser", "rpar", "cpar")}
 _MULTIPLIED = {"resistor": ("value", "/"), "inductor": ("value", "/"), "capacitor": ("value", "*")}
 _MULTIPLIED |= dict.fromkeys(("vccs", "cccs"), ("gain", "*"))

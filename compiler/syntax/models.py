@@ -16,9 +16,10 @@ LETTERS = {"o": "ltra", "w": "w", "s": "s"}
 _MATRICES = {"lo": "l", "co": "c", "ro": "r", "go": "g", "rs": "r_skin", "gd": "g_dielectric"}
 _KEYS = {
     "ltra": {"r", "l", "g", "c", "len"},
-    "w": {"modeltype", "n", "l", "rlgcmodel", *_MATRICES},
+    "w": {"modeltype", "n", "l", "rlgcmodel", "fgd", "includersimag", *_MATRICES},
     "s": {"tstonefile", "n", "mname", "fqmodel"},
 }
+_NUMERIC = {*_KEYS["ltra"], *_MATRICES, "fgd"}
 # These steer another simulator's own interpolation or time steps.
 _IDLE = {
     "ltra": {"rel", "abs", "compactrel", "compactabs"},
@@ -32,6 +33,7 @@ _LTRA_FLAGS = re.compile(r"(?i)(?<!\S)(nosteplimit|nocontrol|(lin|mixed|quad)int
 class Model(NamedTuple):
     kind: str
     fields: Map
+    path: str  # of the subcircuit that defines it
 
 
 def _blanked(card: Card) -> Card:
@@ -67,7 +69,7 @@ def _needed(fields: Map, key: str) -> Scalar:
 def _in_metres(length: Scalar) -> Scalar:
     """On these cards a length is a plain SPICE number, so that 10m is ten millimetres."""
     if not PLAIN_QUANTITY.fullmatch(length.text):
-        return length
+        return replace(length, in_metres=True)
     return Scalar(f"{read_literal(length.text, length.location, True).value!r} m", length.location)
 
 
@@ -78,8 +80,19 @@ def _count(fields: Map) -> int:
     return int(n.text)
 
 
+def _names(expression: str) -> list[str]:
+    return re.findall(r"(?<![\w.])[^\W\d]\w*", expression.lower())
+
+
+def _words(value: Scalar) -> list[Scalar]:
+    """The entries of a matrix. One expression in braces or quotes is one entry, whatever spaces it has."""
+    if value.location.source.text[: value.location.start].rstrip().endswith(("{", "'")):
+        return [value]
+    return [replace(value, text=word.strip("{}'")) for word in re.findall(r"\{[^{}]*\}|'[^']*'|\S+", value.text)]
+
+
 def _triangle(value: Scalar, count: int) -> Seq:
-    words = [replace(value, text=word.strip("{}'")) for word in re.findall(r"\{[^{}]*\}|'[^']*'|\S+", value.text)]
+    words = _words(value)
     if len(words) != count * (count + 1) // 2:
         cause = f"this has {len(words)} value(s), and N={count} needs {count * (count + 1) // 2}"
         raise InputError.about(cause, "give the lower triangle, row by row", value.location)
@@ -99,6 +112,11 @@ def _w_line(fields: Map, nodes: Sequence[Node]) -> dict[str, Node]:
     found: dict[str, Node] = {ours: _triangle(x, count) for key, ours in _MATRICES.items() if (x := fields.scalar(key))}
     if "rs" in fields or "gd" in fields:
         found["f_ref"] = Scalar("1 Hz", fields.location)
+    if "gd" in fields and (cutoff := fields.scalar("fgd")):
+        found["f_cutoff"] = cutoff
+    if fields.text("includersimag", "yes").lower() != "yes":
+        cause = "only INCLUDERSIMAG=YES is supported: the skin effect always has its internal inductance"
+        raise InputError.about(cause, "remove it, or set it to YES", fields.where("includersimag"))
     return {"type": Scalar("multiline", fields.location, True), "length": _in_metres(_needed(fields, "l")), **found}
 
 
@@ -108,20 +126,15 @@ def _s_block(fields: Map, nodes: Sequence[Node]) -> dict[str, Node]:
     count = _count(fields) if "n" in fields or not suffix else int(suffix[1])
     paired = len(nodes) == 2 * count and count > 1
     ports, references = (nodes[::2], nodes[1::2]) if paired else (nodes[:count], nodes[count:])
-    for node in references:
-        if (
-            not isinstance(node, Scalar)
-            or node.text.lower() not in ("0", "gnd")
-            or len(nodes) not in (count + 1, 2 * count)
-        ):
-            raise InputError.about(
-                "the ports of an S element must return on ground", "tie its references to 0", node.location
-            )
-    return {
+    if len(nodes) not in (count, count + 1, 2 * count):
+        cause = f"this has {len(nodes)} node(s), for data with {count} port(s)"
+        raise InputError.about(cause, "give a node for each port, and then their reference", fields.location)
+    found: dict[str, Node] = {
         "type": Scalar("touchstone", fields.location, True),
         "file": file,
         "nodes": Seq(tuple(ports), fields.location),
     }
+    return {**found, "ref": Seq(tuple(references), fields.location)} if references else found
 
 
 class Models:
@@ -136,9 +149,28 @@ class Models:
         if len(words) < 2 or words[1].lower() not in _KEYS or len(values) > 2:
             cause = f"the model '{' '.join(words)[:60]}' is not supported"
             raise InputError.about(cause, "pbtl reads models of the types LTRA, W and S", card.head.location)
-        model = Model(words[1].lower(), _checked(words[1].lower(), pairs, self._faults))
+        model = Model(words[1].lower(), _checked(words[1].lower(), pairs, self._faults), path.lower())
         if self._known.setdefault((path + words[0]).lower(), model) is not model:
             raise InputError.about(f"the model '{words[0]}' is defined twice", "keep one of them", card.head.location)
+
+    def fix_scopes(self, params: Mapping[str, dict[str, Node]]) -> None:
+        """Make each model's values use the params of the place that defines it, wherever it is used.
+
+        `params` has those of each subcircuit by its path, and those of the deck under "". A value whose names another
+        subcircuit could hide moves into a new param beside its model.
+        """
+        for key, model in self._known.items():
+            own = params.get(model.path, {})
+            hidden = {name.lower() for path, table in params.items() if path != model.path and path for name in table}
+            moved: dict[str, Node] = {}
+            for field, value in model.fields.entries.items():
+                if isinstance(value, Scalar) and field in _NUMERIC and not hidden.isdisjoint(_names(value.text)):
+                    words = _words(value) if field in _MATRICES else [value]
+                    stem = re.sub(r"\W", "_", f"model_{key}_{field}")
+                    names = [f"{stem}{number}" for number in range(1, len(words) + 1)]
+                    own.update(zip(names, words, strict=True))
+                    moved[field] = replace(value, text=" ".join(names))
+            self._known[key] = model._replace(fields=model.fields.updated(moved))
 
     def _find(self, name: Scalar, kind: str, path: str) -> Map:
         scopes = path.split(PRIVATE)

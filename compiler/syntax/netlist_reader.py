@@ -10,22 +10,22 @@ from itertools import pairwise, zip_longest
 from ..base import limits
 from ..base.faults import Faults, InputError, LimitError, Location, Source, suggest
 from .cards import Card, split_cards
-from .classic_cards import CLASSIC_CARDS, with_options
+from .classic_cards import CLASSIC_CARDS, idle_options, with_multiplied_mutuals, with_options
 from .functions import Functions, defines_function
+from .hspice import GROUND_NAMES, ParamScopes, check_star, read_parhier, separate_grounds
 from .libraries import section_named, sections_of
 from .models import LETTERS, Models
 from .tree import PRIVATE, Map, Node, Scalar, Seq, find_name
 
 NETLIST_SUFFIXES = (".cir", ".sp", ".net", ".spice", ".ckt")
-_OTHER_ANALYSES = {".tran", ".op", ".dc", ".noise", ".four", ".ic", ".nodeset", ".temp", ".option", ".options"}
+_OTHER_ANALYSES = {".tran", ".op", ".dc", ".noise", ".four", ".ic", ".nodeset", ".temp"}
 _OUTPUTS = {".print", ".plot", ".probe", ".save", ".meas", ".measure", ".width", ".title"}
-_CARD = re.compile(r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|V\S*\s.*portnum.*|Y\S+\s.*=.*)")
+_CARD = re.compile(r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|[VP]\S*\s.*port(num|\s*=).*|Y\S+\s.*=.*)")
 # What a source may say besides its port. None of it bears on S.
 _SOURCE_WORDS = re.compile(
-    r"(?i)dc|ac|portnum|z0|pwr|freq|phase|distof[12]|(pulse|sine?|exp|pwl|sffm|am)\b.*|[-+.\d(].*"
+    r"(?i)dc|ac|port(num)?|z0|pwr|freq|phase|distof[12]|(pulse|sine?|exp|pwl|sffm|am)\b.*|[-+.\d(].*"
 )
 _NODE_KEYS = {"nodes", "pins", "node", "ref", "to", "tap", "globals"}
-_IDLE_OPTIONS = {"ic": "an initial condition", "noise": "noise", "noisy": "noise"}
 _NONLINEAR = re.compile(r"(?i)(poly|laplace|value|vol|cur|table|pole|freq|foster|delay|pwl|opamp|transformer)\b.*")
 
 
@@ -38,6 +38,7 @@ class _Block:
     elements: list[Node] = field(default_factory=list)
     params: dict[str, Node] = field(default_factory=dict)
     path: str = ""  # the names of the subcircuits that it is, and is inside, each followed by PRIVATE
+    multipliers: dict[str, Scalar] = field(default_factory=dict)  # the `m` of its inductors, by name
 
 
 class NetlistReader:
@@ -54,8 +55,11 @@ class NetlistReader:
         self._blocks: list[_Block] = []
         self._reading: list[tuple[Source, str]] = []  # each with its section, for a library
         self._functions, self._models, self._globals = Functions(), Models(faults), list[Node]()
-        self._modelled: list[tuple[Card, str, dict[str, Node]]] = []
+        self._modelled: list[tuple[Card, _Block, dict[str, Node]]] = []
+        self._subcircuit_params: dict[str, dict[str, Node]] = {}  # by the path of each
         self._included = False
+        self._parhier: str | None = None
+        self._ground_names = set(GROUND_NAMES)
 
     def read(self, source: Source, titled: bool = True) -> Map:
         at = Location(source)
@@ -77,16 +81,11 @@ class NetlistReader:
                 extras.entries, extras.keys
             )
         self._check_port_numbers()
-        # A model may come after the cards that use it.
-        for card, path, entries in self._modelled:
-            with self._faults.collect():
-                fields = self._folded(Map(self._models.element(card, path), card.head.location))
-                assert isinstance(fields, Map)
-                entries.update(fields.entries)
+        self._apply_models(deck)
         subcircuits = self._tables["subcircuits"]
         for key, body in subcircuits.items():
             subcircuits[key] = self._scoped(body, key)
-
+        self._apply_param_scopes(deck)
         sections: dict[str, Node] = {key: Map(table, at) for key, table in self._tables.items() if table}
         if deck.params:
             sections["params"] = Map(deck.params, at)
@@ -104,6 +103,27 @@ class NetlistReader:
         document = self._functions.expanded(Map({"format": Scalar("1", at), **self._top, **sections}, at))
         assert isinstance(document, Map)
         return document
+
+    def _apply_models(self, deck: _Block) -> None:
+        """A model may come after the cards that use it, so those are filled in last."""
+        self._models.fix_scopes({"": deck.params, **self._subcircuit_params})
+        for card, block, entries in self._modelled:
+            with self._faults.collect():
+                self._blocks.append(block)
+                fields = self._folded(Map(self._models.element(card, block.path), card.head.location))
+                assert isinstance(fields, Map)
+                entries.update(fields.entries)
+            self._blocks.pop()
+
+    def _apply_param_scopes(self, deck: _Block) -> None:
+        subcircuits = self._tables["subcircuits"]
+        scopes = ParamScopes(subcircuits, self._parhier, self._faults)
+        for key, body in subcircuits.items():
+            assert isinstance(body, Map)
+            visible = {**deck.params, **body.map("params").entries}
+            subcircuits[key] = body.updated({"elements": scopes.applied(body.entries["elements"], visible)})
+        elements = with_multiplied_mutuals(deck.elements, deck.multipliers)
+        deck.elements = [scopes.applied(record, deck.params) for record in elements]
 
     def _scoped(self, node: Node, within: str) -> Node:
         """With each `use` naming the innermost definition that it can see from the subcircuit `within`."""
@@ -125,6 +145,7 @@ class NetlistReader:
         cards, in_control = split_cards(source, titled), False
         cards = section_named(cards, section) if section else sections_of(cards)[0]
         self._reading.append((source, section.text.lower() if section else ""))
+        self._ground_names -= set(separate_grounds(cards, self._faults))
         for card, following in zip_longest(cards, cards[1:]):
             keyword = card.keyword
             if keyword == ".end":
@@ -150,13 +171,17 @@ class NetlistReader:
     def _card(self, card: Card) -> None:
         if defines_function(card):
             return self._functions.define(card)
+        if card.keyword in (".option", ".options", ".opt"):
+            return self._option(card)
+        if card.keyword == ".lin":
+            return self._linear_analysis(card)
         if card.keyword == ".model":
             return self._models.define(card, self._blocks[-1].path)
         if card.keyword[0] in LETTERS:
-            # Until its model is found, it is a wire, so that a fault in either is reported once.
-            ends = Seq((replace(card.head, text="0"),) * 2, card.head.location)
+            # Until its model is found, it is a wire that touches nothing, so that a fault is reported once.
+            ends = Seq((card.head, replace(card.head, text="0")), card.head.location)
             entries: dict[str, Node] = {"type": replace(card.head, text="ammeter"), "nodes": ends}
-            self._modelled.append((card, self._blocks[-1].path, entries))
+            self._modelled.append((card, self._blocks[-1], entries))
             return self._add(Map(entries, card.head.location))
         commands = {
             ".global": lambda card, values, pairs: self._globals.extend(
@@ -178,7 +203,7 @@ class NetlistReader:
             ".remove": self._remove,
         }
         letter = card.keyword[0]
-        handler = {".": commands.get(card.keyword), "v": self._source, "y": self._general}.get(letter)
+        handler = {".": commands.get(card.keyword), "v": self._source, "p": self._source, "y": self._general}.get(letter)
         if letter.upper() in CLASSIC_CARDS:
             handler = self._classic
         if handler is None and letter == ".":
@@ -186,10 +211,25 @@ class NetlistReader:
         if handler is None:
             letters = ", ".join([*CLASSIC_CARDS, *map(str.upper, LETTERS)])
             remedy = (
-                f"pbtl reads the linear cards {letters}, V as a port or an ammeter, and Y<type> for its own elements"
+                f"pbtl reads the linear cards {letters}, P, V as a port or an ammeter, and Y<type> for its own elements"
             )
             raise _fault(f"the card '{card.head.text[:40]}' is not supported", remedy, card.head)
-        handler(card, *card.parse(self._faults))
+        values, pairs = card.parse(self._faults)
+        for value in pairs.entries.values():
+            check_star(value, self._faults)
+        handler(card, values, pairs)
+
+    def _option(self, card: Card) -> None:
+        parhier, says_more = read_parhier(card)
+        self._parhier = parhier or self._parhier
+        if says_more:
+            cause = f"{card.keyword} has no effect{', but for parhier' if parhier else ''}: pbtl computes S-parameters only"
+            self._faults.warn(cause, "remove it, or keep it for other simulators", card.head.location)
+
+    def _linear_analysis(self, card: Card) -> None:
+        """HSPICE's request for S-parameters, which pbtl always gives."""
+        if "mixedmode" in card.text.lower():
+            self._faults.warn("mixedmode2port has no effect", 'add .pairs "1,3:2,4"', card.head.location)
 
     def _record(self, card: Card, values: Sequence[Node], pairs: Map, *slots: str) -> Map:
         """The card as a record. Positional values fill `slots`; one marked * takes all that the others leave."""
@@ -219,6 +259,8 @@ class NetlistReader:
     def _folded(self, node: Node, key: str = "") -> Node:
         """Keys in lower case, and each node under the first spelling seen."""
         if isinstance(node, Scalar):
+            if key in _NODE_KEYS and key != "pins" and self._is_ground(node):
+                return replace(node, text="0")
             if key in _NODE_KEYS:
                 return replace(node, text=self._spelling.setdefault(node.text.lower(), node.text))
             return (
@@ -232,6 +274,13 @@ class NetlistReader:
             return node
         entries = {name.lower(): self._folded(value, name.lower()) for name, value in node.entries.items()}
         return Map(entries, node.location, {name.lower(): place for name, place in node.keys.items()})
+
+    def _is_ground(self, node: Scalar) -> bool:
+        """Whether it is one of HSPICE's names for ground. In double quotes, or as a subcircuit's pin, it is not."""
+        if node.text.lower() not in self._ground_names or _is_quoted(node):
+            return False
+        block = next(block for block in reversed(self._blocks) if block.closer != ".endchain")
+        return all(pin.text.lower() != node.text.lower() for pin in block.record.scalars("pins"))
 
     def _add(self, record: Map) -> None:
         self._blocks[-1].elements.append(record)
@@ -251,10 +300,8 @@ class NetlistReader:
 
     def _classic(self, card: Card, values: list[Node], pairs: Map) -> None:
         kind = CLASSIC_CARDS[card.keyword[0].upper()]
-        for key in (key for key in pairs.entries if key.lower() in _IDLE_OPTIONS and kind.type != "subcircuit"):
-            self._faults.warn(
-                f"{_IDLE_OPTIONS[key.lower()]} has no effect on S-parameters", "remove it", pairs.where(key)
-            )
+        for key, cause in idle_options(kind.type, pairs).items():
+            self._faults.warn(cause, "remove it", pairs.where(key))
             pairs = pairs.without(key)
         if card.keyword[0] in "efgh":
             words = [
@@ -271,6 +318,8 @@ class NetlistReader:
             ]
         record = kind.read(lambda pairs, *slots: self._record(card, values, pairs, *slots), pairs)
         head = Map({"type": replace(card.head, text=kind.type), "name": card.head}, card.head.location)
+        if kind.type == "inductor" and (count := record.scalar("m")):
+            self._blocks[-1].multipliers[card.keyword] = count
         for each in with_options(head.updated(record.entries, record.keys)):
             self._add(each)
 
@@ -289,8 +338,13 @@ class NetlistReader:
         if len(words) < 2:
             raise _fault("a source needs two nodes", "write V1 a 0 dc 0 ac 1 portnum 1 z0 50", card.head)
         after = {word.text.lower(): following for word, following in pairwise(words[2:])}
+        if card.keyword[0] == "p":
+            if "port" not in after or not words[2].text[0].isalpha() or not _SOURCE_WORDS.fullmatch(words[2].text):
+                remedy = "write P1 a 0 port=1 z0=50; for a pair, give each conductor a port and add .pairs"
+                raise _fault("a P card has two nodes and a port number", remedy, card.head)
+            after["portnum"] = after["port"]
         for before, word in pairwise(words[1:]):
-            is_value = before.text.lower() in ("dc", "ac", "z0", "portnum") or word.text == ")"
+            is_value = before.text.lower() in ("dc", "ac", "z0", "portnum", "port") or word.text == ")"
             if "portnum" in after and not is_value and not _SOURCE_WORDS.fullmatch(word.text):
                 remedy = suggest(word.text, ("z0", "portnum", "dc", "ac"), "words of a port")
                 self._faults.warn(f"'{word.text}' has no effect on this port", remedy, word.location)
@@ -307,7 +361,7 @@ class NetlistReader:
             raise _fault("portnum must be a whole number", "number the ports from 1", after["portnum"])
         z0 = Map({"z0": after.get("z0", replace(card.head, text="50"))}, card.head.location)
         port = self._record(card, [card.head, *words[:2]], z0, "name", "node", "ref")
-        self._ports.append((int(after["portnum"].text), port.without("ref") if words[1].text == "0" else port))
+        self._ports.append((int(after["portnum"].text), port.without("ref") if port.text("ref") == "0" else port))
 
     def _port(self, card: Card, values: list[Node], pairs: Map) -> None:
         self._ports.append((len(self._ports) + 1, self._record(card, values, pairs, "name", "node")))
@@ -384,6 +438,7 @@ class NetlistReader:
         record = self._record(card, values, Map({}, pairs.location), "name", "*pins")
         block = _Block(record, ".ends", path=self._blocks[-1].path + _word(record, "name").text + PRIVATE)
         self._open(block)
+        self._subcircuit_params.setdefault(block.path.lower(), block.params)
         for name, value in pairs.entries.items():
             self._define(block.params, Scalar(name, pairs.where(name)), value)
 
@@ -402,7 +457,8 @@ class NetlistReader:
         if self._blocks[-1].closer != card.keyword:
             raise _fault(f"{card.keyword} closes nothing here", "check the blocks above it", card.head)
         block = self._blocks.pop()
-        at, items = block.record.location, Seq(tuple(block.elements), block.record.location)
+        at = block.record.location
+        items = Seq(tuple(with_multiplied_mutuals(block.elements, block.multipliers)), at)
         if card.keyword == ".endchain":
             self._add(block.record.updated({"parts": items}))
             return
@@ -416,10 +472,14 @@ class NetlistReader:
             self._faults.warn(cause, "rename or remove one of them", name.location)
 
 
+def _is_quoted(value: Scalar) -> bool:
+    return value.location.source.text[value.location.start - 1] == '"'
+
+
 def _unbracketed(values: Sequence[Node]) -> Iterator[Node]:
     """Between nodes, SPICE reads round brackets and commas as spaces. A name such as `d(1)` keeps its own."""
     for value in values:
-        if not isinstance(value, Scalar) or value.location.source.text[value.location.start - 1] == '"':
+        if not isinstance(value, Scalar) or _is_quoted(value):
             yield value
             continue
         for word in re.finditer(r"[^(),]+(?:\([0-9]+\)[^(),]*)*", value.text):

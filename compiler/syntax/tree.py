@@ -17,6 +17,7 @@ class Scalar:
     text: str
     location: Location
     spice: bool = False  # SPICE's suffixes apply, and names ignore case
+    in_metres: bool = False  # it is a length on a card that takes plain numbers, so 10m is ten millimetres
 
 
 @dataclass(frozen=True, slots=True)

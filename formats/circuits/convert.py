@@ -18,6 +18,7 @@ from ...compiler.elements import ELEMENTS
 from ...compiler.elements.fields import ValueField
 from ...compiler.expressions.values import CONSTANTS, FUNCTIONS
 from ...compiler.flat.circuit import Circuit
+from ...compiler.syntax.hspice import GROUND_NAMES
 from ...compiler.syntax.loading import Loader
 from ...compiler.syntax.tree import Map, Node, Scalar, Seq, find_name, named_path, scalars_under
 from .rewrite import path_from
@@ -135,7 +136,8 @@ def _spelled(value: Any, is_value: bool) -> str:
     if isinstance(value, list):
         return f"[{' '.join(_spelled(item, is_value) for item in value)}]"
     if not is_value:
-        return value if _ATOM.fullmatch(value) else '"' + " ".join(value.replace('"', "'").split()) + '"'
+        is_plain = _ATOM.fullmatch(value) and value.lower() not in GROUND_NAMES
+        return value if is_plain else '"' + " ".join(value.replace('"', "'").split()) + '"'
     if value.isidentifier() or (" " not in value and PLAIN_QUANTITY.fullmatch(value)):
         return value
     if PLAIN_QUANTITY.fullmatch(value) and "/" not in value:
@@ -193,6 +195,8 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
     yield from (
         _card(f".{key}", {key: document[key]}, key) for key in ("name", "description", "pairs") if key in document
     )
+    if any("params" in body for body in document.get("subcircuits", {}).values()):
+        yield ".option parhier=local"
     yield from (_card(f".{key}", document[key]) for key in ("frequency", "fitted_band") if key in document)
     for name, param in document.get("params", {}).items():
         record = param if isinstance(param, dict) else {"value": param}

@@ -45,6 +45,8 @@ def section_figure(section: CrossSection) -> Figure:
         if shape.conductor != DIELECTRIC:
             colour = "#4a5563" if shape.conductor == REFERENCE else "#b87333"
             look = {"fillcolor": colour, "line": {"color": "#1c2430", "width": 3 if shape.is_strip else 1}}
+        if shape.hollow:
+            look = {"line": {"color": "#1c2430", "width": 4}}
         outlines.append({"type": "circle" if shape.form == "circle" else "rect", **box, **look})
     for plane in drawing.planes:
         ends = {"x0": left * 1e3, "x1": right * 1e3, "y0": plane * 1e3, "y1": plane * 1e3}

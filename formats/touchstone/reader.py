@@ -14,11 +14,13 @@ from ...analysis.channels.mixed_mode import Pairs, differential
 from ...analysis.channels.network import Network, with_real_impedances
 from ...analysis.channels.soundness import warn_if_unsound
 from ...compiler.base import limits
-from ...compiler.base.faults import InputError, Location, Source, warn
+from ...compiler.base.faults import Fault, InputError, Location, Source, warn
 from ...compiler.base.text import read_source
+from ...compiler.base.units import FREQUENCY, show
 from .scan import EXTENSION, Scan, scan_touchstone
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+_REPEATABLE = 0.01  # how far two measurements of one point may differ in S: the noise of a fast sweep
 
 
 def is_touchstone(path: str | os.PathLike[str]) -> bool:
@@ -37,6 +39,7 @@ def read_touchstone(
     (999, 4, 4)
     """
     network = replace(parse_touchstone(read_source(path, limits.TOUCHSTONE_BYTES)), dc=dc)
+    warn_if_unsound(network, str(path))
     network = network if pairs is None else differential(network, pairs)
     return network if z0 is None else network.renormalized(z0)
 
@@ -53,12 +56,27 @@ def parse_touchstone(source: Source) -> Network:
     try:
         with np.errstate(all="ignore"):
             s, real = _scattering(_matrices(rows[:, 1:], scan), z0, scan)
-        network = Network(rows[:, 0] * _HERTZ[unit], s, real, names, source.path.stem)
+        f = rows[:, 0] * _HERTZ[unit]
+        repeats = list(scan.repeats)
+        network = Network(np.delete(f, repeats), np.delete(s, repeats, 0), real, names, source.path.stem)
     except (ValueError, np.linalg.LinAlgError) as error:
         cause = error.faults[0].cause if isinstance(error, InputError) else "its matrix is singular"
         raise InputError.about(f"the data cannot be turned into S-parameters: {cause}", "export it again", at) from None
-    warn_if_unsound(network, str(source.path))
+    _check_repeats(scan, f, s)
     return network
+
+
+def _check_repeats(scan: Scan, f: np.ndarray, s: np.ndarray) -> None:
+    """A segmented sweep measures a frequency twice where two segments meet. Both rows must then agree."""
+    for row, at in scan.repeats.items():
+        if (difference := np.abs(s[row] - s[row - 1]).max()) > _REPEATABLE:
+            cause = f"the frequency {show(f[row], FREQUENCY)} is repeated, with values that differ by {difference:.2g}"
+            raise InputError.about(cause, "keep one of the two rows, or write the frequencies with more digits", at)
+    if scan.repeats:
+        row, at = next(iter(scan.repeats.items()))
+        more = f", as are {len(scan.repeats) - 1} more" if len(scan.repeats) > 1 else ""
+        cause = f"the frequency {show(f[row], FREQUENCY)} is repeated{more}, so the later row is dropped"
+        warn(Fault(cause, "nothing is lost if two segments of the sweep meet here", at, "warning"))
 
 
 def _matrices(numbers: np.ndarray, scan: Scan) -> np.ndarray:

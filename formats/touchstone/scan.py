@@ -18,6 +18,8 @@ from ...compiler.base.faults import InputError, Location, Source, suggest
 EXTENSION = re.compile(r"(?i)\.(?:[syzhg](\d{1,6})p|ts)")
 _LINE = re.compile(r"[^\n]+")
 _OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "h", "g"), ("ma", "db", "ri"))  # each default first
+# What a VNA writes in place of the frequency's unit when it sweeps something else at one frequency.
+_OTHER_SWEEPS = {**dict.fromkeys(("s", "sec", "ms", "us", "ns"), "time"), "dbm": "power"}
 _KEYWORDS = (
     *("version", "number of ports", "two-port data order", "number of frequencies", "number of noise frequencies"),
     *("reference", "matrix format", "mixed-mode order", "network data", "noise data", "end"),
@@ -41,6 +43,7 @@ class Scan:
     data: array[float] = field(default_factory=lambda: array("d"))  # row after row
     impedances: list[list[float]] = field(default_factory=list)  # HFSS's comments, one list for each frequency
     points: int = 0
+    repeats: dict[int, Location] = field(default_factory=dict)  # the rows that have the frequency of the one before
 
     def word(self, keyword: str, default: str = "") -> str:
         return self.keywords[keyword][0].lower() if keyword in self.keywords else default
@@ -135,6 +138,10 @@ class _Scanner:
         if self.scan.has_options:
             return
         self.scan.has_options = True
+        if words[:1] and words[0] in _OTHER_SWEEPS and (words[0] != "s" or "s" in words[1:]):
+            cause = f"this is a sweep of {_OTHER_SWEEPS[words[0]]}, not of frequency: its unit is '{words[0]}'"
+            raise self._fault(cause, "save a frequency sweep; its option line looks like `# GHz S MA R 50`")
+        chosen: dict[int, str] = {}
         while words:
             word = words.pop(0)
             slot = next((i for i, choices in enumerate(_OPTIONS) if word in choices), None)
@@ -146,6 +153,9 @@ class _Scanner:
                 self.scan.reference = given or self.scan.reference
             elif slot is None:
                 raise self._fault(f"unknown option '{word[:30]}'", "write the line like `# GHz S MA R 50`")
+            elif chosen.setdefault(slot, word) != word or (word == "s" and "s" in words):
+                other = word if chosen[slot] == word else chosen[slot]
+                raise self._fault(f"the option line has both '{other}' and '{word}'", "write it like `# GHz S MA R 50`")
             else:
                 self.scan.options[slot] = word
 
@@ -195,7 +205,9 @@ class _Scanner:
                 if scan.ports == 2 and len(values) == _NOISE_COLUMNS and "version" not in scan.keywords:
                     self._section = "noise"
                     return
-                raise self._order_fault(values)
+                if values[0] < self._last or len(values) % 2 == 0:
+                    raise self._order_fault(values)
+                scan.repeats[scan.points] = self._at
             if values[0] < 0 or scan.points >= limits.POINTS or scan.points * scan.ports**2 >= limits.S_ENTRIES:
                 cause = "this frequency is negative" if values[0] < 0 else "the file has too many points"
                 raise self._fault(cause, f"keep to at most {limits.POINTS} points, from 0 Hz up")
@@ -212,10 +224,8 @@ class _Scanner:
     def _order_fault(self, values: list[float]) -> InputError:
         if len(values) % 2 == 0:
             return self._count_fault()
-        how = "is repeated" if values[0] == self._last else f"falls from {self._last:g}"
-        return self._fault(
-            f"the frequency {values[0]:g} {how}", "frequencies must rise: sort the rows and drop repeats"
-        )
+        cause = f"the frequency {values[0]:g} falls from {self._last:g}"
+        return self._fault(cause, "frequencies must rise: sort the rows")
 
     def _count_fault(self) -> InputError:
         ports = self.scan.ports

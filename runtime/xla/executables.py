@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
-import os
-import platform
-import secrets
 import threading
-import time
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import lru_cache, partial
-from pathlib import Path
 from typing import Any
 
 import jax
 import numpy as np
 
-from ...compiler.base.version import code_digest
-from .setup import cache_directory
+from .cache import Store, cache_directory
 
 _CPU_OPTIONS = {
     # The caller gives each core its own share of the work, so XLA should not spread it further.
@@ -26,7 +19,6 @@ _CPU_OPTIONS = {
     # XLA stops at 256 bits even where the CPU has more.
     "xla_cpu_prefer_vector_width": 512,
 }
-_KEPT_DAYS = 30
 # What another release of JAX may raise, since its lower interface is not promised.
 _UNSUPPORTED = (AttributeError, TypeError, ValueError, RuntimeError, ImportError)
 
@@ -45,19 +37,21 @@ def runner(kernel: Callable[..., Any], static: Hashable, example: tuple[Any, ...
     key = kernel.__name__, static, tree, shapes, device
     with _locks.setdefault(key, threading.Lock()):
         if key not in _runners:
-            file = _file_for(key)
-            _runners[key] = _loaded(file, shapes, device) or _compiled(
-                partial(kernel, static), tree, shapes, device, file
+            name = repr((key, _model_of(device)))
+            _runners[key] = _loaded(name, shapes, device) or _compiled(
+                partial(kernel, static), tree, shapes, device, name
             )
     return _runners[key]
 
 
-def _file_for(key: Hashable) -> Path | None:
-    """Machine code suits one processor, so a folder that machines share has an entry for each."""
+def _model_of(device: Any) -> tuple[str, ...]:
+    """Its name is only a number, so a GPU is told by its model and its driver."""
+    return device.device_kind, device.client.platform_version, str(getattr(device, "compute_capability", ""))
+
+
+def _store() -> Store | None:
     directory = cache_directory()
-    machine = platform.node(), platform.machine(), os.environ.get("XLA_FLAGS")
-    name = repr((key, machine, jax.__version__, code_digest("runtime")))
-    return directory / f"kernel-{hashlib.sha256(name.encode()).hexdigest()[:32]}" if directory else None
+    return Store(directory, "kernel") if directory else None
 
 
 def on_device(array: np.ndarray, device: Any) -> jax.Array:
@@ -91,16 +85,12 @@ def _direct(executable: Any, shapes: Any, device: Any) -> Runner:
     return run
 
 
-def _loaded(file: Path | None, shapes: Any, device: Any) -> Runner | None:
-    with suppress(OSError, *_UNSUPPORTED):
+def _loaded(name: str, shapes: Any, device: Any) -> Runner | None:
+    with suppress(*_UNSUPPORTED):
         from jaxlib.xla_client import DeviceList
 
-        stored = file.read_bytes() if file else b""
-        if file and stored[:32] == hashlib.sha256(stored[32:]).digest():
-            executable = device.client.deserialize_executable(stored[32:], DeviceList((device,)))
-            with suppress(OSError):
-                file.touch()
-            return _direct(executable, shapes, device)
+        if (store := _store()) and (code := store.get(name)):
+            return _direct(device.client.deserialize_executable(code, DeviceList((device,))), shapes, device)
     return None
 
 
@@ -114,7 +104,7 @@ def _outside_jax_cache() -> AbstractContextManager[Any]:
         return nullcontext()
 
 
-def _compiled(kernel: Callable[..., Any], tree: Any, shapes: Any, device: Any, file: Path | None) -> Runner:
+def _compiled(kernel: Callable[..., Any], tree: Any, shapes: Any, device: Any, name: str) -> Runner:
     def flat(*leaves: Any) -> list[Any]:
         return jax.tree.leaves(kernel(*jax.tree.unflatten(tree, leaves)))
 
@@ -130,19 +120,8 @@ def _compiled(kernel: Callable[..., Any], tree: Any, shapes: Any, device: Any, f
 
     try:
         run = _direct(compiled.runtime_executable(), shapes, device)
-        if file:
-            _store(file, device.client.serialize_executable(compiled.runtime_executable()))
+        if store := _store():
+            store.put(name, device.client.serialize_executable(compiled.runtime_executable()))
     except _UNSUPPORTED:
         return through_jax
     return run
-
-
-def _store(file: Path, code: bytes) -> None:
-    with suppress(OSError):
-        file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        staged = file.with_name(f"{file.name}.{secrets.token_hex(4)}")
-        staged.write_bytes(hashlib.sha256(code).digest() + code)
-        staged.replace(file)
-        for other in file.parent.glob("kernel-*"):
-            if other.stat().st_mtime < time.time() - _KEPT_DAYS * 86400:
-                other.unlink()

@@ -7,6 +7,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from ...compiler.base.faults import InputError
 from ...compiler.base.host_functions import HostFunction, call
 
 
@@ -26,10 +27,19 @@ def _traced(inputs: Any, function: HostFunction, moving: np.ndarray) -> Any:
     def values(x: Any) -> Any:
         return _called_back(function.values, (function.size,), x)
 
+    @jax.custom_jvp
+    def slopes(x: Any) -> Any:
+        return _called_back(lambda x: function.jacobian(x, moving), (len(moving), function.size), x)
+
     @values.defjvp
-    def rule(primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
-        slopes = _called_back(lambda x: function.jacobian(x, moving), (len(moving), function.size), *primals)
-        return values(*primals), tangents[0][moving] @ slopes
+    def first_derivative(primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
+        return values(*primals), tangents[0][moving] @ slopes(*primals)
+
+    @slopes.defjvp
+    def second_derivative(primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
+        # With no rule, JAX would take the slopes as constant, since they cross as integers.
+        cause = "there is no second derivative in a dimension or a material of a section or of posts"
+        raise InputError.about(cause, "take a central difference of first derivatives, with a step of about 1%")
 
     return jax.numpy.vectorize(values, signature="(n)->(m)")(inputs)
 

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import os
-import re
-import sys
+import hashlib
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,16 +12,9 @@ import jax
 
 from ...compiler.base.faults import InputError
 from . import host_calls
+from .cache import Store, cache_directory, maker
 
-_CACHE_TROUBLE = "Error (reading|writing) persistent compilation cache"
-
-
-def cache_directory() -> Path | None:
-    """Where compiled code is kept. PBTL_CACHE_DIR moves it, and an empty value turns it off."""
-    if (chosen := os.environ.get("PBTL_CACHE_DIR")) is not None:
-        return Path(chosen) if chosen else None
-    base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    return Path(base or os.path.expanduser("~/.cache")) / "pbtl"
+_WORTH_CACHING = 0.1  # seconds of compiling
 
 
 @cache
@@ -35,24 +24,28 @@ def configure() -> None:
     directory = cache_directory()
     # A program that chose its own cache keeps it.
     if directory is not None and jax.config.values["jax_compilation_cache_dir"] is None:
-        jax.config.update("jax_compilation_cache_dir", str(directory))
-        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
-        warnings.filterwarnings("ignore", _CACHE_TROUBLE)
+        jax.config.update("jax_compilation_cache_dir", str(_cache_graphs_in(directory)))
+        jax.config.update("jax_persistent_cache_min_compile_time_secs", _WORTH_CACHING)
+        warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
 
 
-@contextmanager
-def mending_cache() -> Iterator[None]:
-    """Empty our cache if JAX cannot read an entry. JAX never replaces one, so every later run would be slow."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("always", _CACHE_TROUBLE)
-        yield
-    for warning in caught:
-        if not re.match(_CACHE_TROUBLE, str(warning.message)):
-            warnings.warn(warning.message, stacklevel=1)
-        elif "reading" in str(warning.message) and (directory := cache_directory()):
-            with suppress(OSError):
-                for entry in directory.glob("jit_*-cache"):
-                    entry.unlink(missing_ok=True)
+def _cache_graphs_in(directory: Path) -> Path:
+    """Have JAX keep what it compiles in a Store, since its own cache never replaces a damaged entry.
+
+    Gives the folder to name to JAX. If a later JAX has no place for a Store, that is a folder for this machine alone.
+    """
+    try:
+        from jax._src import compilation_cache
+
+        jax_own = compilation_cache.get_file_cache
+    except (ImportError, AttributeError):
+        return directory / hashlib.sha256(maker().encode()).hexdigest()[:32]
+
+    def opened(path: str) -> Any:
+        return (Store(directory, "graph"), path) if path == str(directory) else jax_own(path)
+
+    compilation_cache.get_file_cache = opened
+    return directory
 
 
 def require_float64() -> None:
