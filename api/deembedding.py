@@ -9,12 +9,13 @@ from typing import Any
 from .analysis.channels.mixed_mode import Pairs
 from .analysis.channels.network import Network
 from .analysis.channels.soundness import largest_gain
-from .analysis.fixtures.removing import Removal, remove_fixtures
+from .analysis.fixtures.removing import Fixtures, Removal, remove_fixtures
 from .compiler.base.faults import InputError, option, recorded_warnings
 from .compiler.base.units import TIME, show
 from .formats.output import Output
 from .formats.report.fixtures import removal_report
 from .formats.terminal import table
+from .formats.touchstone.reader import read_unchecked
 from .formats.touchstone.writer import dump_touchstone
 from .formats.wording import channel_text
 from .inputs import files_among
@@ -45,12 +46,15 @@ class DeembedResult(Result):
 
     def summary(self) -> dict[str, Any]:
         sides = [
-            {"delay_s": side.end / 2, "tdr_difference_ohm": side.difference_ohm} for side in self._removal.launches
+            {"side": launch.side + 1, "delay_s": launch.end / 2, "tdr_difference_ohm": launch.difference_ohm}
+            for launch in self._removal.launches
         ]
+        conversion = self._removal.conversion_db
         gain, z0 = float(largest_gain(self.network.s).max()), self.network.z0.tolist()
         return {
             "name": self.name,
             "fixtures": sides,
+            **({} if conversion is None else {"fixture_conversion_db": conversion}),
             "port_z0_ohm": z0,
             "max_singular_value": gain,
             "warnings": self.warnings,
@@ -58,9 +62,11 @@ class DeembedResult(Result):
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = []
-        for number, side in enumerate(self._removal.launches, 1):
-            rows.append((f"Delay taken off side {number}", show(side.end / 2, TIME, 3)))
-            rows.append((f"TDR difference on side {number}", f"{side.difference_ohm:.2f} ohm"))
+        for launch in self._removal.launches:
+            rows.append((f"Delay taken off side {launch.side + 1}", show(launch.end / 2, TIME, 3)))
+            rows.append((f"TDR difference on side {launch.side + 1}", f"{launch.difference_ohm:.2f} ohm"))
+        if self._removal.conversion_db is not None:
+            rows.append(("Mode conversion of the 2x-thru", f"{self._removal.conversion_db:.1f} dB"))
         return rows
 
     def report(self) -> str:
@@ -86,19 +92,22 @@ def deembed(
     right: Data | None = None,
     pairs: Pairs | None = None,
 ) -> DeembedResult:
-    """Remove the launches from a two-port, or from the four ports of a pair.
+    """Remove the launches from a measurement with any number of ports.
 
-    `fixture` is their 2x-thru, which is split by IEEE 370. Or else `left` and `right` are the fixtures themselves,
-    each with its outer port or pair first. Four ports are paired by their through paths, unless `pairs` is given.
+    `fixture` is their 2x-thru, which is split by IEEE 370. Or else `left`, `right` or both are the fixtures themselves,
+    each with its outer port or pair first. A fixture with two ports is taken off every conductor of its side, and one
+    with four off every pair. The sides and the pairs follow from the through paths, unless `pairs` is given.
 
     >>> line = pbtl.Network(f := np.arange(1, 401) * 1e8, np.exp(-1e-9j * f)[:, None, None] * [[0, 1], [1, 0]], 50)
     >>> pbtl.deembed(line, line).warnings
     []
     """
-    given = [item for item in (fixture, left, right) if item is not None]
-    if len(given) != (2 if fixture is None else 1):
-        remedy = f"give a 2x-thru with {option('fixture')}, or else both {option('left')} and {option('right')}"
+    if (fixture is None) == (left is None and right is None):
+        remedy = f"give a 2x-thru with {option('fixture')}, or else {option('left')}, {option('right')} or both"
         raise InputError.about("the fixtures are not given in one way", remedy)
     with recorded_warnings() as warnings:
-        removal = remove_fixtures(open_network(data), list(map(open_network, given)), pairs)
-    return DeembedResult(removal.dut, removal, warnings, files_among(data, *given))
+        # The device may be an amplifier, so only the fixtures must be passive and reciprocal.
+        measured = data if isinstance(data, Network) else read_unchecked(data)
+        fixtures = Fixtures(*(None if item is None else open_network(item) for item in (fixture, left, right)))
+        removal = remove_fixtures(measured, fixtures, pairs)
+    return DeembedResult(removal.dut, removal, warnings, files_among(data, fixture, left, right))

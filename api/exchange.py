@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from . import schemas
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs
-from .analysis.channels.network import Network
+from .analysis.channels.soundness import largest_gain
 from .analysis.options import Quantity
 from .analysis.sampled.rational import Rational, fit_rational
 from .compiler.base.faults import InputError, recorded_warnings, suggest, warn
@@ -187,11 +187,15 @@ def export_spice(
         if model and not (item.view.pairs or item.view.ports) and is_exact(model.circuit, item.values):
             return SpiceExport(exact_subcircuit(model.circuit, item.values), channel, None, warnings, item.files)
         channel.note_use(channel.frequency[0], channel.frequency[-1])
-        fit = fit_rational(Network(channel.frequency, channel.s, channel.z0))
+        fit = fit_rational(channel)
         if not fit.passive:
             warn(f"the approximation is not passive (a gain of up to {fit.largest_gain:.5g}), so a transient may grow")
         if fit.max_error > 0.05:
-            remedy = "narrow the band, or use causal materials"
+            remedy = (
+                "narrow the band, or use causal materials" if model else "narrow the band, or sample it more finely"
+            )
+            if largest_gain(channel.s).max() > 1 + fit.max_error / 4:
+                remedy = "the source has gain, and the approximation is kept passive"
             warn(f"the approximation is poor, with errors up to {fit.max_error:.2g}; {remedy}")
     text = rational_subcircuit(channel.name, channel.port_names, fit, channel.frequency)
     return SpiceExport(text, channel, fit, warnings, item.files)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,8 @@ import numpy as np
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs
 from .analysis.eyes.equalizer import Equalizer
-from .analysis.eyes.eye import RATES, Eye, eye_diagram, read_rate
+from .analysis.eyes.eye import Eye, eye_diagram
+from .analysis.eyes.signal import RATES, read_rate
 from .analysis.options import Quantity
 from .compiler.base.faults import recorded_warnings
 from .compiler.flat.settings import PortKey
@@ -114,7 +116,7 @@ def eye(
     True
     """
     others, ends = list(listed(aggressors)), listed(thru)
-    wanted = sorted(map(read_rate, [rates] if isinstance(rates, int | float) else listed(rates))) or RATES
+    wanted = sorted(map(read_rate, [rates] if isinstance(rates, Real) else listed(rates))) or RATES
     with recorded_warnings() as warnings:
         [item] = open_inputs([source], View(pairs, ports, z0, dc), params, device)
         note_ports(item, ends)

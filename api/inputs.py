@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs, differential_ports, pairs_fit, pairs_text, regrouped, suggest_pairs
 from .analysis.channels.network import Network
+from .analysis.channels.soundness import warn_if_active
 from .analysis.options import Quantity, positive
 from .compiler.base.faults import InputError, option, warn
 from .compiler.base.units import RESISTANCE
@@ -118,6 +119,8 @@ def _open(
         values = model.design({**params, **values})
         return Input(model.channel(values), model.circuit.files, View(), model, values), viewing
     network = source if isinstance(source, Network) else read_touchstone(source)
+    if network is source:
+        warn_if_active(network.name, network.frequency, network.s, "not passive")
     return Input(network, files_among(source), View(), None, values), viewing
 
 

@@ -14,13 +14,13 @@ from .analysis.channels.network import Network
 from .analysis.channels.soundness import warn_if_unsound
 from .compiler.base import limits
 from .compiler.base.faults import Fault, Faults, InputError, PbtlWarning, Source, warn
-from .compiler.base.text import read_source, tidy
+from .compiler.base.text import tidy
 from .compiler.flat.circuit import Circuit, Sampled
 from .compiler.flat.settings import PortKey
 from .compiler.flatten.lowering import load_circuit
 from .compiler.planning.solvability import require_solvable
 from .formats.circuits.yaml_writer import to_yaml
-from .formats.touchstone.reader import is_touchstone, parse_touchstone, read_touchstone
+from .formats.touchstone.reader import is_touchstone, read_touchstone, read_unchecked
 from .result import PathLike
 
 _SUFFIXES = {"yaml": ".yaml", "netlist": ".cir", "spice": ".cir", "cir": ".cir"}
@@ -72,7 +72,7 @@ def load(path: PathLike | Mapping[str, Any] | Source, needs_ports: bool = True) 
 def _element_data(part: Sampled, circuit: Circuit, opened: dict[Path, Network]) -> Network:
     at = part.file.location
     if part.path not in opened:
-        opened[part.path] = parse_touchstone(read_source(part.path, limits.TOUCHSTONE_BYTES, at))
+        opened[part.path] = read_unchecked(part.path, at)
         warn_if_unsound(opened[part.path], str(part.path))
     try:
         network = open_network(opened[part.path], part.pairs)

@@ -209,9 +209,9 @@ class Model(Simulation):
 
 
 def _checked(model: Model) -> Model:
+    model.require_data(model.circuit.frequency)
     if model.circuit.may_be_active:
-        f = model.circuit.frequency[:: 1 + len(model.circuit.frequency) // 256]
-        warn_if_active(model.name, f, model.channel().sample(f))
+        warn_if_active(model.name, model.circuit.frequency, model.channel().s)
     return model
 
 

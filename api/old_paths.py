@@ -13,7 +13,7 @@ MOVED = {
     "analysis.channel": ["analysis.channels.channel", "analysis.channels.paths"],
     "analysis.comparing": ["analysis.measure.comparing"],
     "analysis.compliance": ["analysis.measure.compliance"],
-    "analysis.eye": ["analysis.eyes.eye"],
+    "analysis.eye": ["analysis.eyes.eye", "analysis.eyes.signal"],
     "analysis.metrics": ["analysis.measure.metrics", "analysis.measure.notches"],
     "analysis.mixed_mode": ["analysis.channels.mixed_mode"],
     "analysis.network": ["analysis.channels.network"],

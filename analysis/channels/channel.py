@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ...compiler.base.faults import InputError
+from ...compiler.base.units import FREQUENCY, show
+from ...compiler.flat.circuit import Ceiling
 from ...compiler.flat.settings import PortKey
 from .paths import choose_path, through_partners
 
@@ -15,6 +17,32 @@ if TYPE_CHECKING:
     from .network import Network
 
 Index = tuple[int, int]  # the row and column of an entry of S
+_SLACK = 1.02  # a band may be passed by this factor
+
+
+class Trusted(NamedTuple):
+    """The band in which a circuit is a true model of its hardware. Data is trusted wherever it has points."""
+
+    fitted: tuple[float, float] | None = None  # the band of the data that its values were fitted to
+    ceiling: Ceiling | None = None
+
+    def beyond_fit(self, low: float, high: float) -> str:
+        """How a use from `low` to `high`, in Hz, leaves the fitted band; empty if it does not."""
+        start, stop = self.fitted or (0, np.inf)
+        if high > _SLACK * stop:
+            return f"up to {show(high, FREQUENCY, 3)}"
+        # Data never reaches DC, and a circuit is trusted there if the gap is a small part of the band.
+        return "below that" if low < start / _SLACK and start > 0.1 * stop else ""
+
+    def gap(self, low: float, high: float) -> str:
+        """Why a figure that rests on the band from `low` to `high` cannot be judged; empty if it can."""
+        if self.fitted and (used := self.beyond_fit(low, high)):
+            start, stop = (show(f, FREQUENCY) for f in self.fitted)
+            return f"the circuit was fitted from {start} to {stop}, and this needs it {used}"
+        if self.ceiling and high > _SLACK * self.ceiling.f:
+            needed = show(high, FREQUENCY, 3)
+            return f"above {show(self.ceiling.f, FREQUENCY, 3)} {self.ceiling.reason}, and this needs {needed}"
+        return ""
 
 
 class Channel:
@@ -25,6 +53,7 @@ class Channel:
     z0: np.ndarray
     frequency: np.ndarray  # its own grid
     s: np.ndarray  # on that grid
+    trusted = Trusted()
 
     def sample(self, frequency: Any) -> np.ndarray:
         """S at any frequencies from DC to `f_limit`."""

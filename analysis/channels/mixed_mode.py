@@ -14,6 +14,7 @@ from ...compiler.base.units import counted
 from ...compiler.flat.settings import PortKey, find_port
 from .channel import Channel
 from .network import Network
+from .paths import passes_signal
 
 # "1,3:2,4", "auto", or [(1, 3), (2, 4)]: the plus and the minus conductor of each differential port.
 Pairs = str | Sequence[Sequence[PortKey]]
@@ -44,7 +45,7 @@ def suggest_pairs(network: Network) -> list[tuple[int, int]] | None:
     """Find the through lines, and pair those that couple most."""
     partners = network.partners
     lines = [(port, other) for port, other in enumerate(partners) if port < other and partners[other] == port]
-    if 2 * len(lines) != len(partners) or len(lines) % 2:
+    if 2 * len(lines) != len(partners) or len(lines) % 2 or not all(passes_signal(network.s, *line) for line in lines):
         return None
     power, pairs = (np.abs(network.s) ** 2).mean(0), []
     while lines:
@@ -184,6 +185,7 @@ class _Regrouped(Channel):
         self._inner, self._convert, self._moved, self._wider = inner, convert, moved, wider
         whole = convert(_as_network(inner, inner.s))
         self.name, self.frequency = inner.name, inner.frequency
+        self.trusted = inner.trusted
         self.port_names, self.z0, self.s = whole.port_names, whole.z0, whole.s
 
     def sample(self, frequency: Any) -> np.ndarray:

@@ -17,7 +17,7 @@ from ...compiler.flat.settings import PortKey, find_port
 from ..eyes.equalizer import Equalizer
 from ..eyes.eye import Eye, eye_diagram
 from ..options import Quantity, edge_grid, edge_time, frequency_array, irl_weights
-from ..sampled.doubt import arrival, check_tdr, last_echo
+from ..sampled.doubt import arrival, check_samples, check_tdr, last_echo
 from ..sampled.phase import mean_delay
 from ..sampled.resampling import DC_METHODS, Curve
 from .channel import Channel, Index
@@ -102,6 +102,10 @@ class Network(Channel):
             have, need = (" to ".join(show(x, FREQUENCY) for x in (g.min(), g.max())) for g in (self.frequency, f))
             raise InputError.about(f"{what} has data from {have}, not from {need}", "narrow the band to the data's", at)
 
+    def require_reach(self, f: np.ndarray, what: str, at: Location | None = None) -> None:
+        """As `require_band`, but for frequencies below the data, which can be carried down to DC."""
+        self.require_band(np.maximum(f, self.frequency[0]) if len(self.frequency) > 1 else f, what, at)
+
     @cached_property
     def _curves(self) -> dict[Index, tuple[bytes, Curve]]:
         return {}
@@ -118,12 +122,22 @@ class Network(Channel):
     def entries(self, f: np.ndarray, wanted: Iterable[Index]) -> dict[Index, np.ndarray]:
         if np.array_equal(f, self.frequency):
             return {(row, column): self.s[:, row, column].copy() for row, column in wanted}
-        self.require_band(np.maximum(f, self.frequency[0]), f"'{self.name}'")
+        self.require_reach(f, f"'{self.name}'")
         return {entry: self.curve(*entry)(np.minimum(f, self.frequency[-1])) for entry in wanted}
 
     def sample(self, frequency: Any) -> np.ndarray:
-        """S at other frequencies: interpolated in the band, and extrapolated from it down to DC."""
-        f, ports = frequency_array(frequency), range(len(self.z0))
+        """S at other frequencies: interpolated in the band, and extrapolated from it down to DC.
+
+        It warns where the data leaves S open by more than 0.02.
+        """
+        f = frequency_array(frequency)
+        s = self.resampled(f)
+        check_samples(self, f)
+        return s
+
+    def resampled(self, f: np.ndarray) -> np.ndarray:
+        """As `sample`, for a caller that judges the doubt in its own figure."""
+        ports = range(len(self.z0))
         found = self.entries(f, product(ports, ports))
         return np.stack(list(found.values()), axis=-1).reshape(len(f), len(ports), len(ports))
 

@@ -10,6 +10,9 @@ from ...compiler.base.faults import InputError, warn
 from ...compiler.flat.settings import PortKey
 from ..options import thru_ports
 
+# |S| that a through path reaches somewhere in its band. The legs of a tight pair couple by up to 0.3.
+_THROUGH = 0.35
+
 
 def entry_name(row: int, column: int) -> str:
     """S21 for the indices (1, 0), and S12_3 where a port has two digits."""
@@ -32,6 +35,13 @@ def through_partners(s: np.ndarray) -> list[int]:
     return (_low_power(s) - np.eye(s.shape[1])).argmax(0).tolist()
 
 
+def passes_signal(s: np.ndarray, near: int, far: int) -> bool:
+    """Whether two ports are the ends of a through path. A crosstalk file has none, only couplings."""
+    size = np.abs(s[:, [far, near], [near, far]]).max(1)
+    # A lossy path that was measured from high up is still strongest at first. A coupling rises from nothing.
+    return bool(size.max() > _THROUGH or size[0] > 0.7 * size.max() > 0)
+
+
 def choose_path(
     name: str, port_names: Sequence[str], ports: Sequence[PortKey] | None, low_band: Callable[[], np.ndarray]
 ) -> tuple[int, int]:
@@ -39,10 +49,11 @@ def choose_path(
     near, far = thru_ports(port_names, ports)
     if ports is not None or len(port_names) < 3:
         return near, far
-    power = _low_power(low_band())[:, near]
+    s = low_band()
+    power = _low_power(s)[:, near]
     partner = int(power.argmax())
     # Where port 1 passes little to any port, only a far stronger path is plainly the better one.
-    if power[far] >= (0.5 if power[partner] > 0.25 else 0.02) * power[partner]:
+    if power[far] >= (0.5 if power[partner] > 0.25 else 0.02) * power[partner] or not passes_signal(s, near, partner):
         return near, far
     warn(f"in '{name}', port 1 leads to port {partner + 1}, so the figures are for the path 1,{partner + 1}")
     return near, partner

@@ -28,9 +28,9 @@ from ...runtime.xla.executables import on_device
 from ...runtime.xla.setup import find_device, require_float64
 from ...runtime.xla.threads import in_parallel
 from ..options import Quantity, edge_grid, edge_time, frequency_array, irl_weights
-from ..sampled.doubt import check_tdr
+from ..sampled.doubt import check_samples, check_tdr
 from ..topology.timing import Timing
-from .channel import Channel
+from .channel import Channel, Trusted
 from .mixed_mode import Pairs, regrouped
 from .network import Network
 from .paths import choose_path
@@ -182,13 +182,8 @@ class Simulation:
 
     def note_use(self, low: float, high: float) -> None:
         """Warns if a fitted circuit is used outside the band that it was fitted in."""
-        if self.circuit.fitted_band is None:
-            return
-        start, stop = self.circuit.fitted_band
-        # Data never reaches DC, and a circuit is trusted there if the gap is a small part of the band.
-        if high > 1.02 * stop or (low < 0.98 * start and start > 0.1 * stop):
-            band = f"from {show(start, FREQUENCY)} to {show(stop, FREQUENCY)}"
-            used = f"up to {show(high, FREQUENCY, 3)}" if high > 1.02 * stop else "below that"
+        if (fitted := self.circuit.fitted_band) and (used := Trusted(fitted).beyond_fit(low, high)):
+            band = f"from {show(fitted[0], FREQUENCY)} to {show(fitted[1], FREQUENCY)}"
             warn(f"'{self.name}' was fitted {band}, but is used {used}: figures outside that band are extrapolated")
 
     def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
@@ -245,7 +240,8 @@ class Simulation:
 
     def require_data(self, f: np.ndarray) -> None:
         for part, network in zip(self.circuit.sampled, self.networks, strict=True):
-            network.require_band(f, f"the Touchstone element '{part.name}'", part.file.location)
+            network.require_reach(f, f"the Touchstone element '{part.name}'", part.file.location)
+            check_samples(network, f)
 
     def validator(self, names: tuple[str, ...]) -> Validator:
         if (validator := self._validators.get(names)) is None:
@@ -290,7 +286,7 @@ class Simulation:
         for network in self.networks:
             span = slice(start, start := start + len(network.z0))
             result[:, span, span] = (
-                Network(np.arange(len(f)), network.sample(f), network.z0).renormalized(Z_UNIT).s
+                Network(np.arange(len(f)), network.resampled(f), network.z0).renormalized(Z_UNIT).s
                 + np.eye(len(network.z0))
             ) / 2
         return result
@@ -402,6 +398,7 @@ class _Design(Channel):
             simulation.circuit.frequency,
         )
         self.z0 = simulation.port_impedances(values).copy()
+        self.trusted = Trusted(simulation.circuit.fitted_band, simulation.circuit.ceiling)
 
     @cached_property
     def s(self) -> np.ndarray:  # type: ignore[override]

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 # Wide enough for a good measurement's noise.
 _GAIN_TOLERANCE = 1e-3
 _ASYMMETRY_TOLERANCE = 0.01
-_SCORED_VALUES = 400_000
+# IEEE 370's grades, and for each score the percentages at which the first three end.
+_GRADES = ("poor", "inconclusive", "acceptable", "good")
+_GRADE_ENDS = {"passivity": (80, 99, 99.9), "reciprocity": (80, 99, 99.9), "causality": (20, 50, 80)}
 
 
 def largest_gain(s: np.ndarray) -> np.ndarray:
@@ -42,13 +44,34 @@ def warn_if_unsound(network: Network, name: str) -> None:
 
 
 def quality_scores(network: Network) -> dict[str, dict[str, Any]]:
-    """IEEE 370's scores in the frequency domain, by scikit-rf: for each, a `value` in percent and its `evaluation`."""
-    if len(network.z0) < 2 or len(network.frequency) < 3 or network.undriven:
-        return {}
-    from skrf.calibration.deembedding import IEEEP370_FD_QM
+    """IEEE 370's scores in the frequency domain: for each, a `value` in percent and its `evaluation`.
 
-    # It loops in Python over every point of every entry, so a large file is scored on its first ports.
-    ports = int(np.clip((_SCORED_VALUES / len(network.frequency)) ** 0.5, 2, len(network.z0)))
-    with np.errstate(all="ignore"):
-        scores = IEEEP370_FD_QM().check_se_quality(network.select(range(1, ports + 1)).to_skrf())
-    return {name: {**scores[name], "ports": ports} for name in ("passivity", "reciprocity", "causality")}
+    scikit-rf gives the same, but loops in Python over every point of every entry, which takes minutes for many ports.
+    """
+    ports = len(network.z0)
+    if ports < 2 or len(network.frequency) < 3 or network.undriven:
+        return {}
+    asymmetry = np.abs(network.s - network.s.mT).sum((1, 2)) / (ports * (ports - 1))
+    values = {
+        "passivity": _score(largest_gain(network.s) - 1.00001),
+        "reciprocity": _score(asymmetry - 1e-6),
+        "causality": min(_clockwise_percent(network.s[:, row, column]) for row, column in np.ndindex(ports, ports)),
+    }
+    return {
+        name: {"value": value, "evaluation": _GRADES[np.searchsorted(_GRADE_ENDS[name], value)], "ports": ports}
+        for name, value in values.items()
+    }
+
+
+def _score(excess: np.ndarray) -> float:
+    """A frequency with an excess of 0.1 loses its whole share of the score."""
+    return max(100 * (1 - float(np.maximum(excess, 0).mean()) / 0.1), 0.0)
+
+
+def _clockwise_percent(entry: np.ndarray) -> float:
+    """A causal entry turns clockwise in the complex plane as the frequency rises."""
+    steps = np.diff(entry)
+    if not steps.any():
+        return 100.0
+    turns = (steps[:-1] * steps[1:].conj()).imag
+    return 100 * float(np.maximum(turns, 0).sum() / (np.abs(turns).sum() or 1))

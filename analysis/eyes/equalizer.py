@@ -95,7 +95,9 @@ def _ctle(given: Any) -> Setting:
 
 
 def _dfe(given: Any) -> tuple[int, tuple[float, ...] | None]:
-    if isinstance(given, int) or (isinstance(given, str) and given.strip().isdecimal()):
+    """The number of taps, and their weights unless they adapt. A lone whole number counts taps, whatever its type."""
+    is_count = given.strip().isdecimal() if isinstance(given, str) else np.ndim(given) == 0 and given % 1 == 0
+    if is_count:
         if not 0 <= int(given) <= MOST_DFE_TAPS:
             raise InputError.about(f"a DFE cannot have {given} taps", f"give up to {MOST_DFE_TAPS}")
         return int(given), None

@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...compiler.base.faults import InputError, suggest, warn
-from ...compiler.base.units import FREQUENCY, NUMBER, TIME, rounded, show
+from ...compiler.base.faults import InputError, warn
+from ...compiler.base.units import FREQUENCY, rounded, show
 from ...compiler.flat.settings import PortKey, find_port
-from ...runtime.tdr import edge_spectrum
 from ..channels.channel import Channel, Index
-from ..options import Quantity, positive
+from ..options import Quantity
 from ..sampled.doubt import SIGMAS
-from .equalizer import Equalizer, Setting, choose
-from .patterns import LENGTH, prbs13, prbs13q
+from .band import Band
+from .equalizer import Equalizer, Setting
+from .patterns import LENGTH
+from .signal import NEEDED_BAND, SAMPLES, Signal, read_signal
 
-RATES = tuple(rate * 1e9 for rate in range(16, 145, 16))
-MODULATIONS = {"nrz": (prbs13, 2), "pam4": (prbs13q, 4)}
-EDGE_UI = 0.25
-SAMPLES = 64  # in a unit interval
-_BINS = 160
-# The band that a rate needs, in symbol rates: the paper's criterion for a resonance to do no harm.
-NEEDED_BAND = 0.75
-_POINTS_AT_ONCE = 2**22
-_NOTICEABLE = 0.02  # of the height
+_BINS = 160  # of voltage, in the picture
+_NOTICEABLE = 0.025  # of the height: a smaller doubt gets no warning
+_SMALLEST_EYE = 0.02  # of the swing: the doubt in a smaller eye is judged against this
+_CUT_SHORT = 0.05  # of the band: the reach of a response that ends almost where the data does
+_AGGRESSOR_SHIFT = 2897  # symbols: a prime, far from any multiple of the pattern's length
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +46,8 @@ class Eye:
     equalizer: Setting | None = None  # as it was chosen
     # For each eye, the volts at its middle, and the times from the pulse's middle of its sample and of its two ends.
     marks: list[tuple[float, float, float, float]] = field(default_factory=list, repr=False)
+    opening_v: float = 0.0  # the height of the worst eye, which is below zero if that is closed
+    doubt_v: float = 0.0  # how far sampled data leaves that height open
 
     @property
     def closed(self) -> bool:
@@ -71,43 +69,6 @@ class Eye:
         return {**{key: getattr(self, key) for key in keys}, **worst, **chosen}
 
 
-class Signal(NamedTuple):
-    bits: float
-    modulation: str
-    baud: float
-    volts: float
-    rise: float
-    setting: Setting | None = None
-
-    def spectrum(self, f: np.ndarray) -> np.ndarray:
-        """Of one symbol of the full swing, through the linear equalisers."""
-        shaping = self.setting.response(f, self.baud) if self.setting else 1
-        return self.volts * SAMPLES * np.sinc(f / self.baud) * edge_spectrum(f, self.rise) * shaping
-
-
-def read_signal(rate: Quantity, modulation: str, swing: Quantity = 1.0, rise_time: Quantity | None = None) -> Signal:
-    if modulation.lower() not in MODULATIONS:
-        raise InputError.about(f"unknown modulation '{modulation}'", suggest(modulation, MODULATIONS, "modulations"))
-    bits = read_rate(rate)
-    baud, volts = (
-        bits / np.log2(MODULATIONS[modulation.lower()][1]),
-        positive(_without_volts(swing), NUMBER, "the swing"),
-    )
-    rise = EDGE_UI / baud if rise_time is None else positive(rise_time, TIME, "the rise time")
-    return Signal(bits, modulation.lower(), baud, volts, rise)
-
-
-def read_rate(rate: Quantity) -> float:
-    """Bits per second, from 64e9, "64G", "64Gb/s", "64Gbps" or "64GT/s"."""
-    text = re.sub(r"(?<=[\d\s])([kMG])(?:b/s|bit/s|T/s)?$", r"\1bps", rate.strip()) if isinstance(rate, str) else rate
-    if isinstance(text, str) and text.endswith("Bd"):
-        raise InputError.about(f"'{rate}' is a symbol rate", "give the data rate, such as 64Gb/s")
-    value = positive(text, FREQUENCY, "the data rate")
-    if not 1e6 <= value <= 2e12:
-        raise InputError.about(f"a data rate of {value:g} b/s is out of range", "give its unit, as in 64Gb/s")
-    return value
-
-
 def eye_diagram(
     channel: Channel,
     rate: Quantity,
@@ -127,55 +88,56 @@ def eye_diagram(
         raise InputError.about("the two ends of the path and the aggressors must be different ports", "check them")
     if undriven := set(drivers) & set(channel.undriven):
         raise InputError.about(f"port {min(undriven) + 1} was never driven in this one-path data", "choose another")
-    baud = signal.baud
-    f = np.arange(LENGTH * SAMPLES // 2) * (baud / LENGTH)
-    f = f[f <= 2.2 / signal.rise]
-    known = _response(channel, f, far, drivers, signal)
+    if channel.frequency[-1] < NEEDED_BAND * signal.baud:
+        top = show(channel.frequency[-1], FREQUENCY)
+        needed = show(NEEDED_BAND * signal.baud, FREQUENCY)
+        gigabits = signal.bits / 1e9
+        warn(f"the band of '{channel.name}' ends at {top}, too narrow for {gigabits:g} Gb/s, which needs {needed}")
+    band = Band(channel, signal)
+    known = band.response(far, drivers)
     if equalizer:
-        pulse = known[:, 0] * (signal.spectrum(f[: len(known)]) * (fade(f[: len(known)]) if len(known) < len(f) else 1))
-        signal = signal._replace(
-            setting=choose(equalizer, f[: len(known)], pulse, baud, MODULATIONS[signal.modulation][1])
-        )
-    channel.note_use(0, NEEDED_BAND * baud)
-    # Near the end of its materials' range a circuit is no longer physical, so it is not continued as data is.
-    if len(known) < len(f) and (f[len(known)] < NEEDED_BAND * baud or not channel.sources):
-        return _steady_state(signal, f, known * fade(f[: len(known)])[:, None])
-    eye = _steady_state(signal, f, _continued(known, len(f), 0.5))
-    _check_doubt(channel, (far, near), signal, f, known, eye)
-    return eye
+        signal = band.equalized(known[0], equalizer)
+    channel.note_use(0, NEEDED_BAND * signal.baud)
+    return eye_of(channel, (far, near), band, signal, known)
 
 
-def fade(f: np.ndarray) -> np.ndarray:
-    """Where the band is too narrow, nothing is added to it. A cliff would ring, so its last fifth is faded out."""
-    return np.sin(np.pi / 2 * np.clip((1 - f / f[-1]) * 5, 0, 1)) ** 2
+def eye_of(channel: Channel, entry: Index, band: Band, signal: Signal, known: np.ndarray) -> Eye:
+    """With a warning if sampled data leaves its height open. `known` is what `band.response` gives."""
+    eye = _steady_state(signal, band.completed(known, LENGTH))
+    if band.is_faded or not channel.sources:
+        return eye
+    noticeable = _NOTICEABLE * max(eye.opening_v, _SMALLEST_EYE * signal.volts)
+    above = _doubt_above(band, signal, known, eye, noticeable)
+    size, cause = max([above, *_doubts_within(channel, entry, signal, band.known(LENGTH))])
+    # An eye that is closed whatever the doubt is not in doubt.
+    if size > noticeable and eye.opening_v + size > 0:
+        rate = f"{signal.bits / 1e9:g} Gb/s"
+        warn(f"the eye of '{channel.name}' at {rate} is uncertain by about {rounded(size * 1e3, 2)} mV, as {cause}")
+    return replace(eye, doubt_v=size)
 
 
-def _continued(known: np.ndarray, count: int, reach: float) -> np.ndarray:
-    """The response goes on with the delay that it ends with, and dies away over `reach` times its own band."""
-    tail = known[int(0.8 * len(known)) :]
-    turn, beyond = np.angle((tail[1:] * tail[:-1].conj()).sum(0)), np.arange(1, count - len(known) + 1)[:, None]
-    return np.vstack([known, known[-1] * np.exp(1j * turn * beyond - (beyond / (reach * len(known))) ** 2)])
+def _doubt_above(band: Band, signal: Signal, known: np.ndarray, eye: Eye, noticeable: float) -> tuple[float, str]:
+    """How much the height changes if the path passes next to nothing above its data."""
+    count = known.shape[-1]
+    unknown_share = np.abs(signal.spectrum(signal.lines(LENGTH)[count:])).sum() / (SAMPLES * LENGTH)
+    level = np.abs(known[:, int(0.8 * count) :]).max()
+    if 8 * level * unknown_share < noticeable:
+        return 0.0, ""
+    other = _steady_state(signal, band.completed(known, LENGTH, reach=_CUT_SHORT))
+    return abs(other.opening_v - eye.opening_v), f"its band ends at {show(band.top, FREQUENCY, 3)}"
 
 
-def _check_doubt(channel: Channel, entry: Index, signal: Signal, f: np.ndarray, known: np.ndarray, eye: Eye) -> None:
-    """Warns where sampled data leaves the height open: above its band, or between its points."""
-    height = min(eye.heights_v)
-    noticeable = _NOTICEABLE * max(height, 0.02 * signal.volts)
+def _doubts_within(channel: Channel, entry: Index, signal: Signal, f: np.ndarray) -> list[tuple[float, str]]:
+    """How far each file leaves the height open between its points and below them, in V, with the cause."""
     doubts = []
-    spectrum = np.abs(signal.spectrum(f)) / SAMPLES
-    level = np.abs(known[int(0.8 * len(known)) :]).max()
-    if 8 * level * spectrum[len(known) :].sum() / LENGTH > noticeable:
-        other = _steady_state(signal, f, _continued(known, len(f), 0.05))
-        top = show(f[len(known) - 1], FREQUENCY, 3)
-        doubts.append((1.5 * abs(min(other.heights_v) - height), f"its band ends at {top}"))
-    every = slice(1, len(known), 1 + len(known) // 3000)
+    some = f[1 :: 1 + len(f) // 3000]
+    spectrum = np.abs(signal.spectrum(some)) / SAMPLES
     for network in channel.sources:
-        for row, column in (
-            [entry] if network is channel else [(far, near) for near, far in enumerate(network.partners)]
-        ):
-            errors = network.curve(row, column).with_draws(f[every])[:, 1:] * spectrum[every, None]
+        paths = [entry] if network is channel else [(far, near) for near, far in enumerate(network.partners)]
+        for row, column in paths:
+            errors = network.curve(row, column).with_draws(some)[:, 1:] * spectrum[:, None]
             # Symbols are ±1/2 of the swing, and both edges of the eye move.
-            rms = np.sqrt(2 * np.mean(np.abs(errors) ** 2) * len(known) / LENGTH) / 2
+            rms = np.sqrt(2 * np.mean(np.abs(errors) ** 2) * len(f) / LENGTH) / 2
             doubts.append((2 * SIGMAS * rms, f"the points of '{network.name}' are too far apart, or start too high"))
             start = network.frequency[0]
             if len(network.frequency) > 1 and start > 3 * np.median(np.diff(network.frequency)):
@@ -183,23 +145,23 @@ def _check_doubt(channel: Channel, entry: Index, signal: Signal, f: np.ndarray, 
                 open_loss = abs(1 - abs(network.s[0, row, column])) / 2
                 rms = signal.volts * np.sqrt(min(2 * start / signal.baud, 1)) / 2 * open_loss
                 doubts.append((3 * rms, f"'{network.name}' starts at {show(start, FREQUENCY, 3)}"))
-    size, cause = max(doubts, default=(0.0, ""))
-    if size > noticeable:
-        rate = f"{signal.bits / 1e9:g} Gb/s"
-        warn(f"the eye of '{channel.name}' at {rate} is uncertain by about {rounded(size * 1e3, 2)} mV, as {cause}")
+    return doubts
 
 
-def _steady_state(signal: Signal, f: np.ndarray, response: np.ndarray) -> Eye:
-    """`response` has a column for the path and one for each aggressor, as far up in `f` as they are known."""
-    (pattern, levels), baud, f = MODULATIONS[signal.modulation], signal.baud, f[: len(response)]
-    pulses = response * signal.spectrum(f)[:, None]
-    pulse = _waveform(pulses[:, 0])
+def _steady_state(signal: Signal, response: np.ndarray) -> Eye:
+    """`response` has a row for the path and one for each aggressor, on the lines of the pattern."""
+    pattern = signal.pattern
+    levels = signal.levels
+    baud = signal.baud
+    f = signal.lines(LENGTH)[: response.shape[-1]]
+    pulses = response * signal.spectrum(f)
+    pulse = _waveform(pulses[0])
     peak = int(np.abs(pulse).argmax())
     if pulse[peak] < 0:
         warn("the path inverts the signal; check the order within its pairs")
     # Each aggressor sends the same pattern from a distant place in it, which is as good as unrelated.
-    sent = [np.roll(pattern(), 2897 * number) / (levels - 1) - 0.5 for number in range(pulses.shape[1])]
-    spectrum = (pulses * np.fft.fft(sent).T[np.arange(len(f)) % LENGTH]).sum(1)
+    sent = [np.roll(signal.sent, _AGGRESSOR_SHIFT * number) for number in range(len(pulses))]
+    spectrum = (pulses * np.fft.fft(sent)[:, np.arange(len(f)) % LENGTH]).sum(0)
     wave = _waveform(spectrum) * (1 if pulse[peak] >= 0 else -1)
 
     # The top of a fast pulse is flat, so its middle is a better anchor than its peak.
@@ -209,14 +171,14 @@ def _steady_state(signal: Signal, f: np.ndarray, response: np.ndarray) -> Eye:
     if setting and setting.dfe_taps:
         wave, centre, setting = _fed_back(wave, pulse * np.sign(pulse[peak]), centre, sent[0], setting, levels)
     traces = _traces(wave, centre, SAMPLES)
-    heights, widths, threshold, snr, marks = _openings(
-        traces, pattern(), levels, SAMPLES if setting and setting.dfe else None
+    gaps, widths, threshold, snr, marks = _openings(
+        traces, pattern, levels, SAMPLES if setting and setting.dfe else None
     )
     if centre > LENGTH * SAMPLES // 2:
         centre -= LENGTH * SAMPLES  # a pulse that peaks just before zero
     span = centre + np.arange(-4 * SAMPLES, 24 * SAMPLES)
     step = 1 / (baud * SAMPLES)
-    figures = heights, [width * step for width in widths], _jitter(wave, threshold) / baud, snr
+    figures = [max(gap, 0.0) for gap in gaps], [width * step for width in widths], _jitter(wave, threshold) / baud, snr
     return Eye(
         signal.bits,
         signal.modulation,
@@ -231,6 +193,7 @@ def _steady_state(signal: Signal, f: np.ndarray, response: np.ndarray) -> Eye:
             (volts, (at - SAMPLES) * step, (low - SAMPLES) * step, (high - SAMPLES) * step)
             for volts, at, low, high in marks
         ],
+        min(gaps),
     )
 
 
@@ -272,37 +235,21 @@ def _waveform(lines: np.ndarray) -> np.ndarray:
     return np.fft.ifft(phases, axis=1).real.T.ravel()
 
 
-def _without_volts(swing: Quantity) -> Quantity:
-    return (
-        re.sub(r"\s*V$", "", re.sub(r"^([\d.]+)\s*mV$", r"\1e-3", swing.strip())) if isinstance(swing, str) else swing
-    )
-
-
-def _response(channel: Channel, f: np.ndarray, far: int, drivers: list[int], signal: Signal) -> np.ndarray:
-    """Volts at the far port for a volt into each driver, as far up in `f` as the channel is known."""
-    top = min(channel.f_limit, f[-1])
-    while top > channel.frequency[-1] and not channel.is_valid(top):
-        top = max(0.95 * top, channel.frequency[-1])
-    if channel.frequency[-1] < NEEDED_BAND * signal.baud:
-        band, needed = show(channel.frequency[-1], FREQUENCY), show(NEEDED_BAND * signal.baud, FREQUENCY)
-        rate = f"{signal.bits / 1e9:g} Gb/s"
-        warn(f"the band of '{channel.name}' ends at {band}, too narrow for {rate}, which needs {needed}")
-    known, wanted = f[f <= top], [(far, driver) for driver in drivers]
-    if len(known) < 16:
-        raise InputError.about(f"the band of '{channel.name}' is far too narrow for this rate", "check its unit")
-    parts = np.array_split(known, 1 + len(known) * len(channel.z0) ** 2 // _POINTS_AT_ONCE)
-    s = np.concatenate([np.column_stack(list(channel.entries(part, wanted).values())) for part in parts])
-    return s * np.sqrt(channel.z0[far] / channel.z0[drivers])
-
-
 def _openings(
     traces: np.ndarray, symbols: np.ndarray, levels: int, best: int | None
 ) -> tuple[list[float], list[float], float, float, list[tuple[float, ...]]]:
-    """The eyes at the sampling phase `best`, or else at the one that opens the worst most. Times are in samples."""
+    """The eyes at the sampling phase `best`, or else at the one that opens the worst most.
+
+    A closed eye's height is below zero. Times are in samples.
+    """
     ceilings = np.array([traces[symbols > eye].min(0) for eye in range(levels - 1)])
     floors = np.array([traces[symbols <= eye].max(0) for eye in range(levels - 1)])
-    best = int((ceilings - floors).min(0).argmax()) if best is None else best
-    heights, widths = np.maximum(ceilings - floors, 0)[:, best], []
+    if best is None:
+        # A closed eye is least closed far from its own pulse, which means nothing.
+        near_middle = np.abs(np.arange(traces.shape[1]) - SAMPLES) <= 3 * SAMPLES // 4
+        worst = (ceilings - floors).min(0)
+        best = int(np.where(near_middle | (worst > 0), worst, -np.inf).argmax())
+    heights, widths = (ceilings - floors)[:, best], []
     marks: list[tuple[float, ...]] = []
     for ceiling, floor, height in zip(ceilings, floors, heights, strict=True):
         middle = (ceiling[best] + floor[best]) / 2

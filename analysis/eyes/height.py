@@ -1,57 +1,92 @@
-"""The height of an eye as a metric: from a few thousand points of the path, for many designs, and with slopes."""
+"""The height of an eye as a metric: from a few thousand points of the path, for many designs, and with slopes.
+
+`eye.py` takes the path at every line of the pattern, which repeats after 8191 symbols. Here the response to one symbol
+is taken over a shorter period, so whatever outlasts that period folds back into it. The gauge therefore also says
+whether the response has died away. Where it has not, the caller takes the whole pattern as the period.
+"""
 
 from __future__ import annotations
 
 import math
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..channels.channel import Channel
-from .equalizer import Equalizer, choose
-from .eye import MODULATIONS, SAMPLES, Signal, fade
+from .band import Band
 from .patterns import LENGTH
+from .signal import SAMPLES, Signal
 
-_PHASES = 32
-_BEFORE, _MOST_CURSORS = 16, 256
-_BAND = 4.0  # in symbol rates
+# The period holds this many one-way delays, which is three round trips, and this many more symbols.
+_DELAYS = 6
+_SPARE_SYMBOLS = 128
+# The sampling instants that are tried, from the pulse's peak.
+_PHASES = np.arange(-3 * SAMPLES // 4, 3 * SAMPLES // 4)
+# The root sum square of the late cursors that is negligible, as a share of the main one.
+_SETTLED = 2e-4
 
 
-@cache
-def _history(modulation: str, cursors: int) -> list[np.ndarray]:
-    """For each level, a row for each symbol that has it: the symbols that each cursor carries to that one."""
-    pattern, levels = MODULATIONS[modulation]
-    sent = pattern()[(np.arange(LENGTH)[:, None] + _BEFORE - np.arange(cursors)) % LENGTH] / (levels - 1) - 0.5
-    return [sent[pattern() == level] for level in range(levels)]
+def period_for(delay: float, signal: Signal) -> int:
+    """A number of symbols in which a path of this delay has usually died away."""
+    return min(2 ** math.ceil(math.log2(_DELAYS * delay * signal.baud + _SPARE_SYMBOLS)), LENGTH)
 
 
 class EyeGauge:
-    """The transmit taps and the CTLE are chosen once, for `channel`. A DFE with no weights adapts to each design."""
+    """For one signal and one period. A DFE with no weights adapts to each design."""
 
-    def __init__(self, channel: Channel, near: int, far: int, signal: Signal, equalizer: Equalizer | None) -> None:
-        baud, top = signal.baud, min(_BAND * signal.baud, channel.f_limit)
-        while top > channel.frequency[-1] and not channel.is_valid(top):
-            top = max(0.95 * top, channel.frequency[-1])
-        self._symbols = 2 ** math.ceil(math.log2(6 * channel.echo_delay * baud + 128))
-        f = self.frequency = np.arange(int(top / baud * self._symbols) + 1) * (baud / self._symbols)
-        shape = (fade(f) if top < _BAND * baud else 1) * np.sqrt(channel.z0[far] / channel.z0[near]) * _PHASES / SAMPLES
-        pulse = channel.entries(f, [(far, near)])[far, near] * shape * signal.spectrum(f)
-        self.setting = choose(equalizer, f, pulse, baud, MODULATIONS[signal.modulation][1])
-        self._spectrum, self.signal = shape * signal._replace(setting=self.setting).spectrum(f), signal
+    def __init__(self, band: Band, signal: Signal, gain: float, symbols: int) -> None:
+        """`gain` turns the path's S into a ratio of volts."""
+        self._band = band
+        self._signal = signal
+        self._symbols = symbols
+        self.frequency = band.known(symbols)
+        self._spectrum = gain * signal.spectrum(self.frequency if band.is_faded else signal.lines(symbols))
+        # Lines that are not causal have a precursor too.
+        self._before = symbols // 8
 
-    def height(self, through: Any, xp: Any = np) -> Any:
-        """Of the worst eye, in V. It is below zero for a closed one, so that a search can tell which way to go."""
-        pulse = xp.fft.irfft(through * self._spectrum, self._symbols * _PHASES)
+    def height(self, through: Any, xp: Any = np) -> tuple[Any, Any]:
+        """Of the worst eye in V, and whether that can be trusted. `through` is the path's S at `frequency`.
+
+        A closed eye has a height below zero, so that a search can tell which way to go.
+        """
+        cursors = self._cursors(through, xp)
+        late = cursors[..., self._before + self._symbols // 2 :]
+        if self._symbols == LENGTH:
+            level = 0 * late[..., :1]
+            settled = xp.ones(through.shape[:-1], bool)
+        else:
+            # A blocking capacitor leaves a level tail, which shifts all symbols alike and so closes no eye.
+            level = late.mean(-1, keepdims=True)
+            main = cursors[..., self._before].max(-1)
+            settled = ((late - level) ** 2).sum(-1).max(-1) <= (_SETTLED * main) ** 2
+        samples = self._samples(self._fed_back(cursors - level), xp)
+        groups = [samples[..., self._signal.pattern == each] for each in range(self._signal.levels)]
+        gaps = [above.min(-1) - below.max(-1) for below, above in pairwise(groups)]
+        return xp.stack(gaps).min(0).max(-1), settled
+
+    def _cursors(self, through: Any, xp: Any) -> Any:
+        """The response to one symbol, shaped (…, phases, symbols), with the main cursor at `_before`."""
+        spectrum = self._band.completed(through, self._symbols, xp) * self._spectrum
+        pulse = xp.fft.irfft(spectrum, self._symbols * SAMPLES)
         peak = xp.abs(pulse).argmax(-1)[..., None]
         pulse = pulse * xp.sign(xp.take_along_axis(pulse, peak, -1))
-        count, taps = min(self._symbols, _MOST_CURSORS), self.setting.dfe_taps
-        offsets = _PHASES * np.arange(-_BEFORE, count - _BEFORE)[:, None] + np.arange(-3 * _PHASES // 4, _PHASES // 2)
+        offsets = _PHASES[:, None] + SAMPLES * (np.arange(self._symbols) - self._before)
         cursors = xp.take_along_axis(pulse, (peak + offsets.ravel()) % pulse.shape[-1], -1)
-        cursors, fed_back = cursors.reshape(*peak.shape[:-1], *offsets.shape), np.zeros((count, 1))
-        fed_back[_BEFORE + 1 : _BEFORE + 1 + taps, 0] = 1 if self.setting.dfe is None else self.setting.dfe
-        cursors = cursors * (1 - fed_back) if self.setting.dfe is None else cursors - fed_back
-        samples = [rows @ cursors for rows in _history(self.signal.modulation, count)]
-        gaps = [above.min(-2) - below.max(-2) for below, above in pairwise(samples)]
-        return xp.stack(gaps).min(0).max(-1)
+        return cursors.reshape(*peak.shape[:-1], *offsets.shape)
+
+    def _fed_back(self, cursors: Any) -> Any:
+        setting = self._signal.setting
+        if setting is None:
+            return cursors
+        taps = np.zeros(self._symbols)
+        taps[self._before + 1 :][: setting.dfe_taps] = 1 if setting.dfe is None else setting.dfe
+        return cursors * (1 - taps) if setting.dfe is None else cursors - taps
+
+    def _samples(self, cursors: Any, xp: Any) -> Any:
+        """The voltage at each symbol of the pattern: its convolution with the cursors, by an FFT of a quick length."""
+        from scipy.fft import next_fast_len
+
+        lead = self._symbols - 1
+        sent = self._signal.sent[(np.arange(LENGTH + lead) - lead + self._before) % LENGTH]
+        size = next_fast_len(len(sent), real=True)
+        return xp.fft.irfft(xp.fft.rfft(cursors, size) * np.fft.rfft(sent, size), size)[..., lead : len(sent)]

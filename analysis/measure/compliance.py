@@ -78,19 +78,20 @@ class Judge:
             return f"the band ends at {show(band[-1], FREQUENCY)}, and a notch may lie above"
         if _forbids_notches(limit) and band[0] > 0.1 * limit.bound:
             return f"the band starts at {show(band[0], FREQUENCY)}, and a notch may lie below"
-        return ""
+        low, high = meter.needed_band(limit.metric)
+        return meter.trusted.gap(low, limit.bound if _forbids_notches(limit) else high)
 
     def _line_gap(self, line: LimitLine) -> str:
         band = self._meter.band
         if line.on == "tdr":
-            return ""
+            return self._meter.trusted.gap(*self._meter.needed_band("tdr"))
         if line.x[-1] > band[-1] * (1 + 1e-9) or line.x[0] < band[0] - 0.01 * np.ptp(line.x):
             return (
                 f"it is checked only within the data's band, {show(band[0], FREQUENCY)} to {show(band[-1], FREQUENCY)}"
             )
         if any(column in self._meter.undriven for _, column in self._covered(line)):
             return "one-path data lacks an entry that it covers"
-        return ""
+        return self._meter.trusted.gap(line.x[0], line.x[-1])
 
     @property
     def limits(self) -> list[tuple[str, str]]:
@@ -154,18 +155,25 @@ class Judge:
             found.append((x[span], ((line.at(x[span]) - curves) * (1 if line.upper else -1)).min(0)))
         return found
 
+    def least_margins(self, doubts: Mapping[str, float]) -> list[float]:
+        """What each margin must reach before it shows anything. `doubts` is as in `margins`."""
+        figures = [limit.metric.partition("_")[0] for limit in self.mask.scalars]
+        figures += [str(line.on) for line in self.mask.lines]
+        return [doubts.get(figure, 0.0) for figure in figures]
+
     def margins(
-        self, sampling: Sampling, s: Response, z0: np.ndarray, metrics: Mapping[str, Any], tdr_doubt: float = 0.0
+        self, sampling: Sampling, s: Response, z0: np.ndarray, metrics: Mapping[str, Any], doubts: Mapping[str, float]
     ) -> list[Margin]:
-        """`tdr_doubt` is how far the data leaves the TDR open, in ohm."""
+        """`doubts` has how far sampled data leaves the "tdr" open, in ohm, and the "eye", in V."""
         margins = []
         clearances = self.clearances(sampling, s, z0, metrics)
-        for (name, unit), (x, room), gap in zip(self.limits, clearances, self.gaps, strict=True):
+        each = zip(self.limits, clearances, self.gaps, self.least_margins(doubts), strict=True)
+        for (name, unit), (x, room), gap, doubt in each:
             margin = Margin(name, float(room.min()), unit)
             if x is not None:
                 margin = replace(margin, place=float(x[room.argmin()]), axis="t_s" if unit == "ohm" else "f_hz")
-            if unit == "ohm" and 0 <= margin.margin < tdr_doubt:
-                gap = f"the data leaves the TDR uncertain by {rounded(tdr_doubt, 2)} ohm"
+            if 0 <= margin.margin < doubt:
+                gap = f"the data leaves the {'TDR' if unit == 'ohm' else 'eye'} uncertain by {rounded(doubt, 2)} {unit}"
             # What the data does show may already break the limit. A missing notch or a cut iRL shows nothing.
             is_broken = margin.margin < 0 and (x is not None or (unit == "Hz" and metrics["notch_found"]))
             margins.append(margin if is_broken else replace(margin, undecided=gap))

@@ -18,9 +18,10 @@ from ...runtime.tdr import RISE_TIME, EdgeGrid
 from ..channels.channel import Channel, Index
 from ..channels.mixed_mode import common_modes
 from ..channels.paths import measured_ends
+from ..eyes.band import Band
 from ..eyes.equalizer import Equalizer
-from ..eyes.eye import NEEDED_BAND, read_signal
-from ..eyes.height import EyeGauge
+from ..eyes.height import EyeGauge, period_for
+from ..eyes.signal import NEEDED_BAND, Signal, read_signal
 from ..options import Quantity, edge_grid, edge_time, fastest_edge, irl_weights, positive
 from .crosstalk import RECEIVE_CORNER, SWINGS, Ccicn, aggressions
 from .notches import find_notches
@@ -73,6 +74,13 @@ class Conditions:
     equalizer: Equalizer | None = None
 
 
+class EyeTest(NamedTuple):
+    """What the eye's height is taken with. The transmit taps and the CTLE are chosen once, for the meter's channel."""
+
+    band: Band
+    signal: Signal
+
+
 class Meter:
     """Conditions resolved for one set of ports and one band."""
 
@@ -95,8 +103,9 @@ class Meter:
         self._note_band(edge_is_slowed=given is None and self.rise_time > RISE_TIME)
         self.ccicn = self._ccicn(conditions.ccicn_loss)
         self.eye = self._eye(channel, conditions)
-        self._samplings: dict[EdgeGrid, Sampling] = {}
-        channel.note_use(0, self.reach)
+        self._samplings: dict[tuple[EdgeGrid, int], Sampling] = {}
+        self.trusted = channel.trusted
+        channel.note_use(0, max(self.reach, NEEDED_BAND * self.eye.signal.baud if self.eye else 0))
 
     def _find_couplings(self, channel: Channel) -> None:
         """Entries may lie past the channel's own ports, among those of `channel.with_modes`."""
@@ -133,7 +142,7 @@ class Meter:
             )
         return Ccicn(losses, 2 * self.nyquist)
 
-    def _eye(self, channel: Channel, conditions: Conditions) -> EyeGauge | None:
+    def _eye(self, channel: Channel, conditions: Conditions) -> EyeTest | None:
         if conditions.eye_rate is None:
             if conditions.equalizer:
                 raise InputError.about("an equaliser has no effect with no eye", f"give {option('eye_rate', '32Gb/s')}")
@@ -143,7 +152,10 @@ class Meter:
         if self.near == self.far or self._f_limit < NEEDED_BAND * signal.baud:
             cause = f"an eye at this rate needs a through path up to {show(NEEDED_BAND * signal.baud, FREQUENCY)}"
             raise InputError.about(cause, "lower the rate, or use data with a wider band")
-        return EyeGauge(channel, self.near, self.far, signal, conditions.equalizer)
+        band = Band(channel, signal)
+        if conditions.equalizer:
+            signal = band.equalized(band.response(self.far, [self.near])[0], conditions.equalizer)
+        return EyeTest(band, signal)
 
     @property
     def reach(self) -> float:
@@ -171,7 +183,8 @@ class Meter:
     def describe(self) -> dict[str, Any]:
         band = {"irl_f_max_hz": self.irl.f_max} if self.irl else {}
         more: dict[str, Any] = {"ccicn_loss_db": self.ccicn.losses} if self.ccicn else {}
-        more |= {"eye_rate_bps": self.eye.signal.bits, "eye_equalizer": str(self.eye.setting)} if self.eye else {}
+        if self.eye:
+            more |= {"eye_rate_bps": self.eye.signal.bits, "eye_equalizer": str(self.eye.signal.setting or "none")}
         return {
             "thru": [self.near + 1, self.far + 1],
             "port_z0_ohm": self.z0.tolist(),
@@ -181,21 +194,41 @@ class Meter:
             **more,
         }
 
-    def sampling(self, delay: float) -> Sampling:
-        """The frequencies that a design with this delay needs."""
+    def needed_band(self, metric: str) -> tuple[float, float]:
+        """The lowest and the highest frequency that a metric rests on."""
+        if metric == "irl_db" and self.irl:
+            return STEP, self.irl.f_max
+        if metric == "eye_height_v" and self.eye:
+            return 0.0, NEEDED_BAND * self.eye.signal.baud
+        if metric.startswith("ccicn"):
+            return STEP, RECEIVE_CORNER
+        if metric.startswith("tdr"):
+            return 0.0, 1 / self.rise_time
+        return (self.nyquist, self.nyquist) if "nyquist" in metric else (self.band[0], self.band[-1])
+
+    def sampling(self, delay: float, eye_period: int | None = None) -> Sampling:
+        """The frequencies that a design with this delay needs.
+
+        `eye_period` is in symbols. By default it follows from the delay, and zero leaves the eye out.
+        """
         edge = edge_grid(self.rise_time, self._t_stop, delay, self._f_limit)
-        if edge not in self._samplings:
-            self._samplings[edge] = Sampling(self, edge, min(self.nyquist, self._f_limit))
-        return self._samplings[edge]
+        if eye_period is None:
+            eye_period = period_for(delay, self.eye.signal) if self.eye else 0
+        if (edge, eye_period) not in self._samplings:
+            self._samplings[edge, eye_period] = Sampling(self, edge, min(self.nyquist, self._f_limit), eye_period)
+        return self._samplings[edge, eye_period]
 
 
 class Sampling:
     """One rising grid that serves every metric. `parts` has the indices of the frequencies that each of them reads."""
 
-    def __init__(self, meter: Meter, edge: EdgeGrid, nyquist: float) -> None:
+    def __init__(self, meter: Meter, edge: EdgeGrid, nyquist: float, eye_period: int) -> None:
         self.meter, self.edge = meter, edge
+        self._eye = None
+        if meter.eye and eye_period:
+            self._eye = EyeGauge(*meter.eye, np.sqrt(meter.z0[meter.far] / meter.z0[meter.near]), eye_period)
         grids = {"band": meter.band, "nyquist": np.array([nyquist]), "edge": edge.frequency}
-        parts = {"irl": meter.irl, "ccicn": meter.ccicn, "eye": meter.eye}
+        parts = {"irl": meter.irl, "ccicn": meter.ccicn, "eye": self._eye}
         grids |= {name: part.frequency for name, part in parts.items() if part}
         f = meter.band
         for grid in grids.values():
@@ -212,6 +245,10 @@ class Sampling:
 
     def measure(self, s: Response, z0: Any, xp: Any = np) -> dict[str, Any]:
         """The metrics. With JAX as `xp` they can be differentiated."""
+        return self.measure_and_check(s, z0, xp)[0]
+
+    def measure_and_check(self, s: Response, z0: Any, xp: Any = np) -> tuple[dict[str, Any], Any]:
+        """The metrics, and for each design whether its pulse died away within this grid's period for the eye."""
         meter, a, b = self.meter, self.meter.near, self.meter.far
         tdr, at_nyquist = self.tdr(s, z0, xp), decibels(s.values([(b, a), (a, a)], "nyquist")[..., 0], xp)
         figures = {
@@ -237,9 +274,10 @@ class Sampling:
                 figures[f"ccicn_{kind}_v"] = meter.ccicn.volts(kind, s.powers(ends[0], "ccicn").sum(-2), xp)
         if meter.conversions:
             figures["mode_conversion_db"] = 10 * xp.log10(s.powers(meter.conversions, "band").max(-1).max(-1) + FLOOR)
-        if meter.eye:
-            figures["eye_height_v"] = meter.eye.height(s.values([(b, a)], "eye")[..., 0, :], xp)
-        return {name: figures[name] for name in self._names}
+        settled = xp.ones(tdr.shape[:-1], bool)
+        if self._eye:
+            figures["eye_height_v"], settled = self._eye.height(s.values([(b, a)], "eye")[..., 0, :], xp)
+        return {name: figures[name] for name in self._names if name in figures}, settled
 
 
 def _nearest(f: np.ndarray, wanted: np.ndarray) -> np.ndarray:

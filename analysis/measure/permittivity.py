@@ -25,7 +25,9 @@ class Permittivity:
         return float(np.interp(f, self.frequency, self.er)) if self.frequency[0] <= f <= self.frequency[-1] else None
 
 
-def total_permittivity(f: np.ndarray, s: np.ndarray, z0: np.ndarray, length: float, delay: float | None = None) -> Permittivity:
+def total_permittivity(
+    f: np.ndarray, s: np.ndarray, z0: np.ndarray, length: float, delay: float | None = None
+) -> Permittivity:
     """`s` and `z0` are those of the path's two ports. `delay` is the path's, which a coarse grid may not show."""
     f, s = f[f > 0], s[f > 0]
     a, b, c, d = two_port_abcd(s, z0)

@@ -9,20 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.base import limits
 from ...compiler.base.faults import warn
 from ...runtime.irl import decibels
 from ...runtime.tdr import EdgeGrid
 from ..channels.channel import Channel
 from ..channels.soundness import largest_gain
+from ..eyes.eye import Eye, eye_of
 from ..sampled.doubt import check_tdr
 from .compliance import Judge, Margin
 from .delays import Delays, find_delays
 from .mask import Mask
-from .metrics import Conditions, Known, Meter
+from .metrics import Conditions, EyeTest, Known, Meter
 
 # The change in ρ, on doubling the density of frequencies, past which a TDR has not converged: 0.1 ohm in 85.
 _WRAP_TOLERANCE = 6e-4
+_ENTRIES_AT_ONCE = 10_000_000  # of S
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ def measure_channel(channel: Channel, conditions: Conditions, mask: Mask, f_shar
     """`f_shared` is the top of a band that other channels share, which iRL keeps within."""
     meter = Meter(channel, conditions, f_shared)
     channel.require_valid(meter.reach)
-    judge, sampling = Judge(mask, meter), meter.sampling(channel.echo_delay)
+    judge, sampling = Judge(mask, meter), meter.sampling(channel.echo_delay, eye_period=0)
     ports, edge = range(len(channel.z0)), sampling.edge
     # Only reflections and the path itself are needed off the channel's own grid.
     known = {(row, column): np.zeros(len(sampling.frequency), complex) for row, column in judge.needed}
@@ -89,21 +90,41 @@ def measure_channel(channel: Channel, conditions: Conditions, mask: Mask, f_shar
             known[entry][sampling.parts["ccicn"]] = values
     s = Known(known, sampling)
     metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}
+    doubts = {}
+    if meter.eye:
+        eye = _whole_eye(channel, meter, meter.eye)
+        metrics["eye_height_v"] = eye.opening_v
+        doubts["eye"] = eye.doubt_v
     reflections = s.values([(port, port) for port in ports], "edge")
     _check_wrapping(channel, edge, reflections)
 
     tdr = edge.impedance(reflections, channel.z0[:, None])
-    doubts = {port: check_tdr(channel, port, edge, tdr[port]) for port in dict.fromkeys(meter.reflections)}
-    margins = judge.margins(sampling, s, channel.z0, metrics, doubts[meter.near])
+    in_tdr = {port: check_tdr(channel, port, edge, tdr[port]) for port in dict.fromkeys(meter.reflections)}
+    doubts["tdr"] = in_tdr[meter.near]
+    margins = judge.margins(sampling, s, channel.z0, metrics, doubts)
     gain = float(largest_gain(channel.s).max())
-    return Results(channel, meter, metrics, edge.time, tdr, gain, judge, margins, doubts[meter.near])
+    return Results(channel, meter, metrics, edge.time, tdr, gain, judge, margins, doubts["tdr"])
+
+
+def _whole_eye(channel: Channel, meter: Meter, test: EyeTest) -> Eye:
+    """One design can afford the whole pattern, so this is the very eye that `pbtl eye` gives."""
+    known = test.band.response(meter.far, [meter.near])
+    return eye_of(channel, (meter.far, meter.near), test.band, test.signal, known)
+
+
+def nominal_doubts(channel: Channel, meter: Meter) -> dict[str, float]:
+    """For `Judge.margins`, where the meter's own channel stands for many designs. It gives their warnings too."""
+    doubts = {"tdr": check_tdr(channel, meter.near, meter.sampling(channel.delay).edge)}
+    if meter.eye and channel.sources:
+        doubts["eye"] = _whole_eye(channel, meter, meter.eye).doubt_v
+    return doubts
 
 
 def _check_wrapping(channel: Channel, edge: EdgeGrid, reflections: np.ndarray) -> None:
     finer = replace(edge, oversampling=2)
-    if finer.points * len(channel.z0) ** 2 > limits.S_ENTRIES // 10:
-        return
-    again = channel.entries(finer.frequency, [(port, port) for port in range(len(channel.z0))])
-    error = np.abs(finer.step_response(np.array(list(again.values()))) - edge.step_response(reflections)).max()
+    diagonal = [(port, port) for port in range(len(channel.z0))]
+    parts = np.array_split(finer.frequency, 1 + finer.points * len(channel.z0) ** 2 // _ENTRIES_AT_ONCE)
+    again = np.hstack([list(channel.entries(part, diagonal).values()) for part in parts])
+    error = np.abs(finer.step_response(again) - edge.step_response(reflections)).max()
     if error > _WRAP_TOLERANCE:
         warn(f"the response rings for so long that the TDR's ρ is uncertain by {error:.1g}; a later t_stop refines it")

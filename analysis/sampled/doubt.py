@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from ..channels.network import Network
 
 NOTICEABLE_RHO = 0.005  # half an ohm in 50
+NOTICEABLE_S = 0.02
+_SIGMAS_AT_A_POINT = 3.0
+_SAME_FREQUENCY = 1e-9  # as a share of either
+_MOST_CHECKED = 2000  # frequencies; the doubt changes slowly, but for its zero at each sample
 SIGMAS = 5.0  # a doubt is this many standard deviations: learnt variances are too sure of themselves
 # A step in ρ that counts as an echo, under edges of 1, 4 and 16 times the fastest. Loss spreads a late one out.
 _ECHOES = ((1, 0.002), (4, 0.004), (16, 0.01))
@@ -107,3 +111,24 @@ def check_tdr(channel: Channel, port: int, edge: EdgeGrid, z: np.ndarray | None 
             reason = f"'{network.name}' cannot decide it, as {doubt.cause}"
             warn(f"the TDR {which} is uncertain by about {rounded(ohms, 2)} ohm: {reason}")
     return worst
+
+
+def check_samples(network: Network, f: np.ndarray) -> float:
+    """How far the data leaves S open at these frequencies, with a warning if that would be noticed."""
+    own = network.frequency
+    nearest = own[np.minimum(np.searchsorted(own, f * (1 - _SAME_FREQUENCY)), len(own) - 1)]
+    between = np.sort(f[np.abs(nearest - f) > _SAME_FREQUENCY * f])
+    if not len(between):
+        return 0.0
+    between = np.minimum(between[:: 1 + len(between) // _MOST_CHECKED], own[-1])
+    draws = (network.curve(*entry).with_draws(between)[:, 1:] for entry in np.ndindex(network.s.shape[1:]))
+    doubts = _SIGMAS_AT_A_POINT * np.max([np.sqrt(np.mean(np.abs(each) ** 2, axis=1)) for each in draws], axis=0)
+    if doubts.max() > NOTICEABLE_S:
+        worst = between[doubts.argmax()]
+        step = np.interp(worst, own[1:], np.diff(own))
+        cause = f"its step of {show(step, FREQUENCY, 3)} is too coarse for how long it echoes"
+        if worst < own[0]:
+            cause = f"it starts at {show(own[0], FREQUENCY, 3)}"
+        size = rounded(min(doubts.max(), 1), 1)
+        warn(f"S of '{network.name}' is uncertain by about {size} at {show(worst, FREQUENCY, 3)}, as {cause}")
+    return float(doubts.max())

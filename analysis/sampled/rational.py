@@ -9,12 +9,19 @@ from typing import Any
 import numpy as np
 
 from ...compiler.base.faults import InputError
+from ..channels.channel import Channel
 from ..channels.network import Network
-from ..channels.soundness import largest_gain
+from .passivity import Poles, passive_coefficients
 
-_MOST_POINTS = 800
+_FEWEST_POINTS = 16
+_MOST_POINTS = 800  # that are fitted, unless the delay needs more
 _MOST_POLES = 400
-_GOOD_ENOUGH = 3e-4
+_GOOD_ENOUGH = 3e-4  # RMS error in S
+_PAYS = 0.7  # more poles must cut the error to this share, once it is under 0.01
+_HELD = 1e4  # the weight of a point at DC, which sets the operating point of a transient
+# In units of the band's top. They let the model turn down above the band, with no harm to the fit within it.
+_SPARE_POLES = np.array([-3, -30, -0.4 + 1.4j, -1 + 2.5j])
+_LOW_POINTS = 6  # that are added between DC and the first frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,82 +34,78 @@ class Rational:
     largest_gain: float
 
 
-def _response(fitting: Any, f: np.ndarray) -> np.ndarray:
-    ports = range(fitting.network.nports)
-    return np.array([[fitting.get_model_response(i, j, f) for j in ports] for i in ports]).transpose(2, 0, 1)
-
-
-def fit_rational(network: Network) -> Rational:
-    """Errors are taken at all the network's points. Passivity is enforced, then tested."""
-    from skrf.vectorFitting import VectorFitting
-
-    f = network.frequency
-    if len(f) < 16:
+def fit_rational(channel: Channel) -> Rational:
+    """Errors are taken at all the channel's points. Passivity is enforced, then tested."""
+    f = channel.frequency
+    if len(f) < _FEWEST_POINTS:
         raise InputError.about(f"{len(f)} frequencies are too few to approximate", "give the circuit a finer grid")
-    pick = np.unique(np.linspace(0, len(f) - 1, max(_MOST_POINTS, int(16 * network.delay * f[-1]))).round().astype(int))
-    data = Network(f[pick], network.s[pick], network.z0).to_skrf()
-    # Each turn of phase takes about one pair of poles.
-    pairs, best = max(2, int(2 * network.delay * f[-1]) + 2), None
+    delay = Network(f, channel.s, channel.z0).delay
+    data, weight = _from_dc(channel, delay)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         # Its warnings are of what is measured below.
         warnings.simplefilter("ignore")
-        while best is None or (best[0] > _GOOD_ENOUGH and 2 * pairs <= min(_MOST_POLES, len(pick) // 2)):
-            fitting = VectorFitting(data)
-            fitting.max_iterations = 12
-            fitting.vector_fit(
-                n_poles_real=2, n_poles_cmplx=min(pairs, _MOST_POLES // 2, len(pick) // 4), enforce_dc=bool(f[0] == 0)
-            )
-            error = float(np.sqrt(np.mean(np.abs(_response(fitting, f[pick]) - data.s) ** 2)))
-            if best is not None and error > 0.7 * best[0] and best[0] < 0.01:
-                break
-            best, pairs = (
-                min(best or (error, fitting), (error, fitting), key=lambda item: item[0]),
-                int(pairs * 1.4) + 1,
-            )
-        fitting = best[1]
-        _make_passive(fitting, f[pick], data.s)
+        fitting = _with_best_poles(data, delay)
+        fitting.poles = np.concatenate([fitting.poles, 2 * np.pi * f[-1] * _SPARE_POLES])
+        poles = Poles(fitting.poles, f[-1])
+        coefficients = passive_coefficients(poles, data.frequency, data.s, weight)
+        fitting.residues = poles.residues(coefficients)
+        fitting.constant_coeff = coefficients[-1]
         passive = bool(fitting.is_passive())
-    errors = np.abs(_response(fitting, f) - network.s)
-    gain, order = _peak_gain(fitting, f[-1]), int(fitting.get_model_order(fitting.poles))
-    return Rational(
-        fitting, order, float(np.sqrt(np.mean(errors**2))), float(errors.max()), passive and gain <= 1, gain
-    )
+    errors = np.abs(poles.response(coefficients, f) - channel.s)
+    gain = float(poles.peaks(coefficients, 0.0)[1].max())
+    order = int(fitting.get_model_order(fitting.poles))
+    return Rational(fitting, order, _rms(errors), float(errors.max()), passive and gain <= 1, gain)
 
 
-def _peak_gain(fitting: Any, top: float) -> float:
-    near_poles = (fitting.poles.imag + fitting.poles.real * np.linspace(-3, 3, 13)[:, None]).ravel() / (2 * np.pi)
-    f = np.concatenate([np.linspace(0, 2 * top, 4000), np.geomspace(2 * top, 1e4 * top, 500), np.abs(near_poles)])
-    return float(largest_gain(_response(fitting, f)).max())
+def _rms(errors: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(np.abs(errors) ** 2)))
 
 
-def _make_passive(fitting: Any, f: np.ndarray, s: np.ndarray) -> None:
-    """A fit is free to swell above its band. Keep its poles, refit its residues with a price on the response there,
-    and scale away what gain is left. Of the prices tried, keep the one that harms the band least.
+def _from_dc(channel: Channel, delay: float) -> tuple[Network, np.ndarray]:
+    """The points to fit, with some added down to DC, and how much each counts."""
+    own = channel.frequency
+    count = max(_MOST_POINTS, int(16 * delay * own[-1]))
+    chosen = np.unique(np.linspace(0, len(own) - 1, count).round().astype(int))
+    f = own[chosen]
+    s = channel.s[chosen]
+    weight = np.where(f == 0, _HELD, 1.0)
+    if f[0] > 0:
+        low = np.append(0, np.geomspace(f[0] / 100, f[0], _LOW_POINTS)[:-1])
+        # A circuit knows its own value at DC. Data is only carried there, which is a guess if it starts high.
+        is_data = bool(channel.sources)
+        low_weight = min(1, 3 * np.median(np.diff(own)) / own[0]) ** 2 if is_data else 1.0
+        entries = channel.entries(low, np.ndindex(s.shape[1:]))  # type: ignore[arg-type]
+        s = np.concatenate([np.stack(list(entries.values()), axis=-1).reshape(len(low), *s.shape[1:]), s])
+        f = np.concatenate([low, f])
+        weight = np.concatenate([np.where((low == 0) & (not is_data), _HELD, low_weight), weight])
+    # A point with gain cannot be matched, and one at DC would drag all the others with it.
+    u, values, vh = np.linalg.svd(s)
+    return Network(f, (u * np.minimum(values, 1)[:, None]) @ vh, channel.z0), weight
 
-    scikit-rf's own enforcement does not converge from such large violations.
-    """
-    poles, paired = fitting.poles, fitting.poles.imag != 0
 
-    def basis(f: np.ndarray) -> np.ndarray:
-        direct, mirrored = (1 / (2j * np.pi * f[:, None] - p) for p in (poles, poles.conj()))
-        columns = np.hstack([direct + mirrored * paired, 1j * (direct - mirrored)[:, paired], np.ones((len(f), 1))])
-        return np.vstack([columns.real, columns.imag])
+def _with_best_poles(data: Network, delay: float) -> Any:
+    """A vector fit with more and more poles, for as long as they pay."""
+    from skrf.vectorFitting import VectorFitting
 
-    above = np.concatenate(
-        [f[-1] * np.geomspace(1.05, 1000, 400), poles.imag[poles.imag > 2.1 * np.pi * f[-1]] / (2 * np.pi)]
-    )
-    inside, outside, flat = basis(f), basis(above), s.reshape(len(f), -1)
-    norms, wanted = (
-        np.linalg.norm(inside, axis=0),
-        np.vstack([flat.real, flat.imag, np.zeros((len(outside), flat.shape[1]))]),
-    )
-    options = []
-    for price in (0, *np.geomspace(1e-4, 0.3, 9)):
-        solved = np.linalg.lstsq(np.vstack([inside, price * outside]) / norms, wanted, rcond=None)[0] / norms[:, None]
-        residues = solved[: len(poles)].astype(complex)
-        residues[paired] += 1j * solved[len(poles) : -1]
-        fitting.residues, fitting.constant_coeff = residues.T, solved[-1]
-        scale = 1 / max(1, _peak_gain(fitting, f[-1]) * (1 + 2e-5))
-        options.append((np.abs(scale * _response(fitting, f) - s).max(), scale * residues.T, scale * solved[-1]))
-    _, passive_residues, passive_constants = min(options, key=lambda option: option[0])
-    fitting.residues, fitting.constant_coeff = passive_residues, passive_constants
+    f = data.frequency
+    # Each turn of phase takes about one pair of poles. The skin effect takes real ones, spread over the decades.
+    pairs = int(2 * delay * f[-1]) + 2
+    reals = 3
+    most_pairs = min(_MOST_POLES // 2, len(f) // 4)
+    best, least = None, np.inf
+    while best is None or (least > _GOOD_ENOUGH and pairs <= most_pairs):
+        fitting = VectorFitting(data.to_skrf())
+        fitting.max_iterations = 12
+        peaks = np.linspace(0, f[-1], min(pairs, most_pairs) + 1)[1:]
+        fitting.poles = 2 * np.pi * np.concatenate([-np.geomspace(f[1], f[-1], reals), peaks * (-0.01 + 1j)])
+        fitting.vector_fit(init_pole_spacing="custom", enforce_dc=False)
+        ports = range(len(data.z0))
+        error = _rms(np.array([[fitting.get_model_response(i, j, f) - data.s[:, i, j] for j in ports] for i in ports]))
+        has_stalled = error > _PAYS * least and least < 0.01
+        if best is None or error < least:
+            best, least = fitting, error
+        if has_stalled:
+            break
+        pairs = int(pairs * 1.4) + 1
+        reals = min(reals + 2, 9)
+    return best

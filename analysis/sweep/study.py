@@ -21,15 +21,15 @@ from ...compiler.expressions.program import Scalars
 from ...compiler.flat.circuit import Circuit
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import Method
-from ...runtime.tdr import window_for
 from ...runtime.xla.threads import core_count, in_parallel
 from ..channels.network import Network
 from ..channels.reduction import Reduction
 from ..channels.simulation import Simulation, wave_map
+from ..eyes.patterns import LENGTH
 from ..measure.compliance import Judge
 from ..measure.mask import Mask
 from ..measure.metrics import METRICS, Conditions, Known, Meter, Response, Sampling
-from ..sampled.doubt import check_tdr
+from ..measure.results import nominal_doubts
 from .designs import Designs
 
 Batch = dict[str, np.ndarray]
@@ -99,7 +99,7 @@ class Study:
                 raise InputError.about(f"the param '{name}' has the name of a result", "rename the param")
             if name not in used:
                 warn(f"nothing in the circuit uses '{name}'")
-        check_tdr(self.nominal, self.meter.near, self.meter.sampling(self.nominal.delay).edge)
+        nominal_doubts(self.nominal, self.meter)
         step = max(1, _CHECKED_AT_ONCE // (len(circuit.requirements) + len(circuit.branches) + 1))
         for start in range(0, designs.count, step):
             values = {**recipe.fixed, **designs.rows(start, start + step)}
@@ -133,15 +133,15 @@ class Study:
         ports = range(len(self.recipe.circuit.ports))
         return list(product(ports, ports))
 
-    def _groups(self, rows: Batch) -> Iterator[Group]:
-        """The designs, in groups that share a grid and fit one call."""
+    def _groups(self, rows: Batch, eye_period: int | None = None) -> Iterator[Group]:
+        """The designs, in groups that share a grid and fit one call. `eye_period` is as in `Meter.sampling`."""
         values: dict[str, Any] = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
         names, table = tuple(values), np.stack(np.broadcast_arrays(*values.values()), axis=-1).astype(float)
         delays = np.broadcast_to(self.simulation.delay(values), len(table))
-        windows = np.array([window_for(delay, self.meter.rise_time) for delay in delays.tolist()])
-        for window in np.unique(windows):
-            members = np.flatnonzero(windows == window)
-            sampling = self.meter.sampling(delays[members[0]])
+        distinct, which = np.unique(delays, return_inverse=True)
+        samplings = [self.meter.sampling(delay, eye_period) for delay in distinct.tolist()]
+        for sampling in dict.fromkeys(samplings):
+            members = np.flatnonzero(np.array([each is sampling for each in samplings])[which])
             if self.simulation.method.wide:
                 levels, size = np.zeros(len(members), int), self._wide_function(sampling, names)[0]
             else:
@@ -161,11 +161,11 @@ class Study:
         return self._solver(group.sampling)(group.level, fields, *wave_map(z0)), z0
 
     def _figures(self, sampling: Sampling, s: Response, z0: Any, xp: Any) -> tuple[Any, Any]:
-        """The metrics and then the margins, on a last axis; and S, if it is kept."""
-        metrics = sampling.measure(s, z0, xp)
+        """On a last axis the metrics, the margins, and whether the eye has settled; and S, if it is kept."""
+        metrics, settled = sampling.measure_and_check(s, z0, xp)
         margins = [gaps.min(-1) for _, gaps in self.judge.clearances(sampling, s, z0, metrics, xp)]
         full = s.values(self._all_entries, "band") if self.recipe.keep_s else None
-        return xp.stack([*metrics.values(), *margins], axis=-1), full
+        return xp.stack([*metrics.values(), *margins, 1.0 * settled], axis=-1), full
 
     def _wide_function(self, sampling: Sampling, names: tuple[str, ...]) -> tuple[int, Callable[[np.ndarray], Any]]:
         """How many designs an accelerator takes at once, and `_figures` for that many, all computed there."""
@@ -200,7 +200,8 @@ class Study:
 
     def trace(self, varied: Mapping[str, Any], delay: float) -> tuple[dict[str, Any], Any]:
         """The metrics and the margins as JAX operations, for designs up to this delay."""
-        values, sampling = {**self.recipe.fixed, **varied}, self.meter.sampling(delay)
+        values = {**self.recipe.fixed, **varied}
+        sampling = self.meter.sampling(delay, self._traced_eye_period)
         # A few slopes do not repay compiling the interpolation too.
         solver = self._reduction.solver(sampling.frequency, every_point=True)
         s = Known(jnp.moveaxis(self._solved.graph_s(values, solver), 0, -1), sampling, jnp)
@@ -209,18 +210,35 @@ class Study:
         return metrics, jnp.array([gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)])
 
     @cached_property
+    def _traced_eye_period(self) -> int | None:
+        """A trace cannot go back for a longer period, so the nominal design decides."""
+        if not self.meter.eye:
+            return None
+        sampling, s, z0 = self.response({})
+        return None if sampling.measure_and_check(s, z0)[1] else LENGTH
+
+    @cached_property
     def least_margins(self) -> np.ndarray:
-        """What each margin must reach: zero, or the data's doubt, or infinity where the data cannot judge."""
-        edge = self.meter.sampling(self.nominal.delay).edge
-        doubt = check_tdr(self.nominal, self.meter.near, edge)
-        least = [doubt if unit == "ohm" else 0.0 for _, unit in self.judge.limits]
+        """What each margin must reach: zero, or the data's doubt, or infinity where it cannot be judged."""
+        least = self.judge.least_margins(nominal_doubts(self.nominal, self.meter))
         return np.where(list(map(bool, self.judge.gaps)), np.inf, least)
 
     def evaluate(self, rows: Batch) -> Batch:
-        groups = list(self._groups(rows))
-        count, points, ports = sum(len(g.rows) for g in groups), len(self.meter.band), len(self.recipe.circuit.ports)
-        metrics = len(self.meter.names)
-        table = np.empty((metrics + len(self.judge.limits), count))
+        table, full = self._table(rows)
+        if len(ringing := np.flatnonzero(table[-1] == 0)):
+            table[:, ringing] = self._table({name: values[ringing] for name, values in rows.items()}, LENGTH)[0]
+        found: list[Any] = list(table[:-1])
+        if self.judge.limits:
+            found.append((table[len(self.meter.names) : -1] >= self.least_margins[:, None]).all(0) * 1.0)
+        return {**dict(zip(self.columns, found, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
+
+    def _table(self, rows: Batch, eye_period: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """What `_figures` gives, with a column for each design; and S, if it is kept."""
+        groups = list(self._groups(rows, eye_period))
+        count = sum(len(group.rows) for group in groups)
+        points = len(self.meter.band)
+        ports = len(self.recipe.circuit.ports)
+        table = np.empty((len(self.meter.names) + len(self.judge.limits) + 1, count))
         full = np.empty((count if self.recipe.keep_s else 0, points, ports, ports), complex)
 
         def fill(group: Group) -> None:
@@ -234,10 +252,7 @@ class Study:
                 full[group.rows] = s.mT.reshape(-1, points, ports, ports)
 
         in_parallel(fill, groups)
-        found: list[Any] = list(table)
-        if self.judge.limits:
-            found.append((table[metrics:] >= self.least_margins[:, None]).all(0) * 1.0)
-        return {**dict(zip(self.columns, found, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
+        return table, full
 
 
 def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarray]:

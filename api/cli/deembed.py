@@ -13,7 +13,9 @@ def command(
     file: flags.DataFile,
     *,
     fixture: Annotated[Path | None, flags.option("--fixture", metavar="2XTHRU", help="Both, back to back.")] = None,
-    left: Annotated[Path | None, flags.option("--left", metavar="FILE", help="Or the first, outer end first.")] = None,
+    left: Annotated[
+        Path | None, flags.option("--left", metavar="FILE", help="Or the first one, outer end first.")
+    ] = None,
     right: Annotated[Path | None, flags.option("--right", metavar="FILE", help="And the second, likewise.")] = None,
     pairs: flags.Pairs = None,
     out: flags.Out = None,

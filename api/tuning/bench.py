@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,17 @@ from ..analysis.channels.mixed_mode import with_port_count
 from ..analysis.channels.network import Network
 from ..analysis.diagnosis.remedies import with_remedies
 from ..analysis.diagnosis.resonances import find_resonances
+from ..analysis.eyes.patterns import LENGTH
 from ..analysis.measure.compliance import Judge
 from ..analysis.measure.mask import Mask
 from ..analysis.measure.metrics import METRICS, Conditions, Known, Meter
-from ..analysis.options import edge_grid
+from ..analysis.measure.results import nominal_doubts
+from ..analysis.options import edge_grid, edge_time
 from ..compiler.base import units
 from ..compiler.base.faults import InputError
 from ..compiler.base.units import FREQUENCY, show
 from ..compiler.flat.circuit import Param
-from ..formats.report.curves import entries
+from ..formats.report.curves import PlottedEntry, entries
 from ..formats.tuner import views
 from ..formats.wording import margin_rows, metric_rows
 from ..model import Model
@@ -46,14 +49,26 @@ def _span(param: Param) -> tuple[float, float]:
 
 class Bench:
     def __init__(self, model: Model, reference: Network | None, conditions: Conditions, mask: Mask) -> None:
-        self.model, self.conditions, self.mask = model, conditions, mask
+        self.model = model
+        self.mask = mask
         self.reference = reference and with_port_count(reference, len(model.port_names), "the circuit")
+        if self.reference:
+            # Two TDRs can be compared only under one edge, which must be one that the data can show.
+            rise_time = edge_time(conditions.rise_time, min(model.f_limit, self.reference.f_limit))
+            conditions = replace(conditions, rise_time=rise_time)
+        self.conditions = conditions
         channel = model.channel()
-        self._meter = meter = Meter(channel, conditions)
-        self._judge = Judge(mask, meter)
-        found = entries(channel.s, model.port_names, meter.near, meter.far)
-        self._shown = [e for kind, most in _CURVES.items() for e in [e for e in found if e.kind == kind][:most]]
-        self._shown = [replace(e, label=" ".join(e.label.split()[: 1 + (e.label[0] != "S")])) for e in self._shown]
+        self._meter = Meter(channel, conditions)
+        self._judge = Judge(mask, self._meter)
+        self._doubts = nominal_doubts(channel, self._meter)
+        self._at_first = self._shown(channel.s)
+
+    def _shown(self, s: np.ndarray) -> list[PlottedEntry]:
+        """The entries to draw for a design. Its worst couplings may be others than those of the last one."""
+        found = entries(s, self.model.port_names, self._meter.near, self._meter.far)
+        shown = [entry for kind, most in _CURVES.items() for entry in [e for e in found if e.kind == kind][:most]]
+        # The page has no room for the ports' names.
+        return [replace(e, label=" ".join(e.label.split()[: 1 if e.label[0] == "S" else 2])) for e in shown]
 
     def _sensitivity(self, param: Param, f: np.ndarray, before: np.ndarray) -> float:
         """How much S changes over a small part of a slider."""
@@ -79,30 +94,40 @@ class Bench:
                 {"name": p.name, "value": p.value, "low": _span(p)[0], "high": _span(p)[1], "free": p.bounded}
                 for p in params
             ],
-            "plots": [*dict.fromkeys(entry.kind for entry in self._shown), "tdr"],
+            "plots": [*dict.fromkeys(entry.kind for entry in self._at_first), "tdr"],
             "goals": goals,
             "limits": views.limit_lines(self._judge),
-            "reference": self.reference and self._ghost(self.reference.renormalized(model.z0)),
+            "reference": self.reference and self._ghost(self._at_first),
         }
 
-    def _ghost(self, data: Network) -> Json:
-        meter = self._meter
-        rise = max(meter.rise_time, 1 / data.f_limit)
-        edge = edge_grid(rise, self.conditions.t_stop, data.echo_delay, data.f_limit)
-        reflection = data.entries(edge.frequency, [(meter.near, meter.near)])[meter.near, meter.near]
-        return views.curves(
-            self._shown, data.frequency, data.s, edge.time, edge.impedance(reflection, data.z0[meter.near])
-        )
+    @cached_property
+    def _data(self) -> tuple[Network, np.ndarray, np.ndarray]:
+        """The reference against the circuit's impedances, with the times and the impedance of its TDR."""
+        assert self.reference
+        data = self.reference.renormalized(self.model.z0)
+        near = self._meter.near
+        edge = edge_grid(self._meter.rise_time, self.conditions.t_stop, data.echo_delay, data.f_limit)
+        return data, edge.time, edge.impedance(data.curve(near, near)(edge.frequency), data.z0[near])
+
+    def _ghost(self, shown: Sequence[PlottedEntry]) -> Json:
+        data, time, tdr = self._data
+        return views.curves(shown, data.frequency, data.s, time, tdr)
 
     def design(self, given: Mapping[str, Any]) -> Json:
         model, meter, values = self.model, self._meter, self.model.design(given)
         channel = model.channel(values)
         channel.require_valid(meter.reach)
-        sampling = meter.sampling(channel.echo_delay)
-        s = channel.with_modes.sample(sampling.frequency)
-        known = Known(np.moveaxis(s, 0, -1), sampling)
-        metrics = {name: float(value) for name, value in sampling.measure(known, channel.z0).items()}
-        margins = self._judge.margins(sampling, known, channel.z0, metrics)
+        for eye_period in (None, LENGTH):
+            sampling = meter.sampling(channel.echo_delay, eye_period)
+            s = channel.with_modes.sample(sampling.frequency)
+            known = Known(np.moveaxis(s, 0, -1), sampling)
+            measured, settled = sampling.measure_and_check(known, channel.z0)
+            if settled:
+                break
+        metrics = {name: float(value) for name, value in measured.items()}
+        margins = self._judge.margins(sampling, known, channel.z0, metrics, self._doubts)
+        in_band = s[sampling.parts["band"], : len(channel.z0), : len(channel.z0)]
+        shown = self._shown(in_band)
         judged = [
             (f"{name}: {verdict}", size, "met" if margin.passed else "broken")
             for margin, (name, size, _, verdict) in zip(margins, margin_rows(margins), strict=True)
@@ -113,7 +138,8 @@ class Bench:
                 {"name": name, "value": value, "text": model.circuit.params[name].show(value, 4)}
                 for name, value in {**model.params, **values}.items()
             ],
-            "curves": views.curves(self._shown, meter.band, s[sampling.parts["band"]], *tdr),
+            "curves": views.curves(shown, meter.band, in_band, *tdr),
+            "reference": self._ghost(shown) if self.reference and shown != self._at_first else None,
             "figures": [*metric_rows(metrics, meter), *judged],
         }
 

@@ -102,7 +102,12 @@ class Builder:
             value = scope.read_as(scalar, field.dimension, f"'{key}'")
             result, at = value.expr, scalar.location
             low, high = field.plausible
-            odd = value.dimension is None and not scalar.in_metres and result.value and (abs(result.value) < low or abs(result.value) > high)
+            odd = (
+                value.dimension is None
+                and not scalar.in_metres
+                and result.value
+                and (abs(result.value) < low or abs(result.value) > high)
+            )
             # Rational models hold each state on one farad or one henry, which controlled sources drive.
             if odd and not (key == "value" and result.value == 1 and self.instance.has_sources):
                 cause = f"'{key}' has no unit, so it is {show(result.value, field.dimension)}"

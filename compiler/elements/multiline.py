@@ -14,7 +14,7 @@ from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LIGHT_SPEED, MU0, NUMBER, show
 from ..expressions.expr import Expr, apply, const, outputs_of
 from ..flat.cells import ZERO
-from ..flat.circuit import GROUND, Bundle, Cell, Matrix, Range, Section
+from ..flat.circuit import GROUND, Bundle, Ceiling, Cell, Matrix, Range, Section
 from .builder import Builder, Terminal
 from .element_type import ElementType
 from .fields import ANY, Field, Structure, ValueField, frequency, list_of, reference, word
@@ -97,6 +97,7 @@ def _table(builder: Builder, count: int) -> dict[str, np.ndarray]:
         builder.instance.faults.warn(
             cause, "add a row at the top of the band to confirm that", builder.record.where("table")
         )
+        builder.instance.ceilings.append(Ceiling(table["f"][-1], f"the table of '{builder.name}' has no rows"))
     return table
 
 
@@ -201,7 +202,9 @@ MULTILINE = ElementType(
         **_MATRICES,
         "tand": ValueField(NUMBER, "a loss tangent for all of c", default=0),
         "f_ref": frequency("the frequency of r_skin and g_dielectric", 1e9),
-        "f_cutoff": ValueField(FREQUENCY, "where the dielectric's loss stops rising, as HSPICE's FGD; 0 is nowhere", default=0),
+        "f_cutoff": ValueField(
+            FREQUENCY, "where the dielectric's loss stops rising, as HSPICE's FGD; 0 is nowhere", default=0
+        ),
         "table": list_of("matrices", "in place of the matrices: rows of {f, l, c, r, g}, joined by straight lines"),
     },
     _multiline,

@@ -33,7 +33,9 @@ def _build(builder: Builder) -> None:
     assert file
     if not builder.nodes:
         raise builder.fault(f"'{builder.name}' has no nodes", "give one for each port of the file", "nodes")
-    sampled = Sampled(builder.name, _against_ground(builder), named_path(file), builder.record.text("pairs") or None, file)
+    sampled = Sampled(
+        builder.name, _against_ground(builder), named_path(file), builder.record.text("pairs") or None, file
+    )
     builder.instance.sampled.append(sampled)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.faults import InputError
 from ..base.units import FREQUENCY, show
+from ..flat.circuit import Ceiling
 from ..syntax.tree import Scalar, Seq
 from .builder import Builder
 from .fields import ValueField
@@ -44,4 +45,5 @@ def read_rows(
     if must_cover and rows[-1][0] < builder.instance.band.max(initial=0) * (1 - 1e-6):
         cause = f"the table ends at {show(rows[-1][0], FREQUENCY)}, and its last row is held from there up"
         builder.instance.faults.warn(cause, "add a row at the top of the band to confirm that", found[0].location)
+        builder.instance.ceilings.append(Ceiling(rows[-1][0], f"the table of '{builder.name}' has no rows"))
     return dict(zip(fields, np.array(rows).T, strict=True))

@@ -57,7 +57,7 @@ def idle_options(kind: str, pairs: Map) -> dict[str, str]:
     keys = {key.lower(): key for key in pairs.entries}
     idle = {keys[key]: f"{what} has no effect on S-parameters" for key, what in _IDLE_OPTIONS.items() if key in keys}
     if kind == "pbtl" and "td" in keys:
-        idle |= {keys[key]: f"as in ngspice, TD counts and {key.upper()} does not" for key in ("f", "nl") if key in keys}
+        idle |= {keys[key]: "as in ngspice, TD counts, and F and NL do not" for key in ("f", "nl") if key in keys}
     return {} if kind == "subcircuit" else idle
 
 

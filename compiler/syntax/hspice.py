@@ -34,10 +34,10 @@ def check_star(value: Node, faults: Faults) -> None:
     if not isinstance(value, Scalar) or not (star := _STAR.match(value.text)):
         return
     before = value.location.source.text[: value.location.start].rstrip()[-1:]
-    if before == "=" and not re.match(r"[{'\"]", value.text):
-        if PLAIN_QUANTITY.fullmatch(star["kept"]) or not star["gap"]:
-            cause = f"'{value.text}' is read as a product, but HSPICE starts a comment at the star: '{star['kept']}'"
-            faults.warn(cause, "put a product in braces, or start a comment with $", value.location)
+    is_bare = before == "=" and not re.match(r"[{'\"]", value.text)
+    if is_bare and (PLAIN_QUANTITY.fullmatch(star["kept"]) or not star["gap"]):
+        cause = f"'{value.text}' is read as a product, but HSPICE starts a comment at the star: '{star['kept']}'"
+        faults.warn(cause, "put a product in braces, or start a comment with $", value.location)
 
 
 def read_parhier(card: Card) -> tuple[str | None, bool]:
@@ -66,9 +66,10 @@ class ParamScopes:
             return node.updated({"parts": self.applied(node.entries["parts"], outer)})
         use = node.scalar("use")
         name = use and find_name(use, self._bodies)
-        return self._instance(node, self._bodies[name].map("params"), outer) if name else node
+        return self._instance(node, self._bodies[name], outer) if name else node
 
-    def _instance(self, record: Map, declared: Map, outer: Mapping[str, Node]) -> Map:
+    def _instance(self, record: Map, body: Map, outer: Mapping[str, Node]) -> Map:
+        declared = body.map("params")
         given = dict(record.map("params").entries)
         for name, default in declared.entries.items():
             reference = Scalar(name, record.location, spice=True)
@@ -78,7 +79,7 @@ class ParamScopes:
             inner = given.get(key, default)
             if self._parhier == "global":
                 given[key] = reference
-            elif _text(inner) not in (name.lower(), _text(outer[outer_name])):
+            elif _text(inner) not in (name.lower(), _text(outer[outer_name])) and _may_use(body, name.lower()):
                 cause = f"'{name}' is also defined outside this subcircuit; as in ngspice, the inner value counts"
                 remedy = "add `.option parhier=local` to confirm that, or `parhier=global` for HSPICE's default"
                 self._faults.warn(cause, remedy, declared.entries[name].location)
@@ -88,3 +89,12 @@ class ParamScopes:
 def _text(value: Node) -> str:
     written = value.scalar("value") if isinstance(value, Map) else value
     return written.text.lower() if isinstance(written, Scalar) else ""
+
+
+def _may_use(node: Node, name: str) -> bool:
+    """Whether any value under `node` names this param. An instance of another subcircuit could see it too."""
+    if isinstance(node, Scalar):
+        return name in re.findall(r"\w+", node.text.lower())
+    if isinstance(node, Seq):
+        return any(_may_use(item, name) for item in node.items)
+    return "use" in node or any(_may_use(item, name) for item in node.entries.values())

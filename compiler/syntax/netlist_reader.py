@@ -203,7 +203,9 @@ class NetlistReader:
             ".remove": self._remove,
         }
         letter = card.keyword[0]
-        handler = {".": commands.get(card.keyword), "v": self._source, "p": self._source, "y": self._general}.get(letter)
+        handler = {".": commands.get(card.keyword), "v": self._source, "p": self._source, "y": self._general}.get(
+            letter
+        )
         if letter.upper() in CLASSIC_CARDS:
             handler = self._classic
         if handler is None and letter == ".":
@@ -223,7 +225,9 @@ class NetlistReader:
         parhier, says_more = read_parhier(card)
         self._parhier = parhier or self._parhier
         if says_more:
-            cause = f"{card.keyword} has no effect{', but for parhier' if parhier else ''}: pbtl computes S-parameters only"
+            cause = (
+                f"{card.keyword} has no effect{', but for parhier' if parhier else ''}: pbtl computes S-parameters only"
+            )
             self._faults.warn(cause, "remove it, or keep it for other simulators", card.head.location)
 
     def _linear_analysis(self, card: Card) -> None:
@@ -300,9 +304,10 @@ class NetlistReader:
 
     def _classic(self, card: Card, values: list[Node], pairs: Map) -> None:
         kind = CLASSIC_CARDS[card.keyword[0].upper()]
-        for key, cause in idle_options(kind.type, pairs).items():
-            self._faults.warn(cause, "remove it", pairs.where(key))
-            pairs = pairs.without(key)
+        idle = idle_options(kind.type, pairs)
+        for cause, key in {cause: key for key, cause in reversed(idle.items())}.items():
+            self._faults.warn(cause, "remove what has no effect", pairs.where(key))
+        pairs = pairs.without(*idle)
         if card.keyword[0] in "efgh":
             words = [
                 *(value for value in values[2:3] if isinstance(value, Scalar)),

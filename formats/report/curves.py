@@ -43,9 +43,10 @@ def entries(s: np.ndarray, names: Sequence[str], near: int, far: int) -> list[Pl
     found = [entry("il", far, near)] if near != far else []
     found += [entry("il", partners[p], p) for p in others if partners[p] > p and partners[partners[p]] == p]
     found += [entry("rl", port, port) for port in dict.fromkeys((near, far, *others))]
-    for victim in dict.fromkeys((near, far)):
-        for other in sorted(others, key=lambda port: -np.abs(s[:, victim, port]).max()):
-            found.append(entry("crosstalk", victim, other, notes.get(kinds[victim, other], "")))
+    couplings = [(victim, other) for victim in dict.fromkeys((near, far)) for other in others]
+    # Rounded, so that the equal couplings of a symmetric circuit keep their order.
+    couplings.sort(key=lambda pair: -round(float(decibels(s[:, *pair]).max()), 3))
+    found += [entry("crosstalk", *pair, notes.get(kinds[pair], "")) for pair in couplings]
     found += [
         entry("mode_conversion", modes[end], near) for end in dict.fromkeys((far, near)) if commons and end in modes
     ]

@@ -13,9 +13,9 @@ from ...analysis.fit.fitting import FitResult
 from ...analysis.fit.optimizing import OptimizeResult
 from ...analysis.fit.quality import Overlay
 from ...analysis.options import edge_grid
+from ...analysis.sampled.phase import unwrapped_phase
 from ...analysis.sampled.resampling import Curve
 from ...compiler.base.units import FREQUENCY, TIME, show
-from ...analysis.sampled.phase import unwrapped_phase
 from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text, short_name
 from .compare import add_comparison
 from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
@@ -44,7 +44,10 @@ def overlays(comparison: Overlay, names: Sequence[str], ours: str = "fit") -> li
     )
     for name, s, colour, dash in curves:
         phase.line(
-            *thinned(target.f / 1e9, np.degrees(unwrapped_phase(target.f, s[:, first.row, first.column]))), name, colour, dash
+            *thinned(target.f / 1e9, np.degrees(unwrapped_phase(target.f, s[:, first.row, first.column]))),
+            name,
+            colour,
+            dash,
         )
         if s is not target.s:
             error.line(*thinned(target.f / 1e9, np.abs(s - target.s)[:, comparison.fitted].max(1)), name, colour)

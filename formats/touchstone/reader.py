@@ -38,10 +38,15 @@ def read_touchstone(
     >>> pbtl.read_touchstone("examples/fullwave/reference.s4p").s.shape
     (999, 4, 4)
     """
-    network = replace(parse_touchstone(read_source(path, limits.TOUCHSTONE_BYTES)), dc=dc)
+    network = replace(read_unchecked(path), dc=dc)
     warn_if_unsound(network, str(path))
     network = network if pairs is None else differential(network, pairs)
     return network if z0 is None else network.renormalized(z0)
+
+
+def read_unchecked(path: str | os.PathLike[str], asked_at: Location | None = None) -> Network:
+    """With no warning of gain, or of a device that passes one way only."""
+    return parse_touchstone(read_source(path, limits.TOUCHSTONE_BYTES, asked_at))
 
 
 def parse_touchstone(source: Source) -> Network:

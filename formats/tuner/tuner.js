@@ -101,7 +101,7 @@ function redraw(settled = false) {
     const styled = (curves, style) => (curves?.[key] ?? []).map((curve, i) => ({ ...curve, ...style(curve, i) })).reverse();
     plot.draw([
       ...styled(circuit.limits, () => ({ colour: "#c62f3e", dash: [6, 4], isLimit: true })),
-      ...styled(circuit.reference, (_, i) => ({ colour: "#a8b0bb", width: 2.5, label: i ? "" : "reference" })),
+      ...styled(design.reference ?? circuit.reference, (_, i) => ({ colour: "#a8b0bb", width: 2.5, label: i ? "" : "reference" })),
       ...pins.flatMap((pin, n) => styled(pin, (_, i) => ({ colour: PIN_COLOURS[n % 4], label: i ? "" : `pin ${n + 1}` }))),
       ...styled(design.curves, (curve, i) => ({ colour: COLOURS[i], label: key === "tdr" ? "" : curve.name })),
     ]);

@@ -9,7 +9,9 @@ import pbtl
 from conftest import DATA, data_file, quietly, two_port
 from pbtl.formats.touchstone.reader import is_touchstone
 
-PUBLIC = sorted(str(p.relative_to(DATA)) for p in DATA.glob("*/*") if is_touchstone(p) and p.name not in ("ex_1.ts", "ex_16.ts"))
+PUBLIC = sorted(
+    str(p.relative_to(DATA)) for p in DATA.glob("*/*") if is_touchstone(p) and p.name not in ("ex_1.ts", "ex_16.ts")
+)
 
 
 def by_skrf(path):
