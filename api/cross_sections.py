@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .analysis import sections
 from .analysis.options import Quantity, positive
 from .analysis.sections import CrossSection
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, option, recorded_warnings
 from .compiler.base.units import RESISTANCE
 from .compiler.flat.settings import find_param, read_setting
@@ -73,6 +74,7 @@ class SectionResult(Result):
         return lines
 
 
+@explains_arguments
 def section(
     circuit: CircuitLike,
     name: str | None = None,

@@ -10,6 +10,7 @@ from .analysis.channels.mixed_mode import Pairs
 from .analysis.channels.network import Network
 from .analysis.channels.soundness import largest_gain
 from .analysis.fixtures.removing import Fixtures, Removal, remove_fixtures
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, option, recorded_warnings
 from .compiler.base.units import TIME, show
 from .formats.output import Output
@@ -84,6 +85,7 @@ class DeembedResult(Result):
         return [f"{self.name}, without its fixtures: {channel_text(self.network)}", *table(self._rows())]
 
 
+@explains_arguments
 def deembed(
     data: Data,
     fixture: Data | None = None,

@@ -11,6 +11,7 @@ from .analysis.channels.mixed_mode import Pairs
 from .analysis.diagnosis import diagnosing
 from .analysis.measure.metrics import Conditions
 from .analysis.options import Quantity, edge_time
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, option, recorded_warnings
 from .compiler.base.units import counted
 from .compiler.flat.settings import PortKey
@@ -91,6 +92,7 @@ class Diagnosis(Result, diagnosing.Diagnosis):
         ]
 
 
+@explains_arguments
 def diagnose(
     source: CircuitLike | Network,
     *,

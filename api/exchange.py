@@ -17,6 +17,7 @@ from .analysis.channels.mixed_mode import Pairs
 from .analysis.channels.soundness import largest_gain
 from .analysis.options import Quantity
 from .analysis.sampled.rational import Rational, fit_rational
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, recorded_warnings, suggest, warn
 from .compiler.flat.circuit import Circuit
 from .compiler.flat.settings import PortKey
@@ -91,6 +92,7 @@ class Conversion(_OneText):
     def summary(self) -> dict[str, Any]:
         return {"name": self.name, **self._file(), "warnings": self.warnings}
 
+    @explains_arguments
     def save(self, folder: PathLike | None = None, *, force: bool = False) -> list[str]:
         """Write it into a folder, or to a file named .yaml or .cir. An existing file is replaced only by `force`."""
         path = default_folder(self.name) if folder is None else Path(folder)
@@ -105,6 +107,7 @@ class Conversion(_OneText):
         return [] if self.files else self.text.splitlines()
 
 
+@explains_arguments
 def convert(circuit: CircuitLike, target: PathLike | None = None, *, force: bool = False) -> Conversion:
     """A circuit in the other language: YAML as a netlist, or a netlist as YAML.
 
@@ -167,6 +170,7 @@ class SpiceExport(_OneText):
         return [headline, f"approximated with order {fit.order}; {errors}; {'' if fit.passive else 'not '}passive"]
 
 
+@explains_arguments
 def export_spice(
     source: InputLike,
     *,
@@ -201,6 +205,7 @@ def export_spice(
     return SpiceExport(text, channel, fit, warnings, item.files)
 
 
+@explains_arguments
 def copy_example(example: str = "starter", folder: PathLike = ".", *, force: bool = False) -> list[str]:
     """Copy an example with the files that it needs, and give their paths. An edited file is replaced only by `force`.
 
@@ -225,6 +230,7 @@ def copy_example(example: str = "starter", folder: PathLike = ".", *, force: boo
     return list(map(str, targets))
 
 
+@explains_arguments
 def schema(kind: str = "circuit") -> dict[str, Any]:
     """The JSON Schema of the YAML format of a "circuit" or a "mask".
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,6 +16,7 @@ from .analysis.channels.mixed_mode import Pairs, with_port_count
 from .analysis.channels.network import Network
 from .analysis.extract import line, pi, polynomial, result, sections
 from .analysis.options import Quantity, positive
+from .compiler.base.arguments import ArgumentError, explains_arguments
 from .compiler.base.faults import recorded_warnings
 from .compiler.base.units import FREQUENCY, LENGTH, NUMBER, RESISTANCE
 from .formats.circuits.yaml_writer import to_yaml
@@ -71,6 +74,7 @@ def _two_port(data: PathLike | Network, pairs: Pairs | None, z0: Quantity | None
     return cast(Network, View(z0=z0).of(network))
 
 
+@explains_arguments
 def extract_line(
     data: Sequence[PathLike | Network],
     lengths: Sequence[Quantity],
@@ -87,6 +91,8 @@ def extract_line(
     >>> round(pbtl.extract_line([pbtl.Network(f, s, 50)], ["15 mm"]).values["er_eff"], 2)
     3.99
     """
+    if isinstance(data, str | os.PathLike | Network) or isinstance(lengths, str | Real):
+        raise ArgumentError.about("extract_line() takes lists", 'for one line, write ["line.s2p"], ["10 mm"]')
     with recorded_warnings() as warnings:
         open_pads = None if pads is None else with_port_count(open_network(pads, pairs), 2, "pads need")
         networks = [_two_port(item, pairs, z0) for item in data]
@@ -94,6 +100,7 @@ def extract_line(
     return Extraction(**vars(found), warnings=warnings, inputs=files_among(*data, pads))
 
 
+@explains_arguments
 def extract_pi(
     data: PathLike | Network,
     *,
@@ -123,6 +130,7 @@ def extract_pi(
     return Extraction(**vars(found), warnings=warnings, inputs=files_among(data))
 
 
+@explains_arguments
 def extract_polynomial(
     data: PathLike | Network,
     length: Quantity = 1e-3,
@@ -145,6 +153,7 @@ def extract_polynomial(
     return Extraction(**vars(found), warnings=warnings, inputs=files_among(data))
 
 
+@explains_arguments
 def extract_sections(table: PathLike, *, tolerance: Quantity = 0.02, z0: Quantity | None = None) -> Extraction:
     """A chain of segments from a CSV table of Z, er and α against position and frequency.
 

@@ -16,6 +16,7 @@ from .analysis.eyes.equalizer import Equalizer
 from .analysis.eyes.eye import Eye, eye_diagram
 from .analysis.eyes.signal import RATES, read_rate
 from .analysis.options import Quantity
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import recorded_warnings
 from .compiler.flat.settings import PortKey
 from .formats.output import Output
@@ -89,6 +90,7 @@ class EyeResult(Result):
         return [headline, self._setup(), *table(eye_rows(self.eyes), EYE_HEADER), *table(equalizer_rows(self.eyes))]
 
 
+@explains_arguments
 def eye(
     source: InputLike,
     rates: Sequence[Quantity] | Quantity = (),

@@ -20,6 +20,7 @@ from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
 from .analysis.options import Quantity, positive
 from .analysis.sweep.study import Recipe, Study
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import option, recorded_warnings, silenced, warn
 from .compiler.base.units import FREQUENCY, RESISTANCE, show
 from .compiler.flat.circuit import Circuit
@@ -85,6 +86,7 @@ class FitResult(Result, fitting.FitResult):
         return [*lines, *self._growth()]
 
 
+@explains_arguments
 def fit(
     circuit: Model | PathLike | Mapping[str, Any],
     references: ReferenceLike | list[ReferenceLike],
@@ -220,6 +222,7 @@ class OptimizeResult(Result, optimizing.OptimizeResult):
         ]
 
 
+@explains_arguments
 def optimize(
     circuit: Model | PathLike | Mapping[str, Any],
     *,
@@ -282,6 +285,7 @@ def _new_text(result: fitting.FitResult | optimizing.OptimizeResult, folder: Pat
     return rewrite(result.circuit, {**result.settings, **result.params}, folder, band)
 
 
+@explains_arguments
 def write_circuit(result: FitResult | OptimizeResult, path: PathLike) -> None:
     """Write the circuit's own file with the new values, in the language that it was written in.
 

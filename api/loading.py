@@ -13,6 +13,7 @@ from .analysis.channels.mixed_mode import Pairs, differential, mixed_mode
 from .analysis.channels.network import Network
 from .analysis.channels.soundness import warn_if_unsound
 from .compiler.base import limits
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import Fault, Faults, InputError, PbtlWarning, Source, warn
 from .compiler.base.text import tidy
 from .compiler.flat.circuit import Circuit, Sampled
@@ -100,6 +101,7 @@ def open_network(
     return network.select(ports) if ports else network
 
 
+@explains_arguments
 def check(path: PathLike | Mapping[str, Any]) -> list[Fault]:
     """Every error and warning in a circuit or a Touchstone file, without starting JAX. Empty if there are none.
 

@@ -16,6 +16,7 @@ from .analysis.measure.metrics import Conditions
 from .analysis.options import Quantity
 from .analysis.sections import CrossSection
 from .analysis.sections import solve as solve_section
+from .compiler.base.arguments import explains_arguments
 from .compiler.flat.settings import PortKey
 from .formats.terminal import printable, table
 from .formats.wording import band_text, setting_rows
@@ -79,6 +80,7 @@ class Model(Simulation):
         ]
         return printable([f"{self.name}: {band_text(self.circuit.frequency)}", *table(rows)])
 
+    @explains_arguments
     def section(self, name: str, params: Params | None = None) -> CrossSection:
         """One of the circuit's cross-sections, solved for one design.
 
@@ -88,6 +90,7 @@ class Model(Simulation):
         """
         return solve_section(self.circuit, name, self.design(params))
 
+    @explains_arguments
     def diagnose(
         self,
         params: Params | None = None,
@@ -107,6 +110,7 @@ class Model(Simulation):
 
         return diagnose(self, params=params, thru=thru, rise_time=rise_time, t_stop=t_stop, fb=fb, f_max=f_max)
 
+    @explains_arguments
     def eye(
         self,
         rate: Quantity,
@@ -136,6 +140,7 @@ class Model(Simulation):
             equalizer=equalizer,
         )
 
+    @explains_arguments
     def sweep(
         self,
         vary: Mapping[str, Any] | None = None,
@@ -170,6 +175,7 @@ class Model(Simulation):
         study = open_study(self, chosen, params, conditions, gather_limits(mask, limits), full_s)
         return sweep_in_memory(study, chosen, scheduler)
 
+    @explains_arguments
     def estimate_yield(
         self,
         limits: Iterable[str] = (),
@@ -215,6 +221,7 @@ def _checked(model: Model) -> Model:
     return model
 
 
+@explains_arguments
 def compile(
     path: PathLike | Mapping[str, Any],
     *,
@@ -240,6 +247,7 @@ def compile(
     return _checked(Model(*load(path), device, choose_method(find_device(device), layout, every_point)))
 
 
+@explains_arguments
 def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None) -> Model:
     r"""Compile the text of a circuit, in "yaml" or as a "netlist". Files that it names are found from `folder`.
 

@@ -8,6 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import Any, ClassVar
 
+from .compiler.base.arguments import explains_arguments
 from .formats.output import Output, file_stem
 from .formats.terminal import printable
 
@@ -53,6 +54,7 @@ class Result:
         """A self-contained HTML page with the plots."""
         raise NotImplementedError
 
+    @explains_arguments
     def save(self, folder: PathLike | None = None) -> list[str]:
         """Write what the command writes, all or nothing, and give the paths. By default the folder is under out/."""
         with Output(default_folder(self.name, self._command) if folder is None else folder, self.inputs) as output:

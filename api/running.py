@@ -19,6 +19,7 @@ from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
 from .analysis.measure.results import Results, measure_channel
 from .analysis.options import Quantity
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, recorded_warnings
 from .compiler.flat.settings import PortKey
 from .formats.output import Output, file_stem
@@ -117,6 +118,7 @@ class RunResult(Result):
         ]
 
 
+@explains_arguments
 def run(
     source: InputLike,
     *,
@@ -197,6 +199,7 @@ class CompareResult(Result):
         return [*table(comparison_rows(designs, self._comparison.totals), ("", *designs)), *table(margins)]
 
 
+@explains_arguments
 def compare(
     *sources: InputLike,
     length: Quantity | None = None,

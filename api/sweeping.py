@@ -15,6 +15,7 @@ from .analysis.sweep.dataset import sweep_in_memory
 from .analysis.sweep.designs import Designs
 from .analysis.sweep.study import Study
 from .analysis.sweep.tolerance import yield_summary
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, option, recorded_warnings
 from .compiler.base.literals import read_quantity
 from .compiler.flat.settings import PortKey
@@ -131,6 +132,7 @@ class SweepResult(_ManyDesigns):
         return lines
 
 
+@explains_arguments
 def sweep(
     circuit: CircuitLike,
     vary: Mapping[str, Any] | None = None,
@@ -209,6 +211,7 @@ class YieldResult(_ManyDesigns):
         ]
 
 
+@explains_arguments
 def estimate_yield(
     circuit: CircuitLike,
     limits: Iterable[str] = (),

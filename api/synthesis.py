@@ -16,6 +16,7 @@ from .analysis.fit.target import Reference, make_target
 from .analysis.options import Quantity, positive
 from .analysis.synthesis import synthesizing
 from .analysis.synthesis.finding import SECONDS, Progress
+from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, recorded_warnings
 from .compiler.base.units import FREQUENCY, LENGTH, NUMBER, TIME, counted, show
 from .compiler.flat.settings import PortKey
@@ -139,6 +140,7 @@ def _assumptions(found: synthesizing.Synthesis, length: Quantity | None) -> list
     return [*lines, "Places are counted from the first port of each path."]
 
 
+@explains_arguments
 def synthesize(
     data: PathLike | Network,
     *,

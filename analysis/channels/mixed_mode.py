@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...compiler.base.arguments import explains_arguments
 from ...compiler.base.faults import InputError, option, warn
 from ...compiler.base.units import counted
 from ...compiler.flat.settings import PortKey, find_port
@@ -111,6 +112,7 @@ def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
     return found
 
 
+@explains_arguments
 def mixed_mode(network: Network, pairs: Pairs) -> Network:
     """The differential ports in the order of `pairs`, then the common ones. Other ports stay terminated.
 

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from ...compiler.base.arguments import explains_arguments
 from ...compiler.base.faults import InputError, Location, suggest
 from ...compiler.base.units import FREQUENCY, counted, show
 from ...compiler.flat.settings import PortKey, find_port
 from ..eyes.equalizer import Equalizer
 from ..eyes.eye import Eye, eye_diagram
 from ..options import Quantity, edge_grid, edge_time, frequency_array, irl_weights
-from ..sampled.doubt import arrival, check_samples, check_tdr, last_echo
+from ..sampled.doubt import check_samples, check_tdr
 from ..sampled.phase import mean_delay
 from ..sampled.resampling import DC_METHODS, Curve
 from .channel import Channel, Index
@@ -89,6 +90,7 @@ class Network(Channel):
         top, bottom = self.s - np.diag(rho), np.eye(len(new)) - rho[:, None] * self.s
         return replace(self, s=gain[:, None] * np.linalg.solve(bottom.mT, top.mT).mT / gain, z0=new)
 
+    @explains_arguments
     def select(self, ports: Sequence[PortKey]) -> Network:
         """These ports in this order. Those left out stay terminated in their impedances."""
         index = [find_port(self.port_names, port) for port in ports]
@@ -156,14 +158,14 @@ class Network(Channel):
         far = self.partners[port] if far is None else far
         if far == port or np.abs(self.s[:, far, port]).max() < 0.1:
             return 0.0
-        return arrival(self.curve(far, port), self.frequency)
+        return self.curve(far, port).arrival
 
     @cached_property
     def echo_delay(self) -> float:
         if len(self.frequency) < 2:
             return 0.0
         ports = sorted(set(range(len(self.z0))) - set(self.undriven))
-        last = max(last_echo(self.curve(port, port), self.frequency) for port in ports)
+        last = max(self.curve(port, port).last_echo for port in ports)
         # A window is three delays long, which leaves a little room after the last echo.
         return max(last / 2.7, *map(self.through_delay, ports))
 
@@ -191,6 +193,7 @@ class Network(Channel):
     def channel(self) -> Channel:
         return self
 
+    @explains_arguments
     def eye(
         self,
         rate: Quantity,
@@ -214,6 +217,7 @@ class Network(Channel):
             equalizer=equalizer,
         )
 
+    @explains_arguments
     def irl(
         self,
         *,
@@ -229,6 +233,7 @@ class Network(Channel):
         s = self.entries(weights.frequency, [(a, a), (b, b)])
         return float(weights.irl_db(s[a, a], s[b, b]))
 
+    @explains_arguments
     def tdr(
         self, port: PortKey = 1, rise_time: Quantity | None = None, *, t_stop: Quantity | None = None
     ) -> tuple[np.ndarray, np.ndarray]:

@@ -12,6 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ...compiler.base.arguments import explains_arguments
 from ...compiler.base.faults import InputError, suggest, warn
 from ...compiler.base.units import FREQUENCY, INDUCTANCE, LENGTH, RESISTANCE, TIME, Dimension, show
 from ...compiler.expressions.program import Program, Scalars, build_program
@@ -105,6 +106,7 @@ class Simulation:
         """The highest frequency that the circuit can be evaluated at."""
         return min((float(network.frequency[-1]) for network in self.networks), default=math.inf)
 
+    @explains_arguments
     def s(self, params: Params | None = None, *, frequency: Any = None) -> jax.Array:
         """S-parameters, shaped (…, frequencies, ports, ports). Array values in `params` give the leading axes.
 
@@ -119,6 +121,7 @@ class Simulation:
         self.note_use(low, high)
         return self._evaluate(self.values(params, high), f, lambda s, z0, xp: s)
 
+    @explains_arguments
     def irl(
         self,
         params: Params | None = None,
@@ -141,6 +144,7 @@ class Simulation:
         self.note_use(weights.frequency[0], weights.f_max)
         return self._evaluate(values, weights.frequency, lambda s, z0, xp: weights.irl_db(s[:, a, a], s[:, b, b], xp))
 
+    @explains_arguments
     def tdr(
         self,
         params: Params | None = None,
@@ -186,6 +190,7 @@ class Simulation:
             band = f"from {show(fitted[0], FREQUENCY)} to {show(fitted[1], FREQUENCY)}"
             warn(f"'{self.name}' was fitted {band}, but is used {used}: figures outside that band are extrapolated")
 
+    @explains_arguments
     def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
         """One design's S-parameters as a Network, which can be written to a file or handed to scikit-rf.
 

@@ -21,6 +21,7 @@ _MOST_TIMES = 2400
 _EARLY = 4  # times before zero, which an echo at zero needs within a finite band
 _ROUNDS = 14
 _NEGLIGIBLE = 1e-12  # of the largest variance
+_HARMONIC = 0.02  # of a step: points this near to its multiples are on them, for all that noise lets one tell
 _CLAIMED = 0.04  # of 1/step: how far on each side an echo's choice among aliases holds
 _UNSEEN = 1e-3  # of the power: an alias weaker than this does not displace the earliest time
 
@@ -82,10 +83,24 @@ def _mean_step(f: np.ndarray) -> float:
     return float(np.ptp(f)) / (len(f) - 1)
 
 
+def _distinct_periods(f: np.ndarray, step: float) -> int:
+    """For how many times 1/step real echoes can be told apart.
+
+    At multiples of one step, an echo gives the same samples as one that is 1/step later. Half a step off, it gives
+    their negative. So it is for k/step, wherever k·f/step is always a whole or always a half number.
+    """
+    for periods in range(1, int(_PERIODS)):
+        turns = periods * f / step
+        if min(np.abs(x - np.round(x)).max() for x in (turns, turns + 0.5)) < _HARMONIC:
+            return periods
+    return int(_PERIODS)
+
+
 def fit_from_dc(f: np.ndarray, s: np.ndarray) -> Echoes:
     """For the lowest samples. The result holds from DC to the last of them."""
     step, power = _mean_step(f), float(np.mean(np.abs(s) ** 2))
     time = _times(1 / (3 * f[-1]), step)
+    time = time[time < time[0] + _distinct_periods(f, step) / step]
     # A point below the even part of the grid, or at DC, can belong to a pole far slower than the rest.
     slowest = max(1e3 / step, 10 / f[f > 0][0]) if f[0] < 0.2 * step else 10 / step
     slow = np.geomspace(0.3 / step, slowest, 2 + int(3 * np.log10(slowest * step)))

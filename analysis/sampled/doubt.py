@@ -1,4 +1,4 @@
-"""How far sampled data reaches in time, and how much of a TDR it leaves undecided."""
+"""How much of a TDR, or of S between its points, sampled data leaves undecided."""
 
 from __future__ import annotations
 
@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...compiler.base import limits
 from ...compiler.base.faults import warn
 from ...compiler.base.units import FREQUENCY, TIME, rounded, show
-from ...runtime.tdr import RISE_TIME, EdgeGrid, edge_spectrum
-from .resampling import Curve
+from ...runtime.tdr import EdgeGrid
+from .arrivals import even_step
 
 if TYPE_CHECKING:
     from ..channels.channel import Channel
@@ -18,12 +17,11 @@ if TYPE_CHECKING:
 
 NOTICEABLE_RHO = 0.005  # half an ohm in 50
 NOTICEABLE_S = 0.02
+_STRONGEST_ECHO = 0.7  # that a path which also passes a signal is taken to have
 _SIGMAS_AT_A_POINT = 3.0
 _SAME_FREQUENCY = 1e-9  # as a share of either
 _MOST_CHECKED = 2000  # frequencies; the doubt changes slowly, but for its zero at each sample
 SIGMAS = 5.0  # a doubt is this many standard deviations: learnt variances are too sure of themselves
-# A step in ρ that counts as an echo, under edges of 1, 4 and 16 times the fastest. Loss spreads a late one out.
-_ECHOES = ((1, 0.002), (4, 0.004), (16, 0.01))
 
 
 class Doubt(NamedTuple):
@@ -31,44 +29,31 @@ class Doubt(NamedTuple):
     cause: str
 
 
-def _even_step(f: np.ndarray) -> float:
-    """The step of a grid that is even, a few points apart; else zero."""
-    steps = np.diff(f)
-    step = float(np.median(steps))
-    return step if np.mean(np.abs(steps - step) < 1e-3 * step) > 0.95 else 0.0
+def _trips_that_fit(network: Network, port: int, echo: bool) -> int | None:
+    """On an even grid, whatever comes later than 1/step looks early. Each further round trip of the path is weaker.
+
+    This counts the round trips that end in time: back at `port` for an `echo`, and else at the path's far end.
+    It is None if the grid is uneven, or the port leads nowhere.
+    """
+    share = network.through_delay(port) * even_step(network.frequency)
+    return int((1 / share - (0 if echo else 1)) / 2) if share else None
 
 
-def _steps_in_time(curve: Curve, f: np.ndarray, slowings: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """Times, and for each slowing of the edge, the size of the step that arrives at each."""
-    rise = max(1 / f[-1], RISE_TIME)
-    span = min(1.25 / (_even_step(f) or np.ptp(f) / (len(f) - 1) / 3), limits.EDGES_IN_WINDOW * rise / 3)
-    grid = np.arange(int(span / rise) + 1) / span
-    h = curve(np.minimum(np.maximum(grid, min(0.02 / span, f[f > 0][0] * 1e3)), f[-1]))
-    count = 8 * len(grid)
-    # A smooth end to the band keeps one echo from ringing into the times around it.
-    windows = [edge_spectrum(grid, 1.5 * slowing * rise) for slowing in slowings]
-    sizes = np.array([np.abs(np.fft.irfft(h * w, count)) / np.fft.irfft(w, count)[0] for w in windows])
-    return np.arange(count) * (span / count), sizes
+def _folding(step: float) -> str:
+    return f"its step of {show(step, FREQUENCY, 3)} folds echoes later than {show(1 / step, TIME, 3)} back in"
 
 
-def last_echo(curve: Curve, f: np.ndarray) -> float:
-    """The time of the last reflection that stands out from the noise."""
-    time, sizes = _steps_in_time(curve, f, tuple(slowing for slowing, _ in _ECHOES))
-    last = 0.0
-    for size, (slowing, least) in zip(sizes, _ECHOES, strict=True):
-        is_peak = (size >= np.roll(size, 1)) & (size >= np.roll(size, -1))
-        # What lies at the very end of the span is the early half of an echo at zero.
-        early = time > time[-1] - 3 * slowing * max(1 / f[-1], RISE_TIME) - 0.02 * time[-1]
-        found = time[is_peak & ~early & (size > max(least, 8 * np.quantile(size, 0.3)))]
-        last = max(last, float(found.max(initial=0)))
-    return last
-
-
-def arrival(curve: Curve, f: np.ndarray) -> float:
-    """The time of the largest step: a through path's delay, even where its phase wraps between points."""
-    time, [size] = _steps_in_time(curve, f, (1,))
-    peak = float(time[size.argmax()])
-    return peak if peak < 0.98 * time[-1] else 0.0
+def _folded_in_s(network: Network) -> float:
+    """The error in S between the points, from the first echo that comes too late."""
+    reflections = np.abs(network.s.diagonal(axis1=1, axis2=2))
+    worst = 0.0
+    for port in range(len(network.z0)):
+        ends = reflections[:, [port, network.partners[port]]]
+        bounce = min(float(np.sqrt(np.mean(ends**2, axis=0)).max()), _STRONGEST_ECHO)
+        for echo, bounces in ((True, 1), (False, 2)):
+            if (trips := _trips_that_fit(network, port, echo)) is not None:
+                worst = max(worst, 2 * bounce ** (2 * max(trips, 0) + bounces))
+    return worst
 
 
 def tdr_doubt(network: Network, port: int, edge: EdgeGrid) -> Doubt:
@@ -82,14 +67,10 @@ def tdr_doubt(network: Network, port: int, edge: EdgeGrid) -> Doubt:
     spread = SIGMAS * float(np.sqrt(np.mean(np.square(errors), axis=0)).max())
     doubts = [Doubt(spread, too_high if f[0] > 1.5 * step else too_coarse)]
 
-    if _even_step(f):
-        # On an even grid, an echo later than 1/step looks like an early one. Each further round trip is weaker.
-        trips = int(1 / max(2 * network.through_delay(port) * step, 0.01))
-        strongest = min(float(np.ptp(rho)), 1.0)
-        cause = f"its step of {show(step, FREQUENCY, 3)} folds echoes later than {show(1 / step, TIME, 3)} back in"
-        doubts.append(
-            Doubt(max(strongest, 2 * NOTICEABLE_RHO) if trips == 0 else strongest ** (2 * trips + 1) / 2, cause)
-        )
+    if (trips := _trips_that_fit(network, port, echo=True)) is not None:
+        strongest = min(float(np.ptp(rho)), _STRONGEST_ECHO)
+        folded = strongest ** (2 * trips + 1) / 2 if trips else max(float(np.ptp(rho)), 2 * NOTICEABLE_RHO)
+        doubts.append(Doubt(min(folded, 1.0), _folding(step)))
     return max(doubts)
 
 
@@ -123,12 +104,12 @@ def check_samples(network: Network, f: np.ndarray) -> float:
     between = np.minimum(between[:: 1 + len(between) // _MOST_CHECKED], own[-1])
     draws = (network.curve(*entry).with_draws(between)[:, 1:] for entry in np.ndindex(network.s.shape[1:]))
     doubts = _SIGMAS_AT_A_POINT * np.max([np.sqrt(np.mean(np.abs(each) ** 2, axis=1)) for each in draws], axis=0)
-    if doubts.max() > NOTICEABLE_S:
-        worst = between[doubts.argmax()]
-        step = np.interp(worst, own[1:], np.diff(own))
-        cause = f"its step of {show(step, FREQUENCY, 3)} is too coarse for how long it echoes"
-        if worst < own[0]:
-            cause = f"it starts at {show(own[0], FREQUENCY, 3)}"
-        size = rounded(min(doubts.max(), 1), 1)
-        warn(f"S of '{network.name}' is uncertain by about {size} at {show(worst, FREQUENCY, 3)}, as {cause}")
-    return float(doubts.max())
+    worst = between[doubts.argmax()]
+    step = float(np.interp(worst, own[1:], np.diff(own)))
+    cause = f"its step of {show(step, FREQUENCY, 3)} is too coarse for how long it echoes"
+    if worst < own[0]:
+        cause = f"it starts at {show(own[0], FREQUENCY, 3)}"
+    size, cause = max(Doubt(float(doubts.max()), cause), Doubt(_folded_in_s(network), _folding(step)))
+    if size > NOTICEABLE_S:
+        warn(f"S of '{network.name}' is uncertain by about {rounded(min(size, 1), 1)} off its own points, as {cause}")
+    return size

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from ...compiler.base.faults import InputError
+from . import arrivals
 from .causal import DRAWS, Echoes, fit_above, fit_from_dc
 from .phase import mean_delay, unwrapped_phase
 
@@ -98,6 +100,16 @@ class Curve:
         self._smooth = smooth
         # Near DC the cubics end, and would miss the √f of the skin effect.
         self._lowest = 0.0 if self._brunn_holds else f[min(_LOWEST_POINTS, len(f) - 1)]
+
+    @cached_property
+    def arrival(self) -> float:
+        """The time of its largest step: a through path's delay, even where its phase wraps between points."""
+        return arrivals.arrival(self, self._f)
+
+    @cached_property
+    def last_echo(self) -> float:
+        """The time of the last reflection that stands out from the noise."""
+        return arrivals.last_echo(self, self._f)
 
     def _span(self, stretch: int) -> slice:
         stop = min(self._starts[stretch] + _STRETCH, len(self._f))

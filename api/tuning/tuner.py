@@ -12,6 +12,7 @@ from ..analysis.eyes.equalizer import Equalizer
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.metrics import Conditions
 from ..analysis.options import Quantity
+from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import InputError, option, warn
 from ..compiler.flat.settings import PortKey
 from ..formats.output import Output
@@ -43,6 +44,7 @@ class Tuner:
         self.close()
 
 
+@explains_arguments
 def tune(
     source: PathLike | Network,
     reference: PathLike | Network | None = None,

@@ -14,6 +14,7 @@ from ...analysis.channels.mixed_mode import Pairs, differential
 from ...analysis.channels.network import Network, with_real_impedances
 from ...analysis.channels.soundness import warn_if_unsound
 from ...compiler.base import limits
+from ...compiler.base.arguments import explains_arguments
 from ...compiler.base.faults import Fault, InputError, Location, Source, warn
 from ...compiler.base.text import read_source
 from ...compiler.base.units import FREQUENCY, show
@@ -27,6 +28,7 @@ def is_touchstone(path: str | os.PathLike[str]) -> bool:
     return bool(EXTENSION.fullmatch(Path(path).suffix))
 
 
+@explains_arguments
 def read_touchstone(
     path: str | os.PathLike[str], pairs: Pairs | None = None, z0: Any = None, *, dc: str = "auto"
 ) -> Network:

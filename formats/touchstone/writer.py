@@ -10,10 +10,12 @@ from typing import TextIO
 import numpy as np
 
 from ...analysis.channels.network import Network
+from ...compiler.base.arguments import explains_arguments
 from ...compiler.base.faults import InputError
 from ..output import Output
 
 
+@explains_arguments
 def write_touchstone(network: Network, path: str | os.PathLike[str]) -> None:
     """Write a network, atomically. The extension must be .s<ports>p.
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 import data_trials
 import pbtl
@@ -86,8 +87,62 @@ def test_data_that_ends_early_is_continued_with_its_delay():
     assert eye.heights_v == pytest.approx(model.eye("20 Gb/s").heights_v, rel=0.01)
 
 
-def test_random_channels_are_right_or_warned(tmp_path):
-    models = [data_trials.compile_channel(tmp_path, blocked=True, causal=False)]
-    for seed in (2, 5, 7):
-        kind, *results = data_trials.trial(models, seed)
-        assert all(error <= 1 or warned for error, warned in results), kind
+@pytest.mark.parametrize("seed", [2, 5, 7])
+def test_random_channels_are_right_or_warned(seed):
+    results, over_spline = data_trials.channel_trial([data_trials.compile_channel(blocked=True, causal=False)], seed)
+    assert all(error <= 1 or warned for error, warned, _ in results.values())
+    assert over_spline <= 1
+
+
+def test_a_clean_file_between_its_points():
+    model = pbtl.compile(FAULTS / "circuits" / "between_points.yaml")
+    assert complex(model.s(frequency=[34.43e9])[0, 1, 0]) == pytest.approx(-0.534 + 0.427j, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_resampling_is_never_worse_than_a_plain_spline(seed):
+    rng = np.random.default_rng(seed)
+    delay, z0, loss = rng.uniform(0.5e-9, 2.5e-9), rng.uniform(40, 60), rng.uniform(0.02, 0.2)
+
+    def exact(f):
+        pad = data_trials.shunt(f, 60e-15)
+        return data_trials.as_s(pad @ data_trials.line(f, delay, z0, loss) @ pad)
+
+    f = (np.arange(400) + [1, 0.5, 0.3, 0][seed]) * 50e6
+    between = f[:-1] + 30e6
+    error = np.abs(pbtl.Network(f, exact(f), 50).sample(between) - exact(between)).max()
+    assert error <= np.abs(CubicSpline(f, exact(f))(between) - exact(between)).max()
+    assert error < 0.003
+
+
+def test_rounding_does_not_move_a_curve():
+    f = np.arange(200) * 50e6
+    s = np.exp(-2j * np.pi * f * 1e-9)[:, None, None]
+    rounded = s * (1 + 2e-16 * np.random.default_rng(0).normal(size=s.shape))
+    low = np.linspace(1e6, 5e8, 50)
+    np.testing.assert_allclose(pbtl.Network(f, rounded, 50).sample(low), pbtl.Network(f, s, 50).sample(low), atol=1e-7)
+
+
+def as_element(file, start):
+    element = {"type": "touchstone", "nodes": ["a", "b"], "file": file}
+    return two_port([element], frequency={"start": start, "stop": "10 GHz", "points": 101})
+
+
+def test_an_element_is_carried_to_dc_and_says_when_that_is_a_guess(tmp_path):
+    true = pbtl.compile(two_port([{"type": "pbtl", "nodes": ["a", "b"], "delay": "0.3 ns", "z0": 42, "tand": 0.001}]))
+    pbtl.write_touchstone(true.network(frequency=np.arange(1, 1001) * 10e6), tmp_path / "x.s2p")
+    model = pbtl.compile(as_element(tmp_path / "x.s2p", 0))
+    np.testing.assert_allclose(model.s(), true.s(frequency=model.frequency), atol=1e-3)
+    coarse = two_lines(("1.41 ns", 33), ("1.17 ns", 68)).network(frequency=np.arange(1, 41) * 0.27e9)
+    pbtl.write_touchstone(coarse, tmp_path / "x.s2p")
+    with pytest.warns(pbtl.PbtlWarning, match="S of 'x' is uncertain"):
+        pbtl.compile(as_element(tmp_path / "x.s2p", "1 GHz"))
+
+
+@pytest.mark.parametrize("end", ["short_stub", "open_stub"])
+def test_a_cable_that_reflects_all_has_a_certain_tdr(end):
+    cable = {"type": end, "nodes": ["a"], "delay": "2 ns", "z0": 50}
+    grid = {"start": "20 MHz", "stop": "50 GHz", "step": "20 MHz"}
+    model = pbtl.compile({"frequency": grid, "ports": [{"node": "a", "z0": 50}], "elements": [cable]})
+    result = pbtl.run(model.network())
+    assert (result.warnings, np.interp(2e-9, result.time, result.tdr[0])) == ([], pytest.approx(50, abs=0.05))

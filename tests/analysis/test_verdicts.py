@@ -1,9 +1,11 @@
 """A limit is met only where the data shows it, and a fitted circuit knows its band."""
 
+import numpy as np
 import pytest
 
 import pbtl
-from conftest import BASELINE, FAULTS, HEAD, quietly, read_csv
+from conftest import BASELINE, FAULTS, HEAD, data_file, quietly, read_csv
+from pbtl.analysis.channels.soundness import quality_scores
 
 CIRCUITS = FAULTS / "circuits"
 NO_NOTCH_BELOW = "notch_hz >= 48GHz"
@@ -59,3 +61,59 @@ def test_diagnose_moves_a_narrow_notch_rightly_and_blames_no_ripple_on_a_line():
     [move] = [item for item in result.resonances[-1].params if item["param"] == "f3"]
     assert move["hz_per_unit"] * model.params["f3"] / 100 == pytest.approx(64e6, rel=0.02)
     assert [echo.cause for echo in result.echoes if 200e-12 < echo.t_s < 500e-12] == [None, None]
+
+
+def test_a_limit_is_not_met_where_the_circuit_does_not_hold(build):
+    line = "elements: [{type: pbtl, nodes: [a, b], delay: t, z0: 50}]\nparams: {t: 50 ps}\n"
+    fitted = build(HEAD + line + "fitted_band: {start: 10 MHz, stop: 7 GHz}")
+    limits = ["eye_height_v >= 0.5", "irl_db <= -20", "notch_hz >= 6GHz"]
+    result = quietly(pbtl.run, fitted, eye_rate="32Gb/s", limits=limits)
+    assert ["undecided" in limit for limit in result.summary()["limits"]] == [True, True, False]
+    assert quietly(pbtl.run, fitted, eye_rate="8Gb/s", limits=limits[:1]).passed
+    assert not quietly(fitted.sweep, {"t": [5e-11]}, eye_rate="32Gb/s", limits=limits[:1]).passed.values.any()
+
+
+def test_nor_where_a_section_is_too_large_for_it(build):
+    drawn = "sections: {w: {microstrip: {width: 10 mm, height: 5 mm, er: 4.4}}}\n"
+    drawn += "elements: [{type: multiline, section: w, length: 9 mm, nodes: [a, b]}]"
+    result = quietly(pbtl.run, quietly(build, HEAD + drawn), eye_rate="32Gb/s", limits=["eye_height_v >= 0.5"])
+    assert result.metrics["eye_height_v"] > 0.5
+    assert "above 7.15 GHz the section 'w' is too large" in result.summary()["limits"][0]["undecided"]
+
+
+def test_the_scores_cover_every_port():
+    from skrf.calibration.deembedding import IEEEP370_FD_QM
+
+    f = np.arange(1, 4001) * 1e7
+    paths = np.kron(np.diag([1] * 6 + [1.08] * 2), [[0, 1], [1, 0]])
+    data = pbtl.Network(f, np.exp(-2j * np.pi * f * 1e-10)[:, None, None] * paths, 50)
+    scores = quality_scores(data)
+    assert (scores["passivity"]["value"], scores["passivity"]["ports"]) == (pytest.approx(20, abs=0.02), 16)
+    with pytest.warns(pbtl.PbtlWarning, match="not passive"):
+        pbtl.eye(data, "10Gb/s", ports="15,16")
+    noise = np.random.default_rng(0).normal(size=(40, 4, 4, 2)) @ [2e-3, 2e-3j]
+    small = pbtl.Network(f[::100], data.s[::100, 2:6, 2:6] + noise, 50)
+    for name, score in IEEEP370_FD_QM().check_se_quality(small.to_skrf()).items():
+        assert quality_scores(small)[name] == {**score, "value": pytest.approx(score["value"]), "ports": 4}
+
+
+def test_gain_at_one_point_of_a_long_grid_is_seen():
+    cards = "x\nV1 a 0 portnum 1 z0 50\nR1 a 0 50\nL1 a m 10u\nC1 m n 0.0253303f\nR2 n 0 -40\n.sp lin 6401 1g 65g\n.end"
+    with pytest.warns(pbtl.PbtlWarning, match="is active.* at 10 GHz"):
+        pbtl.compile_text(cards, "netlist")
+
+
+@pytest.mark.parametrize("name", ["NEXT1", "FEXT2"])
+def test_a_crosstalk_file_has_no_through_path_to_judge_its_pairs_by(name):
+    data = pbtl.read_touchstone(data_file(f"pychopmarg/example2_{name}.s4p"), "1,3:2,4")
+    assert data.port_names == ("D1_3", "D2_4")
+    assert pbtl.read_touchstone(data_file(f"pychopmarg/example2_{name}.s4p")).path() == (0, 1)
+
+
+def test_nor_has_a_made_up_one():
+    f = np.arange(1, 101) * 1e8
+    couplings = np.array([[0, 1, 20, 0], [1, 0, 0, 20], [20, 0, 0, 1], [0, 20, 1, 0]])
+    data = pbtl.Network(f, 1e-12j * f[:, None, None] * couplings, 50)
+    assert pbtl.mixed_mode(data, "1,3:2,4").s[-1, 1, 0] == pytest.approx(0.01j)
+    with pytest.raises(pbtl.InputError, match="do not show in its data"):
+        pbtl.mixed_mode(data, "auto")

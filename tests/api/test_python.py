@@ -87,3 +87,26 @@ def test_messages_name_keywords_in_python_and_flags_in_commands(cli):
     with pytest.raises(pbtl.InputError, match="leave out `params`"):
         pbtl.run(data, params={"x": 1})
     assert "leave out --set" in cli("run", data, "--set", "x=1", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("call", "wanted"),
+    [
+        (lambda: pbtl.compare([STARTER, STARTER]), "an argument of its own"),
+        (lambda: pbtl.run(None), "a path, or a dict, or a Model, or a Network"),
+        (lambda: pbtl.run(STARTER, params=[1e-3]), "as `params`.*a dict"),
+        (lambda: pbtl.run(STARTER, limits=-28), "a list, each item text"),
+        (lambda: pbtl.run(STARTER, rise_time=[1e-11]), "a number, or text with a unit"),
+        (lambda: pbtl.eye(STARTER, "32G", equalizer={"dfe": 2}), "an Equalizer"),
+        (lambda: pbtl.fit(STARTER, ("a.s2p", "b.s2p")), "as `references`"),
+        (lambda: pbtl.sweep(STARTER, [1e-3]), "as `vary`"),
+        (lambda: pbtl.compile(3), "a path, or a dict"),
+        (lambda: pbtl.compile(STARTER).s(1e-3), "as `params`"),
+        (lambda: pbtl.write_touchstone("a.s2p", "b.s2p"), "a Network"),
+        (lambda: pbtl.extract_line("a.s2p", "1 mm"), "takes lists"),
+    ],
+)
+def test_the_wrong_kind_of_argument_is_told_what_was_wanted(call, wanted):
+    with pytest.raises(pbtl.InputError, match=f"(?s){wanted}") as caught:
+        call()
+    assert isinstance(caught.value, TypeError)

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from test_netlist import DECK, PARTS
 
+import data_trials
 import dense
 import pbtl
-from conftest import EXAMPLES, HEAD, quietly
+from conftest import EXAMPLES, FAULTS, HEAD, quietly
 from pbtl.compiler.flatten.lowering import load_circuit
 
 
@@ -101,3 +102,29 @@ class TestSpiceExport:
             in_ngspice(tmp_path, summary, [85, 85], f) - pbtl.compile(EXAMPLES / "starter.yaml").s(frequency=f)
         ).max()
         assert error <= summary["max_error"] * 1.001 < 0.02
+
+    @pytest.mark.parametrize(("name", "ohms", "tolerance"), [("coil_dc.s2p", 0.05, 5e-4), ("wire.s2p", 0.1, 0.05)])
+    def test_a_short_part_keeps_its_resistance_at_dc(self, name, ohms, tolerance, cli, tmp_path):
+        summary = cli("export", FAULTS / "data" / name, "--spice", "--json").json
+        assert (summary["max_error"] < 0.001, summary["passive"], summary["warnings"]) == (True, True, [])
+        through = in_ngspice(tmp_path, summary, [50, 50], np.array([1.0, 2.0, 3.0]))[0, 1, 0].real
+        assert 100 * (1 / through - 1) == pytest.approx(ohms, abs=tolerance)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::UserWarning")
+def test_an_export_is_passive_and_never_worse_than_scikit_rf_alone(seed):
+    from skrf.vectorFitting import VectorFitting
+
+    rng = np.random.default_rng(seed)
+    f = np.arange(201) * 1e8
+    first, second = (data_trials.line(f, rng.uniform(5e-12, 5e-11), rng.uniform(35, 70), 0.1) for _ in range(2))
+    series = np.array([[1, rng.uniform(0.02, 2)], [0, 1]])
+    data = pbtl.Network(f, data_trials.as_s(first @ data_trials.shunt(f, 8e-14) @ series @ second), 50)
+    theirs = VectorFitting(data.to_skrf())
+    theirs.auto_fit()
+    error = max(np.abs(theirs.get_model_response(i, j, f) - data.s[:, i, j]).max() for i, j in np.ndindex(2, 2))
+    export = pbtl.export_spice(data)
+    assert export.summary()["passive"]
+    assert export.summary()["max_error"] <= max(error, 1e-3)
+    assert export._rational.fitting.get_model_response(1, 0, f[:1]) == pytest.approx(data.s[0, 1, 0], abs=1e-5)
