@@ -119,7 +119,7 @@ def _open(
         values = model.design({**params, **values})
         return Input(model.channel(values), model.circuit.files, View(), model, values), viewing
     network = source if isinstance(source, Network) else read_touchstone(source)
-    if network is source:
+    if network is source and known is None:  # a file has had this warning, and a fit is judged by its own error
         warn_if_active(network.name, network.frequency, network.s, "not passive")
     return Input(network, files_among(source), View(), None, values), viewing
 

@@ -18,7 +18,7 @@ import numpy as np
 DRAWS = 8
 _PERIODS = 4.0  # the span of times that is searched, in reciprocals of the mean step
 _MOST_TIMES = 2400
-_EARLY = 4  # times before zero, which an echo at zero needs within a finite band
+_EARLY = 6  # times before zero, which an echo at zero needs within a finite band
 _ROUNDS = 14
 _NEGLIGIBLE = 1e-12  # of the largest variance
 _HARMONIC = 0.02  # of a step: points this near to its multiples are on them, for all that noise lets one tell
@@ -122,7 +122,7 @@ def fit_above(f: np.ndarray, s: np.ndarray, below: Echoes, lowest: Echoes) -> Ec
     """
     step = _mean_step(f)
     power = float(np.mean(np.abs(s) ** 2))
-    time = _times(1 / (1.5 * np.ptp(f)), step)
+    time = _times(1 / (2 * np.ptp(f)), step)
     if np.ptp(np.diff(f)) < 1e-3 * step:
         time = _without_aliases(time, step, lowest)
     known = np.convolve(below.power_at(time), [0.25, 0.5, 0.25], "same")

@@ -94,8 +94,8 @@ def check_tdr(channel: Channel, port: int, edge: EdgeGrid, z: np.ndarray | None 
     return worst
 
 
-def check_samples(network: Network, f: np.ndarray) -> float:
-    """How far the data leaves S open at these frequencies, with a warning if that would be noticed."""
+def check_samples(network: Network, f: np.ndarray, noticeable: float = NOTICEABLE_S) -> float:
+    """How far the data leaves S open at these frequencies, with a warning if that is over `noticeable`."""
     own = network.frequency
     nearest = own[np.minimum(np.searchsorted(own, f * (1 - _SAME_FREQUENCY)), len(own) - 1)]
     between = np.sort(f[np.abs(nearest - f) > _SAME_FREQUENCY * f])
@@ -110,6 +110,6 @@ def check_samples(network: Network, f: np.ndarray) -> float:
     if worst < own[0]:
         cause = f"it starts at {show(own[0], FREQUENCY, 3)}"
     size, cause = max(Doubt(float(doubts.max()), cause), Doubt(_folded_in_s(network), _folding(step)))
-    if size > NOTICEABLE_S:
+    if size > noticeable:
         warn(f"S of '{network.name}' is uncertain by about {rounded(min(size, 1), 1)} off its own points, as {cause}")
     return size

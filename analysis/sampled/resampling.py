@@ -162,6 +162,8 @@ class Curve:
         """(frequencies, 1 + DRAWS): the best values, then errors in them that the data cannot rule out."""
         result = np.zeros((len(f), 1 + DRAWS), complex)
         result[:, 0] = self._cubics(f)
+        if (self._s == self._s[0]).all():  # an ideal part, or an entry that is not there
+            return result
         stretches = np.searchsorted(self._edges, f)
         for stretch in np.unique(stretches):
             fitted = (stretches == stretch) & ((f < self._lowest) | (not self._smooth[stretch]))

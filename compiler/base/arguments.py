@@ -78,15 +78,15 @@ def _kinds(annotation: str) -> list[Kind]:
         if name in _ALIASES:
             kinds += _kinds(_ALIASES[name])
         elif name in ("Sequence", "Iterable", "list"):
-            kinds.append(_list_of(_kinds(inner)))
+            kinds.append(_list_of(_kinds(inner), list if name == "list" else Iterable))
         else:
             kinds.append(_KINDS.get(name, Kind("", lambda value: True)))
     return kinds
 
 
-def _list_of(items: list[Kind]) -> Kind:
+def _list_of(items: list[Kind], container: type) -> Kind:
     def accepts(value: Any) -> bool:
-        is_list = isinstance(value, Iterable) and not isinstance(value, Mapping)
+        is_list = isinstance(value, container) and not isinstance(value, Mapping)
         return is_list and all(any(kind.accepts(item) for kind in items) for item in value)
 
     return Kind(f"a list, each item {_either(items)}" if _either(items) else "a list", accepts)
@@ -111,7 +111,9 @@ def _misfit(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[st
         for item in value if is_several else [value]:
             if not any(kind.accepts(item) for kind in kinds):
                 cause = f"{function.__name__}() cannot take {type(item).__name__} {item!r:.60} as `{name}`"
-                spread = "; give each as an argument of its own, as in *items" if is_several else ""
+                spread = (
+                    "; give each as an argument of its own, as in *items" if is_several and type(item) is list else ""
+                )
                 return ArgumentError.about(cause, f"it wants {_either(kinds)}{spread}")
     return None
 
@@ -122,7 +124,9 @@ def explains_arguments(function: Callable[P, R]) -> Callable[P, R]:
         try:
             return function(*args, **kwargs)
         except (TypeError, AttributeError, LookupError, ValueError) as error:
-            if isinstance(error, InputError) or (misfit := _misfit(function, args, kwargs)) is None:
+            # An inner public function may have named the fault, but in its own terms.
+            is_explained = isinstance(error, InputError) and not isinstance(error, ArgumentError)
+            if is_explained or (misfit := _misfit(function, args, kwargs)) is None:
                 raise
             raise misfit from error
 

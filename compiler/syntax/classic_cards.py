@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..base.faults import InputError
+from ..base.literals import PLAIN_QUANTITY, read_literal
 from .tree import Map, Node, Scalar, Seq
 
 # It is given `record(pairs, *slots)`, which puts the card's positional values in those slots, and its key=value pairs.
@@ -46,8 +46,9 @@ def _t_card(record: Callable[..., Map], pairs: Map) -> Map:
         del renamed["f"]
         renamed.pop("nl", None)
     if (length := card.scalar("l")) and isinstance(delay := renamed.get("delay"), Scalar):
-        metres = f"({length.text}) / (1 m)" if _LENGTH_UNIT.search(length.text) else length.text
-        renamed["delay"] = _joined(delay, "*", replace(length, text=metres))
+        if PLAIN_QUANTITY.fullmatch(length.text):
+            length = replace(length, text=repr(read_literal(length.text, length.location, True).value))
+        renamed["delay"] = _joined(delay, "*", length)
         del renamed["l"]
     return replace(card, entries=renamed)
 
@@ -118,7 +119,6 @@ def with_multiplied_mutuals(elements: Sequence[Node], multipliers: Mapping[str, 
 
 
 _IDLE_OPTIONS = {"ic": "an initial condition", "noise": "noise", "noisy": "noise"}
-_LENGTH_UNIT = re.compile(r"(?i)\d ?([cmunµ]m|mils?|in)\b|\d m\b")
 _PARASITICS = {"inductor": ("rser", "rpar", "cpar"), "capacitor": ("rser", "lser", "rpar", "cpar")}
 _MULTIPLIED = {"resistor": ("value", "/"), "inductor": ("value", "/"), "capacitor": ("value", "*")}
 _MULTIPLIED |= dict.fromkeys(("vccs", "cccs"), ("gain", "*"))

@@ -7,14 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from ..base.faults import Faults, InputError
-from ..base.literals import PLAIN_QUANTITY
 from .cards import Card
 from .tree import Map, Node, Scalar, Seq, find_name
 
 # Besides 0 and gnd. To ngspice they are ordinary nodes.
 GROUND_NAMES = ("gnd!", "!gnd", "ground")
 _PARHIER = re.compile(r"(?i)(?<!\S)parhier\s*=\s*['\"]?(\w*)['\"]?")
-_STAR = re.compile(r"(?P<kept>.*?\S)\s+\*(?P<gap>\s*)[^*]")
+_STAR = re.compile(r"(?P<kept>.*?\S)\s+\*[^*\s]")
 
 
 def separate_grounds(cards: Iterable[Card], faults: Faults) -> Iterator[str]:
@@ -35,7 +34,7 @@ def check_star(value: Node, faults: Faults) -> None:
         return
     before = value.location.source.text[: value.location.start].rstrip()[-1:]
     is_bare = before == "=" and not re.match(r"[{'\"]", value.text)
-    if is_bare and (PLAIN_QUANTITY.fullmatch(star["kept"]) or not star["gap"]):
+    if is_bare:
         cause = f"'{value.text}' is read as a product, but HSPICE starts a comment at the star: '{star['kept']}'"
         faults.warn(cause, "put a product in braces, or start a comment with $", value.location)
 

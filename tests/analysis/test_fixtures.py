@@ -104,7 +104,9 @@ def test_the_skew_of_a_fixture_is_removed_with_it():
 
 def test_a_coupled_fixture_with_skew():
     whole, thru, bare, _ = data_trials.draw_fixtures(np.random.default_rng([13, 370]), "coupled pair", "harmonic")
-    assert np.abs(quietly(pbtl.deembed, whole, thru, pairs="1,2:3,4").network.s - bare.s).max() < 0.005
+    with pytest.warns(pbtl.PbtlWarning, match="coupled legs that are not alike"):
+        result = pbtl.deembed(whole, thru, pairs="1,2:3,4")
+    assert np.abs(result.network.s - bare.s).max() < data_trials.ALLOWED_S
 
 
 def test_a_fixture_that_converts_too_much_gets_ieee_370s_warning():
@@ -149,5 +151,5 @@ def test_an_amplifier_is_meant_to_have_gain(gain, cli, tmp_path):
 
 
 def test_taking_off_too_much_is_still_said():
-    with pytest.warns(pbtl.PbtlWarning, match="too much was taken off"):
-        pbtl.deembed(DATA / "lead.s2p", left=DATA / "lead.s2p", right=DATA / "lead.s2p")
+    result = quietly(pbtl.deembed, DATA / "lead.s2p", left=DATA / "lead.s2p", right=DATA / "lead.s2p")
+    assert "too much was taken off" in result.warnings[-1]

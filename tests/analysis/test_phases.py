@@ -66,7 +66,11 @@ def test_a_point_where_two_segments_meet_is_dropped(write):
         network = pbtl.read_touchstone(DATA / "segment_joint.s2p")
     assert len(network.frequency) == 110
     expected = dense.line_s(2j * np.pi * network.frequency * 150e-12, 56)
-    np.testing.assert_allclose(np.angle(network.s[:, 1, 0] / expected[:, 1, 0]), 0, atol=0.03)
+    # The file's line also has a little skin effect.
+    np.testing.assert_allclose(network.s, expected, atol=0.07)
+    assert network.s[network.frequency == 1e9, 1, 0] == pytest.approx(
+        expected[network.frequency == 1e9, 1, 0], abs=0.02
+    )
     noisy = quietly(pbtl.read_touchstone, write("# GHz S RI\n1 0.1 0\n2 0.2 0\n2 0.201 0\n3 0.3 0\n", "x.s1p"))
     assert noisy.s.ravel().tolist() == [0.1, 0.2, 0.3]
     [fault] = pbtl.check(write("# GHz S RI\n1 0.1 0\n2 0.2 0\n2 0.5 0\n", "x.s1p"))

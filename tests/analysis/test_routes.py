@@ -55,7 +55,7 @@ def test_a_swept_design_that_rings_for_long_gets_the_whole_pattern():
     trap = [{"type": "capacitor", "nodes": ["a", "m"], "value": "c"}]
     trap += [{"type": "inductor", "nodes": ["m", 0], "value": "2.5e-21 / c"}]
     model = pbtl.compile(two_port([*trap, {"type": "resistor", "nodes": ["a", "b"], "value": 1}], params={"c": 1e-12}))
-    values = [1e-12, 3e-15]
+    values = [3e-14, 3e-15]
     heights = [model.eye("32Gb/s", params={"c": c}).heights_v[0] for c in values]
     np.testing.assert_allclose(model.sweep({"c": values}, eye_rate="32Gb/s").eye_height_v, heights, atol=1e-3)
 

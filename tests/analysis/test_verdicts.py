@@ -66,8 +66,8 @@ def test_diagnose_moves_a_narrow_notch_rightly_and_blames_no_ripple_on_a_line():
 def test_a_limit_is_not_met_where_the_circuit_does_not_hold(build):
     line = "elements: [{type: pbtl, nodes: [a, b], delay: t, z0: 50}]\nparams: {t: 50 ps}\n"
     fitted = build(HEAD + line + "fitted_band: {start: 10 MHz, stop: 7 GHz}")
-    limits = ["eye_height_v >= 0.5", "irl_db <= -20", "notch_hz >= 6GHz"]
-    result = quietly(pbtl.run, fitted, eye_rate="32Gb/s", limits=limits)
+    limits = ["eye_height_v >= 0.5", "irl_db <= -20", "il_nyquist_db >= -1"]
+    result = quietly(pbtl.run, fitted, eye_rate="32Gb/s", fb="10GBd", limits=limits)
     assert ["undecided" in limit for limit in result.summary()["limits"]] == [True, True, False]
     assert quietly(pbtl.run, fitted, eye_rate="8Gb/s", limits=limits[:1]).passed
     assert not quietly(fitted.sweep, {"t": [5e-11]}, eye_rate="32Gb/s", limits=limits[:1]).passed.values.any()

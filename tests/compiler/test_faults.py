@@ -28,6 +28,7 @@ def test_decks(deck, s21, warning):
     with warnings.catch_warnings(record=True, action="always") as caught:
         model = pbtl.compile(FAULTS / "decks" / f"{deck}.cir")
     assert complex(model.s()[0, 1, 0]) == pytest.approx(s21, abs=1e-5)
+    caught = [item for item in caught if "parhier" not in str(item.message)]  # test_dialects.py covers that one
     assert [warning in str(item.message) for item in caught] == ([True] if warning else [])
 
 

@@ -24,6 +24,7 @@ TYPICAL = {
     **{dimension.per(units.LENGTH): value for dimension, value in PER_METRE.items()},
 }
 BY_NAME = {"width": 25e-6, "thickness": 10e-6, "roughness": 1e-6, "er_even": 3, "er_odd": 2.5, "c_low": 1.2e-10}
+BY_NAME["f_cutoff"] = 5e9
 SEGMENT = {"length": 1e-3}
 STRIP = {"planes": [0], "conductors": [{"name": "s", "x": [0, 2e-4], "y": [1e-4, 1e-4]}]}
 JOIN = {"type": "resistor", "name": "join", "nodes": ["n1", "t.s"], "value": 1}

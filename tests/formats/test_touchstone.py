@@ -58,7 +58,7 @@ ROW = " 0 0 1 0 1 0 0 0\n"
     [
         ("a.s2p", f"1{ROW}2 0 0 1", 3, "cut short"),
         ("a.s2p", f"1{ROW}3{ROW}2{ROW}", 4, "falls"),
-        ("a.s2p", f"1{ROW}1{ROW}", 3, "repeated"),
+        ("a.s2p", f"1{ROW}1 0 0 0.5 0 0.5 0 0 0\n", 3, "repeated"),
         ("a.s1p", f"1{ROW}", 2, "do not fit 1 port"),
         ("a.s4p", f"1{ROW}2{ROW}3{ROW}4{ROW}", 3, "do not fit 4 port"),
         ("a.s2p", f"1{ROW}2 0 0 nan 0 1 0 0 0", 3, "NaN"),
@@ -143,4 +143,4 @@ def test_the_element_keeps_the_index_order_and_passes_gradients(build, tmp_path)
     with pytest.raises(pbtl.InputError, match="has data from 1 GHz to 64 GHz"):
         model.s(frequency=[70e9])
     with pytest.raises(pbtl.InputError, match="has data from"):
-        quietly(build, two_port(elements, params={"x": 0}, frequency={"start": 1e8, "stop": 1e9, "points": 3}))
+        quietly(build, two_port(elements, params={"x": 0}, frequency={"start": 1e9, "stop": 7e10, "points": 3}))
