@@ -128,7 +128,7 @@ def matrices(circuit, values=None):
     for cell in circuit.cells:
         if cell.bundle:  # its physics is tested with the runtime
             entries = [x for matrix in cell.bundle.matrices.values() for row in matrix for x in row]
-            found.append(evaluate([cell.fields["length"], *entries], values or {}))
+            found.append(evaluate([cell.fields["length"], cell.bundle.levelling, *entries], values or {}))
             continue
         fields = dict(zip(cell.fields, evaluate(list(cell.fields.values()), values or {})[:, None], strict=True))
         tables = {f"table_{name}": column[None] for name, column in cell.tables.items()}
