@@ -12,117 +12,117 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import old_paths
+from .released import paths
 
 if TYPE_CHECKING:
-    from .analysis.channels.mixed_mode import mixed_mode as mixed_mode
-    from .analysis.channels.network import Network as Network
+    from .analysis.cross_sections.impedances import CrossSection as CrossSection
     from .analysis.eyes.equalizer import Equalizer as Equalizer
-    from .analysis.sections import CrossSection as CrossSection
+    from .commands.check import check as check
+    from .commands.compare import CompareResult as CompareResult
+    from .commands.compare import compare as compare
+    from .commands.compile import compile as compile
+    from .commands.compile import compile_text as compile_text
+    from .commands.convert import Conversion as Conversion
+    from .commands.convert import convert as convert
+    from .commands.deembed import DeembedResult as DeembedResult
+    from .commands.deembed import deembed as deembed
+    from .commands.diagnose import diagnose as diagnose
+    from .commands.export import SpiceExport as SpiceExport
+    from .commands.export import export_spice as export_spice
+    from .commands.extract import Extraction as Extraction
+    from .commands.extract import extract_line as extract_line
+    from .commands.extract import extract_pi as extract_pi
+    from .commands.extract import extract_polynomial as extract_polynomial
+    from .commands.extract import extract_sections as extract_sections
+    from .commands.eye import EyeResult as EyeResult
+    from .commands.eye import eye as eye
+    from .commands.fit import FitResult as FitResult
+    from .commands.fit import fit as fit
+    from .commands.init import copy_example as copy_example
+    from .commands.new_values import write_circuit as write_circuit
+    from .commands.optimize import OptimizeResult as OptimizeResult
+    from .commands.optimize import optimize as optimize
+    from .commands.run import RunResult as RunResult
+    from .commands.run import run as run
+    from .commands.schema import schema as schema
+    from .commands.section import SectionResult as SectionResult
+    from .commands.section import section as section
+    from .commands.sweep import SweepResult as SweepResult
+    from .commands.sweep import sweep as sweep
+    from .commands.synthesize import SynthesisResult as SynthesisResult
+    from .commands.synthesize import synthesize as synthesize
+    from .commands.tune import Tuner as Tuner
+    from .commands.tune import tune as tune
+    from .commands.yield_ import YieldResult as YieldResult
+    from .commands.yield_ import estimate_yield as estimate_yield
     from .compiler.base.faults import Fault as Fault
     from .compiler.base.faults import InputError as InputError
     from .compiler.base.faults import PbtlWarning as PbtlWarning
-    from .cross_sections import SectionResult as SectionResult
-    from .cross_sections import section as section
-    from .deembedding import DeembedResult as DeembedResult
-    from .deembedding import deembed as deembed
-    from .diagnosing import Diagnosis as Diagnosis
-    from .diagnosing import diagnose as diagnose
-    from .exchange import Conversion as Conversion
-    from .exchange import SpiceExport as SpiceExport
-    from .exchange import convert as convert
-    from .exchange import copy_example as copy_example
-    from .exchange import export_spice as export_spice
-    from .exchange import schema as schema
-    from .extraction import Extraction as Extraction
-    from .extraction import extract_line as extract_line
-    from .extraction import extract_pi as extract_pi
-    from .extraction import extract_polynomial as extract_polynomial
-    from .extraction import extract_sections as extract_sections
-    from .eyes import EyeResult as EyeResult
-    from .eyes import eye as eye
-    from .fitting import FitResult as FitResult
-    from .fitting import OptimizeResult as OptimizeResult
-    from .fitting import fit as fit
-    from .fitting import optimize as optimize
-    from .fitting import write_circuit as write_circuit
-    from .formats.touchstone.reader import read_touchstone as read_touchstone
-    from .formats.touchstone.writer import write_touchstone as write_touchstone
-    from .loading import check as check
+    from .diagnosis import Diagnosis as Diagnosis
     from .model import Model as Model
-    from .model import compile as compile
-    from .model import compile_text as compile_text
+    from .network import Network as Network
+    from .network import mixed_mode as mixed_mode
+    from .network import read_touchstone as read_touchstone
+    from .network import write_touchstone as write_touchstone
     from .result import Result as Result
-    from .running import CompareResult as CompareResult
-    from .running import RunResult as RunResult
-    from .running import compare as compare
-    from .running import run as run
-    from .sweeping import SweepResult as SweepResult
-    from .sweeping import YieldResult as YieldResult
-    from .sweeping import estimate_yield as estimate_yield
-    from .sweeping import sweep as sweep
-    from .synthesis import SynthesisResult as SynthesisResult
-    from .synthesis import synthesize as synthesize
-    from .tuning.tuner import Tuner as Tuner
-    from .tuning.tuner import tune as tune
 
 __version__ = "0.2.0"
 
 _HOMES = {
-    "compile": ".model",
-    "compile_text": ".model",
+    "compile": ".commands.compile",
+    "compile_text": ".commands.compile",
     "Model": ".model",
-    "check": ".loading",
-    "run": ".running",
-    "compare": ".running",
-    "RunResult": ".running",
-    "CompareResult": ".running",
-    "diagnose": ".diagnosing",
-    "Diagnosis": ".diagnosing",
-    "eye": ".eyes",
-    "EyeResult": ".eyes",
-    "sweep": ".sweeping",
-    "estimate_yield": ".sweeping",
-    "SweepResult": ".sweeping",
-    "YieldResult": ".sweeping",
-    "fit": ".fitting",
-    "optimize": ".fitting",
-    "write_circuit": ".fitting",
-    "FitResult": ".fitting",
-    "OptimizeResult": ".fitting",
-    "extract_line": ".extraction",
-    "extract_pi": ".extraction",
-    "extract_polynomial": ".extraction",
-    "extract_sections": ".extraction",
-    "Extraction": ".extraction",
-    "convert": ".exchange",
-    "export_spice": ".exchange",
-    "copy_example": ".exchange",
-    "schema": ".exchange",
-    "Conversion": ".exchange",
-    "SpiceExport": ".exchange",
-    "synthesize": ".synthesis",
-    "SynthesisResult": ".synthesis",
-    "section": ".cross_sections",
-    "SectionResult": ".cross_sections",
-    "CrossSection": ".analysis.sections",
-    "tune": ".tuning.tuner",
-    "Tuner": ".tuning.tuner",
+    "check": ".commands.check",
+    "run": ".commands.run",
+    "compare": ".commands.compare",
+    "RunResult": ".commands.run",
+    "CompareResult": ".commands.compare",
+    "diagnose": ".commands.diagnose",
+    "Diagnosis": ".diagnosis",
+    "eye": ".commands.eye",
+    "EyeResult": ".commands.eye",
+    "sweep": ".commands.sweep",
+    "estimate_yield": ".commands.yield_",
+    "SweepResult": ".commands.sweep",
+    "YieldResult": ".commands.yield_",
+    "fit": ".commands.fit",
+    "optimize": ".commands.optimize",
+    "write_circuit": ".commands.new_values",
+    "FitResult": ".commands.fit",
+    "OptimizeResult": ".commands.optimize",
+    "extract_line": ".commands.extract",
+    "extract_pi": ".commands.extract",
+    "extract_polynomial": ".commands.extract",
+    "extract_sections": ".commands.extract",
+    "Extraction": ".commands.extract",
+    "convert": ".commands.convert",
+    "export_spice": ".commands.export",
+    "copy_example": ".commands.init",
+    "schema": ".commands.schema",
+    "Conversion": ".commands.convert",
+    "SpiceExport": ".commands.export",
+    "synthesize": ".commands.synthesize",
+    "SynthesisResult": ".commands.synthesize",
+    "section": ".commands.section",
+    "SectionResult": ".commands.section",
+    "CrossSection": ".analysis.cross_sections.impedances",
+    "tune": ".commands.tune",
+    "Tuner": ".commands.tune",
     "Equalizer": ".analysis.eyes.equalizer",
-    "deembed": ".deembedding",
-    "DeembedResult": ".deembedding",
+    "deembed": ".commands.deembed",
+    "DeembedResult": ".commands.deembed",
     "Result": ".result",
-    "Network": ".analysis.channels.network",
-    "mixed_mode": ".analysis.channels.mixed_mode",
-    "read_touchstone": ".formats.touchstone.reader",
-    "write_touchstone": ".formats.touchstone.writer",
+    "Network": ".network",
+    "mixed_mode": ".network",
+    "read_touchstone": ".network",
+    "write_touchstone": ".network",
     "Fault": ".compiler.base.faults",
     "InputError": ".compiler.base.faults",
     "PbtlWarning": ".compiler.base.faults",
 }
 __all__ = list(_HOMES)
 
-old_paths.install()
+paths.install()
 
 # Arrays that the caller makes before compiling should be float64 too.
 if "jax" in sys.modules:

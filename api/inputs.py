@@ -8,15 +8,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .analysis.channels.arguments import Quantity, listed, positive
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs, differential_ports, pairs_fit, pairs_text, regrouped, suggest_pairs
-from .analysis.channels.network import Network
 from .analysis.channels.soundness import warn_if_active
-from .analysis.options import Quantity, positive
 from .compiler.base.faults import InputError, option, warn
 from .compiler.base.units import RESISTANCE
-from .compiler.flat.settings import PortKey, find_port
-from .formats.touchstone.reader import is_touchstone, read_touchstone
+from .compiler.ir.settings import PortKey, find_port
+from .formats.touchstone.reader import is_touchstone
+from .network import Network, read_touchstone
 from .result import PathLike
 
 if TYPE_CHECKING:
@@ -29,11 +29,6 @@ if TYPE_CHECKING:
 Names = Sequence[str] | str
 
 
-def listed(names: Any) -> Any:
-    """A list as it is, or the items of a text with commas."""
-    return [name.strip() for name in names.split(",")] if isinstance(names, str) else names
-
-
 def files_among(*items: object) -> tuple[Path, ...]:
     return tuple(Path(item) for item in items if isinstance(item, str | os.PathLike))
 
@@ -43,13 +38,17 @@ def is_data(item: object) -> bool:
 
 
 def open_model(circuit: CircuitLike, device: str | None = None) -> Model:
-    from .model import Model, compile
+    from .model import Model, load_model  # only here, since data needs no JAX
 
     if isinstance(circuit, Network):
         raise InputError.about(f"'{circuit.name}' is data, and this needs a circuit", "fit a circuit to it first")
     if not isinstance(circuit, Model):
-        return compile(circuit, device=device)
-    return circuit if device in (None, circuit.device_name) else Model(circuit.circuit, circuit.networks, device)
+        return load_model(circuit, device)
+    return (
+        circuit
+        if device in (None, circuit.simulation.device_name)
+        else Model(circuit.circuit, circuit.networks, device)
+    )
 
 
 @dataclass(frozen=True)

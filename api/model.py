@@ -5,33 +5,50 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from .analysis.channels.simulation import Params, Simulation, choose_method
+import jax
+import numpy as np
+
+from .analysis.channels.arguments import Quantity, frequency_array, irl_weights
+from .analysis.channels.channel import Channel
+from .analysis.channels.mixed_mode import Pairs, regrouped
+from .analysis.channels.paths import choose_path
 from .analysis.channels.soundness import warn_if_active
+from .analysis.circuits.design import Design
+from .analysis.circuits.figures import irl_of_circuit, tdr_of_circuit
+from .analysis.circuits.params import Params
+from .analysis.circuits.simulation import Simulation, choose_method
+from .analysis.cross_sections.impedances import CrossSection
+from .analysis.cross_sections.impedances import solve as solve_section
 from .analysis.eyes.equalizer import Equalizer
 from .analysis.eyes.eye import Eye, eye_diagram
+from .analysis.eyes.signal import read_signal
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
-from .analysis.options import Quantity
-from .analysis.sections import CrossSection
-from .analysis.sections import solve as solve_section
 from .compiler.base.arguments import explains_arguments
-from .compiler.flat.settings import PortKey
-from .formats.terminal import printable, table
-from .formats.wording import band_text, setting_rows
-from .loading import load, text_source
+from .compiler.base.faults import Source, recorded_warnings
+from .compiler.ir.circuit import Circuit
+from .compiler.ir.settings import PortKey
+from .files import load
+from .formats.text.figures import band_text, setting_rows
+from .formats.text.terminal import printable, table
+from .network import Network
+from .released.members import with_released_members
 from .result import PathLike
+from .runtime.solver.engine import Method
 from .runtime.xla.setup import find_device
 
 if TYPE_CHECKING:
     import xarray
 
-    from .diagnosing import Diagnosis
+    from .diagnosis import Diagnosis
     from .studies import TableLike
 
 
-class Model(Simulation):
+@with_released_members
+class Model:
     """A compiled circuit. `s`, `irl` and `tdr` work under `jax.jit`, `vmap`, `grad` and `jacfwd`.
 
     Plain values are checked, and may be text with a unit. Traced values cannot be seen, so they are not checked.
@@ -41,8 +58,127 @@ class Model(Simulation):
     (('in', 'out'), 0.0012)
     """
 
+    def __init__(
+        self,
+        circuit: Circuit,
+        networks: Sequence[Network] = (),
+        device: str | None = None,
+        method: Method | None = None,
+    ) -> None:
+        self.circuit = circuit
+        self.networks = tuple(networks)  # the data of its Touchstone elements
+        self.simulation = Simulation(circuit, networks, device, method)
+
     def __repr__(self) -> str:
         return f"<Model '{self.name}': ports {', '.join(self.port_names)}; params {', '.join(self.params) or 'none'}>"
+
+    @property
+    def name(self) -> str:
+        return self.circuit.name
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The independent params and their values in the file, in SI."""
+        return self.circuit.defaults
+
+    @property
+    def derived(self) -> dict[str, float]:
+        """The params that follow others. They too can be set, which overrides their expression."""
+        return {name: param.value for name, param in self.circuit.params.items() if param.derived}
+
+    @property
+    def frequency(self) -> np.ndarray:
+        """The circuit's grid, in Hz."""
+        return self.circuit.frequency.copy()
+
+    @property
+    def port_names(self) -> tuple[str, ...]:
+        """In the order of the rows and columns of S."""
+        return self.simulation.port_names
+
+    @property
+    def z0(self) -> np.ndarray:
+        """The reference impedance of each port, in ohm."""
+        return self.simulation.port_impedances({}).copy()
+
+    @explains_arguments
+    def s(self, params: Params | None = None, *, frequency: Any = None) -> jax.Array:
+        """S-parameters, shaped (…, frequencies, ports, ports). Array values in `params` give the leading axes.
+
+        `frequency`, in Hz, replaces the circuit's grid.
+
+        >>> pbtl.compile("examples/starter.yaml").s({"stub": np.array([1e-3, 2e-3])}, frequency=[1e9, 5e9, 9e9]).shape
+        (2, 3, 2, 2)
+        """
+        return self.simulation.s(params, frequency=frequency)
+
+    @explains_arguments
+    def irl(
+        self,
+        params: Params | None = None,
+        *,
+        ports: Sequence[PortKey] | None = None,
+        fb: Quantity | None = None,
+        ft: Quantity | None = None,
+        fr: Quantity | None = None,
+        f_max: Quantity | None = None,
+    ) -> jax.Array:
+        """Integrated return loss in dB. Defaults: ports 1 and 2, fb 32 GBd, ft 9.46 GHz, fr and f_max 24 GHz.
+
+        >>> model = pbtl.compile("examples/starter.yaml")
+        >>> bool(model.irl({"stub": "0.4 mm"}) < model.irl())
+        True
+        """
+        weights = irl_weights(fb, ft, fr, f_max, self.simulation.data.f_limit)
+        return irl_of_circuit(self.simulation, params, self.path(ports), weights)
+
+    @explains_arguments
+    def tdr(
+        self,
+        params: Params | None = None,
+        port: PortKey = 1,
+        rise_time: Quantity | None = None,
+        *,
+        t_stop: Quantity | None = None,
+    ) -> tuple[np.ndarray, jax.Array]:
+        """Time in s and impedance in ohm, under an edge with a 10-90% `rise_time` (20 ps by default).
+
+        The impedance is shaped (…, times). Under a trace, the window follows the file's values, or `t_stop`.
+
+        >>> t, z = pbtl.compile("examples/starter.yaml").tdr(port="out")
+        >>> round(float(z[0]))
+        85
+        """
+        return tdr_of_circuit(self.simulation, params, port, rise_time, t_stop)
+
+    @explains_arguments
+    def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
+        """One design's S-parameters as a Network, which can be written to a file or handed to scikit-rf.
+
+        >>> pbtl.compile("examples/starter.yaml").network(frequency=[1e9, 2e9]).s.shape
+        (2, 2, 2)
+        """
+        z0 = self.channel(params).z0
+        f = self.circuit.frequency if frequency is None else frequency_array(frequency)
+        return Network(f, np.asarray(self.s(params, frequency=f)), z0, self.port_names, self.name)
+
+    def design(self, params: Params | None) -> dict[str, float]:
+        """The settings of one design, checked and in SI."""
+        return self.simulation.checker.design(params)
+
+    def channel(
+        self, params: Params | None = None, *, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None
+    ) -> Channel:
+        """One design, for the analyses that treat circuits and measured data alike."""
+        return regrouped(Design(self.simulation, params), pairs, ports)
+
+    def path(self, ports: Sequence[PortKey] | None = None) -> tuple[int, int]:
+        """The indices of the two ends of the path under study."""
+        return choose_path(self.name, self.port_names, ports, lambda: self._low_band)
+
+    @cached_property
+    def _low_band(self) -> np.ndarray:
+        return self.channel().low_band
 
     def summary(self) -> dict[str, Any]:
         """What the circuit was reduced to, as `pbtl compile` reports it. This solves it once, which fills the cache.
@@ -61,9 +197,9 @@ class Model(Simulation):
             "elements": dict(Counter(element.type for element in self.circuit.elements)),
             "segments": segments,
             "lumped_parts": len(self.circuit.cells) - segments,
-            "steps": len(self.plan.steps.first),
-            "front_width": self.plan.width,
-            "device": str(self.device),
+            "steps": len(self.simulation.plan.steps.first),
+            "front_width": self.simulation.plan.width,
+            "device": str(self.simulation.device),
             "seconds": time.perf_counter() - started,
         }
 
@@ -75,8 +211,11 @@ class Model(Simulation):
             ("params", ", ".join(map(" = ".join, setting_rows(self.circuit, self.params))) or "none"),
             ("elements", ", ".join(f"{count} {name}" for name, count in summary["elements"].items())),
             ("flattened to", f"{summary['segments']} segments and {summary['lumped_parts']} lumped parts"),
-            ("reduced to", f"{summary['steps']} ABCD products, eliminated on a front of {self.plan.width} nodes"),
-            ("compiled", f"for {self.device} in {summary['seconds']:.2f} s"),
+            (
+                "reduced to",
+                f"{summary['steps']} ABCD products, eliminated on a front of {self.simulation.plan.width} nodes",
+            ),
+            ("compiled", f"for {self.simulation.device} in {summary['seconds']:.2f} s"),
         ]
         return printable([f"{self.name}: {band_text(self.circuit.frequency)}", *table(rows)])
 
@@ -106,9 +245,11 @@ class Model(Simulation):
         >>> pbtl.compile("examples/starter.yaml").diagnose({"stub": "1.5 mm"}).resonances[0].cause
         'pad_stub'
         """
-        from .diagnosing import diagnose
+        from .diagnosis import diagnosis_of
 
-        return diagnose(self, params=params, thru=thru, rise_time=rise_time, t_stop=t_stop, fb=fb, f_max=f_max)
+        conditions = Conditions.among(locals())
+        with recorded_warnings() as warnings:
+            return diagnosis_of(self, params, conditions, warnings)
 
     @explains_arguments
     def eye(
@@ -128,17 +269,8 @@ class Model(Simulation):
         >>> pbtl.compile("examples/starter.yaml").eye("32 Gb/s").closed
         False
         """
-        channel = self.channel(params)
-        return eye_diagram(
-            channel,
-            rate,
-            modulation,
-            swing=swing,
-            rise_time=rise_time,
-            thru=thru,
-            aggressors=aggressors,
-            equalizer=equalizer,
-        )
+        signal = read_signal(rate, modulation, swing, rise_time)
+        return eye_diagram(self.channel(params), signal, thru, aggressors, equalizer)
 
     @explains_arguments
     def sweep(
@@ -168,11 +300,9 @@ class Model(Simulation):
         from .analysis.sweep.dataset import sweep_in_memory
         from .studies import open_designs, open_study
 
-        chosen, conditions = (
-            open_designs(self, vary, designs),
-            Conditions(thru, rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
-        )
-        study = open_study(self, chosen, params, conditions, gather_limits(mask, limits), full_s)
+        conditions = Conditions.among(locals())
+        chosen = open_designs(self.simulation, vary, designs)
+        study = open_study(self.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s)
         return sweep_in_memory(study, chosen, scheduler)
 
     @explains_arguments
@@ -205,54 +335,23 @@ class Model(Simulation):
         from .analysis.sweep.tolerance import yield_summary
         from .studies import open_yield
 
-        wanted, conditions = (
-            gather_limits(mask, limits),
-            Conditions(thru, rise_time, t_stop, fb, f_max, ccicn_loss, eye_rate, equalizer),
-        )
-        study, designs, centres = open_yield(self, params, conditions, wanted, samples, method, seed)
+        conditions = Conditions.among(locals())
+        wanted = gather_limits(mask, limits)
+        study, designs, centres = open_yield(self.simulation, params, conditions, wanted, samples, method, seed)
         dataset = sweep_in_memory(study, designs, scheduler)
         return yield_summary(study, dataset, centres), dataset
 
 
-def _checked(model: Model) -> Model:
-    model.require_data(model.circuit.frequency)
-    if model.circuit.may_be_active:
-        warn_if_active(model.name, model.circuit.frequency, model.channel().s)
-    return model
-
-
-@explains_arguments
-def compile(
-    path: PathLike | Mapping[str, Any],
-    *,
+def load_model(
+    source: PathLike | Mapping[str, Any] | Source,
     device: str | None = None,
     layout: str | None = None,
     every_point: bool | None = None,
 ) -> Model:
-    """Compile a YAML or netlist file, or a mapping with the keys of the YAML format.
-
-    `device` is "cpu", "gpu" or "gpu:1"; by default it is JAX's choice. Raises InputError with every fault in the
-    circuit. This turns on JAX's float64 mode for the process.
-
-    `every_point` turns interpolation off. `layout` is "tiles", which suits a CPU, or "wide", which suits a GPU.
-
-    >>> circuit = {
-    ...     "frequency": {"start": "1 GHz", "stop": "10 GHz", "points": 10},
-    ...     "ports": [{"node": "a", "z0": 50}, {"node": "b", "z0": 50}],
-    ...     "elements": [{"type": "pbtl", "nodes": ["a", "b"], "delay": "25 ps", "z0": 75}],
-    ... }
-    >>> pbtl.compile(circuit).s().shape
-    (10, 2, 2)
-    """
-    return _checked(Model(*load(path), device, choose_method(find_device(device), layout, every_point)))
-
-
-@explains_arguments
-def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None) -> Model:
-    r"""Compile the text of a circuit, in "yaml" or as a "netlist". Files that it names are found from `folder`.
-
-    >>> cards = ["A pad", "V1 a 0 portnum 1 z0 50", "R1 a 0 150", ".sp lin 2 1g 2g"]
-    >>> round(float(pbtl.compile_text("\n".join(cards), "netlist").s()[0, 0, 0].real), 6)
-    0.5
-    """
-    return _checked(Model(*load(text_source(text, language, folder)), device=device))
+    """Compile a circuit, and give the warnings that need it to be solved."""
+    circuit, networks = load(source)
+    model = Model(circuit, networks, device, choose_method(find_device(device), layout, every_point))
+    model.simulation.data.require(circuit.frequency)
+    if circuit.may_be_active:
+        warn_if_active(model.name, circuit.frequency, model.channel().s)
+    return model

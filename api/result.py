@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 from .compiler.base.arguments import explains_arguments
 from .formats.output import Output, file_stem
-from .formats.terminal import printable
+from .formats.text.terminal import printable
 
 PathLike = str | os.PathLike[str]
 

@@ -7,61 +7,83 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .analysis.channels.simulation import Params, Simulation
+from .analysis.circuits.params import Params
+from .analysis.circuits.simulation import Simulation
 from .analysis.measure.mask import Mask
 from .analysis.measure.metrics import Conditions
 from .analysis.sweep.designs import Designs, make_designs
 from .analysis.sweep.study import Recipe, Study
 from .analysis.sweep.tolerance import draw_designs
 from .compiler.base.faults import InputError, suggest, warn
-from .compiler.flat.settings import find_param
+from .compiler.ir.settings import find_param
 from .formats.tables.csv_reader import read_table
 
 TableLike = Mapping[str, Any] | str | os.PathLike[str]
 
 
-def open_designs(model: Simulation, vary: Mapping[str, Any] | None, table: TableLike | None) -> Designs:
+def open_designs(simulation: Simulation, vary: Mapping[str, Any] | None, table: TableLike | None) -> Designs:
     if table is None:
-        return make_designs(model.circuit, vary or {}, grid=True)
+        return make_designs(simulation.circuit, vary or {}, grid=True)
     if vary:
         raise InputError.about("a sweep takes either ranges or a table of designs", "give one of them")
     if not isinstance(table, str | os.PathLike):
-        return make_designs(model.circuit, dict(table), grid=False)
+        return make_designs(simulation.circuit, dict(table), grid=False)
     file = read_table(table)
     columns, remarks = {}, {}
     for index, name in enumerate(file.names):
-        alike = [known for known in model.circuit.params if known.lower() == name.lower()]
+        alike = [known for known in simulation.circuit.params if known.lower() == name.lower()]
         text = None if alike else file.remarks(index)
         if text is not None:
             remarks[name] = text
             continue
-        param = find_param(model.circuit, alike[0] if len(alike) == 1 else name, file.header)
+        param = find_param(simulation.circuit, alike[0] if len(alike) == 1 else name, file.header)
         if param.name in columns:
             raise InputError.about(f"'{param.name}' has two columns", "keep one of them", file.header)
         columns[param.name] = file.column(index, param.dimension)
     for name in remarks:
-        if suggest(name, model.circuit.params, "params").endswith("?"):
+        if suggest(name, simulation.circuit.params, "params").endswith("?"):
             warn(f"the column '{name}' is no param and holds text, so it is carried along as remarks")
-    return replace(make_designs(model.circuit, columns, grid=False), remarks=remarks)
+    return replace(make_designs(simulation.circuit, columns, grid=False), remarks=remarks)
 
 
 def open_study(
-    model: Simulation, designs: Designs, params: Params | None, conditions: Conditions, mask: Mask, keep_s: bool = False
+    simulation: Simulation,
+    designs: Designs,
+    params: Params | None,
+    conditions: Conditions,
+    mask: Mask,
+    keep_s: bool = False,
 ) -> Study:
-    fixed, varied = model.design(params), tuple(designs.values)
+    fixed, varied = simulation.checker.design(params), tuple(designs.values)
     return Study(
-        Recipe(model.circuit, model.networks, model.device_name, varied, fixed, conditions, mask, keep_s, model.method),
-        model,
+        Recipe(
+            simulation.circuit,
+            simulation.data.networks,
+            simulation.device_name,
+            varied,
+            fixed,
+            conditions,
+            mask,
+            keep_s,
+            simulation.method,
+        ),
+        simulation,
     )
 
 
 def open_yield(
-    model: Simulation, params: Params | None, conditions: Conditions, mask: Mask, samples: int, method: str, seed: int
+    simulation: Simulation,
+    params: Params | None,
+    conditions: Conditions,
+    mask: Mask,
+    samples: int,
+    method: str,
+    seed: int,
 ) -> tuple[Study, Designs, dict[str, float]]:
     """Also gives the settings, which move the centre of a param's spread."""
     if not mask:
         raise InputError.about("a yield needs limits to meet", "give one such as 'irl_db <= -28', or a mask file")
-    centres = model.design(params)
-    designs = draw_designs(model.circuit, centres, samples, method, seed)
+    centres = simulation.checker.design(params)
+    designs = draw_designs(simulation.circuit, centres, samples, method, seed)
     fixed = {name: value for name, value in centres.items() if name not in designs.values}
-    return open_study(model, designs, fixed, conditions, mask), designs, centres
+    return open_study(simulation, designs, fixed, conditions, mask), designs, centres

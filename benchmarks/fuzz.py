@@ -15,8 +15,8 @@ import pbtl
 from parts import ROOT
 from pbtl.analysis.measure.compliance import gather_limits
 from pbtl.compiler.planning.planner import plan_circuit
+from pbtl.files import load
 from pbtl.formats.tables.csv_reader import read_table
-from pbtl.loading import load
 
 EXAMPLES = ROOT / "examples"
 SAMPLES = {

@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from .elements import ELEMENTS
+from .elements.drawings import CONDUCTOR_FIELDS, DIELECTRIC_FIELDS, SECTION_FIELDS, SHORT_FORMS
 from .elements.element_type import ElementType
 from .elements.fields import Field, Structure, list_of, reference, word
 from .elements.joints import POST_FIELDS
 from .elements.lines import SEGMENT
 from .elements.material_fields import MATERIAL
 from .elements.multiline import ROW_FIELDS
-from .elements.outlines import CONDUCTOR_FIELDS, DIELECTRIC_FIELDS, SECTION_FIELDS, SHORT_FORMS
 from .elements.paths import SLICE_FIELDS
-from .flatten.grid import BAND_FIELDS, FREQUENCY_FIELDS
-from .flatten.lowering import PORT_FIELDS
+from .lowering.document import PORT_FIELDS
+from .lowering.grid import BAND_FIELDS, FREQUENCY_FIELDS
 from .syntax.loading import FORMAT
 
 

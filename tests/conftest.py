@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -25,8 +26,9 @@ INTERRUPTIBLE = "import signal, pbtl.cli; signal.signal(signal.SIGINT, signal.de
 
 
 def pytest_configure(config):
-    # Workers inherit these. Most kernels here run only once or twice, and idle BLAS threads would take a worker's core.
-    os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=1")
+    # Workers inherit these. Most graphs here run only once or twice, so a quick compile matters more than fast code.
+    os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0 --xla_cpu_use_fusion_emitters=false")
+    # Idle BLAS threads would take another worker's core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # One cache for the run and its workers, and never the user's own.
     if not hasattr(config, "workerinput"):
@@ -35,6 +37,9 @@ def pytest_configure(config):
     import jax
 
     jax.config.update("jax_enable_x64", True)
+    jax.config.update("jax_traceback_in_locations_limit", 0)
+    # Tracing makes millions of small objects, and the default threshold has Python scan them over and over.
+    gc.set_threshold(100_000, 50, 100)
 
 
 def data_file(name):

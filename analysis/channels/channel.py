@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...compiler.base.faults import InputError
 from ...compiler.base.units import FREQUENCY, show
-from ...compiler.flat.circuit import Ceiling
-from ...compiler.flat.settings import PortKey
+from ...compiler.ir.circuit import Ceiling
+from ...compiler.ir.settings import PortKey
 from .paths import choose_path, through_partners
-
-if TYPE_CHECKING:
-    from .network import Network
 
 Index = tuple[int, int]  # the row and column of an entry of S
 _SLACK = 1.02  # a band may be passed by this factor
@@ -46,7 +43,7 @@ class Trusted(NamedTuple):
 
 
 class Channel:
-    """What the figures are taken from. A Network is one, and so is a circuit with its params set."""
+    """What the figures are taken from. Sampled data is one, and so is a circuit with its params set."""
 
     name: str
     port_names: tuple[str, ...]
@@ -80,8 +77,8 @@ class Channel:
         return self.delay
 
     @property
-    def sources(self) -> Sequence[Network]:
-        """The sampled data that this rests on."""
+    def sources(self) -> Sequence[Any]:
+        """The sampled data that this rests on. Each is SParameters, a kind of channel."""
         return ()
 
     @property

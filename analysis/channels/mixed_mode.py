@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ...compiler.base.arguments import explains_arguments
 from ...compiler.base.faults import InputError, option, warn
 from ...compiler.base.units import counted
-from ...compiler.flat.settings import PortKey, find_port
+from ...compiler.ir.settings import PortKey, find_port
 from .channel import Channel
-from .network import Network
 from .paths import passes_signal
+from .sparameters import SParameters
 
 # "1,3:2,4", "auto", or [(1, 3), (2, 4)]: the plus and the minus conductor of each differential port.
 Pairs = str | Sequence[Sequence[PortKey]]
+Data = TypeVar("Data", bound=SParameters)
 _MODE_NAMES = {"differential": r"(?i)diff\w*|D\d+_\d+", "common": r"(?i)comm\w*|C\d+_\d+"}
 
 
@@ -42,7 +43,7 @@ def pairs_text(pairs: Sequence[Sequence[int]]) -> str:
     return ":".join(f"{plus + 1},{minus + 1}" for plus, minus in pairs)
 
 
-def suggest_pairs(network: Network) -> list[tuple[int, int]] | None:
+def suggest_pairs(network: SParameters) -> list[tuple[int, int]] | None:
     """Find the through lines, and pair those that couple most."""
     partners = network.partners
     lines = [(port, other) for port, other in enumerate(partners) if port < other and partners[other] == port]
@@ -94,7 +95,7 @@ def _named_pairs(port_names: Sequence[str], pairs: Pairs) -> list[tuple[int, int
     return found
 
 
-def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
+def read_pairs(network: SParameters, pairs: Pairs) -> list[tuple[int, int]]:
     if differential_ports(network):
         remedy = f"leave out the pairs; its differential ports are {', '.join(map(str, differential_ports(network)))}"
         raise InputError.about(f"'{network.name}' is already mixed-mode", remedy)
@@ -112,22 +113,12 @@ def read_pairs(network: Network, pairs: Pairs) -> list[tuple[int, int]]:
     return found
 
 
-@explains_arguments
-def mixed_mode(network: Network, pairs: Pairs) -> Network:
-    """The differential ports in the order of `pairs`, then the common ones. Other ports stay terminated.
-
-    `pairs` is "1,3:2,4", [(1, 3), (2, 4)] or "auto". A differential port has twice the single-ended impedance, and a
-    common one half.
-
-    >>> lines = pbtl.Network([1e9], [np.eye(4)[[1, 0, 3, 2]]], 50)
-    >>> modes = pbtl.mixed_mode(lines, "1,3:2,4")
-    >>> modes.port_names, modes.z0.tolist()
-    (('D1_3', 'D2_4', 'C1_3', 'C2_4'), [100.0, 100.0, 25.0, 25.0])
-    """
+def mixed_mode(network: Data, pairs: Pairs) -> Data:
+    """The differential ports in the order of `pairs`, then the common ones. Other ports stay terminated."""
     return _modes(network, read_pairs(network, pairs))
 
 
-def _modes(network: Network, found: list[tuple[int, int]]) -> Network:
+def _modes(network: Data, found: list[tuple[int, int]]) -> Data:
     z0, modes = network.z0.copy(), np.zeros((2, len(found), len(network.z0)))
     for index, pair in enumerate(found):
         z0[list(pair)] = z0[list(pair)].mean()
@@ -135,16 +126,16 @@ def _modes(network: Network, found: list[tuple[int, int]]) -> Network:
     matrix, each = modes.reshape(-1, len(z0)), z0[[plus for plus, _ in found]]
     names = tuple(f"{mode}{plus + 1}_{minus + 1}" for mode in "DC" for plus, minus in found)
     s = matrix @ network.renormalized(z0).s @ matrix.T
-    return Network(network.frequency, s, np.concatenate([2 * each, each / 2]), names, network.name, network.dc)
+    return replace(network, s=s, z0=np.concatenate([2 * each, each / 2]), port_names=names)
 
 
-def differential(network: Network, pairs: Pairs) -> Network:
+def differential(network: Data, pairs: Pairs) -> Data:
     both = mixed_mode(network, pairs)
     return both.select(range(1, len(both.z0) // 2 + 1))
 
 
-def _as_network(channel: Channel, s: np.ndarray) -> Network:
-    return Network(np.arange(len(s)), s, channel.z0, channel.port_names, channel.name)
+def _as_network(channel: Channel, s: np.ndarray) -> SParameters:
+    return SParameters(np.arange(len(s)), s, channel.z0, channel.port_names, channel.name)
 
 
 def regrouped(
@@ -168,11 +159,11 @@ def regrouped(
     commons = [modes[port] for port in chosen if port in modes]
     commons = commons if set(modes.values()).isdisjoint(chosen) else []
 
-    def convert(network: Network, more: Sequence[int] = ()) -> Network:
+    def convert(network: SParameters, more: Sequence[int] = ()) -> SParameters:
         network = (_modes(network, found) if found else network).select([port + 1 for port in (*chosen, *more)])
         return network.renormalized([z0] * len(chosen) + list(network.z0[len(chosen) :])) if z0 else network
 
-    if isinstance(channel, Network):
+    if isinstance(channel, SParameters):
         return convert(channel).part_of(convert(channel, commons)) if commons else convert(channel)
     wider = _Regrouped(channel, partial(convert, more=commons), True) if commons else None
     return _Regrouped(channel, convert, moved, wider)
@@ -182,7 +173,7 @@ class _Regrouped(Channel):
     """A circuit seen through other ports, at whatever frequencies it is asked for."""
 
     def __init__(
-        self, inner: Channel, convert: Callable[[Network], Network], moved: bool, wider: Channel | None = None
+        self, inner: Channel, convert: Callable[[SParameters], SParameters], moved: bool, wider: Channel | None = None
     ) -> None:
         self._inner, self._convert, self._moved, self._wider = inner, convert, moved, wider
         whole = convert(_as_network(inner, inner.s))
@@ -202,7 +193,7 @@ class _Regrouped(Channel):
         return self._inner.delay
 
     @property
-    def sources(self) -> Sequence[Network]:
+    def sources(self) -> Sequence[SParameters]:
         return self._inner.sources
 
     @property
@@ -223,7 +214,7 @@ class _Regrouped(Channel):
         return None if self._moved else self._inner.path_length(near, far)
 
 
-def with_port_count(network: Network, count: int, what: str) -> Network:
+def with_port_count(network: Data, count: int, what: str) -> Data:
     """The network with `count` ports, made differential if that is the evident way. It says what it did."""
     if len(network.z0) == count:
         return network

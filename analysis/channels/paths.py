@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...compiler.base.faults import InputError, warn
-from ...compiler.flat.settings import PortKey
-from ..options import thru_ports
+from ...compiler.ir.settings import PortKey
+from .arguments import thru_ports
 
 # |S| that a through path reaches somewhere in its band. The legs of a tight pair couple by up to 0.3.
 _THROUGH = 0.35

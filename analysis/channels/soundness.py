@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...compiler.base.faults import warn
 from ...compiler.base.units import FREQUENCY, show
-
-if TYPE_CHECKING:
-    from .network import Network
+from .sparameters import SParameters
 
 # Wide enough for a good measurement's noise.
 _GAIN_TOLERANCE = 1e-3
@@ -32,7 +30,7 @@ def warn_if_active(name: str, f: np.ndarray, s: np.ndarray, word: str = "active,
         )
 
 
-def warn_if_unsound(network: Network, name: str) -> None:
+def warn_if_unsound(network: SParameters, name: str) -> None:
     warn_if_active(name, network.frequency, network.s, "not passive")
     asymmetry = np.abs(network.s - network.s.mT).max((1, 2))
     if network.undriven:
@@ -43,7 +41,7 @@ def warn_if_unsound(network: Network, name: str) -> None:
         warn(f"'{name}' is not reciprocal: S and its transpose differ by {asymmetry.max():.2g} at {at}")
 
 
-def quality_scores(network: Network) -> dict[str, dict[str, Any]]:
+def quality_scores(network: SParameters) -> dict[str, dict[str, Any]]:
     """IEEE 370's scores in the frequency domain: for each, a `value` in percent and its `evaluation`.
 
     scikit-rf gives the same, but loops in Python over every point of every entry, which takes minutes for many ports.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...compiler.expressions.program import evaluate
 from ...runtime.tdr import SIGMAS_IN_RISE
-from ..channels.simulation import Simulation
+from ..circuits.simulation import Simulation
 from ..measure.peaks import summits, width_at
 from ..measure.results import Results
 from ..topology.routes import ends, is_weak, route

@@ -7,11 +7,11 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 from ...compiler.base.units import counted
-from ...compiler.flat.circuit import Branch
-from ..channels.simulation import Simulation
+from ...compiler.ir.circuit import Branch
+from ..circuits.simulation import Simulation
 from ..measure.metrics import Meter
 from ..topology.routes import abreast, arrivals, is_weak, through_mutuals
-from .classifying import branches_of, dead_ends
+from .kinds import branches_of, dead_ends
 from .resonances import Resonance
 
 _CLEARANCE = 1.05
@@ -58,7 +58,7 @@ def _remedy(resonance: Resonance, wanted: float, simulation: Simulation, values:
     for mover in resonance.params[:1]:
         name, slope = mover["param"], mover["percent_per_percent"]
         if abs(slope) >= _LEADING:
-            value = {**simulation.params, **values}[name] * ratio ** (-1 / slope)
+            value = {**simulation.circuit.defaults, **values}[name] * ratio ** (-1 / slope)
             return f"set {name} to about {simulation.circuit.params[name].show(value, 2)}"
     if "lumped" in resonance.kind:
         return f"cut the product of its L and C to about {ratio**2:.0%}"

@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from ...compiler.expressions.expr import Expr, const, param
-from ...compiler.flat.circuit import Cell, Circuit
+from ...compiler.ir.circuit import Cell, Circuit
 from ..channels.paths import entry_name
-from ..channels.sensitivity import Sensitivity
-from ..channels.simulation import Simulation
+from ..circuits.design import Design
+from ..circuits.sensitivity import Sensitivity
+from ..circuits.simulation import Simulation
 from ..measure.metrics import Meter
 from ..measure.peaks import Peak, looked_closer, resonances_in
-from .classifying import branches_of, classify
+from .kinds import branches_of, classify
 
 _PROMINENCE_DB = {"il": 0.15, "rl": 3.0, "crosstalk": 3.0}
 _STRETCHED = ("length", "l", "c", "series_c", "shunt_l")
@@ -67,7 +68,7 @@ def find_resonances(simulation: Simulation, values: Mapping[str, float], meter: 
     if not sightings:
         return []
     owners = list(dict.fromkeys(cell.owner for cell in simulation.circuit.cells if cell.owner))
-    params = {name: value for name, value in {**simulation.params, **values}.items() if value}
+    params = {name: value for name, value in {**simulation.circuit.defaults, **values}.items() if value}
     slopes = _slopes(simulation, values, owners, params, sightings)
     found: list[Resonance] = []
     for sighting, slope in zip(sightings, slopes, strict=True):
@@ -116,7 +117,7 @@ def _is_resonance(sighting: _Sighting, shares: Mapping[str, float], cause: str, 
 def _sightings(simulation: Simulation, values: Mapping[str, float], meter: Meter) -> list[_Sighting]:
     band, ports = meter.band, sorted({meter.near, meter.far})
     f = band if len(band) >= _LEAST_POINTS else np.unique(np.linspace(band[0], band[-1], _LEAST_POINTS))
-    s = simulation.channel(values).sample(f)
+    s = Design(simulation, values).sample(f)
     entries = [("il", meter.far, meter.near)] if meter.far != meter.near else []
     entries += [("rl", port, port) for port in ports]
     entries += [("crosstalk", victim, other) for victim in ports for other in meter.others]
@@ -143,7 +144,7 @@ def _sharpened(
             [sightings[i].peak.f_hz + steps[i] * np.linspace(-_RESOLVED, _RESOLVED, _ZOOM) for i in narrow]
         )
         grids = grids.clip(f[0], f[-1])
-        s = simulation.channel(values).sample(grids.ravel()).reshape(*grids.shape, -1, len(simulation.port_names))
+        s = Design(simulation, values).sample(grids.ravel()).reshape(*grids.shape, -1, len(simulation.port_names))
         for i, grid, close in zip(narrow, grids, s, strict=True):
             item = sightings[i]
             sightings[i] = replace(
@@ -176,12 +177,12 @@ def _slopes(
     # No param can have a space in its name, so these cannot clash with one.
     factors = {owner: param(f"stretch {owner}", const(1)) for owner in owners}
     stretched = Simulation(
-        _stretched(simulation.circuit, factors), simulation.networks, simulation.device_name, simulation.method
+        _stretched(simulation.circuit, factors), simulation.data.networks, simulation.device_name, simulation.method
     )
     centres = np.array([sighting.peak.f_hz for sighting in sightings])
     # Only very near its extreme is a peak a parabola: a narrow null can sit inside a wide valley.
     steps = np.array([min(0.01 / sighting.peak.q, 2e-5) for sighting in sightings])
-    f = np.minimum(centres[:, None] * (1 + steps[:, None] * [-1, 0, 1]), simulation.f_limit).ravel()
+    f = np.minimum(centres[:, None] * (1 + steps[:, None] * [-1, 0, 1]), simulation.data.f_limit).ravel()
     rows, columns = (np.repeat([getattr(sighting, key) for sighting in sightings], 3) for key in ("row", "column"))
     names = [*(factor.name for factor in factors.values()), *params]
     nominal = np.array([*[1.0] * len(owners), *params.values()])

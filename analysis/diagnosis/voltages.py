@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...compiler.expressions.program import evaluate
-from ...compiler.flat.circuit import Branch, Bundle
+from ...compiler.ir.circuit import Branch, Bundle
 from ...compiler.planning.plan import Z_UNIT
 from ...compiler.planning.planner import plan_circuit
 from ...runtime.solver.engine import Engine
 from ...runtime.solver.grids import Solver
-from ..channels.simulation import Simulation
+from ..circuits.simulation import Simulation
 from ..topology.routes import Arrival, arrivals, route
 
 _PROBES = 40
@@ -83,6 +83,6 @@ def voltage_map(
     f = np.unique([*np.linspace(circuit.frequency[0], circuit.frequency[-1], _POINTS), *marked])
     plan = plan_circuit(replace(circuit, branches=tuple(branches)), nodes)
     engine = Engine(plan, simulation.device, circuit.is_reciprocal, simulation.method._replace(every_point=True))
-    z = Solver(engine, f, simulation.data_blocks).host(values)
+    z = Solver(engine, f, simulation.data.for_solver).host(values)
     volts = np.abs(z[:, len(circuit.ports) :, port]).T * 2 * Z_UNIT / simulation.port_impedances(values)[port]
     return VoltageMap(title, np.array(positions), list(owners), f, volts)

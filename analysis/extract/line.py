@@ -13,7 +13,8 @@ import numpy as np
 
 from ...compiler.base.faults import InputError, suggest, warn
 from ...compiler.base.units import ATTENUATION, DB_PER_INCH, FREQUENCY, LIGHT_SPEED, NUMBER, RESISTANCE
-from ..channels.network import Network
+from ..channels.doubt import checked_sample
+from ..channels.sparameters import SParameters
 from .propagation import as_two_port, direct, from_lengths, through_phase, without_pads
 from .result import Extraction, Plot, two_port_document
 
@@ -23,7 +24,7 @@ _KNOTS = 5
 
 
 def extract_line(
-    networks: Sequence[Network], lengths: Sequence[float], method: str = "smooth", pads: Network | None = None
+    networks: Sequence[SParameters], lengths: Sequence[float], method: str = "smooth", pads: SParameters | None = None
 ) -> Extraction:
     if method not in METHODS:
         raise InputError.about(f"unknown method '{method}'", suggest(method, METHODS, "methods"))
@@ -61,12 +62,14 @@ def extract_line(
     return Extraction("line", {**figures, "circuit_rms": (error, NUMBER)}, table, circuit, _plots(table, zc_smooth))
 
 
-def _on_one_grid(lines: list[Network]) -> list[Network]:
+def _on_one_grid(lines: list[SParameters]) -> list[SParameters]:
     low, high = max(line.frequency[0] for line in lines), min(line.frequency[-1] for line in lines)
     f = lines[0].frequency[(lines[0].frequency >= low) & (lines[0].frequency <= high)]
     if len(f) < 8:
         raise InputError.about("the files share too little of a band", "measure the lines over the same frequencies")
-    return [Network(f, line.sample(f), line.z0, name=line.name).renormalized(lines[0].z0) for line in lines]
+    return [
+        SParameters(f, checked_sample(line, f), line.z0, name=line.name).renormalized(lines[0].z0) for line in lines
+    ]
 
 
 def _series_model(f: np.ndarray, z: np.ndarray, theta: np.ndarray) -> np.ndarray:
@@ -106,7 +109,7 @@ def _smoothed(f: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
 
 
 def _circuit(
-    lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: np.ndarray
+    lines: list[SParameters], lengths: Sequence[float], z: np.ndarray, y: np.ndarray
 ) -> tuple[dict[str, Any], float]:
     """An RLGC line with a `length` param, between the launches that the lengths reveal. Also its RMS error."""
     f = lines[0].frequency
@@ -130,7 +133,7 @@ def _circuit(
 
 
 def _launches(
-    lines: list[Network], lengths: Sequence[float], z: np.ndarray, y: np.ndarray
+    lines: list[SParameters], lengths: Sequence[float], z: np.ndarray, y: np.ndarray
 ) -> tuple[dict[str, float], float]:
     """A shunt C, a series R and L, and a shift of the reference planes. One length cannot tell them from the line."""
     from scipy.optimize import least_squares

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...compiler.base.faults import InputError, option, suggest, warn
 from ...compiler.base.units import CAPACITANCE, FREQUENCY, INDUCTANCE, NUMBER, RESISTANCE
-from ..channels.network import Network
+from ..channels.sparameters import SParameters
 from ..channels.twoport import to_admittance
 from .propagation import as_two_port
 from .result import Extraction, Plot, two_port_document
@@ -18,10 +18,10 @@ from .result import Extraction, Plot, two_port_document
 KINDS = ("auto", "inductor", "capacitor")
 _DIMENSIONS = {"l": INDUCTANCE, "r": RESISTANCE, **dict.fromkeys(("c", "c_across", "c_a", "c_b"), CAPACITANCE)}
 # Takes a circuit and its data, and gives the fitted params and the RMS error.
-Refiner = Callable[[dict[str, Any], Network], tuple[Mapping[str, float], float]]
+Refiner = Callable[[dict[str, Any], SParameters], tuple[Mapping[str, float], float]]
 
 
-def _arms(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _arms(network: SParameters) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The admittances of the shunt at each port, and of the arm between."""
     y = to_admittance(network.s) / network.z0[0]
     between = -(y[:, 0, 1] + y[:, 1, 0]) / 2
@@ -32,7 +32,7 @@ def _slope(x: np.ndarray, y: np.ndarray, weight: Any = 1) -> float:
     return max(float((weight * x * y).sum() / (weight * x * x).sum()), 0.0)
 
 
-def _closed_form(network: Network, kind: str) -> dict[str, float]:
+def _closed_form(network: SParameters, kind: str) -> dict[str, float]:
     omega, (first, second, between) = 2 * np.pi * network.frequency, _arms(network)
     shunts = {"c_a": _slope(omega, first.imag), "c_b": _slope(omega, second.imag)}
     z = 1 / between
@@ -52,7 +52,9 @@ def _closed_form(network: Network, kind: str) -> dict[str, float]:
     }
 
 
-def _document(network: Network, kind: str, values: Mapping[str, float], bounds: Mapping[str, float]) -> dict[str, Any]:
+def _document(
+    network: SParameters, kind: str, values: Mapping[str, float], bounds: Mapping[str, float]
+) -> dict[str, Any]:
     wiring = {"l": "am", "r": "mb", "c_across": "ab"} if kind == "inductor" else {"c": "am", "l": "mn", "r": "nb"}
     types = {"l": "inductor", "r": "resistor"}
     elements = [
@@ -65,7 +67,7 @@ def _document(network: Network, kind: str, values: Mapping[str, float], bounds: 
     return two_port_document(f"{network.name}_pi", network.frequency, network.z0, params, elements)
 
 
-def extract_pi(network: Network, refine: Refiner, kind: str = "auto", f_max: float | None = None) -> Extraction:
+def extract_pi(network: SParameters, refine: Refiner, kind: str = "auto", f_max: float | None = None) -> Extraction:
     """By default the band ends at the first self-resonance, past which one π no longer describes the part."""
     if kind not in KINDS:
         raise InputError.about(f"unknown kind '{kind}'", suggest(kind, KINDS, "kinds"))

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.base import bj_forms
 from ...compiler.base.faults import InputError, suggest, warn
 from ...compiler.base.units import NUMBER
+from ...compiler.formulas import bj_forms
 from ...runtime.irl import decibels
-from ..channels.network import Network
+from ..channels.sparameters import SParameters
 from ..sampled.phase import unwrapped_from_dc, unwrapped_phase
 from .propagation import as_two_port, direct
 from .result import Extraction, Plot, two_port_document
@@ -34,7 +34,7 @@ def _line_s(theta: np.ndarray, zc: Any, z0: float) -> tuple[np.ndarray, np.ndarr
     return tuple(x / (1 - (reflection * wave) ** 2) for x in (reflection * (1 - wave**2), wave * (1 - reflection**2)))
 
 
-def extract_polynomial(network: Network, length: float = 1e-3, form: str = "polynomial") -> Extraction:
+def extract_polynomial(network: SParameters, length: float = 1e-3, form: str = "polynomial") -> Extraction:
     """The coefficients are those of a 1 mm section, against the file's own port impedance."""
     if form not in FORMS:
         raise InputError.about(f"unknown form '{form}'", suggest(form, FORMS, "forms"))

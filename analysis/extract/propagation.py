@@ -9,13 +9,14 @@ from itertools import combinations
 import numpy as np
 
 from ...compiler.base.faults import InputError
+from ..channels.doubt import checked_sample
 from ..channels.mixed_mode import with_port_count
-from ..channels.network import Network
+from ..channels.sparameters import SParameters
 from ..channels.twoport import to_admittance, two_port_abcd
 from ..sampled.phase import unwrapped_from_dc
 
 
-def as_two_port(network: Network, least_points: int = 8) -> Network:
+def as_two_port(network: SParameters, least_points: int = 8) -> SParameters:
     """Against one impedance, and without any DC point, where a line has no phase to measure."""
     network = with_port_count(network, 2, "this extraction needs")
     if network.undriven:
@@ -28,15 +29,15 @@ def as_two_port(network: Network, least_points: int = 8) -> Network:
     return replace(network, frequency=network.frequency[keep], s=network.s[keep]).renormalized(network.z0[0])
 
 
-def without_pads(network: Network, pads: Network) -> Network:
+def without_pads(network: SParameters, pads: SParameters) -> SParameters:
     """Subtract the admittance of an open pad pattern."""
     pads.require_band(network.frequency, f"'{pads.name}'")
-    open_s = pads.renormalized(network.z0).sample(network.frequency)
+    open_s = checked_sample(pads.renormalized(network.z0), network.frequency)
     y, eye = to_admittance(network.s) - to_admittance(open_s), np.eye(2)
     return replace(network, s=np.linalg.solve(eye + y, eye - y))
 
 
-def direct(network: Network, length: float) -> tuple[np.ndarray, np.ndarray]:
+def direct(network: SParameters, length: float) -> tuple[np.ndarray, np.ndarray]:
     """γ and Zc from Γ = Q ± √(Q² − 1) with |Γ| ≤ 1, and X = exp(−γl). Both ends are averaged."""
     s = network.s
     s11, s21 = (s[:, 0, 0] + s[:, 1, 1]) / 2, (s[:, 0, 1] + s[:, 1, 0]) / 2
@@ -50,7 +51,7 @@ def direct(network: Network, length: float) -> tuple[np.ndarray, np.ndarray]:
     return gamma, network.z0[0] * (1 + reflection) / (1 - reflection)
 
 
-def through_phase(network: Network) -> np.ndarray:
+def through_phase(network: SParameters) -> np.ndarray:
     """The phase of S21, counted from DC."""
     return unwrapped_from_dc(network.frequency, network.s[:, 1, 0], network.through_delay(0) or None)
 
@@ -60,11 +61,11 @@ def _exponent(wave: np.ndarray, guide: np.ndarray) -> np.ndarray:
     return -np.log(np.abs(wave)) - 1j * (guide + np.angle(wave * np.exp(-1j * guide)))
 
 
-def _chain(network: Network) -> np.ndarray:
+def _chain(network: SParameters) -> np.ndarray:
     return np.stack(two_port_abcd(network.s, network.z0), -1).reshape(-1, 2, 2)
 
 
-def from_lengths(networks: Sequence[Network], lengths: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+def from_lengths(networks: Sequence[SParameters], lengths: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
     """γ and Zc from lines that differ only in length.
 
     With launches X and Y, T₂·T₁⁻¹ = X·L·X⁻¹ for the extra length L, so its eigenvalues exp(±γ·Δl) are free of them.

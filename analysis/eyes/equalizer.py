@@ -12,7 +12,7 @@ import numpy as np
 from ...compiler.base.faults import InputError, warn
 from ...compiler.base.literals import read_quantity
 from ...compiler.base.units import FREQUENCY, NUMBER, Dimension, show
-from ..options import Quantity, positive
+from ..channels.arguments import Quantity, positive
 
 AUTO = "auto"
 MOST_DFE_TAPS = 64

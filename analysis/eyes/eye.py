@@ -11,14 +11,13 @@ import numpy as np
 
 from ...compiler.base.faults import InputError, warn
 from ...compiler.base.units import FREQUENCY, rounded, show
-from ...compiler.flat.settings import PortKey, find_port
+from ...compiler.ir.settings import PortKey, find_port
 from ..channels.channel import Channel, Index
-from ..options import Quantity
-from ..sampled.doubt import SIGMAS
+from ..channels.doubt import SIGMAS
 from .band import Band
 from .equalizer import Equalizer, Setting
 from .patterns import LENGTH
-from .signal import NEEDED_BAND, SAMPLES, Signal, read_signal
+from .signal import NEEDED_BAND, SAMPLES, Signal
 
 _BINS = 160  # of voltage, in the picture
 _NOTICEABLE = 0.025  # of the height: a smaller doubt gets no warning
@@ -71,17 +70,12 @@ class Eye:
 
 def eye_diagram(
     channel: Channel,
-    rate: Quantity,
-    modulation: str = "nrz",
-    *,
-    swing: Quantity = 1.0,
-    rise_time: Quantity | None = None,
-    thru: Sequence[PortKey] | None = None,
-    aggressors: Sequence[PortKey] = (),
-    equalizer: Equalizer | None = None,
+    signal: Signal,
+    thru: Sequence[PortKey] | None,
+    aggressors: Sequence[PortKey],
+    equalizer: Equalizer | None,
 ) -> Eye:
-    """`swing` is the peak-to-peak voltage of the incident wave. The default edge is a quarter of a unit interval."""
-    signal = read_signal(rate, modulation, swing, rise_time)
+    """The eye at the far end of the path `thru`, while the ports `aggressors` send the same kind of signal."""
     near, far = channel.path(thru)
     drivers = [near, *(find_port(channel.port_names, port) for port in aggressors)]
     if len({*drivers, far}) <= len(drivers):

@@ -10,7 +10,7 @@ import numpy as np
 from ...compiler.base.faults import InputError, suggest
 from ...compiler.base.units import FREQUENCY, NUMBER, TIME
 from ...runtime.tdr import edge_spectrum
-from ..options import Quantity, positive
+from ..channels.arguments import Quantity, positive
 from .equalizer import Setting
 from .patterns import prbs13, prbs13q
 

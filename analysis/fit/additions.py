@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..channels.sensitivity import Sensitivity
-from ..channels.simulation import Simulation
+from ..circuits.sensitivity import Sensitivity
+from ..circuits.simulation import Simulation
 from .quality import Overlay
 
 _POINTS = 192
@@ -56,7 +56,7 @@ def rank_additions(
         amount = np.maximum(-(rows @ rest) / (1.02 * whole - ((rows @ span) ** 2).sum(1) + 1e-300), 0)
         best = int(np.argmax(gain := -amount * (rows @ rest) / total))
         found.append(Addition(float(gain[best]), best, kind, {kind: float(amount[best])}))
-    found += _best_stubs(shunts, f, error, float(probed.z0[0]))
+    found += _best_stubs(shunts, f, error, float(probed.port_impedances({})[0]))
     return sorted((item for item in found if item.gain > 0), reverse=True, key=lambda item: item.gain)
 
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from ...compiler.base.faults import InputError, option, suggest, warn
 from ...compiler.base.units import TIME
-from ...compiler.flat.circuit import Circuit
+from ...compiler.ir.circuit import Circuit
 from ...runtime.xla.threads import in_parallel
-from ..channels.simulation import Params, Simulation
-from ..options import Quantity
+from ..channels.arguments import Quantity
+from ..circuits.params import Params
+from ..circuits.simulation import Simulation
 from .objective import MATCHES, Objective, residuals, split
 from .quality import Overlay, standard_errors, verdict
 from .search import STARTS, Search, correlation, leaves_only_noise
@@ -98,7 +99,7 @@ def run_fit(
     if simulation.circuit.fitted_band:
         # This fit gives the circuit a band of its own.
         circuit = replace(simulation.circuit, fitted_band=None)
-        simulation = Simulation(circuit, simulation.networks, simulation.device_name, simulation.method)
+        simulation = simulation.of_circuit(circuit)
     objective, settings, delay = _set_up(simulation, references, options)
     space, targets = objective.space, objective.targets
     search = Search(objective, options.match, delay, pause)
@@ -171,8 +172,8 @@ def _set_up(
         raise InputError.about(
             "an error in dB is already relative", f"leave out {option('relative')}, or match complex values"
         )
-    circuit, given = simulation.circuit, simulation.design(options.params)
-    own = [name for reference in references for name in simulation.design(reference.params)]
+    circuit, given = simulation.circuit, simulation.checker.design(options.params)
+    own = [name for reference in references for name in simulation.checker.design(reference.params)]
     space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1], options.only)
     if moving := [port.name for port in circuit.ports if not port.z0.params.isdisjoint(space.names)]:
         raise InputError.about(

@@ -15,9 +15,9 @@ from ...runtime.solver.engine import TILE_POINTS
 from ...runtime.solver.slopes import Share
 from ...runtime.xla.split import Split
 from ...runtime.xla.threads import in_parallel
-from ..channels.reduction import Reduction
-from ..channels.sensitivity import Design, Sensitivity
-from ..channels.simulation import Simulation, wave_map
+from ..circuits.reduction import Reduction
+from ..circuits.sensitivity import DesignNumbers, Sensitivity
+from ..circuits.simulation import Simulation, wave_map
 from .space import Space
 from .target import Target
 
@@ -108,7 +108,7 @@ class Objective:
             design = self._sensitivity.design(si[: self.moved], self._settings_of(piece), units[: self.moved])
             jobs += [(part, design) for part in piece.parts]
 
-        def sums(job: tuple[Part, Design]) -> np.ndarray:
+        def sums(job: tuple[Part, DesignNumbers]) -> np.ndarray:
             with np.errstate(all="ignore"):
                 rows = self._rows(*job, si[self.moved :], units[self.moved :], match)
                 flat = rows.reshape(len(rows), -1)
@@ -119,7 +119,7 @@ class Objective:
         total = np.sum(in_parallel(sums, jobs) if work > _WORTH_A_THREAD else list(map(sums, jobs)), axis=0)
         return Normal(total[0, 0, 0], total[0, 0, 1:], total[0, 1:, 1:], total[1, 1:, 1:])
 
-    def _rows(self, part: Part, design: Design, delays: np.ndarray, units: np.ndarray, match: str) -> np.ndarray:
+    def _rows(self, part: Part, design: DesignNumbers, delays: np.ndarray, units: np.ndarray, match: str) -> np.ndarray:
         """The weighted residuals, and then their slope in each of the space's params."""
         s, slopes = self._sensitivity.at(part.share, design)
         scale = design.scale[..., None]

@@ -10,7 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from ...compiler.base.faults import InputError, option, suggest, warn
-from ...compiler.flat.circuit import Circuit
+from ...compiler.ir.circuit import Circuit
+from ..circuits.design import Design
 from ..measure.metrics import METRICS
 from ..measure.results import Results, measure_channel
 from ..sweep.study import Study, slopes_of
@@ -82,7 +83,9 @@ def run_optimize(
     screened, starts, steps = _EFFORT[simulation.circuit.moves_sections(space.names)]
     pool = np.vstack([space.start, space.sample(screened, seed)])
     values = {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
-    pool = pool[np.broadcast_to(simulation.validator(tuple(values)).valid(values, study.meter.reach), len(pool))]
+    pool = pool[
+        np.broadcast_to(simulation.checker.validator(tuple(values)).valid(values, study.meter.reach), len(pool))
+    ]
     tried = list(zip(map(merit, outcomes(pool)), pool, strict=True))
     delay = float(simulation.delay({**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}).max())
 
@@ -129,7 +132,7 @@ def run_optimize(
     for name, side in space.at_bounds(best).items():
         warn(f"'{name}' stopped at its {side}")
     before, after = (
-        measure_channel(simulation.channel({**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask)
+        measure_channel(Design(simulation, {**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask)
         for x in (space.start, best)
     )
     goal = f"{'least' if minimize else 'greatest'} {metric}" if metric else "greatest worst margin"

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...compiler.base.faults import InputError
 from ...compiler.base.units import Dimension, show
-from ...compiler.flat.circuit import Param
-from ...compiler.flat.settings import find_param
-from ..channels.simulation import Simulation
+from ...compiler.ir.circuit import Param
+from ...compiler.ir.settings import find_param
+from ..circuits.simulation import Simulation
 
 # How far a freed param may move, as a factor, on a side where it has no bound.
 _DEFAULT_REACH = 2.0
@@ -96,7 +96,7 @@ def free_space(
 
 
 def _is_physical(simulation: Simulation, param: Param, value: float, f_max: float) -> bool:
-    return bool(simulation.validator((param.name,)).valid({param.name: np.float64(value)}, f_max))
+    return bool(simulation.checker.validator((param.name,)).valid({param.name: np.float64(value)}, f_max))
 
 
 def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> tuple[float, float, float]:

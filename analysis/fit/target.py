@@ -10,12 +10,13 @@ import numpy as np
 from ...compiler.base.faults import InputError
 from ...compiler.base.literals import read_quantity
 from ...compiler.base.units import FREQUENCY, NUMBER, show
+from ..channels.arguments import Quantity, positive
 from ..channels.mixed_mode import with_port_count
-from ..channels.network import Network
 from ..channels.paths import entry_kinds
-from ..channels.simulation import Params, Simulation
+from ..channels.sparameters import SParameters
+from ..circuits.params import Params
+from ..circuits.simulation import Simulation
 from ..measure.mask import read_entry
-from ..options import Quantity, positive
 
 # "1GHz:8GHz", or (low, high); a third item is the band's weight.
 Band = str | Sequence[Quantity]
@@ -26,7 +27,7 @@ _RELATIVE_FLOOR = 0.1
 class Reference:
     """Data to fit. `params` are settings that hold for it alone, such as its line's length."""
 
-    network: Network
+    network: SParameters
     params: Params = field(default_factory=dict)
 
 
@@ -87,7 +88,7 @@ def make_target(
     weights: Mapping[str, Quantity],
     bands: Sequence[Band],
 ) -> Target:
-    settings = {**common, **simulation.design(reference.params)}
+    settings = {**common, **simulation.checker.design(reference.params)}
     network = with_port_count(reference.network, len(simulation.port_names), "the circuit")
     low, high = simulation.circuit.frequency[[0, -1]]
     f = network.frequency
@@ -97,7 +98,7 @@ def make_target(
         cause = f"'{network.name}' ({have}) has no point to fit in the circuit's band ({need})"
         raise InputError.about(cause, "change the circuit's `frequency`, and check the file's frequency unit")
     used = along > 0
-    simulation.require_data(f[used])
+    simulation.data.require(f[used])
     z0 = simulation.port_impedances(settings)
     s = network.renormalized(z0).s[used]
     each = entry_weights(s, entries, weights)

@@ -12,8 +12,8 @@ from ...compiler.base.faults import InputError
 from ...compiler.base.literals import read_quantity
 from ...compiler.base.units import NUMBER
 from ...runtime.irl import FLOOR, STEP
+from ..channels.arguments import Quantity
 from ..channels.channel import Index
-from ..options import Quantity
 
 TRANSMIT_CORNER, RECEIVE_CORNER = 31.53e9, 24e9
 SWINGS = {"next": 1.0, "fext": 0.8}  # in V, peak to peak

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..channels.channel import Channel
 from ..channels.mixed_mode import common_modes
-from ..channels.network import Network
+from ..channels.sparameters import SParameters
 from ..sampled.phase import mean_delay, unwrapped_phase
 from .metrics import Meter
 
@@ -28,7 +28,7 @@ def find_delays(channel: Channel, meter: Meter) -> Delays | None:
         return None
     wide = channel.with_modes
     rough = None
-    if isinstance(channel, Network):
+    if isinstance(channel, SParameters):
         s = wide.s
         rough = channel.through_delay(near, far) or None
     elif np.diff(f).max() * channel.delay < 0.1:

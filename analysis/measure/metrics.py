@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
@@ -12,9 +12,10 @@ import numpy as np
 
 from ...compiler.base.faults import InputError, option, warn
 from ...compiler.base.units import FREQUENCY, NUMBER, RESISTANCE, TIME, Dimension, show
-from ...compiler.flat.settings import PortKey
+from ...compiler.ir.settings import PortKey
 from ...runtime.irl import FLOOR, STEP, IrlWeights, decibels
 from ...runtime.tdr import RISE_TIME, EdgeGrid
+from ..channels.arguments import Quantity, edge_grid, edge_time, fastest_edge, irl_weights, listed, positive
 from ..channels.channel import Channel, Index
 from ..channels.mixed_mode import common_modes
 from ..channels.paths import measured_ends
@@ -22,7 +23,6 @@ from ..eyes.band import Band
 from ..eyes.equalizer import Equalizer
 from ..eyes.height import EyeGauge, period_for
 from ..eyes.signal import NEEDED_BAND, Signal, read_signal
-from ..options import Quantity, edge_grid, edge_time, fastest_edge, irl_weights, positive
 from .crosstalk import RECEIVE_CORNER, SWINGS, Ccicn, aggressions
 from .notches import find_notches
 
@@ -72,6 +72,12 @@ class Conditions:
     ccicn_loss: Sequence[Quantity] | str | None = None  # before and after the connector, in dB; with none, no ccICN
     eye_rate: Quantity | None = None  # such as "32Gb/s" or "64Gb/s:pam4"; with none, no eye height
     equalizer: Equalizer | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Conditions:
+        """From a public function's `locals()`: those of its arguments that are named as these fields are."""
+        given = {field.name: arguments.get(field.name) for field in fields(cls)}
+        return cls(**{**given, "thru": listed(given["thru"])})
 
 
 class EyeTest(NamedTuple):

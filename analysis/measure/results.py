@@ -13,9 +13,9 @@ from ...compiler.base.faults import warn
 from ...runtime.irl import decibels
 from ...runtime.tdr import EdgeGrid
 from ..channels.channel import Channel
+from ..channels.doubt import check_tdr
 from ..channels.soundness import largest_gain
 from ..eyes.eye import Eye, eye_of
-from ..sampled.doubt import check_tdr
 from .compliance import Judge, Margin
 from .delays import Delays, find_delays
 from .mask import Mask

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...compiler.base.faults import InputError
 from ..measure.metrics import METRICS
+from .batches import available_memory, batch_size, missing_spans, run_batches
 from .designs import Designs
-from .running import available_memory, batch_size, missing_spans, run_batches
 from .study import Batch, Study
 
 if TYPE_CHECKING:

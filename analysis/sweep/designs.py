@@ -11,8 +11,8 @@ import numpy as np
 
 from ...compiler.base import limits
 from ...compiler.base.faults import InputError
-from ...compiler.flat.circuit import Circuit, Param
-from ...compiler.flat.settings import find_param, read_setting
+from ...compiler.ir.circuit import Circuit, Param
+from ...compiler.ir.settings import find_param, read_setting
 
 
 @dataclass(frozen=True, eq=False)

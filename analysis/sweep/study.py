@@ -18,13 +18,14 @@ import numpy as np
 from ...compiler.base.faults import InputError, warn
 from ...compiler.base.version import results_digest
 from ...compiler.expressions.program import Scalars
-from ...compiler.flat.circuit import Circuit
+from ...compiler.ir.circuit import Circuit
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import Method
 from ...runtime.xla.threads import core_count, in_parallel
-from ..channels.network import Network
-from ..channels.reduction import Reduction
-from ..channels.simulation import Simulation, wave_map
+from ..channels.sparameters import SParameters
+from ..circuits.design import Design
+from ..circuits.reduction import Reduction
+from ..circuits.simulation import Simulation, wave_map
 from ..eyes.patterns import LENGTH
 from ..measure.compliance import Judge
 from ..measure.mask import Mask
@@ -42,7 +43,7 @@ class Recipe:
     """All that a worker on another machine needs."""
 
     circuit: Circuit
-    networks: tuple[Network, ...]
+    networks: tuple[SParameters, ...]
     device: str | None
     varied: tuple[str, ...]
     fixed: dict[str, float]
@@ -63,7 +64,7 @@ class Study:
     def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
         self.recipe = recipe
         self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device, recipe.method)
-        self.nominal = self.simulation.channel(recipe.fixed)
+        self.nominal = Design(self.simulation, recipe.fixed)
         self._solved = self.simulation.with_modes
         self.meter = Meter(self.nominal, recipe.conditions)
         self.judge = Judge(recipe.mask, self.meter)
@@ -103,7 +104,7 @@ class Study:
         step = max(1, _CHECKED_AT_ONCE // (len(circuit.requirements) + len(circuit.branches) + 1))
         for start in range(0, designs.count, step):
             values = {**recipe.fixed, **designs.rows(start, start + step)}
-            self.simulation.require_physical(values, self.meter.reach)
+            self.simulation.checker.require_physical(values, self.meter.reach)
             self.meter.sampling(float(self.simulation.delay(values).max()))
 
     def fingerprint(self, designs: Designs) -> str:
@@ -194,7 +195,7 @@ class Study:
     def response(self, row: Batch) -> tuple[Sampling, Response, np.ndarray]:
         """The grid, S and port impedances of one design, for plots."""
         design = {**self.recipe.fixed, **{name: float(values[0]) for name, values in row.items()}}
-        channel = self._solved.channel(design)
+        channel = Design(self._solved, design)
         sampling = self.meter.sampling(channel.delay)
         return sampling, Known(np.moveaxis(channel.sample(sampling.frequency), 0, -1), sampling), channel.z0
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...compiler.base import limits
 from ...compiler.base.faults import InputError, suggest
-from ...compiler.flat.circuit import Circuit, Param
+from ...compiler.ir.circuit import Circuit, Param
 from .designs import Designs
 from .study import Study, slopes_of
 
@@ -83,7 +83,9 @@ def sensitivities(study: Study, centres: Mapping[str, float]) -> list[list[Sensi
     simulation, params = study.simulation, spread_params(study.recipe.circuit)
     names, sigmas = [p.name for p in params], np.array([standard_deviation(p) for p in params])
     start = np.array([centres.get(p.name, p.value) for p in params])
-    nominal = simulation.values({**study.recipe.fixed, **dict(zip(names, start, strict=True))}, study.meter.reach)
+    nominal = simulation.checker.values(
+        {**study.recipe.fixed, **dict(zip(names, start, strict=True))}, study.meter.reach
+    )
     delay = float(simulation.delay(nominal))
     ranked = []
     for slope in slopes_of(lambda x: study.trace(dict(zip(names, x, strict=True)), delay)[1])(start):

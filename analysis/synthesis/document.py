@@ -20,10 +20,10 @@ from ...compiler.base.units import (
     Dimension,
     show,
 )
-from ..channels.network import Network
-from .refining import Variables
+from ..channels.sparameters import SParameters
+from .refit import Variables
 from .sketch import MEDIUM, RESONATORS, STUBS, End, Key, Part, Sketch
-from .solving import F_DIELECTRIC, F_HIGH, F_LOW
+from .solver import F_DIELECTRIC, F_HIGH, F_LOW
 
 _STEMS = {"line": "line", "open_stub": "stub", "short_stub": "shorted_stub", "trap": "trap", "tank": "tank"} | {
     **{"c": "c", "l": "l", "r": "r", "g": "leak", "block": "blocking_c", "load": "load", "tap": "tap"}
@@ -50,7 +50,7 @@ class Described:
 class Writer:
     """With `er`, lines have lengths. Without it they have delays, which is all that the data shows."""
 
-    def __init__(self, sketch: Sketch, network: Network, er: float | None) -> None:
+    def __init__(self, sketch: Sketch, network: SParameters, er: float | None) -> None:
         self._sketch, self._network, self._er = sketch, network, er
         self._top, self._z = float(network.frequency[-1]), float(network.z0[0])
         self._speed = LIGHT_SPEED / np.sqrt(er or 1)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..channels.network import Network
+from ..channels.sparameters import SParameters
 from ..measure.peaks import noise_level
 
 _LOWEST = 1e-6  # of the band; at DC itself a cavity is a loop of shorts
@@ -60,7 +60,7 @@ class Samples:
         return float(sum(noise_level(s) ** 2 * (w**2).sum() for s, w in zip(self.s, self.weight, strict=True)))
 
 
-def samples_of(network: Network, paths: list[tuple[int, ...]], twin: list[int] | None = None) -> Samples:
+def samples_of(network: SParameters, paths: list[tuple[int, ...]], twin: list[int] | None = None) -> Samples:
     """Entries that a circuit must make equal are taken once, as their mean. `twin` maps each port to its image."""
     ports, path_of = len(network.z0), {port: path for path in paths for port in path}
     groups: dict[tuple[int, int], set[tuple[int, int]]] = {}

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..measure.peaks import Peak
-from .coupling import cavities, couplings
-from .editing import tidied
-from .gains import Gains, Proposal, stations
-from .growing import losses, resonant_parts, smooth_parts
-from .pruning import removals, rewordings, ruined
-from .refining import Refiner
+from .moves.additions import losses, resonant_parts, smooth_parts
+from .moves.couplings import cavities, couplings
+from .moves.edits import tidied
+from .moves.gains import Gains, Proposal, stations
+from .moves.removals import removals, rewordings, ruined
+from .refit import Refiner
 from .samples import Samples
 from .sketch import MEDIUM, RESONATORS, Sketch
-from .solving import Solution
+from .solver import Solution
 
 PRICE = 0.025  # of a value, in the logarithm of the cost
 _TRIED = 7

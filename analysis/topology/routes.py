@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from ...compiler.flat.circuit import Branch
+from ...compiler.ir.circuit import Branch
 
 # A series capacitor under this couples two conductors; it does not carry a signal along one.
 WEAK_CAPACITANCE = 100e-15

@@ -10,7 +10,7 @@ import numpy as np
 from ...compiler.base.units import LIGHT_SPEED
 from ...compiler.expressions.expr import Expr, apply, const
 from ...compiler.expressions.program import evaluate
-from ...compiler.flat.circuit import Branch, Cell, Circuit
+from ...compiler.ir.circuit import Branch, Cell, Circuit
 from .routes import Arrival, abreast, arrivals, ends, is_weak, route, through_mutuals
 
 

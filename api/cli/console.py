@@ -13,7 +13,7 @@ import typer
 
 from ..compiler.base.faults import Fault, InputError, PbtlWarning, spelling_options
 from ..formats.output import to_json
-from ..formats.terminal import printable
+from ..formats.text.terminal import printable
 from ..result import Result
 from .flags import spell
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.channels.arguments import edge_grid, edge_time
 from ..analysis.channels.mixed_mode import with_port_count
-from ..analysis.channels.network import Network
 from ..analysis.diagnosis.remedies import with_remedies
 from ..analysis.diagnosis.resonances import find_resonances
 from ..analysis.eyes.patterns import LENGTH
@@ -18,15 +18,15 @@ from ..analysis.measure.compliance import Judge
 from ..analysis.measure.mask import Mask
 from ..analysis.measure.metrics import METRICS, Conditions, Known, Meter
 from ..analysis.measure.results import nominal_doubts
-from ..analysis.options import edge_grid, edge_time
 from ..compiler.base import units
 from ..compiler.base.faults import InputError
 from ..compiler.base.units import FREQUENCY, show
-from ..compiler.flat.circuit import Param
+from ..compiler.ir.circuit import Param
 from ..formats.report.curves import PlottedEntry, entries
+from ..formats.text.figures import margin_rows, metric_rows
 from ..formats.tuner import views
-from ..formats.wording import margin_rows, metric_rows
 from ..model import Model
+from ..network import Network
 
 Json = dict[str, Any]
 # The top of the slider of a param that is zero and has no max.
@@ -54,7 +54,7 @@ class Bench:
         self.reference = reference and with_port_count(reference, len(model.port_names), "the circuit")
         if self.reference:
             # Two TDRs can be compared only under one edge, which must be one that the data can show.
-            rise_time = edge_time(conditions.rise_time, min(model.f_limit, self.reference.f_limit))
+            rise_time = edge_time(conditions.rise_time, min(model.simulation.data.f_limit, self.reference.f_limit))
             conditions = replace(conditions, rise_time=rise_time)
         self.conditions = conditions
         channel = model.channel()
@@ -145,7 +145,7 @@ class Bench:
 
     def cause(self, given: Mapping[str, Any], f: float) -> Json:
         model, meter, values = self.model, self._meter, self.model.design(given)
-        found = with_remedies(find_resonances(model, values, meter), model, values, meter)
+        found = with_remedies(find_resonances(model.simulation, values, meter), model.simulation, values, meter)
         nearest = min(found, key=lambda resonance: abs(resonance.f_hz - f), default=None)
         if nearest is None or abs(nearest.f_hz - f) > _NEAR * np.ptp(meter.band):
             return {"text": f"No resonance stands out near {show(f, FREQUENCY, 3)}."}

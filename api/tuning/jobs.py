@@ -66,16 +66,25 @@ class Job:
     def _fit(self) -> tuple[str, dict[str, float]]:
         assert self._bench.reference
         options = FitOptions(only=self._free, params=self._values, starts=_STARTS)
-        found = run_fit(self._bench.model, [Reference(self._bench.reference)], options, self._progress, self._pause)
+        found = run_fit(
+            self._bench.model.simulation, [Reference(self._bench.reference)], options, self._progress, self._pause
+        )
         return f"A {found.quality} fit, with a complex RMS error of {found.rms:.3g}.", found.params
 
     def _optimize(self) -> tuple[str, dict[str, float]]:
         bench, model, goal = self._bench, self._bench.model, self._goal or " "
-        space = free_space(model, (), (), self._values, model.frequency[-1], self._free)
+        space = free_space(model.simulation, (), (), self._values, model.frequency[-1], self._free)
         fixed = {name: value for name, value in self._values.items() if name not in space.names}
         recipe = Recipe(
-            model.circuit, model.networks, model.device_name, space.names, fixed, bench.conditions, bench.mask, False
+            model.circuit,
+            model.networks,
+            model.simulation.device_name,
+            space.names,
+            fixed,
+            bench.conditions,
+            bench.mask,
+            False,
         )
         least, greatest = (goal[1:] if goal[0] == sign else None for sign in "-+")
-        found = run_optimize(Study(recipe, model), space, least, greatest, 0, self._progress, self._pause)
+        found = run_optimize(Study(recipe, model.simulation), space, least, greatest, 0, self._progress, self._pause)
         return f"Optimised for the {found.goal}.{'' if found.passed else ' Not every limit is met.'}", found.params

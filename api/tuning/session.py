@@ -86,7 +86,7 @@ class Session:
         return self._bench.design(self._values(request))
 
     def drawing(self, request: Json) -> Json:
-        return {"traces": sketch(self._bench.model, self._bench.model.design(self._values(request)))}
+        return {"traces": sketch(self._bench.model.simulation, self._bench.model.design(self._values(request)))}
 
     def cause(self, request: Json) -> Json:
         if not math.isfinite(f := _field(request, "f_hz", float | int)):

@@ -58,6 +58,8 @@ _KINDS = {
 # The aliases that public signatures use.
 _ALIASES = {
     "os.PathLike": "PathLike",
+    "fitting.FitResult": "FitResult",
+    "optimizing.OptimizeResult": "OptimizeResult",
     "Params": "Mapping",
     "Progress": "Callable",
     "Names": "Sequence[str]",

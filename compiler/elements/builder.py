@@ -12,9 +12,9 @@ from ..base.faults import Faults, InputError, Location
 from ..base.units import Dimension, show
 from ..expressions.expr import Expr, const
 from ..expressions.values import BROKEN
-from ..flat import cells
-from ..flat.circuit import GROUND, Branch, Ceiling, Cell, Range, Requirement, Sampled, Section, Taps
-from ..flat.scope import Scope
+from ..ir import cells
+from ..ir.circuit import GROUND, Branch, Ceiling, Cell, Range, Requirement, Sampled, Section, Taps
+from ..ir.scope import Scope
 from ..syntax.tree import Map, Node, Scalar
 from .fields import Field, ValueField
 from .material_fields import MATERIAL

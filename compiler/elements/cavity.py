@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..flat.circuit import GROUND
+from ..ir.circuit import GROUND
 from ..syntax.tree import Map
 from .builder import Builder
 from .element_type import ElementType

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..base.units import FREQUENCY, Dimension
-from ..flat.circuit import Range
+from ..ir.circuit import Range
 
 ANY = Range()
 POSITIVE = Range(low=sys.float_info.min, wording="above zero")

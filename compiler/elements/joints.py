@@ -13,14 +13,14 @@ from ..base import limits
 from ..base.host_functions import HostFunction
 from ..base.units import LENGTH, LIGHT_SPEED, MU0, NUMBER
 from ..expressions.expr import Expr, apply, const, outputs_of
-from ..flat import cells
-from ..flat.circuit import Bundle, Range
-from ..geometry.posts import post_matrices
+from ..field_solvers.posts import post_matrices
+from ..ir import cells
+from ..ir.circuit import Bundle, Range
 from .builder import Builder
+from .drawings import APART, COORDINATE, size
 from .element_type import ElementType
 from .fields import POSITIVE, Field, ValueField, list_of, values_field, word
 from .multiline import connect_bundle
-from .outlines import APART, COORDINATE, size
 
 _SQUARE_RADIUS = 0.59017  # of the circle that holds the same charge as a square of side 1
 _ER = ValueField(NUMBER, "the relative permittivity around it", POSITIVE, 1)

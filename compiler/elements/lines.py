@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ..base.units import LENGTH, LIGHT_SPEED, RESISTANCE, TIME
 from ..expressions.expr import apply
-from ..flat import cells
-from ..flat.circuit import GROUND, Cell
+from ..ir import cells
+from ..ir.circuit import GROUND, Cell
 from .builder import Builder
 from .element_type import ElementType
 from .fields import POSITIVE, Field, ValueField, list_of, word

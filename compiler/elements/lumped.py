@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..base.units import CAPACITANCE, CONDUCTANCE, INDUCTANCE, NUMBER, RESISTANCE
-from ..flat import cells
-from ..flat.circuit import GROUND, Range
+from ..ir import cells
+from ..ir.circuit import GROUND, Range
 from .builder import Builder
 from .element_type import ElementType
 from .fields import ValueField, list_of, word

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.faults import Faults, suggest
 from ..expressions.expr import apply
-from ..flat import cells
+from ..ir import cells
 from ..syntax.tree import find_name
 from .builder import Builder
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base.units import FREQUENCY, LIGHT_SPEED
 from ..expressions.expr import Expr, apply, const
-from ..flat import cells
-from ..flat.circuit import Cell, Requirement
+from ..ir import cells
+from ..ir.circuit import Cell, Requirement
 from .builder import Builder
 from .fields import POSITIVE
 from .material_fields import ER, TAND

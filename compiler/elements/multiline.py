@@ -13,8 +13,8 @@ from ..base.faults import LimitError
 from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LIGHT_SPEED, MU0, NUMBER, show
 from ..expressions.expr import Expr, apply, const, outputs_of
-from ..flat.cells import ZERO
-from ..flat.circuit import GROUND, Bundle, Ceiling, Cell, Matrix, Range, Section
+from ..ir.cells import ZERO
+from ..ir.circuit import GROUND, Bundle, Ceiling, Cell, Matrix, Range, Section
 from .builder import Builder, Terminal
 from .element_type import ElementType
 from .fields import ANY, Field, Structure, ValueField, frequency, list_of, reference, word

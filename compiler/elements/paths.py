@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..base.faults import InputError
 from ..base.units import NUMBER, RESISTANCE
 from ..expressions.expr import Expr, apply
-from ..flat import cells
-from ..flat.circuit import Section
+from ..ir import cells
+from ..ir.circuit import Section
 from ..syntax.tree import Scalar
 from .builder import Builder
 from .element_type import ElementType

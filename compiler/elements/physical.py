@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base import bj_forms
 from ..base.units import CAPACITANCE, CONDUCTANCE, FREQUENCY, INDUCTANCE, LENGTH, NUMBER, RESISTANCE, show
 from ..expressions.expr import apply, const
-from ..flat import cells
-from ..flat.circuit import Ceiling, Cell, Range, Requirement
+from ..formulas import bj_forms
+from ..ir import cells
+from ..ir.circuit import Ceiling, Cell, Range, Requirement
 from .builder import Builder
 from .element_type import ElementType
 from .fields import ANY, POSITIVE, Field, ValueField, frequency, table_field, word

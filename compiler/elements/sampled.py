@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from itertools import cycle
 
-from ..flat import cells
-from ..flat.circuit import GROUND, Sampled
+from ..ir import cells
+from ..ir.circuit import GROUND, Sampled
 from ..syntax.tree import named_path
 from .builder import Builder
 from .element_type import ElementType

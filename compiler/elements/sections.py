@@ -14,12 +14,12 @@ from ..base.faults import LimitError, Location
 from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LENGTH, LIGHT_SPEED, show
 from ..expressions.expr import Expr, apply, outputs_of
-from ..flat.cells import ONE, ZERO
-from ..flat.circuit import Matrix, Requirement, Section
-from ..geometry.matrices import Matrices, panel_count, solve_section
-from ..geometry.shapes import DIELECTRIC, REFERENCE, Drawing, Shape
+from ..field_solvers.section.matrices import Matrices, panel_count, solve_section
+from ..field_solvers.section.shapes import DIELECTRIC, REFERENCE, Drawing, Shape
+from ..ir.cells import ONE, ZERO
+from ..ir.circuit import Matrix, Requirement, Section
 from .builder import Builder
-from .outlines import APART, encloses, read_drawing
+from .drawings import APART, encloses, read_drawing
 
 
 def _gap(a: Shape, b: Shape) -> Expr:

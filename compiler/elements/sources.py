@@ -12,8 +12,8 @@ from dataclasses import replace
 from ..base.faults import Faults, suggest
 from ..base.units import CONDUCTANCE, NUMBER, RESISTANCE, Dimension
 from ..expressions.expr import Expr, const
-from ..flat import cells
-from ..flat.circuit import CURRENT, Branch
+from ..ir import cells
+from ..ir.circuit import CURRENT, Branch
 from ..syntax.tree import find_name
 from .builder import Builder, Terminal, taps_of
 from .element_type import ElementType

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.faults import InputError
 from ..base.units import FREQUENCY, show
-from ..flat.circuit import Ceiling
+from ..ir.circuit import Ceiling
 from ..syntax.tree import Scalar, Seq
 from .builder import Builder
 from .fields import ValueField

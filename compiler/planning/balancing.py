@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..flat.circuit import Branch, Cell
+from ..ir.circuit import Branch, Cell
 from .folding import plain_node
 from .plan import Z_UNIT
 

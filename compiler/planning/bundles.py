@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ..expressions.expr import const
-from ..flat import cells
-from ..flat.circuit import Branch, Bundle, Cell, Taps
+from ..ir import cells
+from ..ir.circuit import Branch, Bundle, Cell, Taps
 from .plan import PAD, Z_UNIT, multiline_kind
 
 _UNPAD = cells.series("", resistance=const(-PAD * Z_UNIT))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 
 from ..expressions.expr import Expr
-from ..flat.circuit import CURRENT, GROUND, Branch, Cell, Circuit, Taps
+from ..ir.circuit import CURRENT, GROUND, Branch, Cell, Circuit, Taps
 from .folding import plain_node
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 
-from ..flat.circuit import Branch, Cell, Taps
+from ..ir.circuit import Branch, Cell, Taps
 
 # A stop band grows a product exponentially, and two poles in one product can make it vanish.
 MAX_RUN_CELLS = 24

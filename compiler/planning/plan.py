@@ -12,7 +12,7 @@ import numpy as np
 from ..base.units import LIGHT_SPEED
 from ..expressions.expr import Expr, apply, const
 from ..expressions.program import Program, Scalars, build_program
-from ..flat.circuit import Cell
+from ..ir.circuit import Cell
 
 # Impedances are divided by this, in ohm, so that every number in the front is near one.
 Z_UNIT = 64.0

@@ -12,8 +12,8 @@ import numpy as np
 from ..base import limits
 from ..base.faults import InputError
 from ..expressions.expr import const
-from ..flat import cells
-from ..flat.circuit import GROUND, Branch, Cell, Circuit
+from ..ir import cells
+from ..ir.circuit import GROUND, Branch, Cell, Circuit
 from .balancing import balanced
 from .bundles import separated
 from .degeneracy import driven_islands, floating_nodes

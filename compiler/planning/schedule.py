@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ..expressions.expr import const
-from ..flat import cells
-from ..flat.circuit import GROUND, Branch, Cell, Taps
+from ..ir import cells
+from ..ir.circuit import GROUND, Branch, Cell, Taps
 from .folding import Graph, plain_node, turned
 from .plan import Z_UNIT, Block
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.faults import InputError
-from ..flat.circuit import Branch, Circuit, Taps
+from ..ir.circuit import Branch, Circuit, Taps
 from .degeneracy import floating_nodes
 from .plan import Z_UNIT
 

@@ -17,7 +17,7 @@ from ...compiler.base.units import display_unit
 from ...compiler.elements import ELEMENTS
 from ...compiler.elements.fields import ValueField
 from ...compiler.expressions.values import CONSTANTS, FUNCTIONS
-from ...compiler.flat.circuit import Circuit
+from ...compiler.ir.circuit import Circuit
 from ...compiler.syntax.hspice import GROUND_NAMES
 from ...compiler.syntax.loading import Loader
 from ...compiler.syntax.tree import Map, Node, Scalar, Seq, find_name, named_path, scalars_under

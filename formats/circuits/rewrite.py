@@ -14,7 +14,7 @@ from ...compiler.base.faults import Faults, InputError, Location, Source
 from ...compiler.base.literals import PLAIN_QUANTITY, read_literal
 from ...compiler.base.text import tidy
 from ...compiler.base.units import FREQUENCY, show
-from ...compiler.flat.circuit import Circuit, Param
+from ...compiler.ir.circuit import Circuit, Param
 from ...compiler.syntax.loading import is_netlist
 from ...compiler.syntax.tree import Map, Scalar, named_path
 from ...compiler.syntax.yaml_reader import read_yaml

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...analysis.sampled.rational import Rational
+from ...analysis.macromodel.rational import Rational
 from ...compiler.base.units import LIGHT_SPEED
 from ...compiler.expressions.program import evaluate
-from ...compiler.flat.circuit import Branch, Cell, Circuit, Taps
+from ...compiler.ir.circuit import Branch, Cell, Circuit, Taps
 
 _LOSSES = ("er_slope", "tand", "tand_slope", "alpha_c")
 

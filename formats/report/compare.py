@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ...analysis.measure.permittivity import Permittivity
 from ...analysis.measure.results import Results
-from ..wording import comparison_rows
+from ..text.figures import comparison_rows
 from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
 from .masks import add_margins, draw_lines
 from .page import COLOURS, Figure, Page

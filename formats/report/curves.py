@@ -10,7 +10,7 @@ import numpy as np
 from ...analysis.channels.mixed_mode import common_modes
 from ...analysis.channels.paths import entry_kinds, entry_name, through_partners
 from ...runtime.irl import decibels
-from ..wording import short_name
+from ..text.figures import short_name
 from .page import Figure
 
 _MOST_POINTS = 8000

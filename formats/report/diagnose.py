@@ -6,10 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...analysis.diagnosis.diagnosing import Diagnosis
+from ...analysis.diagnosis.findings import Diagnosis
 from ...analysis.measure.mask import read_entry
 from ...runtime.irl import decibels
-from ..wording import ECHO_HEADER, REMEDY_HEADER, RESONANCE_HEADER, echo_rows, remedy_rows, resonance_rows, short_name
+from ..text.diagnosis import (
+    ECHO_HEADER,
+    REMEDY_HEADER,
+    RESONANCE_HEADER,
+    echo_rows,
+    remedy_rows,
+    resonance_rows,
+)
+from ..text.figures import short_name
 from .drawing import draw_circuit
 from .page import Figure, Page
 from .run import channel_figures

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.channels.simulation import Simulation
+from ...analysis.circuits.simulation import Simulation
 from ...analysis.diagnosis.voltages import longest_route
 from ...analysis.topology.routes import Arrival, abreast, arrivals, ends, is_weak, route, through_mutuals
-from ...compiler.flat.circuit import Branch
-from ..wording import short_name
+from ...compiler.ir.circuit import Branch
+from ..text.figures import short_name
 from .page import COLOURS, Figure
 
 Point = tuple[float, float]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...analysis.extract.result import Extraction
-from ..wording import extraction_rows
+from ..text.extraction import extraction_rows
 from .curves import thinned
 from .page import Figure, Page
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.eyes.eye import Eye
-from ..wording import EYE_HEADER, equalizer_rows, eye_rows
+from ..text.eyes import EYE_HEADER, equalizer_rows, eye_rows
 from .page import COLOURS, Figure, Page
 
 

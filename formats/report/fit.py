@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.channels.arguments import edge_grid
 from ...analysis.channels.channel import reference_text
 from ...analysis.channels.paths import through_partners
 from ...analysis.fit.fitting import FitResult
 from ...analysis.fit.optimizing import OptimizeResult
 from ...analysis.fit.quality import Overlay
-from ...analysis.options import edge_grid
+from ...analysis.sampled.curve import Curve
 from ...analysis.sampled.phase import unwrapped_phase
-from ...analysis.sampled.resampling import Curve
 from ...compiler.base.units import FREQUENCY, TIME, show
-from ..wording import FIT_HEADER, band_text, fitted_rows, moved_rows, rmse_text, short_name
+from ..text.figures import band_text, short_name
+from ..text.fits import FIT_HEADER, fitted_rows, moved_rows, rmse_text
 from .compare import add_comparison
 from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
 from .masks import add_margins

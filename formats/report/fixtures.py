@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...analysis.fixtures.removing import Removal
+from ...analysis.fixtures.removal import Removal
 from .curves import db_curve, db_figure, tdr_figure, thinned
 from .page import COLOURS, Page
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ...analysis.measure.compliance import Judge, Margin
 from ...analysis.measure.mask import LimitLine
-from ..wording import MARGIN_HEADER, margin_rows
+from ..text.figures import MARGIN_HEADER, margin_rows
 from .page import Figure, Page
 
 RED = "#c62f3e"

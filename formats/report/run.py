@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.measure.delays import Delays
 from ...analysis.measure.results import Results
-from ..wording import channel_text, result_rows, short_name
+from ..text.figures import channel_text, result_rows, short_name
 from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
 from .masks import add_margins, draw_lines
 from .page import Figure, Page

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.sections import CrossSection
-from ...compiler.geometry.matrices import potential
-from ...compiler.geometry.shapes import DIELECTRIC, REFERENCE
-from ..wording import matrix_tables, section_rows
+from ...analysis.cross_sections.impedances import CrossSection
+from ...compiler.field_solvers.section.matrices import potential
+from ...compiler.field_solvers.section.shapes import DIELECTRIC, REFERENCE
+from ..text.sections import matrix_tables, section_rows
 from .page import Figure, Page
 
 _COLUMNS = 200

@@ -11,7 +11,8 @@ from ...analysis.measure.metrics import METRICS
 from ...analysis.sweep.designs import Designs
 from ...analysis.sweep.study import Study
 from ...runtime.irl import decibels
-from ..wording import metric_label, range_rows, sensitivity_rows, yield_text
+from ..text.figures import metric_label
+from ..text.sweeps import range_rows, sensitivity_rows, yield_text
 from .curves import db_figure, end_with_content, tdr_figure, thinned
 from .masks import RED, draw_lines
 from .page import COLOURS, Figure, Page

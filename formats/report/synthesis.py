@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...analysis.channels.simulation import Simulation
+from ...analysis.circuits.simulation import Simulation
 from ...analysis.fit.quality import Overlay
-from ...analysis.synthesis.synthesizing import Synthesis
-from ..wording import PART_HEADER, part_rows, rmse_text
+from ...analysis.synthesis.result import Synthesis
+from ..text.fits import PART_HEADER, part_rows, rmse_text
 from .drawing import draw_circuit
 from .fit import overlays
 from .page import Figure, Page
@@ -24,7 +24,7 @@ def synthesis_report(
     page = Page(model.name, "A circuit found from the data alone")
     page.notes(["\n".join(verdicts)], {"good": "good", "poor": "bad"}.get(quality, ""))
     errors = [(f"RMSE of {name}", value) for name, value in rmse_text(overlay.rmse_db())]
-    page.tiles([("Complex RMS", f"{overlay.rms(overlay.after):.3g}"), ("Free values", str(len(model.params))), *errors])
+    page.tiles([("Complex RMS", f"{overlay.rms(overlay.after):.3g}"), ("Free values", str(len(model.circuit.defaults))), *errors])
     marked = {part.name: part.name for part in found.parts if "stub" in part.kind or part.kind == "cavity"}
     owners = {cell.owner for cell in model.circuit.cells}
     marked = {owner: marked[name] for owner in sorted(owners) if (name := owner.rpartition(".")[2]) in marked}

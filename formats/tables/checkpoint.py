@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...analysis.sweep.running import Span
+from ...analysis.sweep.batches import Span
 from ...analysis.sweep.study import Batch
 from ..output import Output
 

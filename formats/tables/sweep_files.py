@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...analysis.sweep.batches import available_memory, batch_size, missing_spans, run_batches
 from ...analysis.sweep.dataset import S_DIMS, to_dataset
 from ...analysis.sweep.designs import Designs
-from ...analysis.sweep.running import available_memory, batch_size, missing_spans, run_batches
 from ...analysis.sweep.study import Study
 from ...compiler.base.faults import InputError, option
 from ..output import Output

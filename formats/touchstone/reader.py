@@ -4,17 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ...analysis.channels.mixed_mode import Pairs, differential
-from ...analysis.channels.network import Network, with_real_impedances
-from ...analysis.channels.soundness import warn_if_unsound
+from ...analysis.channels.sparameters import SParameters, with_real_impedances
 from ...compiler.base import limits
-from ...compiler.base.arguments import explains_arguments
 from ...compiler.base.faults import Fault, InputError, Location, Source, warn
 from ...compiler.base.text import read_source
 from ...compiler.base.units import FREQUENCY, show
@@ -28,30 +23,12 @@ def is_touchstone(path: str | os.PathLike[str]) -> bool:
     return bool(EXTENSION.fullmatch(Path(path).suffix))
 
 
-@explains_arguments
-def read_touchstone(
-    path: str | os.PathLike[str], pairs: Pairs | None = None, z0: Any = None, *, dc: str = "auto"
-) -> Network:
-    """The file's S-parameters, against real port impedances.
-
-    `pairs`, such as "1,3:2,4" or "auto", makes single-ended ports differential. `z0`, in ohm, renormalises. `dc` is as
-    in Network.
-
-    >>> pbtl.read_touchstone("examples/fullwave/reference.s4p").s.shape
-    (999, 4, 4)
-    """
-    network = replace(read_unchecked(path), dc=dc)
-    warn_if_unsound(network, str(path))
-    network = network if pairs is None else differential(network, pairs)
-    return network if z0 is None else network.renormalized(z0)
-
-
-def read_unchecked(path: str | os.PathLike[str], asked_at: Location | None = None) -> Network:
-    """With no warning of gain, or of a device that passes one way only."""
+def read_file(path: str | os.PathLike[str], asked_at: Location | None = None) -> SParameters:
+    """`asked_at` is the place in a circuit that names the file."""
     return parse_touchstone(read_source(path, limits.TOUCHSTONE_BYTES, asked_at))
 
 
-def parse_touchstone(source: Source) -> Network:
+def parse_touchstone(source: Source) -> SParameters:
     scan, at = scan_touchstone(source), Location(source)
     unit, kind, _ = scan.options
     if not scan.has_options:
@@ -65,7 +42,7 @@ def parse_touchstone(source: Source) -> Network:
             s, real = _scattering(_matrices(rows[:, 1:], scan), z0, scan)
         f = rows[:, 0] * _HERTZ[unit]
         repeats = list(scan.repeats)
-        network = Network(np.delete(f, repeats), np.delete(s, repeats, 0), real, names, source.path.stem)
+        network = SParameters(np.delete(f, repeats), np.delete(s, repeats, 0), real, names, source.path.stem)
     except (ValueError, np.linalg.LinAlgError) as error:
         cause = error.faults[0].cause if isinstance(error, InputError) else "its matrix is singular"
         raise InputError.about(f"the data cannot be turned into S-parameters: {cause}", "export it again", at) from None

@@ -2,35 +2,15 @@
 
 from __future__ import annotations
 
-import os
 import unicodedata
-from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
-from ...analysis.channels.network import Network
-from ...compiler.base.arguments import explains_arguments
-from ...compiler.base.faults import InputError
-from ..output import Output
+from ...analysis.channels.sparameters import SParameters
 
 
-@explains_arguments
-def write_touchstone(network: Network, path: str | os.PathLike[str]) -> None:
-    """Write a network, atomically. The extension must be .s<ports>p.
-
-    >>> pbtl.write_touchstone(pbtl.Network([1e9], [[[0.2]]], 75), "out/load.s1p")
-    >>> pbtl.read_touchstone("out/load.s1p").z0.tolist()
-    [75.0]
-    """
-    path, extension = Path(path), f".s{len(network.z0)}p"
-    if path.suffix.lower() != extension:
-        raise InputError.about(f"'{path.name}' is not named for {len(network.z0)} port(s)", f"end it in {extension}")
-    with Output(path.parent) as output, output.open(path.name) as file:
-        dump_touchstone(network, file)
-
-
-def dump_touchstone(network: Network, file: TextIO, digits: int = 12) -> None:
+def dump_touchstone(network: SParameters, file: TextIO, digits: int = 12) -> None:
     """scikit-rf has a writer, but importing it takes longer than all the rest of `pbtl run`."""
     ports, mixed = len(network.z0), len(set(network.z0)) > 1
     lines = [f"! Written by pbtl: {_one_line(network.name)}"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.channels.simulation import Simulation
+from ...analysis.circuits.simulation import Simulation
 from ...analysis.measure.compliance import Judge
 from ..report.curves import PlottedEntry, db_curve, thinned
 from ..report.drawing import draw_circuit

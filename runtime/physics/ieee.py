@@ -8,7 +8,7 @@ from typing import Any
 
 import jax.numpy as jnp
 
-from ...compiler.base.bj_forms import section
+from ...compiler.formulas.bj_forms import section
 from .line_matrices import columns, from_immittance, from_length
 from .matrices import Cells
 

@@ -42,7 +42,20 @@ import numpy as np
 from ..physics.matrices import Cells
 from ..xla.loops import once, row, stored, walk
 from ..xla.split import Split, short_sum
-from .front import Abcd, Step, across, attach, begin, cascade, masks, probe, spread, swapped, unpack, update
+from .front import (
+    Abcd,
+    Step,
+    across,
+    attach,
+    begin,
+    cascade,
+    masks,
+    probe,
+    spread,
+    swapped,
+    unpack,
+    update,
+)
 
 
 def _transposed(matrix: Split) -> Split:

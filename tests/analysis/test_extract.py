@@ -5,7 +5,7 @@ import dense
 import pbtl
 from conftest import data_file, quietly, read_csv, two_port
 from dense import line_s
-from pbtl.compiler.base import bj_forms
+from pbtl.compiler.formulas import bj_forms
 
 F = np.linspace(5e7, 40e9, 800)
 JW = 2j * np.pi * F

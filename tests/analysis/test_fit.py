@@ -5,7 +5,7 @@ import dense
 import fit_trials
 import pbtl
 from conftest import CASES, EXAMPLES, HEAD, data_file, quietly, two_port
-from pbtl.compiler.flatten.lowering import load_circuit
+from pbtl.compiler.lowering.document import load_circuit
 from pbtl.formats.circuits.rewrite import rewrite
 
 LINE = """\

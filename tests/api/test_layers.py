@@ -10,7 +10,18 @@ from conftest import ROOT
 LAYERS = ("schemas", "compiler", "runtime", "analysis", "formats", "api")
 # Within a layer, a stage may import those before it.
 STAGES = {
-    "compiler": ("base", "syntax", "expressions", "geometry", "flat", "elements", "flatten", "planning", "schema"),
+    "compiler": (
+        "base",
+        "syntax",
+        "expressions",
+        "formulas",
+        "field_solvers",
+        "ir",
+        "elements",
+        "lowering",
+        "planning",
+        "schema",
+    ),
     "runtime": ("xla", "physics", "solver", "irl", "tdr"),
 }
 MODULES = {
@@ -44,15 +55,31 @@ def test_imports_go_down_the_layers_and_stages():
             if other == layer in STAGES and stage != "__init__":
                 assert STAGES[layer].index(inner) <= STAGES[layer].index(stage), f"{name} imports {target}"
             if (layer, other) == ("runtime", "compiler"):
-                assert inner == "base" or target == "compiler.planning.plan", f"{name} imports {target}"
+                assert inner in ("base", "formulas") or target == "compiler.planning.plan", f"{name} imports {target}"
             assert (layer, other) != ("compiler", "jax"), name
             assert other not in ("typer", "rich", "pbtl") or name.startswith("api.cli"), name
 
 
-def test_the_compiler_and_the_runtime_have_no_circle():
-    graph = {name: {f"{t}.__init__" if f"{t}.__init__" in MODULES else t for t in imports(name)} for name in MODULES}
-    order = TopologicalSorter({name: targets for name, targets in graph.items() if name.split(".")[0] in STAGES})
-    assert "compiler.flatten.lowering" in list(order.static_order())
+def test_no_modules_import_each_other_in_a_circle():
+    def module(target):
+        target = "api" if target == "pbtl" else target
+        return f"{target}.__init__" if f"{target}.__init__" in MODULES else target
+
+    graph = {name: {module(target) for target in imports(name)} for name in MODULES}
+    # Raises CycleError, which lists the circle.
+    order = list(TopologicalSorter(graph).static_order())
+    assert order.index("compiler.lowering.document") < order.index("api.model") < order.index("api.cli.__init__")
+
+
+def test_the_packages_of_the_analysis_have_no_circle():
+    graph = {}
+    for name in MODULES:
+        if name.startswith("analysis."):
+            package = name.split(".")[1]
+            others = {target.split(".")[1] for target in imports(name) if target.startswith("analysis.")}
+            graph.setdefault(package, set()).update(others - {package})
+    order = list(TopologicalSorter(graph).static_order())
+    assert order.index("channels") < order.index("measure") < order.index("fit")
 
 
 def test_only_the_command_line_names_flags():

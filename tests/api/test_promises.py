@@ -12,7 +12,7 @@ import xarray
 import pbtl
 import surface
 from conftest import quietly
-from pbtl.old_paths import MOVED
+from pbtl.released.paths import MOVED
 
 RELEASED = Path(__file__).parent / "released"
 SURFACE = json.loads((RELEASED / "surface.json").read_text("utf-8"))

@@ -10,7 +10,7 @@ import pytest
 
 import pbtl
 from conftest import EXAMPLES, FAULTS, quick_jit, quietly
-from pbtl.analysis.channels.sensitivity import Sensitivity
+from pbtl.analysis.circuits.sensitivity import Sensitivity
 
 needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
 PORTS = "deck\nV1 a 0 dc 0 ac 1 portnum 1 z0 50\nV2 b 0 dc 0 ac 1 portnum 2 z0 75\n"

@@ -7,7 +7,7 @@ import pytest
 import dense
 import pbtl
 from conftest import quietly
-from pbtl.compiler.flatten.lowering import load_circuit
+from pbtl.compiler.lowering.document import load_circuit
 
 PORTS = "title\nV1 a 0 dc 0 ac 1 portnum 1 z0 50\nV2 b 0 dc 0 ac 1 portnum 2 z0 75\n.sp lin 8 1g 36g\n"
 DECK = """\

@@ -8,12 +8,13 @@ import pytest
 
 import pbtl
 from conftest import quietly
-from pbtl.compiler.base import bj_forms, units
+from pbtl.compiler.base import units
 from pbtl.compiler.elements import ELEMENTS
 from pbtl.compiler.elements.fields import ValueField
 from pbtl.compiler.expressions.program import evaluate
-from pbtl.compiler.flat.requirements import Validator
-from pbtl.loading import load
+from pbtl.compiler.formulas import bj_forms
+from pbtl.compiler.ir.requirements import Validator
+from pbtl.files import load
 from pbtl.runtime.physics.kinds import KINDS
 
 F = np.array([0.3e9, 4e9, 9e9])

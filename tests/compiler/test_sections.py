@@ -10,7 +10,7 @@ from conftest import CASES, EXAMPLES, quick_jit, quietly
 from pbtl.compiler.base.units import EPSILON0, LIGHT_SPEED, MU0
 from pbtl.compiler.elements import sections
 from pbtl.compiler.expressions.program import evaluate
-from pbtl.loading import load
+from pbtl.files import load
 
 KNOWN = yaml.safe_load((CASES / "sections.yaml").read_text("utf-8"))
 FIGURES = {

@@ -12,7 +12,7 @@ import dense
 import pbtl
 from conftest import CASES, EXAMPLES, HEAD, two_port
 from pbtl import schemas
-from pbtl.compiler.flatten.lowering import load_circuit
+from pbtl.compiler.lowering.document import load_circuit
 from pbtl.compiler.schema import circuit_schema
 
 

@@ -11,7 +11,7 @@ import data_trials
 import dense
 import pbtl
 from conftest import EXAMPLES, FAULTS, HEAD, quietly
-from pbtl.compiler.flatten.lowering import load_circuit
+from pbtl.compiler.lowering.document import load_circuit
 
 
 def essence(path):

@@ -17,7 +17,7 @@ import pbtl
 from conftest import EXAMPLES, HEAD, two_port
 from pbtl.analysis.measure.compliance import gather_limits
 from pbtl.compiler.base.units import LENGTH
-from pbtl.compiler.flatten.lowering import load_circuit
+from pbtl.compiler.lowering.document import load_circuit
 from pbtl.formats.output import file_stem
 from pbtl.formats.tables.csv_reader import read_table
 

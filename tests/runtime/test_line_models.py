@@ -11,7 +11,7 @@ import dense
 import pbtl
 from conftest import EXAMPLES, quick_jit, quietly, two_port
 from dense import line_s
-from pbtl.compiler.flatten.lowering import load_circuit
+from pbtl.compiler.lowering.document import load_circuit
 from pbtl.runtime.physics.kinds import KINDS
 
 F = np.linspace(1e8, 25e9, 60)

@@ -10,7 +10,7 @@ import dense
 import interpolation_trials
 import pbtl
 from conftest import CASES, EXAMPLES, quick_jit, quietly
-from pbtl.analysis.channels.sensitivity import Sensitivity
+from pbtl.analysis.circuits.sensitivity import Sensitivity
 from pbtl.analysis.measure.compliance import gather_limits
 from pbtl.analysis.measure.metrics import Conditions
 from pbtl.runtime.solver.engine import Points

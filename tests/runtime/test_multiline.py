@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import expm
 
 import pbtl
-from pbtl.analysis.channels.sensitivity import Sensitivity
+from pbtl.analysis.circuits.sensitivity import Sensitivity
 from pbtl.compiler.base.units import LIGHT_SPEED
 
 F = np.array([0, 1e6, 3e9, 10e9, 20e9, 37e9])

@@ -1,0 +1,154 @@
+"""One design of a cross-section: its matrices, its impedances, and the dimension that gives a wanted one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...compiler.base.faults import InputError, suggest
+from ...compiler.base.units import LIGHT_SPEED, MU0
+from ...compiler.expressions.program import evaluate
+from ...compiler.field_solvers.section.shapes import Drawing
+from ...compiler.ir.circuit import Circuit, Section
+from ...compiler.ir.requirements import Validator
+from ...compiler.ir.settings import find_param
+
+_REACH = 30.0  # how far a dimension with no bounds is searched, as a factor
+_STEP = 1.3
+
+
+@dataclass(frozen=True, eq=False)
+class CrossSection:
+    """A solved section. Its matrices are for a metre, in SI, in the order of `conductors`.
+
+    `l` is external and `c` is Maxwell's. Under a strong skin effect R = Rs·`r_over_rs`, and G = ω·`g_over_omega`.
+
+    >>> section = pbtl.compile("examples/traces.yaml").section("pair")
+    >>> section.conductors, section.c.shape, round(section.impedances["differential_ohm"])
+    (('p', 'n'), (2, 2), 84)
+    """
+
+    name: str
+    conductors: tuple[str, ...]
+    l: np.ndarray  # noqa: E741
+    c: np.ndarray
+    r_over_rs: np.ndarray
+    g_over_omega: np.ndarray
+    r_dc: np.ndarray
+    g_dc: np.ndarray
+    sigma: float
+    drawing: Drawing = field(repr=False)
+
+    def r(self, f: float) -> np.ndarray:
+        """The resistance at a frequency where the skin effect is strong."""
+        return self.r_over_rs * np.sqrt(np.pi * f * MU0 / self.sigma)
+
+    def g(self, f: float) -> np.ndarray:
+        """The conductance at a frequency."""
+        return self.g_dc + 2 * np.pi * f * self.g_over_omega
+
+    def _modes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each mode's square slowness, and the characteristic impedance matrix."""
+        levels, axes = np.linalg.eigh(self.c)
+        root, inverse = ((axes * levels**power) @ axes.T for power in (0.5, -0.5))
+        squares, modes = np.linalg.eigh(root @ self.l @ root)
+        return squares, inverse @ (modes * np.sqrt(squares)) @ modes.T @ inverse
+
+    @property
+    def zc(self) -> np.ndarray:
+        """The characteristic impedance matrix without loss, in ohm."""
+        return self._modes()[1]
+
+    @property
+    def er_effective(self) -> np.ndarray:
+        """Of each mode, rising."""
+        return self._modes()[0] * LIGHT_SPEED**2
+
+    @property
+    def impedances(self) -> dict[str, float]:
+        """Each conductor's, with the others matched; and for two, those of the pair."""
+        z = self.zc
+        found = {f"{name}_ohm": float(z[k, k]) for k, name in enumerate(self.conductors)}
+        if len(z) == 2:
+            found["differential_ohm"] = float(z[0, 0] + z[1, 1] - 2 * z[0, 1])
+            found["common_ohm"] = float(1 / np.linalg.inv(z).sum())
+        return found
+
+    def impedance(self, conductors: list[str]) -> float:
+        """Of one conductor, or between two."""
+        for name in conductors:
+            if name not in self.conductors:
+                raise InputError.about(
+                    f"'{self.name}' has no conductor '{name}'", suggest(name, self.conductors, "conductors")
+                )
+        if len(set(conductors)) != len(conductors) or len(conductors) not in (1, 2):
+            raise InputError.about(
+                "an impedance is of one conductor, or between two", f"name them from: {', '.join(self.conductors)}"
+            )
+        drive = np.zeros(len(self.conductors))
+        drive[list(map(self.conductors.index, conductors))] = (1, -1)[: len(conductors)]
+        return float(drive @ self.zc @ drive)
+
+    def summary(self) -> dict[str, Any]:
+        keys = ("l", "c", "r_over_rs", "g_over_omega", "r_dc", "g_dc", "zc", "er_effective")
+        arrays = {key: getattr(self, key).tolist() for key in keys}
+        return {"conductors": list(self.conductors), **arrays, "sigma": self.sigma, "impedances": self.impedances}
+
+
+def find_section(circuit: Circuit, name: str) -> Section:
+    if name not in circuit.sections:
+        raise InputError.about(f"there is no section '{name}'", suggest(name, circuit.sections, "sections"))
+    return circuit.sections[name]
+
+
+def solve(circuit: Circuit, name: str, values: Mapping[str, float]) -> CrossSection:
+    section = find_section(circuit, name)
+    if faults := list(Validator(circuit.requirements, tuple(values)).faults(values, 0)):
+        raise InputError(faults)
+    count, sigma = len(section.conductors), float(evaluate([section.sigma], values)[0])
+    m = {
+        key: evaluate([entry for row in matrix for entry in row], values).reshape(count, count)
+        for key, matrix in section.matrices.items()
+    }
+    drawing = section.drawing.with_numbers(evaluate(section.drawing.numbers, values))
+    found = m["l"], m["c"], m["r_over_rs"], m["g_over_omega"], m["r_times_sigma"] / sigma, m["g"]
+    return CrossSection(name, section.conductors, *found, sigma, drawing)
+
+
+def solve_for(
+    circuit: Circuit, name: str, values: Mapping[str, float], dimension: str, wanted: float, conductors: list[str]
+) -> float:
+    """The value of a param at which an impedance is as wanted. It looks outward from the present one."""
+    from scipy.optimize import brentq
+
+    param = find_param(circuit, dimension)
+    start = values.get(param.name, param.value)
+    if param.name not in find_section(circuit, name).matrices["l"][0][0].params or not start:
+        raise InputError.about(f"'{param.name}' is zero, or has no effect on '{name}'", "choose one of its dimensions")
+    validator = Validator(circuit.requirements, tuple({**values, param.name: start}))
+
+    def miss(x: float) -> float:
+        return solve(circuit, name, {**values, param.name: x}).impedance(conductors) - wanted
+
+    def allowed(x: float) -> bool:
+        bounded = (param.min is None or x >= param.min) and (param.max is None or x <= param.max)
+        return bounded and 1 / _REACH < x / start < _REACH and bool(validator.valid({**values, param.name: x}, 0))
+
+    first, reached = miss(start), []
+    for factor in sorted(
+        (_STEP, 1 / _STEP), key=lambda k: abs(miss(start * k**0.01)) if allowed(start * k**0.01) else np.inf
+    ):
+        x = start
+        while abs(np.log(factor)) > 1e-3:
+            if not allowed(x * factor):
+                factor **= 0.5
+            elif miss(x * factor) * first <= 0:
+                return float(brentq(miss, x, x * factor, xtol=1e-9 * abs(start)))
+            else:
+                x *= factor
+        reached.append(f"{miss(x) + wanted:.1f} ohm at {param.show(x, 3)}")
+    cause = f"no value of '{param.name}' gives {wanted:g} ohm: it reaches from {' to '.join(reached)}"
+    raise InputError.about(cause, "widen its bounds, or change another dimension", param.location)

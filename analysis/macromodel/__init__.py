@@ -1,0 +1,1 @@
+"""S-parameters as a passive rational function, which SPICE can run."""

@@ -1,0 +1,108 @@
+"""Sketches that are simpler than a given one, or say the same in other parts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..sketch import MEDIUM, SERIES, Key, Part, Sketch
+from .edits import is_removable, removed, replaced, uncoupled, without_cavity
+from .gains import Gains
+
+_SHORT = 0.15  # of a period: a line that a lumped part may stand for
+
+
+def _without(sketch: Sketch, key: Key) -> tuple[float, Callable[[Sketch], Sketch]] | None:
+    """The value at which a value is not needed, and what then takes it out."""
+    number, name = key
+    if coupling := next((c for c in sketch.couplings if c.number == number), None):
+        return 0.0, partial(uncoupled, coupling=coupling)
+    if number == MEDIUM:
+        return 0.0, partial(Sketch.without_value, key=key)
+    conductor, index = sketch.place_of(number)
+    part = sketch.conductors[conductor][index]
+    if key == part.strength:
+        return (0.0, partial(removed, part=part)) if is_removable(sketch, part) else None
+    if name == "z" or (name == "tand" and not sketch.is_cavity(conductor)):
+        inherited = sketch.without_value(key).sources(conductor)[number][name == "tand"]
+        default = 1.0 if name == "z" else 0.0
+        return sketch.values.get(inherited or (-1, ""), default), partial(Sketch.without_value, key=key)
+    return None
+
+
+def removals(gains: Gains, count: int, most: float) -> Iterator[Sketch]:
+    """Those that would cost least once the other values have moved to make up for them, with that move made.
+
+    None is expected to cost more than `most`.
+    """
+    sketch, variables, covariance = gains.solution.sketch, gains.variables, gains.covariance
+    options = []
+    for index, key in enumerate(variables.keys):
+        if found := _without(sketch, key):
+            values = variables.values(variables.start)
+            values[index] = found[0]
+            change = variables.scaled(values)[index] - variables.start[index]
+            options.append((change**2 / covariance[index, index], index, change, found[1]))
+    for cost, index, change, take_out in sorted(options, key=lambda option: option[:2])[:count]:
+        if cost > most:
+            return
+        move = covariance[index] * change / covariance[index, index]
+        x = np.clip(variables.start + move, variables.low, variables.high)
+        yield take_out(sketch.with_values(dict(zip(variables.keys, variables.values(x).tolist(), strict=True))))
+
+
+def rewordings(sketch: Sketch) -> Iterator[tuple[tuple[str, int], Sketch]]:
+    """Each with a label, so that one which failed is not tried at every turn."""
+    if sketch.causal:
+        yield ("causal", 0), replace(sketch, causal=False).with_values({(MEDIUM, "er_slope"): 0.0})
+    elif (MEDIUM, "tand") in sketch.values or (MEDIUM, "skin") in sketch.values:
+        plain = sketch.without_value((MEDIUM, "er_slope")).without_value((MEDIUM, "tand_slope"))
+        yield ("causal", 0), replace(plain, causal=True)
+    for conductor, row in enumerate(sketch.conductors):
+        if sketch.is_cavity(conductor):
+            yield ("no cavity", row[0].number), without_cavity(sketch, conductor)
+            continue
+        sources = sketch.sources(conductor)
+        for index, part in enumerate(row):
+            z_key = sources[part.number][0]
+            for kind, values in _alike(sketch, part, sketch.values[z_key] if z_key else 1.0):
+                yield (kind, part.number), replaced(sketch, part, kind, values)
+            if index and part.kind != "load" and not (sketch.mirrored and index == len(row) - 1):
+                before = row[index - 1]
+                lines = [p for p in (before, part) if p.kind == "line"]
+                differ = (part.kind in SERIES) != (before.kind in SERIES)
+                if (not lines and differ) or (len(lines) == 1 and sketch.values[lines[0].strength] < _SHORT):
+                    swapped = (*row[: index - 1], part, before, *row[index + 1 :])
+                    yield ("swap", part.number), sketch.with_row(conductor, swapped)
+
+
+def ruined(sketch: Sketch, rng: np.random.Generator) -> Sketch:
+    """Without a few of its parts other than lines, so that the search can put others in their place."""
+    spare = [part for part in sketch.parts if part.kind not in ("line", "tap") and is_removable(sketch, part)]
+    count = min(len(spare), int(rng.integers(2, 5)))
+    first = int(rng.integers(len(spare) - count + 1))
+    chosen = range(first, first + count) if rng.random() < 0.5 else rng.permutation(len(spare))[:count]
+    for part in (spare[index] for index in chosen):
+        if is_removable(sketch, part):
+            sketch = removed(sketch, part)
+    return sketch
+
+
+def _alike(sketch: Sketch, part: Part, z: float) -> Iterator[tuple[str, dict[str, float]]]:
+    own = {name: value for (number, name), value in sketch.values.items() if number == part.number}
+    if part.kind == "trap":
+        reach = 0.25 / own["f"]
+        stub = {"y": own["c"] / reach * np.pi**2 / 8, "reach": reach}
+        yield "open_stub", stub if own["damping"] < 0.01 else {**stub, "tand": min(own["damping"], 1)}
+    if part.kind in ("trap", "tank") and own["f"] > 1:
+        name = part.strength[1]
+        yield name, {name: own[name]}
+    if part.kind == "open_stub" and own["reach"] < 0.2:
+        yield "c", {"c": own["y"] * own["reach"]}
+    if part.kind == "c" and own["c"] > 0.03:
+        yield "open_stub", {"y": own["c"] / 0.17, "reach": 0.15}
+    if part.kind == "line" and own["delay"] < _SHORT and "z" in own and is_removable(sketch, part):
+        yield ("l", {"l": own["delay"] * z}) if z > 1 else ("c", {"c": own["delay"] / z})

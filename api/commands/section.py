@@ -1,0 +1,115 @@
+"""`pbtl.section`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..analysis.channels.arguments import Quantity, listed, positive
+from ..analysis.cross_sections import impedances
+from ..analysis.cross_sections.impedances import CrossSection
+from ..compiler.base.arguments import explains_arguments
+from ..compiler.base.faults import InputError, option, recorded_warnings
+from ..compiler.base.units import RESISTANCE
+from ..compiler.ir.settings import find_param, read_setting
+from ..files import load
+from ..formats.output import Output
+from ..formats.report.sections import sections_report
+from ..formats.text.figures import setting_rows
+from ..formats.text.sections import matrix_tables, section_rows
+from ..formats.text.terminal import table
+from ..inputs import Names
+from ..result import Result
+
+if TYPE_CHECKING:
+    from ..compiler.ir.circuit import Circuit
+    from ..inputs import CircuitLike
+
+FORMAT = 1
+_PRINTED = 4  # conductors; larger matrices are left to the report
+
+
+@dataclass(frozen=True, eq=False)
+class SectionResult(Result):
+    """What `section` gives: `sections` by name, and in `solved` the value of the param that was solved for.
+
+    >>> list(pbtl.section("examples/traces.yaml").sections)
+    ['pair', 'buried']
+    """
+
+    sections: dict[str, CrossSection]
+    solved: dict[str, float]
+    _circuit: Circuit = field(repr=False)
+    warnings: list[str]
+    inputs: tuple[Path, ...] = field(repr=False)
+    _command = "section"
+
+    @property
+    def name(self) -> str:
+        return self._circuit.name
+
+    def summary(self) -> dict[str, Any]:
+        each = {name: item.summary() for name, item in self.sections.items()}
+        return {"format": FORMAT, "name": self.name, "sections": each, "solved": self.solved, "warnings": self.warnings}
+
+    def _answers(self) -> list[str]:
+        return [
+            f"The wanted impedance needs {name} = {value}." for name, value in setting_rows(self._circuit, self.solved)
+        ]
+
+    def report(self) -> str:
+        return sections_report(self.name, list(self.sections.values()), [*self._answers(), *self.warnings])
+
+    def _write(self, output: Output) -> None:
+        output.json("impedances.json", self.summary())
+        output.text("report.html", self.report())
+
+    def _lines(self) -> list[str]:
+        lines = self._answers()
+        for item in self.sections.values():
+            lines += [item.name, *table(section_rows(item))]
+            for header, rows in matrix_tables(item) if len(item.conductors) <= _PRINTED else ():
+                lines += table(rows, header)
+        return lines
+
+
+@explains_arguments
+def section(
+    circuit: CircuitLike,
+    name: str | None = None,
+    *,
+    params: Mapping[str, Any] | None = None,
+    solve: str | None = None,
+    z0: Quantity | None = None,
+    conductors: Names = (),
+) -> SectionResult:
+    """Solve a file's cross-sections, or the one called `name`. The file needs nothing but `sections`.
+
+    With `solve` and `z0`, that param is set so that the impedance of a line, or between the conductors of a pair, is
+    `z0`. `conductors` chooses the one or two where there are more.
+
+    >>> result = pbtl.section("examples/traces.yaml", "pair", solve="width", z0=100)
+    >>> round(result.sections["pair"].impedances["differential_ohm"], 3)
+    100.0
+    """
+    with recorded_warnings() as warnings:
+        flat = getattr(circuit, "circuit", None) or load(circuit, needs_ports=False)[0]  # type: ignore[arg-type]
+        if not flat.sections:
+            raise InputError.about(f"'{flat.name}' has no sections", "add `sections`; see `pbtl init traces`")
+        settings = ((find_param(flat, key), value) for key, value in (params or {}).items())
+        values = {p.name: read_setting(p, x) if isinstance(x, str) else float(x) for p, x in settings}
+        names, solved = [name] if name else list(flat.sections), {}
+        if (solve is None) != (z0 is None) or (conductors and not solve):
+            raise InputError.about(f"{option('solve')} and {option('z0')} go together", "give a param and an impedance")
+        if solve and z0 is not None:
+            if len(names) > 1:
+                raise InputError.about(
+                    "there are several sections", f"choose with {option('name')} from: {', '.join(names)}"
+                )
+            chosen = listed(conductors) or list(impedances.find_section(flat, names[0]).conductors)
+            value = impedances.solve_for(flat, names[0], values, solve, positive(z0, RESISTANCE, "z0"), list(chosen))
+            solved[find_param(flat, solve).name] = value
+        found = {each: impedances.solve(flat, each, values | solved) for each in names}
+    return SectionResult(found, solved, flat, warnings, flat.files)

@@ -1,0 +1,1 @@
+"""Solvers that turn dimensions into matrices. They use NumPy alone, and know nothing of files or circuits."""

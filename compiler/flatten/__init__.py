@@ -1,1 +1,0 @@
-"""Stage 2: a syntax tree → a checked, flat circuit."""

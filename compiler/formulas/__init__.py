@@ -1,0 +1,1 @@
+"""Closed forms that the compiler checks and the runtime evaluates, so both may import them."""

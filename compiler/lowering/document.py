@@ -1,0 +1,202 @@
+"""A file → a checked, flat circuit, or every fault in it."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from ..base import limits
+from ..base.faults import Faults, LimitError, Source
+from ..base.units import RESISTANCE
+from ..elements.builder import Builder
+from ..elements.drawings import SECTION_FIELDS
+from ..elements.fields import POSITIVE, Field, ValueField, word
+from ..elements.magnetics import connect_inductors
+from ..elements.material_fields import MATERIAL
+from ..elements.sections import build_section
+from ..elements.sources import connect_sources
+from ..ir import cells
+from ..ir.circuit import GROUND, Circuit, Port
+from ..ir.requirements import Validator
+from ..ir.scope import Scope, declared_value
+from ..syntax.loading import Loader, is_netlist
+from ..syntax.structure import Checker
+from ..syntax.tree import Map, Scalar, find_name
+from .connectivity import check_connectivity
+from .grid import BAND_FIELDS, FREQUENCY_FIELDS, fitted_band, frequency_grid
+from .instance import Flat, Instance, too_many_elements
+from .pairing import paired
+
+PORT_FIELDS: dict[str, Field] = {
+    "name": word("what results call this port; by default its node's name"),
+    "node": word("the node that it drives"),
+    "ref": word("the node that it returns on; by default ground"),
+    "z0": ValueField(RESISTANCE, "its reference impedance, such as 85 ohm", POSITIVE),
+}
+
+
+def load_circuit(path: str | os.PathLike[str] | Source, needs_ports: bool = True) -> Circuit:
+    """Read and check a YAML or netlist file. Raises InputError with all its faults.
+
+    Without `needs_ports`, the file may hold only sections.
+    """
+    faults = Faults()
+    loader = Loader(faults)
+    with faults.collect():
+        document = loader.load(path)
+        if needs_ports or "elements" in document:
+            _check_essentials(document, faults)
+        checker = Checker("circuit", faults)
+        circuit = lower(checker.check(document), faults, whole=not checker.pruned)
+    faults.raise_errors()
+    files = (*loader.files, *(part.path for part in circuit.sampled))
+    references = (*loader.references, *(part.file for part in circuit.sampled))
+    return replace(
+        circuit, files=files, references=references, warnings=tuple(faults), ignore_case=is_netlist(circuit.source.path)
+    )
+
+
+def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
+    """`whole` is False if malformed records were pruned from the document."""
+    _check_size(document)
+    declarations = document.map("params")
+    for name in declarations.entries:
+        if not name.isidentifier():
+            remedy = "use letters, digits and _, and start with a letter"
+            faults.error(f"'{name}' cannot be the name of a param", remedy, declarations.where(name))
+    scope = Scope({name: (declared_value(node), None) for name, node in declarations.entries.items()}, faults)
+    flat = Flat(document, faults, scope, incomplete=is_netlist(document.location.source.path) and faults.errors > 0)
+    top = Instance(flat, scope)
+
+    frequency = np.zeros(0)
+    with faults.collect():
+        if "frequency" in document:
+            frequency = frequency_grid(Builder(document.map("frequency"), FREQUENCY_FIELDS, top, "frequency", ""))
+    frequency.flags.writeable = False
+    flat.band = top.band = frequency
+    fitted = None
+    with faults.collect():
+        if "fitted_band" in document:
+            fitted = fitted_band(Builder(document.map("fitted_band"), BAND_FIELDS, top, "fitted_band", ""))
+    for name in document.map("sections").entries:
+        with faults.collect():
+            flat.sections[name] = build_section(
+                Builder(document.map("sections").map(name), SECTION_FIELDS, top, name, name)
+            )
+    ports = _ports(document, top)
+    top.add_all(document)
+    connect_inductors(flat.inductors, flat.mutuals, faults)
+    connect_sources(flat.sources, faults)
+    _check_unused(flat)
+    slopes = {rule.slope.name for rule in flat.requirements}
+    params = {name: scope.describe(name, node, slopes) for name, node in declarations.entries.items()}
+    if len(frequency) * len(ports) ** 2 > limits.S_ENTRIES:
+        cause = f"{len(ports)} ports at {len(frequency)} frequencies are too many"
+        remedy = f"keep points × ports² within {limits.S_ENTRIES:.0e}"
+        faults.error(cause, remedy, document.where("ports"))
+    # Where an element is missing, its neighbours would only look loose.
+    elif whole and not flat.incomplete:
+        check_connectivity(flat, ports)
+    commons: tuple[Port, ...] = ()
+    if "pairs" in document and not faults.errors:
+        with faults.collect():
+            ports, commons = paired(document, top, ports)
+    for fault in Validator(flat.requirements).faults({}, frequency.max(initial=0)):
+        faults.add(fault)
+    return Circuit(
+        name=document.text("name") or document.location.source.path.stem,
+        frequency=frequency,
+        params=params,
+        ports=ports,
+        elements=tuple(flat.elements),
+        branches=tuple(flat.branches),
+        sampled=tuple(flat.sampled),
+        requirements=tuple(r for r in flat.requirements if r.expr.params or not r.slope.is_zero),
+        files=(),
+        source=document.location.source,
+        fitted_band=fitted,
+        sections=flat.sections,
+        common_ports=commons,
+        negatives=frozenset(flat.negatives),
+        ceiling=min(flat.ceilings, default=None),
+    )
+
+
+def _check_size(document: Map) -> None:
+    """Count before anything is built, so that a refusal is quick."""
+    if (ports := len(document.items("ports"))) > limits.PORTS:
+        raise LimitError.about(f"{ports} ports are too many", f"keep to {limits.PORTS}", document.where("ports"))
+    bodies, sizes = document.map("subcircuits"), dict[str, int]()
+
+    def size(owner: Map, depth: int) -> int:
+        total = 0
+        for record in (*owner.maps("elements"), *owner.maps("parts")):
+            total += 1 + size(record, depth)
+            use = record.scalar("use")
+            if use and (name := find_name(use, bodies.entries)) and depth < limits.NESTING:
+                if name not in sizes:
+                    sizes[name] = 0  # a cycle is reported where it is built
+                    sizes[name] = size(bodies.map(name), depth + 1)
+                total += sizes[name]
+            if total > limits.ELEMENTS:
+                raise too_many_elements(record.location)
+        return total
+
+    size(document, 0)
+
+
+def _ports(document: Map, top: Instance) -> tuple[Port, ...]:
+    ports: dict[str, Port] = {}
+    for record in document.maps("ports"):
+        with top.faults.collect():
+            builder = Builder(record, PORT_FIELDS, top, record.text("name") or record.text("node"), "")
+            z0 = builder.value("z0")
+            if not builder.has("node"):
+                raise builder.fault(f"the port '{builder.name}' has no 'node'", "add `node`: the node that it drives")
+            node, ref = (top.node(record.scalar(key) or Scalar(GROUND, record.location)) for key in ("node", "ref"))
+            if builder.name in ports:
+                raise builder.fault(f"two ports are called '{builder.name}'", "give each its own name", "name")
+            if node == ref:
+                raise builder.fault(
+                    f"the port '{builder.name}' is shorted", "put it on a node other than its reference", "node"
+                )
+            if ref != GROUND:
+                terminal, node = (node, ref), builder.inner_node()
+                builder.connect([cells.series("")], terminal, node)
+            ports[builder.name] = Port(builder.name, node, z0, record.location)
+    return tuple(ports.values())
+
+
+def _check_unused(flat: Flat) -> None:
+    """Faults in materials and subcircuits count even where nothing uses them."""
+    document = flat.document
+    spare = Instance(
+        Flat(document, flat.faults, flat.scope, instantiated=flat.instantiated, sections=flat.sections), flat.scope
+    )
+    for name in document.map("materials").entries:
+        builder = Builder(document.map("materials").map(name), MATERIAL, spare, name, name)
+        for key in builder.record.entries:
+            if isinstance(MATERIAL[key], ValueField):
+                builder.value(key)
+    for name in document.map("subcircuits").entries:
+        body = document.map("subcircuits").map(name)
+        if name not in flat.instantiated and not flat.faults.errors:
+            record = Map({"use": Scalar(name, body.location)}, body.location)
+            with flat.faults.collect():
+                spare.instantiate(
+                    Builder(record, {}, spare, name, name, tuple(pin.text for pin in body.scalars("pins")))
+                )
+
+
+def _check_essentials(document: Map, faults: Faults) -> None:
+    examples = {
+        "frequency": ("frequency: {start: 10 MHz, stop: 64 GHz, step: 10 MHz}", ".sp lin 6400 10meg 64g"),
+        "ports": ("ports: [{name: in, node: a, z0: 85 ohm}]", "V1 a 0 dc 0 ac 1 portnum 1 z0 50"),
+    }
+    netlist = is_netlist(document.location.source.path)
+    for key, example in examples.items():
+        # A netlist's card may be there, and have a fault of its own.
+        if key not in document and not (netlist and faults.errors):
+            faults.error(f"the circuit has no {key}", f"add a line such as `{example[netlist]}`", document.location)

@@ -1,0 +1,1 @@
+"""Results as rows of text, for the terminal and for reports alike."""
