@@ -48,9 +48,11 @@ class Synthesized(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis(Result, findings.Diagnosis):
-    """What `diagnose` gives. Each of `resonances` has `f_hz`, `depth_db`, `q`, `kind`, `order`, `cause`,
-    `place_s` and `remedy`, and each of `echoes` has `t_s`, `z_ohm`, `kind` and `cause`. For data, `synthesis` is the
-    circuit that was found for it.
+    """What `diagnose` gives.
+
+    Each of `resonances` has `f_hz`, `depth_db`, `q`, `kind`, `order`, `cause`, `place_s` and
+    `remedy`, and each of `echoes` has `t_s`, `z_ohm`, `kind` and `cause`. For data, `synthesis` is
+    the circuit that was found for it.
 
     >>> pbtl.diagnose("examples/starter.yaml").resonances[0].kind
     'quarter-wave stub'
@@ -76,10 +78,15 @@ class Diagnosis(Result, findings.Diagnosis):
     def _basis(self) -> list[str]:
         if self.synthesis is None:
             return []
-        return ["The causes are parts of a circuit that was found for the data.", *self.synthesis.verdicts]
+        return [
+            "The causes are parts of a circuit that was found for the data.",
+            *self.synthesis.verdicts,
+        ]
 
     def report(self) -> str:
-        return diagnose_report(self, [" ".join(self._basis()), *self.warnings] if self.synthesis else self.warnings)
+        return diagnose_report(
+            self, [" ".join(self._basis()), *self.warnings] if self.synthesis else self.warnings
+        )
 
     def _write(self, output: Output) -> None:
         if self.synthesis:
@@ -110,4 +117,9 @@ def diagnosis_of(
     found = findings.diagnose(model.simulation, params, conditions)
     inputs = synthesis.inputs if synthesis else model.simulation.circuit.files
     # Callers know the model as the result's `simulation`, and it has every member of one.
-    return Diagnosis(**{**vars(found), "simulation": model}, warnings=warnings, inputs=inputs, synthesis=synthesis)
+    return Diagnosis(
+        **{**vars(found), "simulation": model},
+        warnings=warnings,
+        inputs=inputs,
+        synthesis=synthesis,
+    )

@@ -30,14 +30,18 @@ def text_source(text: str, language: str, folder: PathLike) -> Source:
     if language.lower() not in _SUFFIXES:
         raise InputError.about(f"there is no language '{language}'", 'use "yaml" or "netlist"')
     if len(text) > limits.CIRCUIT_BYTES:
-        raise InputError.about(f"the text is over {limits.CIRCUIT_BYTES // 2**20} MiB", "split it or thin it out")
+        raise InputError.about(
+            f"the text is over {limits.CIRCUIT_BYTES // 2**20} MiB", "split it or thin it out"
+        )
     return Source(Path(folder) / f"circuit{_SUFFIXES[language.lower()]}", tidy(text), text)
 
 
 def _plain(value: Any, depth: int = 0) -> Any:
-    """With only what YAML can hold."""
+    """A copy of a value, made only of the types that YAML can hold."""
     if depth > limits.NESTING:
-        raise InputError.about(f"the circuit is nested more than {limits.NESTING} deep", "flatten it")
+        raise InputError.about(
+            f"the circuit is nested more than {limits.NESTING} deep", "flatten it"
+        )
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
         return {str(key): _plain(item, depth + 1) for key, item in value.items()}
@@ -45,10 +49,14 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return [_plain(item, depth + 1) for item in value]
     if isinstance(value, str | int | float | os.PathLike):
         return os.fspath(value) if isinstance(value, os.PathLike) else value
-    raise InputError.about(f"a circuit cannot hold {value!r:.60}", "use numbers, text, lists and mappings")
+    raise InputError.about(
+        f"a circuit cannot hold {value!r:.60}", "use numbers, text, lists and mappings"
+    )
 
 
-def load(path: PathLike | Mapping[str, Any] | Source, needs_ports: bool = True) -> tuple[Circuit, list[Network]]:
+def load(
+    path: PathLike | Mapping[str, Any] | Source, needs_ports: bool = True
+) -> tuple[Circuit, list[Network]]:
     if isinstance(path, Mapping):
         path = text_source(to_yaml(_plain(path)), "yaml", ".")
     if not isinstance(path, Source) and is_touchstone(path):
@@ -59,7 +67,8 @@ def load(path: PathLike | Mapping[str, Any] | Source, needs_ports: bool = True) 
         warn(fault)
     if circuit.may_be_active:
         require_solvable(circuit)
-    faults, networks = Faults(), []
+    faults = Faults()
+    networks = []
     opened: dict[Path, Network] = {}
     for part in circuit.sampled:
         with faults.collect():
@@ -78,11 +87,16 @@ def _element_data(part: Sampled, circuit: Circuit, opened: dict[Path, Network]) 
     except InputError as error:
         raise InputError(replace(fault, location=at) for fault in error.faults) from None
     if len(network.z0) != len(part.nodes):
-        cause = f"'{part.name}' has {len(part.nodes)} node(s), and its data {len(network.z0)} port(s)"
-        raise InputError.about(cause, "give a node for each port, or make the data differential with `pairs`", at)
+        cause = (
+            f"'{part.name}' has {len(part.nodes)} node(s), and its data {len(network.z0)} port(s)"
+        )
+        raise InputError.about(
+            cause, "give a node for each port, or make the data differential with `pairs`", at
+        )
     if network.undriven:
         cause = (
-            f"'{part.name}' has one-path data, so whatever is reflected into its port {network.undriven[0] + 1} is lost"
+            f"'{part.name}' has one-path data, "
+            f"so whatever is reflected into its port {network.undriven[0] + 1} is lost"
         )
         warn(Fault(cause, "measure both directions", at, "warning"))
     network.require_reach(circuit.frequency, f"the Touchstone element '{part.name}'", at)

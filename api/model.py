@@ -51,7 +51,8 @@ if TYPE_CHECKING:
 class Model:
     """A compiled circuit. `s`, `irl` and `tdr` work under `jax.jit`, `vmap`, `grad` and `jacfwd`.
 
-    Plain values are checked, and may be text with a unit. Traced values cannot be seen, so they are not checked.
+    Plain values are checked, and may be text with a unit. Traced values cannot be seen, so they are
+    not checked.
 
     >>> model = pbtl.compile("examples/starter.yaml")
     >>> model.port_names, model.params["stub"]
@@ -70,7 +71,10 @@ class Model:
         self.simulation = Simulation(circuit, networks, device, method)
 
     def __repr__(self) -> str:
-        return f"<Model '{self.name}': ports {', '.join(self.port_names)}; params {', '.join(self.params) or 'none'}>"
+        return (
+            f"<Model '{self.name}': ports {', '.join(self.port_names)}; "
+            f"params {', '.join(self.params) or 'none'}>"
+        )
 
     @property
     def name(self) -> str:
@@ -93,7 +97,7 @@ class Model:
 
     @property
     def port_names(self) -> tuple[str, ...]:
-        """In the order of the rows and columns of S."""
+        """The names of the ports, in the order of the rows and columns of S."""
         return self.simulation.port_names
 
     @property
@@ -103,11 +107,14 @@ class Model:
 
     @explains_arguments
     def s(self, params: Params | None = None, *, frequency: Any = None) -> jax.Array:
-        """S-parameters, shaped (…, frequencies, ports, ports). Array values in `params` give the leading axes.
+        """S-parameters, shaped (…, frequencies, ports, ports).
+
+        Array values in `params` give the leading axes.
 
         `frequency`, in Hz, replaces the circuit's grid.
 
-        >>> pbtl.compile("examples/starter.yaml").s({"stub": np.array([1e-3, 2e-3])}, frequency=[1e9, 5e9, 9e9]).shape
+        >>> model = pbtl.compile("examples/starter.yaml")
+        >>> model.s({"stub": np.array([1e-3, 2e-3])}, frequency=[1e9, 5e9, 9e9]).shape
         (2, 3, 2, 2)
         """
         return self.simulation.s(params, frequency=frequency)
@@ -123,7 +130,9 @@ class Model:
         fr: Quantity | None = None,
         f_max: Quantity | None = None,
     ) -> jax.Array:
-        """Integrated return loss in dB. Defaults: ports 1 and 2, fb 32 GBd, ft 9.46 GHz, fr and f_max 24 GHz.
+        """Integrated return loss in dB.
+
+        Defaults: ports 1 and 2, fb 32 GBd, ft 9.46 GHz, fr and f_max 24 GHz.
 
         >>> model = pbtl.compile("examples/starter.yaml")
         >>> bool(model.irl({"stub": "0.4 mm"}) < model.irl())
@@ -141,9 +150,11 @@ class Model:
         *,
         t_stop: Quantity | None = None,
     ) -> tuple[np.ndarray, jax.Array]:
-        """Time in s and impedance in ohm, under an edge with a 10-90% `rise_time` (20 ps by default).
+        """Time in s and impedance in ohm, under an edge with a 10-90% `rise_time` (20 ps by
+        default).
 
-        The impedance is shaped (…, times). Under a trace, the window follows the file's values, or `t_stop`.
+        The impedance is shaped (…, times). Under a trace, the window follows the file's values, or
+        `t_stop`.
 
         >>> t, z = pbtl.compile("examples/starter.yaml").tdr(port="out")
         >>> round(float(z[0]))
@@ -153,7 +164,8 @@ class Model:
 
     @explains_arguments
     def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
-        """One design's S-parameters as a Network, which can be written to a file or handed to scikit-rf.
+        """One design's S-parameters as a Network, which can be written to a file or handed to
+        scikit-rf.
 
         >>> pbtl.compile("examples/starter.yaml").network(frequency=[1e9, 2e9]).s.shape
         (2, 2, 2)
@@ -167,7 +179,11 @@ class Model:
         return self.simulation.checker.design(params)
 
     def channel(
-        self, params: Params | None = None, *, pairs: Pairs | None = None, ports: Sequence[PortKey] | None = None
+        self,
+        params: Params | None = None,
+        *,
+        pairs: Pairs | None = None,
+        ports: Sequence[PortKey] | None = None,
     ) -> Channel:
         """One design, for the analyses that treat circuits and measured data alike."""
         return regrouped(Design(self.simulation, params), pairs, ports)
@@ -181,7 +197,9 @@ class Model:
         return self.channel().low_band
 
     def summary(self) -> dict[str, Any]:
-        """What the circuit was reduced to, as `pbtl compile` reports it. This solves it once, which fills the cache.
+        """What the circuit was reduced to, as `pbtl compile` reports it.
+
+        This solves it once, which fills the cache.
 
         >>> pbtl.compile("examples/starter.yaml").summary()["front_width"]
         2
@@ -208,12 +226,24 @@ class Model:
         summary = self.summary()
         rows = [
             ("ports", ", ".join(self.port_names)),
-            ("params", ", ".join(map(" = ".join, setting_rows(self.circuit, self.params))) or "none"),
-            ("elements", ", ".join(f"{count} {name}" for name, count in summary["elements"].items())),
-            ("flattened to", f"{summary['segments']} segments and {summary['lumped_parts']} lumped parts"),
+            (
+                "params",
+                ", ".join(map(" = ".join, setting_rows(self.circuit, self.params))) or "none",
+            ),
+            (
+                "elements",
+                ", ".join(f"{count} {name}" for name, count in summary["elements"].items()),
+            ),
+            (
+                "flattened to",
+                f"{summary['segments']} segments and {summary['lumped_parts']} lumped parts",
+            ),
             (
                 "reduced to",
-                f"{summary['steps']} ABCD products, eliminated on a front of {self.simulation.plan.width} nodes",
+                (
+                    f"{summary['steps']} ABCD products, "
+                    f"eliminated on a front of {self.simulation.plan.width} nodes"
+                ),
             ),
             ("compiled", f"for {self.simulation.device} in {summary['seconds']:.2f} s"),
         ]
@@ -240,7 +270,7 @@ class Model:
         fb: Quantity | None = None,
         f_max: Quantity | None = None,
     ) -> Diagnosis:
-        """As `pbtl.diagnose`.
+        """Name the part behind each resonance and each echo, as `pbtl.diagnose` does.
 
         >>> pbtl.compile("examples/starter.yaml").diagnose({"stub": "1.5 mm"}).resonances[0].cause
         'pad_stub'
@@ -264,7 +294,9 @@ class Model:
         aggressors: Sequence[PortKey] = (),
         equalizer: Equalizer | None = None,
     ) -> Eye:
-        """The eye at one data rate, as `pbtl.eye` gives for each. Heights are in V, and widths in s.
+        """The eye at one data rate, as `pbtl.eye` gives for each.
+
+        Heights are in V, and widths in s.
 
         >>> pbtl.compile("examples/starter.yaml").eye("32 Gb/s").closed
         False
@@ -302,7 +334,9 @@ class Model:
 
         conditions = Conditions.among(locals())
         chosen = open_designs(self.simulation, vary, designs)
-        study = open_study(self.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s)
+        study = open_study(
+            self.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s
+        )
         return sweep_in_memory(study, chosen, scheduler)
 
     @explains_arguments
@@ -327,7 +361,8 @@ class Model:
     ) -> tuple[dict[str, Any], xarray.Dataset]:
         """The figures of `pbtl.estimate_yield`, and the designs that it drew with their metrics.
 
-        >>> figures, designs = pbtl.compile("examples/starter.yaml").estimate_yield(["notch_hz >= 20GHz"], samples=16)
+        >>> model = pbtl.compile("examples/starter.yaml")
+        >>> figures, designs = model.estimate_yield(["notch_hz >= 20GHz"], samples=16)
         >>> figures["yield"]
         1.0
         """
@@ -337,7 +372,9 @@ class Model:
 
         conditions = Conditions.among(locals())
         wanted = gather_limits(mask, limits)
-        study, designs, centres = open_yield(self.simulation, params, conditions, wanted, samples, method, seed)
+        study, designs, centres = open_yield(
+            self.simulation, params, conditions, wanted, samples, method, seed
+        )
         dataset = sweep_in_memory(study, designs, scheduler)
         return yield_summary(study, dataset, centres), dataset
 
@@ -350,7 +387,9 @@ def load_model(
 ) -> Model:
     """Compile a circuit, and give the warnings that need it to be solved."""
     circuit, networks = load(source)
-    model = Model(circuit, networks, device, choose_method(find_device(device), layout, every_point))
+    model = Model(
+        circuit, networks, device, choose_method(find_device(device), layout, every_point)
+    )
     model.simulation.data.require(circuit.frequency)
     if circuit.may_be_active:
         warn_if_active(model.name, circuit.frequency, model.channel().s)

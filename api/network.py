@@ -32,10 +32,11 @@ from .formats.touchstone.writer import dump_touchstone
 class Network(SParameters):
     """Sampled S-parameters: those of a Touchstone file, or of one design of a circuit.
 
-    `s[f, i, j]` is the wave out of port i for a wave into port j. `z0` holds a real impedance for each port.
+    `s[f, i, j]` is the wave out of port i for a wave into port j. `z0` holds a real impedance for
+    each port.
 
-    `frequency` is in Hz and rises, and `s` is complex and shaped (frequencies, ports, ports). `dc` is how S is found
-    below the first frequency: "auto", "causal" or "brunn".
+    `frequency` is in Hz and rises, and `s` is complex and shaped (frequencies, ports, ports). `dc`
+    is how S is found below the first frequency: "auto", "causal" or "brunn".
 
     >>> load = pbtl.Network([1e9, 2e9], np.full((2, 1, 1), 0.2), z0=50)
     >>> round(abs(complex(load.renormalized(75).s[0, 0, 0])), 9)
@@ -44,7 +45,8 @@ class Network(SParameters):
 
     @explains_arguments
     def sample(self, frequency: Any) -> np.ndarray:
-        """S at other frequencies: interpolated within the band, and extrapolated from it down to DC.
+        """S at other frequencies: interpolated within the band, and extrapolated from it down to
+        DC.
 
         It warns where the data leaves S open by more than 0.02.
         """
@@ -65,7 +67,11 @@ class Network(SParameters):
 
     @explains_arguments
     def tdr(
-        self, port: PortKey = 1, rise_time: Quantity | None = None, *, t_stop: Quantity | None = None
+        self,
+        port: PortKey = 1,
+        rise_time: Quantity | None = None,
+        *,
+        t_stop: Quantity | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """Time in s and impedance in ohm. The arguments are those of `Model.tdr`."""
         return tdr_of_data(self, port, rise_time, t_stop)
@@ -83,7 +89,9 @@ class Network(SParameters):
         equalizer: Equalizer | None = None,
     ) -> Eye:
         """The eye at one data rate. The arguments are those of `Model.eye`."""
-        return eye_diagram(self, read_signal(rate, modulation, swing, rise_time), thru, aggressors, equalizer)
+        return eye_diagram(
+            self, read_signal(rate, modulation, swing, rise_time), thru, aggressors, equalizer
+        )
 
     def channel(self) -> Network:
         """Itself, so that code written for `Model.channel` takes data too."""
@@ -107,8 +115,8 @@ def read_touchstone(
 ) -> Network:
     """The file's S-parameters, against real port impedances.
 
-    `pairs`, such as "1,3:2,4" or "auto", makes single-ended ports differential. `z0`, in ohm, renormalises. `dc` is as
-    in Network.
+    `pairs`, such as "1,3:2,4" or "auto", makes single-ended ports differential. `z0`, in ohm,
+    renormalises. `dc` is as in Network.
 
     >>> pbtl.read_touchstone("examples/fullwave/reference.s4p").s.shape
     (999, 4, 4)
@@ -127,19 +135,24 @@ def write_touchstone(network: Network, path: str | os.PathLike[str]) -> None:
     >>> pbtl.read_touchstone("out/load.s1p").z0.tolist()
     [75.0]
     """
-    path, extension = Path(path), f".s{len(network.z0)}p"
+    path = Path(path)
+    extension = f".s{len(network.z0)}p"
     if path.suffix.lower() != extension:
-        raise InputError.about(f"'{path.name}' is not named for {len(network.z0)} port(s)", f"end it in {extension}")
+        raise InputError.about(
+            f"'{path.name}' is not named for {len(network.z0)} port(s)", f"end it in {extension}"
+        )
     with Output(path.parent) as output, output.open(path.name) as file:
         dump_touchstone(network, file)
 
 
 @explains_arguments
 def mixed_mode(network: Network, pairs: Pairs) -> Network:
-    """The differential ports in the order of `pairs`, then the common ones. Other ports stay terminated.
+    """The differential ports in the order of `pairs`, then the common ones.
 
-    `pairs` is "1,3:2,4", [(1, 3), (2, 4)] or "auto". A differential port has twice the single-ended impedance, and a
-    common one half.
+    Other ports stay terminated.
+
+    `pairs` is "1,3:2,4", [(1, 3), (2, 4)] or "auto". A differential port has twice the single-ended
+    impedance, and a common one half.
 
     >>> lines = pbtl.Network([1e9], [np.eye(4)[[1, 0, 3, 2]]], 50)
     >>> modes = pbtl.mixed_mode(lines, "1,3:2,4")

@@ -20,7 +20,9 @@ def default_folder(name: str, command: str = "") -> Path:
 
 
 class Result:
-    """The base of every result. Printing one gives what its command prints, and a notebook shows its plots.
+    """The base of every result.
+
+    Printing one gives what its command prints, and a notebook shows its plots.
 
     `warnings` has a line for each warning that came up, and `files` lists what `save` has written.
 
@@ -47,7 +49,10 @@ class Result:
         return []
 
     def summary(self) -> dict[str, Any]:
-        """What the command prints with --json. Values are in SI unless their key names another unit."""
+        """What the command prints with --json.
+
+        Values are in SI unless their key names another unit.
+        """
         raise NotImplementedError
 
     def report(self) -> str:
@@ -56,8 +61,13 @@ class Result:
 
     @explains_arguments
     def save(self, folder: PathLike | None = None) -> list[str]:
-        """Write what the command writes, all or nothing, and give the paths. By default the folder is under out/."""
-        with Output(default_folder(self.name, self._command) if folder is None else folder, self.inputs) as output:
+        """Write what the command writes, all or nothing, and give the paths.
+
+        By default the folder is under out/.
+        """
+        with Output(
+            default_folder(self.name, self._command) if folder is None else folder, self.inputs
+        ) as output:
             self._write(output)
         self.files[:] = output.files
         return output.files
@@ -75,4 +85,7 @@ class Result:
         # A frame keeps the page's style and scripts apart from the notebook's.
         style = "width: 100%; height: 820px; border: 0"
         page = escape(self.report())
-        return f'<iframe sandbox="allow-scripts allow-downloads" style="{style}" srcdoc="{page}"></iframe>'
+        return (
+            f'<iframe sandbox="allow-scripts allow-downloads" style="{style}" '
+            f'srcdoc="{page}"></iframe>'
+        )

@@ -21,15 +21,20 @@ from .formats.tables.csv_reader import read_table
 TableLike = Mapping[str, Any] | str | os.PathLike[str]
 
 
-def open_designs(simulation: Simulation, vary: Mapping[str, Any] | None, table: TableLike | None) -> Designs:
+def open_designs(
+    simulation: Simulation, vary: Mapping[str, Any] | None, table: TableLike | None
+) -> Designs:
     if table is None:
         return make_designs(simulation.circuit, vary or {}, grid=True)
     if vary:
-        raise InputError.about("a sweep takes either ranges or a table of designs", "give one of them")
+        raise InputError.about(
+            "a sweep takes either ranges or a table of designs", "give one of them"
+        )
     if not isinstance(table, str | os.PathLike):
         return make_designs(simulation.circuit, dict(table), grid=False)
     file = read_table(table)
-    columns, remarks = {}, {}
+    columns = {}
+    remarks = {}
     for index, name in enumerate(file.names):
         alike = [known for known in simulation.circuit.params if known.lower() == name.lower()]
         text = None if alike else file.remarks(index)
@@ -38,11 +43,15 @@ def open_designs(simulation: Simulation, vary: Mapping[str, Any] | None, table: 
             continue
         param = find_param(simulation.circuit, alike[0] if len(alike) == 1 else name, file.header)
         if param.name in columns:
-            raise InputError.about(f"'{param.name}' has two columns", "keep one of them", file.header)
+            raise InputError.about(
+                f"'{param.name}' has two columns", "keep one of them", file.header
+            )
         columns[param.name] = file.column(index, param.dimension)
     for name in remarks:
         if suggest(name, simulation.circuit.params, "params").endswith("?"):
-            warn(f"the column '{name}' is no param and holds text, so it is carried along as remarks")
+            warn(
+                f"the column '{name}' is no param and holds text, so it is carried along as remarks"
+            )
     return replace(make_designs(simulation.circuit, columns, grid=False), remarks=remarks)
 
 
@@ -54,7 +63,8 @@ def open_study(
     mask: Mask,
     keep_s: bool = False,
 ) -> Study:
-    fixed, varied = simulation.checker.design(params), tuple(designs.values)
+    fixed = simulation.checker.design(params)
+    varied = tuple(designs.values)
     return Study(
         Recipe(
             simulation.circuit,
@@ -80,9 +90,13 @@ def open_yield(
     method: str,
     seed: int,
 ) -> tuple[Study, Designs, dict[str, float]]:
-    """Also gives the settings, which move the centre of a param's spread."""
+    """The study and the sampled designs of a yield run, and the settings, which move the centre of
+    a param's spread.
+    """
     if not mask:
-        raise InputError.about("a yield needs limits to meet", "give one such as 'irl_db <= -28', or a mask file")
+        raise InputError.about(
+            "a yield needs limits to meet", "give one such as 'irl_db <= -28', or a mask file"
+        )
     centres = simulation.checker.design(params)
     designs = draw_designs(simulation.circuit, centres, samples, method, seed)
     fixed = {name: value for name, value in centres.items() if name not in designs.values}

@@ -1,4 +1,6 @@
-"""Seeded random circuits with a planted stub or two and a cavity, under meaningless names: is the right part blamed?"""
+"""Seeded random circuits with a planted stub or two and a cavity, under meaningless names: is the
+right part blamed?
+"""
 
 import sys
 import tempfile
@@ -17,7 +19,8 @@ def planted(seed):
     """A circuit, and the frequency, name and kind of each resonance planted in it."""
     rng = np.random.default_rng(seed)
     names = iter(f"e{number}" for number in rng.permutation(1000))
-    elements, expected = [], []
+    elements = []
+    expected = []
 
     def add(kind, nodes, **fields):
         elements.append({"type": kind, "name": next(names), "nodes": nodes, **fields})
@@ -49,7 +52,10 @@ def planted(seed):
             tand=0.005,
         )
         expected.append((f, 0.01, name, "quarter-wave stub"))
-    f, er, split, via = uniform(8e9, 22e9), uniform(1.5, 3.5), uniform(0.2, 0.8), {"length": 1e-4}
+    f = uniform(8e9, 22e9)
+    er = uniform(1.5, 3.5)
+    split = uniform(0.2, 0.8)
+    via = {"length": 1e-4}
     length = C0 / (2 * f * er**0.5) - 2e-4
     segments = [{"length": split * length}, {"tap": "g"}, {"length": (1 - split) * length}]
     name = add(

@@ -30,7 +30,8 @@ def gradient_cost(label, fields):
     with tempfile.TemporaryDirectory() as folder:
         Case("connector").write_with_params(Path(folder) / "case.yaml", fields)
         model = pbtl.compile(Path(folder) / "case.yaml")
-    names, x = list(model.params), np.array(list(model.params.values()))
+    names = list(model.params)
+    x = np.array(list(model.params.values()))
 
     def loss(x):
         error = model.s(dict(zip(names, x, strict=True))) - 0.1
@@ -38,19 +39,27 @@ def gradient_cost(label, fields):
 
     calls = [jax.jit(loss), jax.jit(jax.value_and_grad(loss))]
     rounds = [
-        [warm_seconds(lambda _, call=call: jax.block_until_ready(call(x)), 0.4) for call in calls] for _ in range(9)
+        [warm_seconds(lambda _, call=call: jax.block_until_ready(call(x)), 0.4) for call in calls]
+        for _ in range(9)
     ]
     forward, both = np.median(rounds, axis=0)
-    verdict(f"{label} ({len(x)}): {both * 1e3:.0f} ms / {forward * 1e3:.1f} ms, in forward passes", both / forward, 4)
+    verdict(
+        f"{label} ({len(x)}): {both * 1e3:.0f} ms / {forward * 1e3:.1f} ms, in forward passes",
+        both / forward,
+        4,
+    )
 
 
 def plain_fit(document, data, starts):
     """What one would write without pbtl. Returns the best RMS."""
     grid = document["frequency"]
     used = (data.frequency >= grid["start"]) & (data.frequency <= grid["stop"])
-    f, target = data.frequency[used], data.renormalized(50).s[used]
+    f = data.frequency[used]
+    target = data.renormalized(50).s[used]
     frequency = skrf.Frequency.from_f(f, unit="Hz")
-    first, low, high = np.array([[p["value"], p["min"], p["max"]] for p in document["params"].values()]).T
+    first, low, high = np.array(
+        [[p["value"], p["min"], p["max"]] for p in document["params"].values()]
+    ).T
 
     def network(entries):
         return skrf.Network(frequency=frequency, s=as_matrix(entries, np), z0=50)
@@ -61,20 +70,31 @@ def plain_fit(document, data, starts):
             jw = 2j * np.pi * f
             z = 1 / (1 / (p["rs"] + jw * p["ls"]) + jw * p["c1"])
             shunts = [
-                network(scattering(Part("capacitor", "", ["a", "0"], None), [p[c]], f, 50, np)) for c in ("c2", "c3")
+                network(scattering(Part("capacitor", "", ["a", "0"], None), [p[c]], f, 50, np))
+                for c in ("c2", "c3")
             ]
             blocks = [shunts[0], network((z / (z + 100), 100 / (z + 100))), shunts[1]]
         else:
             blocks = []
             for e in document["elements"]:
-                values = [p.get(e.get(key, 0), e.get(key, 0)) for key in (["value"] if "value" in e else LINE_FIELDS)]
+                values = [
+                    p.get(e.get(key, 0), e.get(key, 0))
+                    for key in (["value"] if "value" in e else LINE_FIELDS)
+                ]
                 if "f_ref" in e:
                     values[-1] *= (32e9 / e["f_ref"]) ** 0.5
-                blocks.append(network(scattering(Part(e["type"], "", e["nodes"], None), values, f, 50, np)))
+                blocks.append(
+                    network(scattering(Part(e["type"], "", e["nodes"], None), values, f, 50, np))
+                )
         return (skrf.network.cascade_list(blocks).s - target).ravel().view(float)
 
-    points = [(first - low) / (high - low), *np.random.default_rng(0).random((starts - 1, len(first)))]
-    return min(np.sqrt(2 * least_squares(residuals, x, bounds=(0, 1)).cost / target.size) for x in points)
+    points = [
+        (first - low) / (high - low),
+        *np.random.default_rng(0).random((starts - 1, len(first))),
+    ]
+    return min(
+        np.sqrt(2 * least_squares(residuals, x, bounds=(0, 1)).cost / target.size) for x in points
+    )
 
 
 def timed(function, *args):
@@ -93,11 +113,15 @@ def main(folder=ROOT.parent / "shared" / "data"):
         if not (Path(folder) / file).exists():
             print(f"{name}: skipped, as {file} is absent")
             continue
-        data, circuit = pbtl.read_touchstone(Path(folder) / file), CASES / f"fit_{name}.yaml"
+        data = pbtl.read_touchstone(Path(folder) / file)
+        circuit = CASES / f"fit_{name}.yaml"
         first, again = (timed(pbtl.fit, circuit, data) for _ in range(2))
         theirs, rms = timed(plain_fit, yaml.safe_load(circuit.read_text()), data, first[1].starts)
         print(
-            f"{name}: pbtl {first[0]:.1f} s with compiling, and {again[0]:.2f} s after, RMS {first[1].rms:.4f}",
+            (
+                f"{name}: pbtl {first[0]:.1f} s with compiling, and {again[0]:.2f} s after, "
+                f"RMS {first[1].rms:.4f}"
+            ),
             end="; ",
         )
         print(f"SciPy {theirs:.1f} s, RMS {rms:.4f}; {first[1].starts} starts each")

@@ -1,4 +1,6 @@
-"""Seeded fits from bad starts to noisy data: how many reach the noise floor, and whether intervals cover the truth."""
+"""Seeded fits from bad starts to noisy data: how many reach the noise floor, and whether intervals
+cover the truth.
+"""
 
 import sys
 import tempfile
@@ -39,43 +41,68 @@ def connector():
     document = Case("connector").document
     for element in document["elements"]:
         for key in ("length", "z0") if element["name"] in [f"ta{i}" for i in range(10)] else ():
-            name, value = f"{element['name']}_{key}", element[key]
-            document["params"][name], element[key] = {"value": value, "min": 0.7 * value, "max": 1.4 * value}, name
+            name = f"{element['name']}_{key}"
+            value = element[key]
+            document["params"][name] = {"value": value, "min": 0.7 * value, "max": 1.4 * value}
+            element[key] = name
     return yaml.safe_dump(document)
 
 
 def guesses(name, truth, rng):
     factors = {key: rng.uniform(0.85, 1.15) for key in truth}
     sign = rng.choice([-1, 1])
-    factors |= {"line": {"er": 1 + 0.25 * sign}, "resonator": {"length": 1 / (1 + 0.15 * sign)}}.get(name, {})
+    factors |= {
+        "line": {"er": 1 + 0.25 * sign},
+        "resonator": {"length": 1 / (1 + 0.15 * sign)},
+    }.get(name, {})
     return {key: truth[key] * factors[key] for key in truth}
 
 
 def trial(name, model, seed):
-    rng, exact = np.random.default_rng(seed), model.network()
+    rng = np.random.default_rng(seed)
+    exact = model.network()
     truth = {key: param.value for key, param in model.circuit.params.items() if param.bounded}
     noise = rng.normal(0, NOISE / 2**0.5, (*exact.s.shape, 2)) @ [1, 1j]
     data = pbtl.Network(exact.frequency, exact.s + noise, exact.z0)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pbtl.PbtlWarning)
         result = pbtl.fit(model, data, params=guesses(name, truth, rng), seed=seed)
-    covered = [result.interval(key)[0] <= value <= result.interval(key)[1] for key, value in truth.items()]
-    return result.rms <= np.sqrt(np.mean(np.abs(noise) ** 2)) * 1.001, np.mean(covered), result.seconds["search"]
+    covered = [
+        result.interval(key)[0] <= value <= result.interval(key)[1] for key, value in truth.items()
+    ]
+    return (
+        result.rms <= np.sqrt(np.mean(np.abs(noise) ** 2)) * 1.001,
+        np.mean(covered),
+        result.seconds["search"],
+    )
 
 
-CIRCUITS = {"connector": connector, "line": lambda: HEAD + LINE, "resonator": lambda: HEAD + RESONATOR}
+CIRCUITS = {
+    "connector": connector,
+    "line": lambda: HEAD + LINE,
+    "resonator": lambda: HEAD + RESONATOR,
+}
 
 
 def main(count=20, *names):
     for name in names or CIRCUITS:
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "circuit.yaml").write_text(CIRCUITS[name]())
-            model, started = pbtl.compile(path), time.perf_counter()
-        reached, covered, seconds = np.array([trial(name, model, seed) for seed in range(int(count))]).T
-        verdict(f"{name}: trials of {count} at the noise floor", reached.sum(), 0.95 * int(count), at_least=True)
+            model = pbtl.compile(path)
+            started = time.perf_counter()
+        reached, covered, seconds = np.array(
+            [trial(name, model, seed) for seed in range(int(count))]
+        ).T
+        verdict(
+            f"{name}: trials of {count} at the noise floor",
+            reached.sum(),
+            0.95 * int(count),
+            at_least=True,
+        )
         total = time.perf_counter() - started
         print(
-            f"  95% intervals covered {covered.mean():.1%}; median search {np.median(seconds):.1f} s; all {total:.0f} s"
+            f"  95% intervals covered {covered.mean():.1%}; "
+            f"median search {np.median(seconds):.1f} s; all {total:.0f} s"
         )
 
 

@@ -1,4 +1,6 @@
-"""Warm S-parameters in pbtl and its peers, with every value changing on each call. Needs the `bench` extra.
+"""Warm S-parameters in pbtl and its peers, with every value changing on each call.
+
+Needs the `bench` extra.
 
 Usage: python benchmarks/forward.py [--device NAME] [tool …]
 """
@@ -31,7 +33,10 @@ def serve(tool, circuit, route, result_file):
     print(json.dumps(time.perf_counter() - started), flush=True)
     designs = [case.varied(call) for call in range(64)]
     for _ in sys.stdin:
-        print(json.dumps(warm_seconds(lambda i: np.asarray(evaluate(designs[i % 64])), 0.5, 1)), flush=True)
+        print(
+            json.dumps(warm_seconds(lambda i: np.asarray(evaluate(designs[i % 64])), 0.5, 1)),
+            flush=True,
+        )
 
 
 class Contender:
@@ -42,7 +47,9 @@ class Contender:
         command = [sys.executable, Path(__file__).resolve(), "--serve", tool, circuit, route, file]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self._process = stack.enter_context(subprocess.Popen(command, env=uncached(), **pipes))
-        self.tool, self.route, self.first = tool, route, json.loads(self._process.stdout.readline())
+        self.tool = tool
+        self.route = route
+        self.first = json.loads(self._process.stdout.readline())
         self.s = np.load(file)
 
     def seconds(self):
@@ -51,18 +58,32 @@ class Contender:
 
 
 def routes(tool, circuit):
-    return in_process("-c", f"from peers.with_{tool} import ROUTES; import json; print(json.dumps(ROUTES))")[circuit]
+    return in_process(
+        "-c", f"from peers.with_{tool} import ROUTES; import json; print(json.dumps(ROUTES))"
+    )[circuit]
 
 
 def compare(circuit, tools):
-    """The warm time of each tool's fastest route. Routes take turns, so a busy moment falls on all alike."""
+    """The warm time of each tool's fastest route.
+
+    Routes take turns, so a busy moment falls on all alike.
+    """
     with ExitStack() as stack:
-        contenders = [Contender(stack, tool, circuit, route) for tool in tools for route in routes(tool, circuit)]
-        times = np.median([[contender.seconds() for contender in contenders] for _ in range(ROUNDS)], axis=0)
+        contenders = [
+            Contender(stack, tool, circuit, route)
+            for tool in tools
+            for route in routes(tool, circuit)
+        ]
+        times = np.median(
+            [[contender.seconds() for contender in contenders] for _ in range(ROUNDS)], axis=0
+        )
     best = {}
     for contender, seconds in zip(contenders, times, strict=True):
         error = np.abs(contender.s - contenders[0].s).max()
-        figures = f"warm {seconds * 1e3:8.1f} ms   first {contender.first:5.1f} s   differs by {error:.0e}"
+        figures = (
+            f"warm {seconds * 1e3:8.1f} ms   first {contender.first:5.1f} "
+            f"s   differs by {error:.0e}"
+        )
         print(f"{circuit:10} {contender.tool:8} {contender.route:13} {figures}")
         if error > 1e-6:
             sys.exit("the tools disagree")
@@ -77,7 +98,9 @@ def main(tools):
         ours = peers.pop("pbtl")
         print("; ".join(f"{seconds / ours:.0f}× {tool}" for tool, seconds in peers.items()))
         if peers:
-            verdict(f"{circuit}: fastest peer / pbtl", min(peers.values()) / ours, target, at_least=True)
+            verdict(
+                f"{circuit}: fastest peer / pbtl", min(peers.values()) / ours, target, at_least=True
+            )
 
 
 if __name__ == "__main__":

@@ -97,9 +97,12 @@ PIECES = [
 
 
 def damaged(text, rng):
-    tokens = re.findall(r"[\w.]+|\s+|.", re.sub(r"(?m)^\s*[#*] .*\n", "", text) if len(text) > 400 else text)
+    tokens = re.findall(
+        r"[\w.]+|\s+|.", re.sub(r"(?m)^\s*[#*] .*\n", "", text) if len(text) > 400 else text
+    )
     for _ in range(rng.choice([1, 1, 2, 4])):
-        at, how = rng.randrange(len(tokens)), rng.random()
+        at = rng.randrange(len(tokens))
+        how = rng.random()
         words = [i for i, token in enumerate(tokens) if token[:1].isalnum()] or [0]
         if how < 0.4:
             tokens[rng.choice(words)] = rng.choice([rng.choice(PIECES), tokens[rng.choice(words)]])
@@ -108,7 +111,9 @@ def damaged(text, rng):
         elif how < 0.85:
             tokens[at : at + rng.randrange(1, 12)] = [""]
         else:
-            tokens[at:at] = tokens[(start := rng.randrange(len(tokens))) : start + rng.randrange(1, 30)]
+            tokens[at:at] = tokens[
+                (start := rng.randrange(len(tokens))) : start + rng.randrange(1, 30)
+            ]
     return "".join(tokens)
 
 
@@ -140,7 +145,9 @@ def attempt(seed, folder):
 if __name__ == "__main__":
     import traceback
 
-    deadline, outcomes, seen = time.monotonic() + float(sys.argv[1] if sys.argv[1:] else 60), [], set()
+    deadline = time.monotonic() + float(sys.argv[1] if sys.argv[1:] else 60)
+    outcomes = []
+    seen = set()
     with tempfile.TemporaryDirectory() as scratch:
         while time.monotonic() < deadline:
             try:
@@ -149,7 +156,9 @@ if __name__ == "__main__":
                 frame = traceback.extract_tb(failure.__traceback__)[-1]
                 if (frame.filename, frame.lineno) not in seen:
                     seen.add((frame.filename, frame.lineno))
-                    print(f"seed {len(outcomes)}: {failure!r:.150} at {frame.filename}:{frame.lineno}")
+                    print(
+                        f"seed {len(outcomes)}: {failure!r:.150} at {frame.filename}:{frame.lineno}"
+                    )
                 outcomes.append(None)
     print(
         f"{len(outcomes)} files: {outcomes.count(True)} accepted, {outcomes.count(False)} "

@@ -1,4 +1,7 @@
-"""Each figure that the main paper reports, beside ours. This prints the table in docs/how-it-works/paper.md."""
+"""Each figure that the main paper reports, beside ours.
+
+This prints the table in docs/how-it-works/paper.md.
+"""
 
 import warnings
 
@@ -13,14 +16,23 @@ IRL = {"baseline": "−34.65 / −31.52", "PF-220": "−29.62 / −28.36", "PF-2
 
 
 def rows():
-    models = {name: pbtl.compile(ROOT / "examples" / f"{file}.yaml") for name, file in DESIGNS.items()}
-    baseline, diagnosis = models["baseline"], models["baseline"].diagnose()
+    models = {
+        name: pbtl.compile(ROOT / "examples" / f"{file}.yaml") for name, file in DESIGNS.items()
+    }
+    baseline = models["baseline"]
+    diagnosis = models["baseline"].diagnose()
 
     def resonance(cause, order=1):
-        return next(f"{r.f_hz / 1e9:.2f} GHz" for r in diagnosis.resonances if cause in r.cause and r.order == order)
+        return next(
+            f"{r.f_hz / 1e9:.2f} GHz"
+            for r in diagnosis.resonances
+            if cause in r.cause and r.order == order
+        )
 
     def echo(kind, near):
-        found = min((e for e in diagnosis.echoes if e.kind == kind), key=lambda e: abs(e.t_s - near))
+        found = min(
+            (e for e in diagnosis.echoes if e.kind == kind), key=lambda e: abs(e.t_s - near)
+        )
         return f"{found.t_s * 1e12:.0f} ps"
 
     yield "AIC stub notch", "39.54 GHz", resonance("tx1.aic_stub"), "tuned"
@@ -32,20 +44,46 @@ def rows():
     yield "TDR dip", "50 ps", echo("dip", 50e-12), "tuned"
     yield "TDR peak", "145 ps", echo("peak", 145e-12), "tuned"
     for name, model in models.items():
-        ours = f"{model.irl():.2f} dB to 24 GHz; {model.irl(f_max=64e9):.2f} dB to 64 GHz".replace("-", "−")
-        yield f"iRL, {name} (solver / circuit)", f"{IRL[name]} dB", ours, "tuned" if model is baseline else "prediction"
+        ours = f"{model.irl():.2f} dB to 24 GHz; {model.irl(f_max=64e9):.2f} dB to 64 GHz".replace(
+            "-", "−"
+        )
+        yield (
+            f"iRL, {name} (solver / circuit)",
+            f"{IRL[name]} dB",
+            ours,
+            "tuned" if model is baseline else "prediction",
+        )
     for name in ("PF-220", "PF-221"):
-        s, low = np.abs([models[name].s(), baseline.s()]), baseline.frequency <= 40e9
+        s = np.abs([models[name].s(), baseline.s()])
+        low = baseline.frequency <= 40e9
         notch = 20 * np.log10(s[0, np.abs(baseline.frequency - 39.54e9).argmin(), 1, 0])
-        yield f"IL at 39.54 GHz, {name}", "notch removed", f"{notch:.1f} dB".replace("-", "−"), "prediction"
+        yield (
+            f"IL at 39.54 GHz, {name}",
+            "notch removed",
+            f"{notch:.1f} dB".replace("-", "−"),
+            "prediction",
+        )
         drop = 20 * np.log10(s[1, low, 1, 2].max() / s[0, low, 1, 2].max())
-        yield f"Highest FEXT to 40 GHz, {name}", "lower", f"{drop:.0f} dB lower", "rests on our via sizes"
+        yield (
+            f"Highest FEXT to 40 GHz, {name}",
+            "lower",
+            f"{drop:.0f} dB lower",
+            "rests on our via sizes",
+        )
 
     def gain(modulation, key):
-        old, new = (np.mean(getattr(models[name].eye(64e9, modulation), key)) for name in ("baseline", "PF-221"))
+        old, new = (
+            np.mean(getattr(models[name].eye(64e9, modulation), key))
+            for name in ("baseline", "PF-221")
+        )
         return f"{new / old - 1:+.0%}".replace("-", "−")
 
-    yield "NRZ eye height at 64 Gb/s, PF-221 over baseline", "about +700%", gain("nrz", "heights_v"), "prediction"
+    yield (
+        "NRZ eye height at 64 Gb/s, PF-221 over baseline",
+        "about +700%",
+        gain("nrz", "heights_v"),
+        "prediction",
+    )
     yield "NRZ eye width, likewise", "over +150%", gain("nrz", "widths_s"), "prediction"
     yield "PAM4 mean eye height, likewise", "+14%", gain("pam4", "heights_v"), "prediction"
     yield "PAM4 mean eye width, likewise", "+35%", gain("pam4", "widths_s"), "prediction"
@@ -55,8 +93,11 @@ def rows():
         ("PAM4 at 144 Gb/s", 144e9, "pam4", "PF-221 open"),
     ):
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pbtl.PbtlWarning)  # NRZ at 128 Gb/s needs more than the 64 GHz band
-            opened = [name for name, model in models.items() if not model.eye(rate, modulation).closed]
+            # NRZ at 128 Gb/s needs more than the 64 GHz band.
+            warnings.simplefilter("ignore", pbtl.PbtlWarning)
+            opened = [
+                name for name, model in models.items() if not model.eye(rate, modulation).closed
+            ]
         yield label, paper, f"{' and '.join(opened)} open" if opened else "all closed", "prediction"
 
 

@@ -1,4 +1,5 @@
-"""The thick microstrip pair of tests/cases/sections.yaml, in pbtl and in Debian's atlc, a finite-difference solver.
+"""The thick microstrip pair of tests/cases/sections.yaml, in pbtl and in Debian's atlc, a
+finite-difference solver.
 
 atlc gets ever finer bitmaps, until both of its mode impedances are within 2%.
 """
@@ -24,16 +25,21 @@ BOX = 2.4, 1.2  # in mm; its walls are ground
 
 def mode_impedances(inductance, capacitance):
     """Odd, then even."""
-    return np.array([((inductance[0] @ way) / (capacitance[0] @ way)) ** 0.5 for way in ([1, -1], [1, 1])])
+    return np.array(
+        [((inductance[0] @ way) / (capacitance[0] @ way)) ** 0.5 for way in ([1, -1], [1, 1])]
+    )
 
 
 def bitmap(cell):
     columns, rows = (4 * round(size / cell / 4) for size in BOX)
-    x, y = np.meshgrid((np.arange(columns) + 0.5 - columns / 2) * cell, (np.arange(rows) - 0.5) * cell)
+    x, y = np.meshgrid(
+        (np.arange(columns) + 0.5 - columns / 2) * cell, (np.arange(rows) - 0.5) * cell
+    )
     pixels = np.full((rows, columns, 3), 255, np.uint8)  # blue, green and red
     pixels[y < 0.1] = 0x80
     trace = (np.abs(x) > 0.08) & (np.abs(x) < 0.3) & (y > 0.1) & (y < 0.135)
-    pixels[trace & (x < 0)], pixels[trace & (x > 0)] = (0, 0, 255), (255, 0, 0)
+    pixels[trace & (x < 0)] = (0, 0, 255)
+    pixels[trace & (x > 0)] = (255, 0, 0)
     pixels[[0, -1]] = pixels[:, [0, -1]] = (0, 255, 0)
     head = struct.pack("<2sI4xIIiiHH24x", b"BM", 54 + pixels.size, 54, 40, columns, rows, 1, 24)
     return head + pixels.tobytes()
@@ -43,7 +49,9 @@ def atlc(cell):
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "pair.bmp").write_bytes(bitmap(cell))
         started = time.perf_counter()
-        output = subprocess.check_output(["atlc", "-s", "-S", "-d", "808080=3.5", "pair.bmp"], cwd=folder, text=True)
+        output = subprocess.check_output(
+            ["atlc", "-s", "-S", "-d", "808080=3.5", "pair.bmp"], cwd=folder, text=True
+        )
     found = [float(re.search(rf"{name}=\s*([\d.]+)", output)[1]) for name in ("Zodd", "Zeven")]
     return time.perf_counter() - started, np.array(found)
 
@@ -51,11 +59,20 @@ def atlc(cell):
 def main():
     describe_machine()
     known = mode_impedances(np.array(CASE["l_nh_m"]) * 1e-9, np.array(CASE["c_pf_m"]) * 1e-12)
-    board = {"width": "width", "gap": "0.16 mm", "height": "0.1 mm", "thickness": "35 um", "er": 3.5, "tand": 0.002}
+    board = {
+        "width": "width",
+        "gap": "0.16 mm",
+        "height": "0.1 mm",
+        "thickness": "35 um",
+        "er": 3.5,
+        "tand": 0.002,
+    }
     document = {"params": {"width": "0.22 mm"}, "sections": {"pair": {"microstrip_pair": board}}}
 
     def solved(call):
-        return pbtl.section({**document, "params": {"width": 0.22e-3 * (1 + 1e-6 * call)}}).sections["pair"]
+        return pbtl.section(
+            {**document, "params": {"width": 0.22e-3 * (1 + 1e-6 * call)}}
+        ).sections["pair"]
 
     error = np.abs(mode_impedances(solved(0).l, solved(0).c) / known - 1).max()
     ours = warm_seconds(solved)

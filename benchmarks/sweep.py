@@ -33,12 +33,24 @@ def main(peers):
     for count in (16, 10_000, 100_000):
         with tempfile.TemporaryDirectory() as folder:
             runs[count] = in_process(
-                "-m", "pbtl", "sweep", CONNECTOR, "--vary", f"stub=0.4mm:1.7mm:{count}", "-o", folder
+                "-m",
+                "pbtl",
+                "sweep",
+                CONNECTOR,
+                "--vary",
+                f"stub=0.4mm:1.7mm:{count}",
+                "-o",
+                folder,
             )
-        print(f"pbtl sweep, {count} designs: {runs[count]['wall']:.1f} s, {runs[count]['peak_mb']:.0f} MB")
+        print(
+            f"pbtl sweep, {count} designs: {runs[count]['wall']:.1f} s, "
+            f"{runs[count]['peak_mb']:.0f} MB"
+        )
     each = {count: (runs[count]["wall"] - runs[16]["wall"]) / count for count in (10_000, 100_000)}
     verdict("peak memory at 100,000 designs, MB", runs[100_000]["peak_mb"], 1500)
-    verdict("cost of a design at 100,000 / at 10,000, start-up apart", each[100_000] / each[10_000], 1.1)
+    verdict(
+        "cost of a design at 100,000 / at 10,000, start-up apart", each[100_000] / each[10_000], 1.1
+    )
 
 
 if __name__ == "__main__":

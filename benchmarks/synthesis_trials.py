@@ -1,4 +1,5 @@
-"""`pbtl.synthesize` on seeded hidden circuits with noise: are their stubs found, in a circuit of about their size?
+"""`pbtl.synthesize` on seeded hidden circuits with noise: are their stubs found, in a circuit of
+about their size?
 
 Usage: python benchmarks/synthesis_trials.py [trials [first seed]]
 """
@@ -16,12 +17,15 @@ NOISE = 1e-3
 
 
 def hidden(seed):
-    """Three to five lossy lines, one or two open stubs with notches in the band, and up to two parasitics.
+    """Three to five lossy lines, one or two open stubs with notches in the band, and up to two
+    parasitics.
 
     Gives the circuit, the stubs' delays, and the number of values that define it.
     """
     rng = np.random.default_rng(seed)
-    top, z0, lines = rng.uniform(30e9, 64e9), rng.choice([50, 85]), rng.integers(3, 6)
+    top = rng.uniform(30e9, 64e9)
+    z0 = rng.choice([50, 85])
+    lines = rng.integers(3, 6)
     material = {"tand": rng.uniform(0.002, 0.015), "alpha_c": rng.uniform(0.5, 4)}
     notches = [rng.uniform(0.3, 0.55) * top, rng.uniform(0.65, 0.92) * top]
     notches = list(rng.permutation(notches)[: rng.integers(1, 3)])
@@ -31,12 +35,19 @@ def hidden(seed):
     ]
     for _ in range(min(rng.integers(0, 3), lines - 1 - len(extras))):
         size = rng.uniform(0.15, 0.6) / (2 * np.pi * top)
-        extras.append({"type": "junction", **({"c": size / z0} if rng.random() < 0.5 else {"l": size * z0})})
+        extras.append(
+            {"type": "junction", **({"c": size / z0} if rng.random() < 0.5 else {"l": size * z0})}
+        )
     joints = dict(zip(rng.permutation(lines - 1), extras, strict=False))
     parts = []
     for k in range(lines):
         parts.append(
-            {"type": "pbtl", "delay": rng.uniform(0.3, 1.5) / top, "z0": z0 * rng.uniform(0.7, 1.4), **material}
+            {
+                "type": "pbtl",
+                "delay": rng.uniform(0.3, 1.5) / top,
+                "z0": z0 * rng.uniform(0.7, 1.4),
+                **material,
+            }
         )
         parts += [joints[k]] if k in joints else []
     stubs = {f"stub{k}": 0.25 / f for k, f in enumerate(notches)}
@@ -58,8 +69,14 @@ def trial(seed):
     with warnings.catch_warnings(action="ignore", category=pbtl.PbtlWarning):
         result = pbtl.synthesize(pbtl.Network(truth.frequency, s + noise, truth.z0))
     model = result.model
-    found = {name: value for name, value in model.params.items() if name.startswith("stub") and name.endswith("delay")}
-    faults = [f"{len(model.params)} values for {values}"] if len(model.params) > 1.5 * values else []
+    found = {
+        name: value
+        for name, value in model.params.items()
+        if name.startswith("stub") and name.endswith("delay")
+    }
+    faults = (
+        [f"{len(model.params)} values for {values}"] if len(model.params) > 1.5 * values else []
+    )
     for name, delay in stubs.items():
         ours = min(found, key=lambda other, delay=delay: abs(found[other] - delay), default=None)
         if ours is None or abs(found[ours] / delay - 1) > 0.03:
@@ -68,16 +85,20 @@ def trial(seed):
         cut = np.asarray(truth.s({name: delay / 2}))
         error = np.linalg.norm(model.s({ours: found[ours] / 2}, frequency=truth.frequency) - cut)
         if error > 0.1 * np.linalg.norm(cut - s):
-            faults.append(f"halving {ours} is off by {error / np.linalg.norm(cut - s):.0%} of its effect")
+            faults.append(
+                f"halving {ours} is off by {error / np.linalg.norm(cut - s):.0%} of its effect"
+            )
     return faults
 
 
 def main(trials=50, first=0):
-    right, slowest = 0, 0.0
+    right = 0
+    slowest = 0.0
     for seed in range(int(first), int(first) + int(trials)):
         started = time.perf_counter()
         faults = trial(seed)
-        right, slowest = right + (not faults), max(slowest, time.perf_counter() - started)
+        right = right + (not faults)
+        slowest = max(slowest, time.perf_counter() - started)
         if faults:
             print(f"seed {seed}: {'; '.join(faults)}", flush=True)
     print(f"{right} of {trials} came back; the slowest took {slowest:.0f} s")

@@ -31,10 +31,24 @@ MOVES = """async (name) => {
 
 def main(picture=None):
     describe_machine()
-    command = [sys.executable, "-m", "pbtl", "tune", BASELINE, "--no-browser", "--limit", "irl_db <= -28"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
+    command = [
+        sys.executable,
+        "-m",
+        "pbtl",
+        "tune",
+        BASELINE,
+        "--no-browser",
+        "--limit",
+        "irl_db <= -28",
+    ]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,
+        sync_playwright() as playwright,
+    ):
         # With no GPU, Chromium would otherwise emulate one on the same cores.
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
+        )
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(server.stdout.readline().strip())
         page.click("#metrics b")

@@ -1,4 +1,7 @@
-"""Build the circuit's JSON Schema from the element declarations. `make schema` writes it to schemas/."""
+"""Build the circuit's JSON Schema from the element declarations.
+
+`make schema` writes it to schemas/.
+"""
 
 from __future__ import annotations
 
@@ -29,10 +32,18 @@ def _property(field: Field) -> dict[str, Any]:
     return {"description": field.doc, **reference("value"), **default}
 
 
-def _record(title: str, fields: Mapping[str, Field], required: Sequence[str] = ()) -> dict[str, Any]:
+def _record(
+    title: str, fields: Mapping[str, Field], required: Sequence[str] = ()
+) -> dict[str, Any]:
     properties = {name: _property(field) for name, field in fields.items()}
     needs = {"required": list(required)} if required else {}
-    return {"title": title, "type": "object", "properties": properties, **needs, "additionalProperties": False}
+    return {
+        "title": title,
+        "type": "object",
+        "properties": properties,
+        **needs,
+        "additionalProperties": False,
+    }
 
 
 def _table(name: str, doc: str) -> Structure:
@@ -61,7 +72,9 @@ def circuit_schema() -> dict[str, Any]:
         "value": _value("its value"),
         "min": _value("lower bound; a bounded param is free in a fit"),
         "max": _value("upper bound"),
-        "tolerance": _value("half-width of a uniform spread for `pbtl yield`, such as 0.05 mm or 5%"),
+        "tolerance": _value(
+            "half-width of a uniform spread for `pbtl yield`, such as 0.05 mm or 5%"
+        ),
         "sigma": _value("standard deviation of a normal spread for `pbtl yield`"),
     }
     subcircuit = {
@@ -69,14 +82,20 @@ def circuit_schema() -> dict[str, Any]:
         "params": _table("value", "its params, with their defaults"),
         "elements": list_of("element", "its elements"),
     }
-    removable = dict.fromkeys(("params", "materials", "sections", "subcircuits", "elements", "ports"), names)
+    removable = dict.fromkeys(
+        ("params", "materials", "sections", "subcircuits", "elements", "ports"), names
+    )
     top = {
         "format": Structure("the version of this format", {"enum": [FORMAT, str(FORMAT)]}),
         "name": word("what results are called; by default the file's name"),
         "description": word("free text"),
         "extends": word("a circuit file to start from"),
-        "include": Structure("files whose params, materials, subcircuits and elements are added", file_names),
-        "remove": Structure("what to drop from the circuit that this extends", _record("remove", removable)),
+        "include": Structure(
+            "files whose params, materials, subcircuits and elements are added", file_names
+        ),
+        "remove": Structure(
+            "what to drop from the circuit that this extends", _record("remove", removable)
+        ),
         "frequency": Structure("the grid of S-parameters", _record("frequency", FREQUENCY_FIELDS)),
         "fitted_band": Structure(
             "where the values were fitted to data; use outside it gets a warning",
@@ -116,7 +135,10 @@ def circuit_schema() -> dict[str, Any]:
             "segment": _record("segment", {"name": word("its name in `extends`"), **SEGMENT}),
             "tap": _record("tap", {"tap": word("a name for the node at this point")}, ("tap",)),
             "segment_or_tap": {"type": "object", "anyOf": [reference("tap"), reference("segment")]},
-            "element": {"type": "object", "anyOf": [*elements, {**change, "not": {"required": ["type"]}}]},
+            "element": {
+                "type": "object",
+                "anyOf": [*elements, {**change, "not": {"required": ["type"]}}],
+            },
             "part": {"type": "object", "anyOf": [reference("tap"), *elements]},
             **{f"type_{name}": _element(kind) for name, kind in ELEMENTS.items()},
         },
@@ -124,4 +146,6 @@ def circuit_schema() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1], "circuit.schema.json").write_text(json.dumps(circuit_schema(), indent=1) + "\n", "utf-8")
+    Path(sys.argv[1], "circuit.schema.json").write_text(
+        json.dumps(circuit_schema(), indent=1) + "\n", "utf-8"
+    )

@@ -1,4 +1,7 @@
-"""Write docs/reference/python.md from the docstrings of the public names. `make reference` runs this."""
+"""Write docs/reference/python.md from the docstrings of the public names.
+
+`make reference` runs this.
+"""
 
 import inspect
 import re

@@ -24,7 +24,10 @@ def file_stem(name: str) -> str:
     """A user's name as a file name that stays in its folder on any system."""
     encoding = sys.getfilesystemencoding()
     name = name.encode(encoding, "replace").decode(encoding)
-    stem = re.sub(r"[^\w.+-]+", "_", name).strip("._-").encode()[:120].decode(errors="ignore") or "result"
+    stem = (
+        re.sub(r"[^\w.+-]+", "_", name).strip("._-").encode()[:120].decode(errors="ignore")
+        or "result"
+    )
     return f"_{stem}" if _DEVICES.match(stem) else stem
 
 
@@ -43,11 +46,17 @@ def to_json(value: Any) -> str:
 
 
 class Output:
-    """A folder of results. Files are written under hidden names, and all take their own when the block ends."""
+    """A folder of results. Files are written under hidden names, and all take their own when the
+    block ends.
+    """
 
-    def __init__(self, folder: str | os.PathLike[str], inputs: Iterable[Path] = (), replace: bool = True) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str], inputs: Iterable[Path] = (), replace: bool = True
+    ) -> None:
         """`replace` is False for files that a user may have edited since, unlike results."""
-        self.folder, self._inputs, self._replace = Path(folder), list(inputs), replace
+        self.folder = Path(folder)
+        self._inputs = list(inputs)
+        self._replace = replace
         self._staged: dict[Path, Path] = {}
 
     @property
@@ -63,7 +72,9 @@ class Output:
             probe.unlink()
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: object) -> None:
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, _: object
+    ) -> None:
         try:
             with self._reporting():
                 if isinstance(error, OSError):
@@ -79,7 +90,10 @@ class Output:
                     staged.unlink()
 
     def _commit(self) -> None:
-        """Give every file its name. If one cannot take it, those before it are put back as they were."""
+        """Give every file its name.
+
+        If one cannot take it, those before it are put back as they were.
+        """
         backups: dict[Path, Path] = {}
         placed: list[Path] = []
         try:
@@ -97,8 +111,13 @@ class Output:
                     else:
                         done.unlink()
             if isinstance(error, PermissionError):
-                cause = f"cannot replace '{target}': {error.strerror or error}; the earlier results are as they were"
-                raise InputError.about(cause, "close any program that has it open, or write elsewhere") from None
+                cause = (
+                    f"cannot replace '{target}': {error.strerror or error}; "
+                    "the earlier results are as they were"
+                )
+                raise InputError.about(
+                    cause, "close any program that has it open, or write elsewhere"
+                ) from None
             raise
         finally:
             for backup in backups.values():
@@ -110,12 +129,17 @@ class Output:
         for target in (self.folder / name for name in names):
             if target.is_dir():
                 raise InputError.about(f"'{target}' is a folder", "move it, or write elsewhere")
-            if target.exists() and any(source.exists() and target.samefile(source) for source in self._inputs):
+            if target.exists() and any(
+                source.exists() and target.samefile(source) for source in self._inputs
+            ):
                 raise InputError.about(
-                    f"writing '{target}' would replace an input", f"write elsewhere with {option('folder')}"
+                    f"writing '{target}' would replace an input",
+                    f"write elsewhere with {option('folder')}",
                 )
             if target.exists() and not self._replace:
-                raise InputError.about(f"'{target}' exists", f"write elsewhere, or replace it with {option('force')}")
+                raise InputError.about(
+                    f"'{target}' exists", f"write elsewhere, or replace it with {option('force')}"
+                )
 
     def path(self, name: str) -> Path:
         """Where to write the file that will be called `name`."""
@@ -141,7 +165,11 @@ class Output:
             yield
         except OSError as error:
             cause = f"cannot write to '{self.folder}': {error.strerror or error}"
-            remedy = "free some space" if error.errno == errno.ENOSPC else "check that you may write there"
+            remedy = (
+                "free some space"
+                if error.errno == errno.ENOSPC
+                else "check that you may write there"
+            )
             raise InputError.about(cause, f"{remedy}, or choose another folder") from None
 
 

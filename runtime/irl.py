@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-STEP = 10e6
+STEP = 10e6  # the spacing of the frequencies in iRL's definition, in Hz
 FLOOR = 1e-30  # on a power, so that a perfect match is −300 dB and not −∞
 
 
@@ -35,14 +35,18 @@ class IrlWeights:
     @cached_property
     def _weights(self) -> np.ndarray:
         f = self.frequency
-        return np.sinc(f / self.fb) ** 2 / (1 + (f / self.ft) ** 4) / (1 + (f / self.fr) ** 8) / len(f)
+        return (
+            np.sinc(f / self.fb) ** 2 / (1 + (f / self.ft) ** 4) / (1 + (f / self.fr) ** 8) / len(f)
+        )
 
     def irl_db(self, s11: Any, s22: Any, xp: Any = np) -> Any:
-        """From the two reflections, sampled at `frequency` along their last axis."""
+        """Integrated return loss in dB, from the two reflections sampled at `frequency` along their
+        last axis.
+        """
         return self._from_mean((magnitude(s11) + magnitude(s22)) / 2, xp)
 
     def from_powers(self, first: Any, second: Any, xp: Any = np) -> Any:
-        """The same from the squares of their sizes."""
+        """Integrated return loss in dB, from the squared sizes of the two reflections."""
         return self._from_mean((xp.sqrt(first + FLOOR**2) + xp.sqrt(second + FLOOR**2)) / 2, xp)
 
     def _from_mean(self, mean: Any, xp: Any) -> Any:

@@ -2,8 +2,9 @@
 
     y(t) = H(0)/2 + (1/π) ∫ Im[H(f)·G(f)·exp(j2πft)] df/f
 
-The integral is a trapezoid sum over f = Δf·softplus(a·k)/a. High up that is a uniform grid, summed by an FFT. Low
-down it is logarithmic, so a slow tail (a blocking capacitor, skin loss) does not wrap around as it does in a plain FFT.
+The integral is a trapezoid sum over f = Δf·softplus(a·k)/a. High up that is a uniform grid, summed
+by an FFT. Low down it is logarithmic, so a slow tail (a blocking capacitor, skin loss) does not
+wrap around as it does in a plain FFT.
 """
 
 from __future__ import annotations
@@ -15,13 +16,17 @@ from typing import Any
 
 import numpy as np
 
-RISE_TIME = 20e-12
+RISE_TIME = 20e-12  # the default, from 10% to 90%, in s
 SIGMAS_IN_RISE = 2.5631031310892007  # 10% to 90% of a Gaussian edge
 _BAND = 2.2  # times 1/rise_time, where the edge's spectrum has fallen to 5e-7
-_WARP = 0.7
+_WARP = 0.7  # how fast the grid's spacing shrinks toward DC, in nepers for each point
 _LOW = np.arange(-32, 32)  # past these, the grid is uniform to 1e-11
-_SHORTEST_PERIOD = 12.5e-9
-_PERIODS_IN_WINDOW = 12
+_SHORTEST_PERIOD = (
+    12.5e-9  # of the transform, in s; longer ones double it, so that designs share their grids
+)
+_PERIODS_IN_WINDOW = (
+    12  # the period is this many times the window, so that late ringing dies before it wraps
+)
 
 
 def edge_spectrum(f: np.ndarray, rise_time: float) -> np.ndarray:
@@ -33,7 +38,9 @@ def _doubled_up(least: float, base: float) -> float:
 
 
 def window_for(delay: float, rise_time: float) -> float:
-    """A default end time: past the round trip, and in coarse steps so that like designs share a grid."""
+    """A default end time: past the round trip, and in coarse steps so that like designs share a
+    grid.
+    """
     return _doubled_up(3 * delay + 13 * rise_time, 1e-9)
 
 
@@ -62,7 +69,9 @@ class EdgeGrid:
     @cached_property
     def _index(self) -> np.ndarray:
         step = self._period / self._samples
-        return np.arange(-math.ceil(5 * self.rise_time / step - 1e-6), math.floor(self.t_stop / step + 1e-6) + 1)
+        return np.arange(
+            -math.ceil(5 * self.rise_time / step - 1e-6), math.floor(self.t_stop / step + 1e-6) + 1
+        )
 
     @cached_property
     def time(self) -> np.ndarray:
@@ -71,7 +80,9 @@ class EdgeGrid:
     @cached_property
     def frequency(self) -> np.ndarray:
         """DC, the logarithmic points, then the uniform ones."""
-        bins = np.concatenate([[0], np.log1p(np.exp(_WARP * _LOW)) / _WARP, np.arange(_LOW[-1] + 1, self.points)])
+        bins = np.concatenate(
+            [[0], np.log1p(np.exp(_WARP * _LOW)) / _WARP, np.arange(_LOW[-1] + 1, self.points)]
+        )
         return np.minimum(bins / self._period, self.f_limit)
 
     @cached_property
@@ -80,16 +91,26 @@ class EdgeGrid:
         weight = edge_spectrum(f, self.rise_time) / (math.pi * f * self._period)
         low = weight[: len(_LOW)] / (1 + np.exp(-_WARP * _LOW))
         phase = 2 * math.pi * f[: len(_LOW), None] * self.time
-        return low[:, None] * np.sin(phase), low[:, None] * np.cos(phase), weight[len(_LOW) :] * self._samples / 2j
+        return (
+            low[:, None] * np.sin(phase),
+            low[:, None] * np.cos(phase),
+            weight[len(_LOW) :] * self._samples / 2j,
+        )
 
     def step_response(self, h: Any, xp: Any = np) -> Any:
-        """From `h` sampled at `frequency` along its last axis, to `time` along it."""
+        """The step response at `time`, from `h` sampled at `frequency`.
+
+        Both lie along the last axis.
+        """
         sines, cosines, weight = self._weights
         low, high = h[..., 1 : 1 + len(_LOW)], h[..., 1 + len(_LOW) :] * weight
         bins = xp.concatenate([xp.zeros((*h.shape[:-1], _LOW[-1] + 1)), high], axis=-1)
         fast = xp.fft.irfft(bins, self._samples)[..., self._index % self._samples]
-        # A matrix product this size would start BLAS's threads, which then spin while a sweep needs every core.
-        slow = xp.einsum("...f,ft->...t", low.real, sines) + xp.einsum("...f,ft->...t", low.imag, cosines)
+        # A matrix product this size would start BLAS's threads, which then spin while a sweep needs
+        # every core.
+        slow = xp.einsum("...f,ft->...t", low.real, sines) + xp.einsum(
+            "...f,ft->...t", low.imag, cosines
+        )
         return h[..., :1].real / 2 + fast + slow
 
     def impedance(self, reflection: Any, z0: Any, xp: Any = np) -> Any:

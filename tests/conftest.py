@@ -22,12 +22,18 @@ frequency: {start: 1 GHz, stop: 40 GHz, points: 40}
 ports: [{name: a, node: a, z0: 50 ohm}, {name: b, node: b, z0: 50 ohm}]
 """
 # A job that a shell started in the background ignores Ctrl-C.
-INTERRUPTIBLE = "import signal, pbtl.cli; signal.signal(signal.SIGINT, signal.default_int_handler); pbtl.cli.main()"
+INTERRUPTIBLE = (
+    "import signal, pbtl.cli; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    "pbtl.cli.main()"
+)
 
 
 def pytest_configure(config):
-    # Workers inherit these. Most graphs here run only once or twice, so a quick compile matters more than fast code.
-    os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0 --xla_cpu_use_fusion_emitters=false")
+    # Workers inherit these. Most graphs here run only once or twice, so a quick compile matters
+    # more than fast code.
+    os.environ.setdefault(
+        "XLA_FLAGS", "--xla_backend_optimization_level=0 --xla_cpu_use_fusion_emitters=false"
+    )
     # Idle BLAS threads would take another worker's core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # One cache for the run and its workers, and never the user's own.
@@ -38,7 +44,8 @@ def pytest_configure(config):
 
     jax.config.update("jax_enable_x64", True)
     jax.config.update("jax_traceback_in_locations_limit", 0)
-    # Tracing makes millions of small objects, and the default threshold has Python scan them over and over.
+    # Tracing makes millions of small objects, and the default threshold has Python scan them over
+    # and over.
     gc.set_threshold(100_000, 50, 100)
 
 
@@ -49,7 +56,9 @@ def data_file(name):
 
 
 def read_csv(path):
-    return np.genfromtxt(path, delimiter=",", names=True, deletechars="", encoding="utf-8", dtype=None)
+    return np.genfromtxt(
+        path, delimiter=",", names=True, deletechars="", encoding="utf-8", dtype=None
+    )
 
 
 def two_port(elements, z0=50, **more):
@@ -67,7 +76,9 @@ def quietly(function, *args, **kwargs):
 
 
 def quick_jit(function):
-    """For a graph that runs only a few times, where optimising its machine code would take most of the test."""
+    """For a graph that runs only a few times, where optimising its machine code would take most of
+    the test.
+    """
     import jax
 
     return jax.jit(function, compiler_options={"xla_backend_optimization_level": 0})
@@ -78,7 +89,10 @@ def write(tmp_path):
     def write(content, name="circuit.yaml"):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(content if isinstance(content, str) else yaml.safe_dump(content, sort_keys=False), "utf-8")
+        path.write_text(
+            content if isinstance(content, str) else yaml.safe_dump(content, sort_keys=False),
+            "utf-8",
+        )
         return path
 
     return write
@@ -100,7 +114,10 @@ def baseline():
 
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
-    """Run a command in this process, from an empty folder. With --json, `.json` holds its summary."""
+    """Run a command in this process, from an empty folder.
+
+    With --json, `.json` holds its summary.
+    """
     from typer.testing import CliRunner
 
     from pbtl.cli import app
@@ -108,7 +125,9 @@ def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, status=0):
-        result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+        result = CliRunner().invoke(
+            app, [str(argument) for argument in arguments], catch_exceptions=False
+        )
         assert result.exit_code == status, result.output
         result.json = json.loads(result.stdout) if "--json" in arguments else None
         return result

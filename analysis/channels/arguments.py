@@ -34,7 +34,9 @@ def positive(value: Quantity, dimension: Dimension, what: str) -> float:
 def frequency_array(frequency: Any) -> np.ndarray:
     f = np.array(frequency, dtype=float, ndmin=1)
     if f.ndim != 1 or not f.size or not (np.isfinite(f) & (f >= 0)).all():
-        raise InputError.about("frequencies must be a list of numbers, none negative", "give them in Hz")
+        raise InputError.about(
+            "frequencies must be a list of numbers, none negative", "give them in Hz"
+        )
     return f
 
 
@@ -48,33 +50,48 @@ def thru_ports(names: Sequence[str], ports: Sequence[PortKey] | None) -> tuple[i
 
 
 def irl_weights(
-    fb: Quantity | None, ft: Quantity | None, fr: Quantity | None, f_max: Quantity | None, f_limit: float
+    fb: Quantity | None,
+    ft: Quantity | None,
+    fr: Quantity | None,
+    f_max: Quantity | None,
+    f_limit: float,
 ) -> IrlWeights:
     given = {"fb": fb, "ft": ft, "fr": fr, "f_max": f_max}
-    weights = _shared_weights(**{k: positive(v, FREQUENCY, k) for k, v in given.items() if v is not None})
+    weights = _shared_weights(
+        **{k: positive(v, FREQUENCY, k) for k, v in given.items() if v is not None}
+    )
     if not STEP <= weights.f_max <= STEP * limits.POINTS:
         cause = f"iRL cannot be taken up to {show(weights.f_max, FREQUENCY)}"
         raise InputError.about(cause, "give f_max a unit, such as 24GHz; the least is 10 MHz")
     if weights.f_max > f_limit * (1 + 1e-9):
         cause = (
-            f"iRL needs data up to {show(weights.f_max, FREQUENCY)}, but there is none above {show(f_limit, FREQUENCY)}"
+            f"iRL needs data up to {show(weights.f_max, FREQUENCY)}, "
+            f"but there is none above {show(f_limit, FREQUENCY)}"
         )
         raise InputError.about(cause, "lower f_max, and quote the band with the figure")
     return weights
 
 
 def fastest_edge(f_limit: float) -> float:
-    """That data can show: at 1/rise_time the edge's spectrum is down to 5%."""
+    """The shortest rise time that data up to `f_limit` can show.
+
+    At 1/rise_time, the edge's spectrum is down to 5%.
+    """
     return float(f"{1 / f_limit:.3g}")
 
 
 def edge_time(rise_time: Quantity | None, f_limit: float) -> float:
     """The rise time asked for. The default is slowed to what the data can show."""
     fastest = fastest_edge(f_limit)
-    rise = max(RISE_TIME, fastest) if rise_time is None else positive(rise_time, TIME, "the rise time")
+    rise = (
+        max(RISE_TIME, fastest) if rise_time is None else positive(rise_time, TIME, "the rise time")
+    )
     band = f"the data ends at {show(f_limit, FREQUENCY)}"
     if rise < fastest:
-        warn(f"{band}, too low for a {show(rise, TIME)} edge: expect ringing, or use {show(fastest, TIME)} or more")
+        warn(
+            f"{band}, too low for a {show(rise, TIME)} edge: expect ringing, "
+            f"or use {show(fastest, TIME)} or more"
+        )
     elif rise_time is None and rise > RISE_TIME:
         warn(f"{band}, so the edge is {show(rise, TIME)}, not the usual {show(RISE_TIME, TIME)}")
     return rise
@@ -83,9 +100,13 @@ def edge_time(rise_time: Quantity | None, f_limit: float) -> float:
 def edge_grid(rise: float, t_stop: Quantity | None, delay: float, f_limit: float) -> EdgeGrid:
     stop = window_for(delay, rise) if t_stop is None else positive(t_stop, TIME, "t_stop")
     if stop / rise > limits.EDGES_IN_WINDOW:
-        cause = f"a window of {show(stop, TIME)} is more than {limits.EDGES_IN_WINDOW} rise times of {show(rise, TIME)}"
+        cause = (
+            f"a window of {show(stop, TIME)} is more than {limits.EDGES_IN_WINDOW} rise "
+            f"times of {show(rise, TIME)}"
+        )
         raise InputError.about(
-            cause, "use a slower edge or an earlier t_stop, and check the units of both and of lengths"
+            cause,
+            "use a slower edge or an earlier t_stop, and check the units of both and of lengths",
         )
     return _shared_grid(rise, stop, f_limit)
 

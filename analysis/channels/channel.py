@@ -15,10 +15,14 @@ from .paths import choose_path, through_partners
 
 Index = tuple[int, int]  # the row and column of an entry of S
 _SLACK = 1.02  # a band may be passed by this factor
+_SMALL_GAP = 0.1  # of the band
 
 
 class Trusted(NamedTuple):
-    """The band in which a circuit is a true model of its hardware. Data is trusted wherever it has points."""
+    """The band in which a circuit is a true model of its hardware.
+
+    Data is trusted wherever it has points.
+    """
 
     fitted: tuple[float, float] | None = None  # the band of the data that its values were fitted to
     ceiling: Ceiling | None = None
@@ -28,22 +32,31 @@ class Trusted(NamedTuple):
         start, stop = self.fitted or (0, np.inf)
         if high > _SLACK * stop:
             return f"up to {show(high, FREQUENCY, 3)}"
-        # Data never reaches DC, and a circuit is trusted there if the gap is a small part of the band.
-        return "below that" if low < start / _SLACK and start > 0.1 * stop else ""
+        # Data never reaches DC, and a circuit is trusted there if the gap is a small part of the
+        # band.
+        return "below that" if low < start / _SLACK and start > _SMALL_GAP * stop else ""
 
     def gap(self, low: float, high: float) -> str:
-        """Why a figure that rests on the band from `low` to `high` cannot be judged; empty if it can."""
+        """Why a figure that rests on the band from `low` to `high` cannot be judged; empty if it
+        can.
+        """
         if self.fitted and (used := self.beyond_fit(low, high)):
             start, stop = (show(f, FREQUENCY) for f in self.fitted)
             return f"the circuit was fitted from {start} to {stop}, and this needs it {used}"
         if self.ceiling and high > _SLACK * self.ceiling.f:
             needed = show(high, FREQUENCY, 3)
-            return f"above {show(self.ceiling.f, FREQUENCY, 3)} {self.ceiling.reason}, and this needs {needed}"
+            return (
+                f"above {show(self.ceiling.f, FREQUENCY, 3)} {self.ceiling.reason}, "
+                f"and this needs {needed}"
+            )
         return ""
 
 
 class Channel:
-    """What the figures are taken from. Sampled data is one, and so is a circuit with its params set."""
+    """What the figures are taken from.
+
+    Sampled data is one, and so is a circuit with its params set.
+    """
 
     name: str
     port_names: tuple[str, ...]
@@ -83,7 +96,9 @@ class Channel:
 
     @property
     def with_modes(self) -> Channel:
-        """The same ports, and then the common mode of each differential one, where that is known."""
+        """The same ports, and then the common mode of each differential one, where that is
+        known.
+        """
         return self
 
     @property

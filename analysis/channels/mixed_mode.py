@@ -17,14 +17,24 @@ from .channel import Channel
 from .paths import passes_signal
 from .sparameters import SParameters
 
-# "1,3:2,4", "auto", or [(1, 3), (2, 4)]: the plus and the minus conductor of each differential port.
+# "1,3:2,4", "auto", or [(1, 3), (2, 4)]: the plus and the minus conductor of each differential
+# port.
 Pairs = str | Sequence[Sequence[PortKey]]
 Data = TypeVar("Data", bound=SParameters)
 _MODE_NAMES = {"differential": r"(?i)diff\w*|D\d+_\d+", "common": r"(?i)comm\w*|C\d+_\d+"}
+# A line is electrically short while it turns the phase by less than this many radians, and passes
+# more than _SHORT_LEVEL.
+_SHORT_PHASE = 0.5
+_SHORT_LEVEL = 0.8
+_LEAST_COUPLING = 1e-3  # weaker crosstalk cannot tell the ends apart
+_CLEAR_LEAD = 0.3  # the share by which one end's crosstalk must exceed the other's
 
 
 def common_modes(port_names: Sequence[str]) -> dict[int, int]:
-    """In mixed-mode data, the index of each differential port's common one. They are taken to be in the same order."""
+    """The index of each differential port's common mode, in mixed-mode data.
+
+    Both are taken to be in the same order.
+    """
     differential, common = (
         [index for index, name in enumerate(port_names) if re.fullmatch(pattern, name)]
         for pattern in _MODE_NAMES.values()
@@ -33,7 +43,9 @@ def common_modes(port_names: Sequence[str]) -> dict[int, int]:
 
 
 def differential_ports(network: Channel) -> list[int]:
-    """The numbers of the differential ports of data that is already mixed-mode; empty for any other data."""
+    """The numbers of the differential ports of data that is already mixed-mode; empty for any other
+    data.
+    """
     named = enumerate(network.port_names, 1)
     numbers = [number for number, name in named if re.fullmatch(_MODE_NAMES["differential"], name)]
     return numbers if common_modes(network.port_names) else []
@@ -46,10 +58,19 @@ def pairs_text(pairs: Sequence[Sequence[int]]) -> str:
 def suggest_pairs(network: SParameters) -> list[tuple[int, int]] | None:
     """Find the through lines, and pair those that couple most."""
     partners = network.partners
-    lines = [(port, other) for port, other in enumerate(partners) if port < other and partners[other] == port]
-    if 2 * len(lines) != len(partners) or len(lines) % 2 or not all(passes_signal(network.s, *line) for line in lines):
+    lines = [
+        (port, other)
+        for port, other in enumerate(partners)
+        if port < other and partners[other] == port
+    ]
+    if (
+        2 * len(lines) != len(partners)
+        or len(lines) % 2
+        or not all(passes_signal(network.s, *line) for line in lines)
+    ):
         return None
-    power, pairs = (np.abs(network.s) ** 2).mean(0), []
+    power = (np.abs(network.s) ** 2).mean(0)
+    pairs = []
     while lines:
         line = lines.pop(0)
         mate = lines.pop(int(np.argmax([power[np.ix_(line, other)].sum() for other in lines])))
@@ -62,12 +83,17 @@ def suggest_pairs(network: SParameters) -> list[tuple[int, int]] | None:
 def _runs_backward(s: np.ndarray, line: tuple[int, int], mate: tuple[int, int]) -> bool:
     """Whether the mate's higher port plainly lies beside the line's lower one.
 
-    While the lines are short, crosstalk goes as jω·(Cm + Lm) at the near end and as jω·(Cm − Lm) at the far end.
+    While the lines are short, crosstalk goes as jω·(Cm + Lm) at the near end and as jω·(Cm − Lm) at
+    the far end.
     """
     through = s[:, line[1], line[0]]
-    short = np.logical_and.accumulate(np.abs(np.angle(through)) < 0.5) & (np.abs(through) > 0.8)
+    short = np.logical_and.accumulate(np.abs(np.angle(through)) < _SHORT_PHASE) & (
+        np.abs(through) > _SHORT_LEVEL
+    )
     lower, higher = (s[short, port, line[0]].imag.sum() for port in mate)
-    return bool(higher > 1e-3 * max(short.sum(), 1) and higher - lower > 0.3 * higher)
+    return bool(
+        higher > _LEAST_COUPLING * max(short.sum(), 1) and higher - lower > _CLEAR_LEAD * higher
+    )
 
 
 def pairs_fit(channel: Channel, pairs: Pairs) -> bool:
@@ -85,10 +111,14 @@ def pairs_fit(channel: Channel, pairs: Pairs) -> bool:
 
 def _named_pairs(port_names: Sequence[str], pairs: Pairs) -> list[tuple[int, int]]:
     groups = (
-        [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")] if isinstance(pairs, str) else pairs
+        [[word.strip() for word in pair.split(",")] for pair in pairs.split(":")]
+        if isinstance(pairs, str)
+        else pairs
     )
     if any(len(group) != 2 for group in groups):
-        raise InputError.about(f"'{pairs}' is not a list of pairs", "write plus,minus for each port, as in 1,3:2,4")
+        raise InputError.about(
+            f"'{pairs}' is not a list of pairs", "write plus,minus for each port, as in 1,3:2,4"
+        )
     found = [(find_port(port_names, plus), find_port(port_names, minus)) for plus, minus in groups]
     if len({port for pair in found for port in pair}) < 2 * len(found):
         raise InputError.about("a port is in two pairs", "use each port once")
@@ -97,33 +127,47 @@ def _named_pairs(port_names: Sequence[str], pairs: Pairs) -> list[tuple[int, int
 
 def read_pairs(network: SParameters, pairs: Pairs) -> list[tuple[int, int]]:
     if differential_ports(network):
-        remedy = f"leave out the pairs; its differential ports are {', '.join(map(str, differential_ports(network)))}"
+        remedy = (
+            "leave out the pairs; its differential ports are "
+            f"{', '.join(map(str, differential_ports(network)))}"
+        )
         raise InputError.about(f"'{network.name}' is already mixed-mode", remedy)
     suggested = suggest_pairs(network)
     if pairs == "auto":
         if not suggested:
-            raise InputError.about(f"the pairs of '{network.name}' do not show in its data", "name them, as in 1,3:2,4")
+            raise InputError.about(
+                f"the pairs of '{network.name}' do not show in its data", "name them, as in 1,3:2,4"
+            )
         warn(
-            f"'{network.name}' is paired as {pairs_text(suggested)}, from its through paths; name the pairs to be sure"
+            f"'{network.name}' is paired as {pairs_text(suggested)}, from its through paths; "
+            "name the pairs to be sure"
         )
         return suggested
     found = _named_pairs(network.port_names, pairs)
     if suggested and not set(map(frozenset, found)) <= set(map(frozenset, suggested)):
-        warn(f"'{network.name}' is paired as {pairs_text(found)}, but its data suggests {pairs_text(suggested)}")
+        warn(
+            f"'{network.name}' is paired as {pairs_text(found)}, "
+            f"but its data suggests {pairs_text(suggested)}"
+        )
     return found
 
 
 def mixed_mode(network: Data, pairs: Pairs) -> Data:
-    """The differential ports in the order of `pairs`, then the common ones. Other ports stay terminated."""
+    """The differential ports in the order of `pairs`, then the common ones.
+
+    Other ports stay terminated.
+    """
     return _modes(network, read_pairs(network, pairs))
 
 
 def _modes(network: Data, found: list[tuple[int, int]]) -> Data:
-    z0, modes = network.z0.copy(), np.zeros((2, len(found), len(network.z0)))
+    z0 = network.z0.copy()
+    modes = np.zeros((2, len(found), len(network.z0)))
     for index, pair in enumerate(found):
         z0[list(pair)] = z0[list(pair)].mean()
         modes[:, index, pair] = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
-    matrix, each = modes.reshape(-1, len(z0)), z0[[plus for plus, _ in found]]
+    matrix = modes.reshape(-1, len(z0))
+    each = z0[[plus for plus, _ in found]]
     names = tuple(f"{mode}{plus + 1}_{minus + 1}" for mode in "DC" for plus, minus in found)
     s = matrix @ network.renormalized(z0).s @ matrix.T
     return replace(network, s=s, z0=np.concatenate([2 * each, each / 2]), port_names=names)
@@ -141,7 +185,9 @@ def _as_network(channel: Channel, s: np.ndarray) -> SParameters:
 def regrouped(
     channel: Channel, pairs: Pairs | None, ports: Sequence[PortKey] | None, z0: float | None = None
 ) -> Channel:
-    """A channel's differential ports, or the chosen ones. With both, `ports` may also name common-mode ones.
+    """A channel's differential ports, or the chosen ones.
+
+    With both, `ports` may also name common-mode ones.
 
     `z0` then renormalises the ports that are left.
     """
@@ -160,8 +206,14 @@ def regrouped(
     commons = commons if set(modes.values()).isdisjoint(chosen) else []
 
     def convert(network: SParameters, more: Sequence[int] = ()) -> SParameters:
-        network = (_modes(network, found) if found else network).select([port + 1 for port in (*chosen, *more)])
-        return network.renormalized([z0] * len(chosen) + list(network.z0[len(chosen) :])) if z0 else network
+        network = (_modes(network, found) if found else network).select(
+            [port + 1 for port in (*chosen, *more)]
+        )
+        return (
+            network.renormalized([z0] * len(chosen) + list(network.z0[len(chosen) :]))
+            if z0
+            else network
+        )
 
     if isinstance(channel, SParameters):
         return convert(channel).part_of(convert(channel, commons)) if commons else convert(channel)
@@ -173,13 +225,23 @@ class _Regrouped(Channel):
     """A circuit seen through other ports, at whatever frequencies it is asked for."""
 
     def __init__(
-        self, inner: Channel, convert: Callable[[SParameters], SParameters], moved: bool, wider: Channel | None = None
+        self,
+        inner: Channel,
+        convert: Callable[[SParameters], SParameters],
+        moved: bool,
+        wider: Channel | None = None,
     ) -> None:
-        self._inner, self._convert, self._moved, self._wider = inner, convert, moved, wider
+        self._inner = inner
+        self._convert = convert
+        self._moved = moved
+        self._wider = wider
         whole = convert(_as_network(inner, inner.s))
-        self.name, self.frequency = inner.name, inner.frequency
+        self.name = inner.name
+        self.frequency = inner.frequency
         self.trusted = inner.trusted
-        self.port_names, self.z0, self.s = whole.port_names, whole.z0, whole.s
+        self.port_names = whole.port_names
+        self.z0 = whole.z0
+        self.s = whole.s
 
     def sample(self, frequency: Any) -> np.ndarray:
         return self._convert(_as_network(self._inner, self._inner.sample(frequency))).s
@@ -215,7 +277,10 @@ class _Regrouped(Channel):
 
 
 def with_port_count(network: Data, count: int, what: str) -> Data:
-    """The network with `count` ports, made differential if that is the evident way. It says what it did."""
+    """The network with `count` ports, made differential if that is the evident way.
+
+    It says what it did.
+    """
     if len(network.z0) == count:
         return network
     if len(chosen := differential_ports(network)) == count:
@@ -226,5 +291,10 @@ def with_port_count(network: Data, count: int, what: str) -> Data:
         return network.select(chosen)
     if len(network.z0) == 2 * count and not chosen and suggest_pairs(network):
         return differential(network, "auto")
-    remedy = f"choose its ports with {option('ports')}, or make it differential with {option('pairs', '1,3:2,4')}"
-    raise InputError.about(f"'{network.name}' has {counted(len(network.z0), 'port')}, and {what} {count}", remedy)
+    remedy = (
+        f"choose its ports with {option('ports')}, "
+        f"or make it differential with {option('pairs', '1,3:2,4')}"
+    )
+    raise InputError.about(
+        f"'{network.name}' has {counted(len(network.z0), 'port')}, and {what} {count}", remedy
+    )

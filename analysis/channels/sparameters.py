@@ -19,12 +19,20 @@ from ..sampled.phase import mean_delay
 from .arguments import frequency_array
 from .channel import Channel, Index
 
+_STRONG_ENTRY = 0.01  # of the strongest entry's power; the delay of a weaker one is mostly noise
+_LITTLE_PASSES = 0.1  # the size of S under which a path has no delay to speak of
+# A TDR's window is three delays long, so this leaves a little room after the last echo.
+_DELAYS_TO_LAST_ECHO = 2.7
+
 
 @dataclass(frozen=True, eq=False)
 class SParameters(Channel):
-    """S at sampled frequencies. It is only data: analyses are functions of it, and `pbtl.Network` offers them.
+    """S at sampled frequencies.
 
-    `s[f, i, j]` is the wave out of port i for a wave into port j. `z0` holds a real impedance for each port.
+    It is only data: analyses are functions of it, and `pbtl.Network` offers them.
+
+    `s[f, i, j]` is the wave out of port i for a wave into port j. `z0` holds a real impedance for
+    each port.
     """
 
     frequency: np.ndarray
@@ -35,35 +43,61 @@ class SParameters(Channel):
     dc: str = "auto"  # how S is found below the first frequency: one of DC_METHODS
 
     def __post_init__(self) -> None:
-        f, s = frequency_array(self.frequency), np.array(self.s, dtype=complex)
+        f = frequency_array(self.frequency)
+        s = np.array(self.s, dtype=complex)
         if s.ndim != 3 or s.shape != (len(f), s.shape[2], s.shape[2]) or not np.isfinite(s).all():
-            raise InputError.about("S must be finite, and shaped (frequencies, ports, ports)", "check the array")
+            raise InputError.about(
+                "S must be finite, and shaped (frequencies, ports, ports)", "check the array"
+            )
         if (np.diff(f) <= 0).any():
-            raise InputError.about("the frequencies must rise", "sort them, and drop any that repeat")
+            raise InputError.about(
+                "the frequencies must rise", "sort them, and drop any that repeat"
+            )
         if self.dc not in DC_METHODS:
-            raise InputError.about(f"there is no way to DC called '{self.dc}'", suggest(self.dc, DC_METHODS, "ways"))
+            raise InputError.about(
+                f"there is no way to DC called '{self.dc}'", suggest(self.dc, DC_METHODS, "ways")
+            )
         names = tuple(self.port_names) or tuple(str(i + 1) for i in range(s.shape[2]))
-        for key, value in (("frequency", f), ("s", s), ("z0", _impedances(self.z0, s.shape[2])), ("port_names", names)):
+        for key, value in (
+            ("frequency", f),
+            ("s", s),
+            ("z0", _impedances(self.z0, s.shape[2])),
+            ("port_names", names),
+        ):
             object.__setattr__(self, key, value)
 
     def __repr__(self) -> str:
         band = " to ".join(show(f, FREQUENCY) for f in self.frequency[[0, -1]])
         return (
-            f"<Network '{self.name}': {counted(len(self.z0), 'port')}, {counted(len(self.frequency), 'point')}, {band}>"
+            f"<Network '{self.name}': {counted(len(self.z0), 'port')}, "
+            f"{counted(len(self.frequency), 'point')}, {band}>"
         )
 
     @classmethod
     def from_skrf(cls, network: Any) -> Self:
-        """From a scikit-rf Network. Complex or varying port impedances are renormalised to real, fixed ones."""
-        s, real = with_real_impedances(np.asarray(network.s), np.asarray(network.z0, dtype=complex), network.s_def)
-        return cls(np.asarray(network.f), s, real, tuple(network.port_names or ()), network.name or "network")
+        """A network from a scikit-rf one.
+
+        Complex or varying port impedances are renormalised to real, fixed ones.
+        """
+        s, real = with_real_impedances(
+            np.asarray(network.s), np.asarray(network.z0, dtype=complex), network.s_def
+        )
+        return cls(
+            np.asarray(network.f),
+            s,
+            real,
+            tuple(network.port_names or ()),
+            network.name or "network",
+        )
 
     def to_skrf(self) -> Any:
-        """As a scikit-rf Network."""
+        """This network as a scikit-rf one."""
         import skrf
 
         grid = skrf.Frequency.from_f(self.frequency, unit="Hz")
-        network = skrf.Network(frequency=grid, s=self.s, z0=np.tile(self.z0, (len(self.s), 1)), name=self.name)
+        network = skrf.Network(
+            frequency=grid, s=self.s, z0=np.tile(self.z0, (len(self.s), 1)), name=self.name
+        )
         network.port_names = list(self.port_names)
         return network
 
@@ -73,10 +107,13 @@ class SParameters(Channel):
         if (new == self.z0).all():
             return self
         if self.undriven:
-            cause = f"'{self.name}' is one-path data, and another reference impedance needs all of S"
+            cause = (
+                f"'{self.name}' is one-path data, and another reference impedance needs all of S"
+            )
             raise InputError.about(cause, "keep its own impedance, or measure both directions")
         # This form needs no Z or Y matrix, so it holds for a through at DC too.
-        rho, gain = (new - self.z0) / (new + self.z0), (new + self.z0) / np.sqrt(new * self.z0)
+        rho = (new - self.z0) / (new + self.z0)
+        gain = (new + self.z0) / np.sqrt(new * self.z0)
         top, bottom = self.s - np.diag(rho), np.eye(len(new)) - rho[:, None] * self.s
         return replace(self, s=gain[:, None] * np.linalg.solve(bottom.mT, top.mT).mT / gain, z0=new)
 
@@ -90,12 +127,22 @@ class SParameters(Channel):
 
     def require_band(self, f: np.ndarray, what: str, at: Location | None = None) -> None:
         if f.min() < self.frequency[0] * (1 - 1e-9) or f.max() > self.frequency[-1] * (1 + 1e-9):
-            have, need = (" to ".join(show(x, FREQUENCY) for x in (g.min(), g.max())) for g in (self.frequency, f))
-            raise InputError.about(f"{what} has data from {have}, not from {need}", "narrow the band to the data's", at)
+            have, need = (
+                " to ".join(show(x, FREQUENCY) for x in (g.min(), g.max()))
+                for g in (self.frequency, f)
+            )
+            raise InputError.about(
+                f"{what} has data from {have}, not from {need}", "narrow the band to the data's", at
+            )
 
     def require_reach(self, f: np.ndarray, what: str, at: Location | None = None) -> None:
-        """As `require_band`, but for frequencies below the data, which can be carried down to DC."""
-        self.require_band(np.maximum(f, self.frequency[0]) if len(self.frequency) > 1 else f, what, at)
+        """Refuse frequencies above the data.
+
+        Those below it are allowed, since data can be carried down to DC.
+        """
+        self.require_band(
+            np.maximum(f, self.frequency[0]) if len(self.frequency) > 1 else f, what, at
+        )
 
     @cached_property
     def _curves(self) -> dict[Index, tuple[bytes, Curve]]:
@@ -117,7 +164,9 @@ class SParameters(Channel):
         return {entry: self.curve(*entry)(np.minimum(f, self.frequency[-1])) for entry in wanted}
 
     def sample(self, frequency: Any) -> np.ndarray:
-        """S at other frequencies: interpolated within the band, and extrapolated from it down to DC."""
+        """S at other frequencies: interpolated within the band, and extrapolated from it down to
+        DC.
+        """
         f = frequency_array(frequency)
         ports = range(len(self.z0))
         found = self.entries(f, product(ports, ports))
@@ -125,18 +174,25 @@ class SParameters(Channel):
 
     @cached_property
     def delay(self) -> float:
-        """An estimate of the longest one-way delay, in s, from the entries that carry real power."""
+        """An estimate of the longest one-way delay, in s, from the entries that carry real
+        power.
+        """
         power = (np.abs(self.s) ** 2).mean(0)
         delays = (
             mean_delay(self.frequency, self.s[:, row, column]) / (2 if row == column else 1)
-            for row, column in np.argwhere(power >= 0.01 * power.max())
+            for row, column in np.argwhere(power >= _STRONG_ENTRY * power.max())
         )
         return max(0.0, *delays)
 
     def through_delay(self, port: int, far: int | None = None) -> float:
-        """From a port to `far`, or else to the one that it leads to; zero if little passes. Both count from zero."""
+        """The delay from a port to `far`, or else to the port that it leads to.
+
+        Ports count from zero.
+
+        It is zero if little passes between them.
+        """
         far = self.partners[port] if far is None else far
-        if far == port or np.abs(self.s[:, far, port]).max() < 0.1:
+        if far == port or np.abs(self.s[:, far, port]).max() < _LITTLE_PASSES:
             return 0.0
         return self.curve(far, port).arrival
 
@@ -146,8 +202,7 @@ class SParameters(Channel):
             return 0.0
         ports = sorted(set(range(len(self.z0))) - set(self.undriven))
         last = max(self.curve(port, port).last_echo for port in ports)
-        # A window is three delays long, which leaves a little room after the last echo.
-        return max(last / 2.7, *map(self.through_delay, ports))
+        return max(last / _DELAYS_TO_LAST_ECHO, *map(self.through_delay, ports))
 
     @property
     def sources(self) -> Sequence[SParameters]:
@@ -165,7 +220,9 @@ class SParameters(Channel):
 
     @property
     def undriven(self) -> list[int]:
-        """Ports that receive, but whose own columns are all zero, as a one-path analyser leaves them."""
+        """Ports that receive, but whose own columns are all zero, as a one-path analyser leaves
+        them.
+        """
         nonzero = np.asarray(self.s.any(0))
         silent = ~nonzero.any(0) & nonzero.any(1)
         return np.flatnonzero(silent).tolist() if nonzero.diagonal().any() else []
@@ -173,16 +230,28 @@ class SParameters(Channel):
 
 def _impedances(z0: Any, ports: int) -> np.ndarray:
     z = np.asarray(z0)
-    if z.shape not in ((), (1,), (ports,)) or np.iscomplex(z).any() or not (np.isfinite(z) & (z.real > 0)).all():
-        raise InputError.about("port impedances must be real and above zero", "give one, or one for each port")
+    if (
+        z.shape not in ((), (1,), (ports,))
+        or np.iscomplex(z).any()
+        or not (np.isfinite(z) & (z.real > 0)).all()
+    ):
+        raise InputError.about(
+            "port impedances must be real and above zero", "give one, or one for each port"
+        )
     return np.broadcast_to(z.real, (ports,)).astype(float)
 
 
-def with_real_impedances(s: np.ndarray, z0: np.ndarray, waves: str) -> tuple[np.ndarray, np.ndarray]:
-    """S against one real impedance for each port: its own if it has one, else its median to 0.1 ohm."""
+def with_real_impedances(
+    s: np.ndarray, z0: np.ndarray, waves: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """S against one real impedance for each port: its own if it has one, else its median to 0.1
+    ohm.
+    """
     if (z0 == z0[0].real).all():
         return s, z0[0].real
     from skrf.network import renormalize_s
 
     real = np.maximum(np.round(np.median(z0.real, axis=0), 1), 0.1)
-    return renormalize_s(s, z0, np.broadcast_to(real, z0.shape), s_def="power", s_def_old=waves), real
+    return renormalize_s(
+        s, z0, np.broadcast_to(real, z0.shape), s_def="power", s_def_old=waves
+    ), real

@@ -32,7 +32,9 @@ class Design(Channel):
         return self._simulation.host_s(self._values, self._simulation.solver(self.frequency))
 
     def sample(self, frequency: Any) -> np.ndarray:
-        return self._simulation.host_s(self._values, self._simulation.solver(frequency_array(frequency)))
+        return self._simulation.host_s(
+            self._values, self._simulation.solver(frequency_array(frequency))
+        )
 
     @property
     def f_limit(self) -> float:

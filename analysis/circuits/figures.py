@@ -1,4 +1,7 @@
-"""The iRL and the TDR of a circuit. Both take many designs at once, and work under JAX's transformations."""
+"""The iRL and the TDR of a circuit.
+
+Both take many designs at once, and work under JAX's transformations.
+"""
 
 from __future__ import annotations
 
@@ -30,13 +33,19 @@ def irl_of_circuit(
 
 
 def tdr_of_circuit(
-    simulation: Simulation, params: Params | None, port: PortKey, rise_time: Quantity | None, t_stop: Quantity | None
+    simulation: Simulation,
+    params: Params | None,
+    port: PortKey,
+    rise_time: Quantity | None,
+    t_stop: Quantity | None,
 ) -> tuple[np.ndarray, jax.Array]:
     """Time in s and impedance in ohm. All designs share the window of the longest."""
     index = find_port(simulation.port_names, port)
     values = simulation.checker.values(params, 0)
     f_limit = simulation.data.f_limit
-    grid = edge_grid(edge_time(rise_time, f_limit), t_stop, float(simulation.delay(values).max()), f_limit)
+    grid = edge_grid(
+        edge_time(rise_time, f_limit), t_stop, float(simulation.delay(values).max()), f_limit
+    )
     simulation.checker.require_physical(values, 1 / grid.rise_time)
     simulation.note_use(0, 1 / grid.rise_time)
     if simulation.data.networks:

@@ -20,14 +20,19 @@ Params = Mapping[str, Any]
 
 
 class ParamChecker:
-    """Refuses an unknown name, a wrong unit, and a value that makes some part of the circuit unphysical."""
+    """Refuses an unknown name, a wrong unit, and a value that makes some part of the circuit
+    unphysical.
+    """
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         self._validators: dict[tuple[str, ...], Validator] = {}
 
     def values(self, params: Params | None, f_max: float) -> Params:
-        """The settings as float64 arrays under their declared names. They must be physical up to `f_max`."""
+        """The settings as float64 arrays under their declared names.
+
+        They must be physical up to `f_max`.
+        """
         params = params or {}
         values = self._plain_floats(params)
         if values is None:
@@ -37,7 +42,9 @@ class ParamChecker:
         return values
 
     def _plain_floats(self, params: Params) -> Params | None:
-        """A short way for the usual call, in which every name is exact and every value is a finite float."""
+        """A short way for the usual call, in which every name is exact and every value is a finite
+        float.
+        """
         names = tuple(params)
         are_known = names in self._validators or params.keys() <= self._circuit.params.keys()
         if not (are_known and set(map(type, params.values())) <= {float, np.float64}):
@@ -68,7 +75,7 @@ class ParamChecker:
         return {name: float(value) for name, value in values.items()}
 
     def validator(self, names: tuple[str, ...]) -> Validator:
-        """For the requirements that these params can break."""
+        """A validator of only those requirements that the params `names` can break."""
         if names not in self._validators:
             self._validators[names] = Validator(self._circuit.requirements, names)
         return self._validators[names]
@@ -85,7 +92,7 @@ def names_of(values: Params) -> tuple[str, ...]:
 
 
 def concrete(values: Params) -> Params:
-    """Without the values that JAX is tracing."""
+    """The values that are plain numbers, leaving out those that JAX is tracing."""
     if isinstance(values, Scalars) or not is_traced(values):
         return values
     return {name: value for name, value in values.items() if not is_traced(value)}
@@ -103,4 +110,6 @@ def _require_one_shape(values: Params) -> None:
         batch_shape(values)
     except ValueError:
         shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
-        raise InputError.about(f"these shapes do not broadcast: {shapes}", "use x[:, None] to make a grid") from None
+        raise InputError.about(
+            f"these shapes do not broadcast: {shapes}", "use x[:, None] to make a grid"
+        ) from None

@@ -1,4 +1,6 @@
-"""A circuit joined to the solver: S as a function of its params, for plain values and for traced ones."""
+"""A circuit joined to the solver: S as a function of its params, for plain values and for traced
+ones.
+"""
 
 from __future__ import annotations
 
@@ -31,26 +33,42 @@ from ..topology.timing import Timing
 from .params import ParamChecker, Params, batch_shape, concrete, names_of
 from .touchstone_blocks import TouchstoneBlocks
 
-# Takes the S and the port impedances of one design, and NumPy or JAX to compute with. It gives what the caller wants.
+# Takes the S and the port impedances of one design, and NumPy or JAX to compute with. It gives what
+# the caller wants.
 Finish = Callable[[Any, Any, Any], Any]
-_CACHED_GRIDS = 16
+_CACHED_GRIDS = 16  # solvers that are kept, one for each grid of frequencies
 _LAYOUTS = ("tiles", "wide")
-# Each adds about 1e-7 of a port's impedance at 1 GHz: far above the solver's trace of loss, and far below notice.
-_NUDGES: dict[Dimension | None, float] = {INDUCTANCE: 1e-15, RESISTANCE: 1e-5, LENGTH: 3e-9, TIME: 1e-17}
+# Each adds about 1e-7 of a port's impedance at 1 GHz: far above the solver's trace of loss, and far
+# below notice.
+_NUDGES: dict[Dimension | None, float] = {
+    INDUCTANCE: 1e-15,
+    RESISTANCE: 1e-5,
+    LENGTH: 3e-9,
+    TIME: 1e-17,
+}
 
 
-def choose_method(device: Any, layout: str | None = None, every_point: bool | None = None) -> Method:
+def choose_method(
+    device: Any, layout: str | None = None, every_point: bool | None = None
+) -> Method:
     """What is not given comes from the environment, or else suits the device."""
-    layout = layout or os.environ.get("PBTL_LAYOUT") or ("tiles" if device.platform == "cpu" else "wide")
+    layout = (
+        layout or os.environ.get("PBTL_LAYOUT") or ("tiles" if device.platform == "cpu" else "wide")
+    )
     if layout not in _LAYOUTS:
-        raise InputError.about(f"there is no layout '{layout}'", suggest(layout, _LAYOUTS, "layouts"))
+        raise InputError.about(
+            f"there is no layout '{layout}'", suggest(layout, _LAYOUTS, "layouts")
+        )
     if every_point is None:
         every_point = os.environ.get("PBTL_EVERY_POINT", "") not in ("", "0")
     return Method(layout == "wide", every_point)
 
 
 class Simulation:
-    """It holds the circuit's plan and engine, the `checker` of its params, and its Touchstone `data`."""
+    """A circuit joined to the solver, which gives S as a function of the params.
+
+    It holds the circuit's plan and engine, the `checker` of its params, and its Touchstone `data`.
+    """
 
     def __init__(
         self,
@@ -71,7 +89,7 @@ class Simulation:
         self._z0_programs: dict[tuple[str, ...], Program] = {}
 
     def of_circuit(self, circuit: Circuit) -> Simulation:
-        """Of a variant of this circuit, with the same data, device and method."""
+        """A simulation of a variant of this circuit, with the same data, device and method."""
         return Simulation(circuit, self.data.networks, self.device_name, self.method)
 
     @property
@@ -84,31 +102,40 @@ class Simulation:
 
     @cached_property
     def with_modes(self) -> Simulation:
-        """With the common mode of each of its pairs as a further port."""
-        return self.of_circuit(self.circuit.with_common_ports()) if self.circuit.common_ports else self
+        """A simulation that has the common mode of each pair as a further port."""
+        return (
+            self.of_circuit(self.circuit.with_common_ports()) if self.circuit.common_ports else self
+        )
 
     @cached_property
     def timing(self) -> Timing:
         return Timing(self.circuit)
 
     def delay(self, values: Params) -> np.ndarray:
-        """For each design, the longest one-way delay."""
-        return self.timing.longest(concrete(values)) + sum(data.echo_delay for data in self.data.networks)
+        """The longest one-way delay of each design, in s."""
+        return self.timing.longest(concrete(values)) + sum(
+            data.echo_delay for data in self.data.networks
+        )
 
     def port_impedances(self, values: Params, xp: Any = np) -> Any:
         names = names_of(values)
         if names not in self._z0_programs:
-            self._z0_programs[names] = build_program([[port.z0 for port in self.circuit.ports]], names)
+            self._z0_programs[names] = build_program(
+                [[port.z0 for port in self.circuit.ports]], names
+            )
         return self._z0_programs[names](values, xp)[0]
 
     def note_use(self, low: float, high: float) -> None:
         """Warns if a fitted circuit is used outside the band that it was fitted in."""
         if (fitted := self.circuit.fitted_band) and (used := Trusted(fitted).beyond_fit(low, high)):
             band = f"from {show(fitted[0], FREQUENCY)} to {show(fitted[1], FREQUENCY)}"
-            warn(f"'{self.name}' was fitted {band}, but is used {used}: figures outside that band are extrapolated")
+            warn(
+                f"'{self.name}' was fitted {band}, but is used {used}: "
+                "figures outside that band are extrapolated"
+            )
 
     def s(self, params: Params | None = None, *, frequency: Any = None) -> jax.Array:
-        """Shaped (…, frequencies, ports, ports), with every check and warning."""
+        """S, shaped (…, frequencies, ports, ports), with every check and warning."""
         f = self.circuit.frequency if frequency is None else frequency_array(frequency)
         self.data.require(f)
         low, high = f[[0, -1]] if frequency is None else (f.min(), f.max())
@@ -125,12 +152,18 @@ class Simulation:
 
     @cached_property
     def _fixed_wave_map(self) -> tuple[Any, np.ndarray] | None:
-        return None if any(port.z0.params for port in self.circuit.ports) else wave_map(self.port_impedances({}))
+        return (
+            None
+            if any(port.z0.params for port in self.circuit.ports)
+            else wave_map(self.port_impedances({}))
+        )
 
     def host_s(self, values: Params, solver: Solver) -> np.ndarray:
         """S of one design whose values are checked."""
         try:
-            return solver.host(values, *(self._fixed_wave_map or wave_map(self.port_impedances(values))))
+            return solver.host(
+                values, *(self._fixed_wave_map or wave_map(self.port_impedances(values)))
+            )
         except Overflow as error:
             raise self.overflow(*error.args) from None
 
@@ -142,10 +175,14 @@ class Simulation:
     def nudges(self) -> dict[str, float]:
         """How far from zero a slope is taken, for the params that could close a loop of shorts.
 
-        At zero the loop's current is undetermined, but S still has a slope on the side where the values are physical.
+        At zero the loop's current is undetermined, but S still has a slope on the side where the
+        values are physical.
         """
         params = self.circuit.params
-        return {name: _NUDGES.get(params[name].dimension, 1e-7) for name in shorting_params(self.circuit) & set(params)}
+        return {
+            name: _NUDGES.get(params[name].dimension, 1e-7)
+            for name in shorting_params(self.circuit) & set(params)
+        }
 
     def graph_s(self, values: Params, solver: Solver) -> jax.Array:
         require_float64()
@@ -159,7 +196,9 @@ class Simulation:
         moving = {name: value for name, value in values.items() if is_traced(value)}
         if self.nudges.keys().isdisjoint(moving):
             return solve(moving)
-        return with_slope_beside_zero(solve, moving, {name: self.nudges.get(name, 0.0) for name in moving})
+        return with_slope_beside_zero(
+            solve, moving, {name: self.nudges.get(name, 0.0) for name in moving}
+        )
 
     def evaluate(self, values: Params, f: np.ndarray, finish: Finish) -> jax.Array:
         """What `finish` makes of each design's S. The values are already checked."""
@@ -183,7 +222,8 @@ class Simulation:
             # Under jit, only a constraint moves the work from JAX's default device.
             here = jax.sharding.make_single_device_sharding(self.device)
             values = {
-                name: jax.lax.with_sharding_constraint(x, here) if is_traced(x) else x for name, x in values.items()
+                name: jax.lax.with_sharding_constraint(x, here) if is_traced(x) else x
+                for name, x in values.items()
             }
         shape = batch_shape(values)
         if not shape:

@@ -27,13 +27,20 @@ class TouchstoneBlocks:
         return min((network.f_limit for network in self.networks), default=math.inf)
 
     def require(self, f: np.ndarray) -> None:
-        """Raises if one of them ends below these frequencies, and warns if one leaves S open there."""
+        """Raises if one of them ends below these frequencies, and warns if one leaves S open
+        there.
+        """
         for element, network in zip(self._elements, self.networks, strict=True):
-            network.require_reach(f, f"the Touchstone element '{element.name}'", element.file.location)
+            network.require_reach(
+                f, f"the Touchstone element '{element.name}'", element.file.location
+            )
             check_samples(network, f)
 
     def matrix(self, f: np.ndarray) -> np.ndarray | None:
-        """Their impedance matrices along one diagonal, with a helper load on each port. None if there are none."""
+        """The blocks' impedance matrices along one diagonal, with a helper load on each port.
+
+        None if the circuit has no blocks.
+        """
         if not self.networks:
             return None
         size = sum(len(network.z0) for network in self.networks)

@@ -1,4 +1,6 @@
-"""One design of a cross-section: its matrices, its impedances, and the dimension that gives a wanted one."""
+"""One design of a cross-section: its matrices, its impedances, and the dimension that gives a
+wanted one.
+"""
 
 from __future__ import annotations
 
@@ -17,14 +19,15 @@ from ...compiler.ir.requirements import Validator
 from ...compiler.ir.settings import find_param
 
 _REACH = 30.0  # how far a dimension with no bounds is searched, as a factor
-_STEP = 1.3
+_STEP = 1.3  # the factor by which a param moves while its solution is being bracketed
 
 
 @dataclass(frozen=True, eq=False)
 class CrossSection:
     """A solved section. Its matrices are for a metre, in SI, in the order of `conductors`.
 
-    `l` is external and `c` is Maxwell's. Under a strong skin effect R = Rs·`r_over_rs`, and G = ω·`g_over_omega`.
+    `l` is external and `c` is Maxwell's. Under a strong skin effect R = Rs·`r_over_rs`, and G =
+    ω·`g_over_omega`.
 
     >>> section = pbtl.compile("examples/traces.yaml").section("pair")
     >>> section.conductors, section.c.shape, round(section.impedances["differential_ohm"])
@@ -64,7 +67,7 @@ class CrossSection:
 
     @property
     def er_effective(self) -> np.ndarray:
-        """Of each mode, rising."""
+        """The effective permittivity of each mode, from the lowest up."""
         return self._modes()[0] * LIGHT_SPEED**2
 
     @property
@@ -78,15 +81,17 @@ class CrossSection:
         return found
 
     def impedance(self, conductors: list[str]) -> float:
-        """Of one conductor, or between two."""
+        """The impedance of one conductor, or the differential impedance between two, in ohm."""
         for name in conductors:
             if name not in self.conductors:
                 raise InputError.about(
-                    f"'{self.name}' has no conductor '{name}'", suggest(name, self.conductors, "conductors")
+                    f"'{self.name}' has no conductor '{name}'",
+                    suggest(name, self.conductors, "conductors"),
                 )
         if len(set(conductors)) != len(conductors) or len(conductors) not in (1, 2):
             raise InputError.about(
-                "an impedance is of one conductor, or between two", f"name them from: {', '.join(self.conductors)}"
+                "an impedance is of one conductor, or between two",
+                f"name them from: {', '.join(self.conductors)}",
             )
         drive = np.zeros(len(self.conductors))
         drive[list(map(self.conductors.index, conductors))] = (1, -1)[: len(conductors)]
@@ -95,12 +100,19 @@ class CrossSection:
     def summary(self) -> dict[str, Any]:
         keys = ("l", "c", "r_over_rs", "g_over_omega", "r_dc", "g_dc", "zc", "er_effective")
         arrays = {key: getattr(self, key).tolist() for key in keys}
-        return {"conductors": list(self.conductors), **arrays, "sigma": self.sigma, "impedances": self.impedances}
+        return {
+            "conductors": list(self.conductors),
+            **arrays,
+            "sigma": self.sigma,
+            "impedances": self.impedances,
+        }
 
 
 def find_section(circuit: Circuit, name: str) -> Section:
     if name not in circuit.sections:
-        raise InputError.about(f"there is no section '{name}'", suggest(name, circuit.sections, "sections"))
+        raise InputError.about(
+            f"there is no section '{name}'", suggest(name, circuit.sections, "sections")
+        )
     return circuit.sections[name]
 
 
@@ -108,7 +120,8 @@ def solve(circuit: Circuit, name: str, values: Mapping[str, float]) -> CrossSect
     section = find_section(circuit, name)
     if faults := list(Validator(circuit.requirements, tuple(values)).faults(values, 0)):
         raise InputError(faults)
-    count, sigma = len(section.conductors), float(evaluate([section.sigma], values)[0])
+    count = len(section.conductors)
+    sigma = float(evaluate([section.sigma], values)[0])
     m = {
         key: evaluate([entry for row in matrix for entry in row], values).reshape(count, count)
         for key, matrix in section.matrices.items()
@@ -119,15 +132,25 @@ def solve(circuit: Circuit, name: str, values: Mapping[str, float]) -> CrossSect
 
 
 def solve_for(
-    circuit: Circuit, name: str, values: Mapping[str, float], dimension: str, wanted: float, conductors: list[str]
+    circuit: Circuit,
+    name: str,
+    values: Mapping[str, float],
+    dimension: str,
+    wanted: float,
+    conductors: list[str],
 ) -> float:
-    """The value of a param at which an impedance is as wanted. It looks outward from the present one."""
+    """The value of a param at which an impedance is as wanted.
+
+    It looks outward from the present one.
+    """
     from scipy.optimize import brentq
 
     param = find_param(circuit, dimension)
     start = values.get(param.name, param.value)
     if param.name not in find_section(circuit, name).matrices["l"][0][0].params or not start:
-        raise InputError.about(f"'{param.name}' is zero, or has no effect on '{name}'", "choose one of its dimensions")
+        raise InputError.about(
+            f"'{param.name}' is zero, or has no effect on '{name}'", "choose one of its dimensions"
+        )
     validator = Validator(circuit.requirements, tuple({**values, param.name: start}))
 
     def miss(x: float) -> float:
@@ -135,11 +158,17 @@ def solve_for(
 
     def allowed(x: float) -> bool:
         bounded = (param.min is None or x >= param.min) and (param.max is None or x <= param.max)
-        return bounded and 1 / _REACH < x / start < _REACH and bool(validator.valid({**values, param.name: x}, 0))
+        return (
+            bounded
+            and 1 / _REACH < x / start < _REACH
+            and bool(validator.valid({**values, param.name: x}, 0))
+        )
 
-    first, reached = miss(start), []
+    first = miss(start)
+    reached = []
     for factor in sorted(
-        (_STEP, 1 / _STEP), key=lambda k: abs(miss(start * k**0.01)) if allowed(start * k**0.01) else np.inf
+        (_STEP, 1 / _STEP),
+        key=lambda k: abs(miss(start * k**0.01)) if allowed(start * k**0.01) else np.inf,
     ):
         x = start
         while abs(np.log(factor)) > 1e-3:
@@ -150,5 +179,7 @@ def solve_for(
             else:
                 x *= factor
         reached.append(f"{miss(x) + wanted:.1f} ohm at {param.show(x, 3)}")
-    cause = f"no value of '{param.name}' gives {wanted:g} ohm: it reaches from {' to '.join(reached)}"
+    cause = (
+        f"no value of '{param.name}' gives {wanted:g} ohm: it reaches from {' to '.join(reached)}"
+    )
     raise InputError.about(cause, "widen its bounds, or change another dimension", param.location)

@@ -36,8 +36,11 @@ class _Source(NamedTuple):
     area: float  # that it adds to the reflection
 
     def strength(self, time: float, width: float, sigma: float) -> float:
-        """What it adds to a feature of this width at this time, under an edge of deviation `sigma`."""
-        # A uniform line echoes as one plateau, so it cannot cause a ripple much narrower than itself.
+        """What it adds to a feature of this width at this time, under an edge of deviation
+        `sigma`.
+        """
+        # A uniform line echoes as one plateau, so it cannot cause a ripple much narrower than
+        # itself.
         if self.span > 3 * width + 2 * sigma:
             return 0.0
         spread = np.hypot(sigma, self.span / 12**0.5)
@@ -45,9 +48,13 @@ class _Source(NamedTuple):
         return float(self.area / spread * np.exp(-(offset**2) / 2)) if abs(offset) < 3 else 0.0
 
 
-def find_echoes(simulation: Simulation, values: Mapping[str, float], results: Results) -> list[Echo]:
-    meter, z0 = results.meter, results.channel.z0[results.meter.near]
-    z, sigma = results.tdr[meter.near], meter.rise_time / SIGMAS_IN_RISE
+def find_echoes(
+    simulation: Simulation, values: Mapping[str, float], results: Results
+) -> list[Echo]:
+    meter = results.meter
+    z0 = results.channel.z0[results.meter.near]
+    z = results.tdr[meter.near]
+    sigma = meter.rise_time / SIGMAS_IN_RISE
     sources = _sources(simulation, values, meter.near, meter.far, z0)
     echoes = []
     for kind, sign in (("dip", -1), ("peak", 1)):
@@ -59,16 +66,28 @@ def find_echoes(simulation: Simulation, values: Mapping[str, float], results: Re
             for source in sources:
                 scores[source.owner] += sign * source.strength(results.time[place], width, sigma)
             cause = max(scores, key=lambda owner: scores[owner], default="")
-            echoes.append(Echo(float(results.time[place]), float(z[place]), kind, cause if scores[cause] > 0 else None))
+            echoes.append(
+                Echo(
+                    float(results.time[place]),
+                    float(z[place]),
+                    kind,
+                    cause if scores[cause] > 0 else None,
+                )
+            )
     return sorted(echoes, key=lambda echo: echo.t_s)
 
 
-def _sources(simulation: Simulation, values: Mapping[str, float], near: int, far: int, z0: float) -> list[_Source]:
-    circuit, found = simulation.circuit, simulation.timing.along(near, far, values)
+def _sources(
+    simulation: Simulation, values: Mapping[str, float], near: int, far: int, z0: float
+) -> list[_Source]:
+    circuit = simulation.circuit
+    found = simulation.timing.along(near, far, values)
     path = {arrival.branch for _, arrival in route(found, circuit.ports[far].node)}
-    sources, z0 = [], z0 / circuit.ports[near].conductors
+    sources = []
+    z0 = z0 / circuit.ports[near].conductors
     for branch, delay in simulation.timing.delays(values).items():
-        times, cell = [found[node].time for node in ends(branch) if node in found], branch.cells[0]
+        times = [found[node].time for node in ends(branch) if node in found]
+        cell = branch.cells[0]
         if not times or not cell.owner or (is_weak(branch) and branch not in path):
             continue
         field = dict(zip(cell.fields, evaluate(list(cell.fields.values()), values), strict=True))

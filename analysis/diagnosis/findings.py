@@ -19,7 +19,7 @@ from .remedies import with_remedies
 from .resonances import Resonance, find_resonances
 from .voltages import VoltageMap, longest_route, voltage_map
 
-_MOST_MAPS = 3
+_MOST_MAPS = 3  # cavities that are drawn; each costs a compile
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,22 +36,40 @@ class Diagnosis:
         return self.results
 
     def summary(self) -> dict[str, Any]:
-        found = {"resonances": list(map(asdict, self.resonances)), "tdr": list(map(asdict, self.echoes))}
-        return {"name": self.simulation.name, **found, "set": self.values, **self.results.meter.describe()}
+        found = {
+            "resonances": list(map(asdict, self.resonances)),
+            "tdr": list(map(asdict, self.echoes)),
+        }
+        return {
+            "name": self.simulation.name,
+            **found,
+            "set": self.values,
+            **self.results.meter.describe(),
+        }
 
     def voltage_maps(self) -> Iterator[VoltageMap]:
-        """Along the path, and along each cavity that resonates."""
-        simulation, meter = self.simulation, self.results.meter
+        """Maps of voltage against position and frequency: for the path, and for each cavity that
+        resonates.
+        """
+        simulation = self.simulation
+        meter = self.results.meter
         found = simulation.timing.along(meter.near, meter.far, self.values)
-        end = simulation.circuit.ports[meter.far].node if meter.near != meter.far else list(found)[-1]
+        end = (
+            simulation.circuit.ports[meter.far].node if meter.near != meter.far else list(found)[-1]
+        )
         routes: dict[str, Sequence[tuple[str, Any]]] = {"the path": route(found, end)}
         delays = simulation.timing.delays(self.values)
-        for cause in list(dict.fromkeys(r.cause for r in self.resonances if "cavity" in r.kind))[:_MOST_MAPS]:
+        for cause in list(dict.fromkeys(r.cause for r in self.resonances if "cavity" in r.kind))[
+            :_MOST_MAPS
+        ]:
             own = branches_of(simulation.circuit, {cause})
-            routes[cause] = longest_route({branch: delays[branch] for branch in own}, ends(own[0])[0])
+            routes[cause] = longest_route(
+                {branch: delays[branch] for branch in own}, ends(own[0])[0]
+            )
         marked = [resonance.f_hz for resonance in self.resonances]
         maps = (
-            voltage_map(simulation, self.values, meter.near, title, steps, marked) for title, steps in routes.items()
+            voltage_map(simulation, self.values, meter.near, title, steps, marked)
+            for title, steps in routes.items()
         )
         return filter(None, maps)
 
@@ -59,5 +77,9 @@ class Diagnosis:
 def diagnose(simulation: Simulation, params: Params | None, conditions: Conditions) -> Diagnosis:
     values = simulation.checker.design(params)
     result = measure_channel(Design(simulation, values), conditions, Mask())
-    resonances = with_remedies(find_resonances(simulation, values, result.meter), simulation, values, result.meter)
-    return Diagnosis(resonances, find_echoes(simulation, values, result), values, result, simulation)
+    resonances = with_remedies(
+        find_resonances(simulation, values, result.meter), simulation, values, result.meter
+    )
+    return Diagnosis(
+        resonances, find_echoes(simulation, values, result), values, result, simulation
+    )

@@ -1,7 +1,8 @@
 """Find resonances, and blame each on a part.
 
-Stretching a part's delays, inductances and capacitances by a factor moves a resonance in proportion to the share of
-its stored energy that the part holds. That slope is exact, and the shares of all parts add up to one.
+Stretching a part's delays, inductances and capacitances by a factor moves a resonance in proportion
+to the share of its stored energy that the part holds. That slope is exact, and the shares of all
+parts add up to one.
 """
 
 from __future__ import annotations
@@ -24,12 +25,23 @@ from .kinds import branches_of, classify
 
 _PROMINENCE_DB = {"il": 0.15, "rl": 3.0, "crosstalk": 3.0}
 _STRETCHED = ("length", "l", "c", "series_c", "shunt_l")
-_LEAST_POINTS = 4000
-_MOST_SIGHTINGS = 128
-_DOMINANT = 0.6
-_NOTCH_DB = 10.0
+_LEAST_POINTS = 4000  # a coarser grid could step over a narrow resonance
+_MOST_SIGHTINGS = 128  # dips and peaks that are examined, the most telling first
+_DOMINANT = 0.6  # a part that holds this share of the stored energy is the cause by itself
+_NOTCH_DB = 10.0  # a dip of insertion loss this deep is a notch
 _RESOLVED = 8  # points across a peak
-_ZOOM = 128
+_ZOOM = 128  # points in a second look at a narrow peak
+_DOMINANT_IN_RL = 0.8  # return loss has many nulls that belong to no one part, so it needs more
+# Two sightings are one resonance if they are within its width, bounded by these shares of its
+# frequency, and if one's cause holds _SHARED_CAUSE of the other.
+_SAME_RESONANCE = (0.01, 0.04)
+_SHARED_CAUSE = 0.3
+_WORTH_LISTING = 0.02  # a smaller share or sensitivity is left out of the result
+_NEIGHBOUR_SHARE = 0.01  # a neighbour with a larger share resonates along with the cause
+# The shares of a true resonance add up to 1 with few of them negative. Those of ripple are large
+# and cancel. These bound the sum of their sizes.
+_CLEAN_IN_IL = 3
+_CLEAN_ELSEWHERE = 1.6
 
 
 @dataclass(frozen=True)
@@ -63,26 +75,32 @@ class _Sighting:
         return 0 if notch else {"crosstalk": 1, "il": 2, "rl": 3}[self.curve], -self.peak.depth_db
 
 
-def find_resonances(simulation: Simulation, values: Mapping[str, float], meter: Meter) -> list[Resonance]:
+def find_resonances(
+    simulation: Simulation, values: Mapping[str, float], meter: Meter
+) -> list[Resonance]:
     sightings = _sightings(simulation, values, meter)
     if not sightings:
         return []
     owners = list(dict.fromkeys(cell.owner for cell in simulation.circuit.cells if cell.owner))
-    params = {name: value for name, value in {**simulation.circuit.defaults, **values}.items() if value}
+    params = {
+        name: value for name, value in {**simulation.circuit.defaults, **values}.items() if value
+    }
     slopes = _slopes(simulation, values, owners, params, sightings)
     found: list[Resonance] = []
     for sighting, slope in zip(sightings, slopes, strict=True):
-        peak, shares = sighting.peak, dict(zip(owners, (-slope[: len(owners)]).tolist(), strict=True))
+        peak = sighting.peak
+        shares = dict(zip(owners, (-slope[: len(owners)]).tolist(), strict=True))
         cause = max(shares, key=lambda name: shares[name], default="")
         members = _members(simulation.circuit, shares, cause)
         kind, order = classify(simulation.circuit, values, cause, members, peak.f_hz)
         label = f"{sighting.curve} {entry_name(sighting.row, sighting.column)}"
-        width = max(0.01, min(0.04, 1 / peak.q)) * peak.f_hz
+        width = float(np.clip(1 / peak.q, *_SAME_RESONANCE)) * peak.f_hz
         twin = next(
             (
                 r
                 for r in found
-                if (r.cause in members or r.parts.get(cause, 0) > 0.3) and abs(r.f_hz - peak.f_hz) < width
+                if (r.cause in members or r.parts.get(cause, 0) > _SHARED_CAUSE)
+                and abs(r.f_hz - peak.f_hz) < width
             ),
             None,
         )
@@ -90,33 +108,58 @@ def find_resonances(simulation: Simulation, values: Mapping[str, float], meter: 
             twin.seen_in.extend({label} - set(twin.seen_in))
         elif cause and _is_resonance(sighting, shares, cause, kind):
             movers = [
-                {"param": name, "hz_per_unit": x * peak.f_hz / params[name], "percent_per_percent": x}
+                {
+                    "param": name,
+                    "hz_per_unit": x * peak.f_hz / params[name],
+                    "percent_per_percent": x,
+                }
                 for name, x in sorted(
-                    zip(params, slope[len(owners) :].tolist(), strict=True), key=lambda p: -abs(p[1])
+                    zip(params, slope[len(owners) :].tolist(), strict=True),
+                    key=lambda p: -abs(p[1]),
                 )[:3]
-                if abs(x) > 0.02
+                if abs(x) > _WORTH_LISTING
             ]
-            parts = {name: shares[name] for name in sorted(shares, key=lambda n: -shares[n])[:5] if shares[name] > 0.02}
+            parts = {
+                name: shares[name]
+                for name in sorted(shares, key=lambda n: -shares[n])[:5]
+                if shares[name] > _WORTH_LISTING
+            }
             figures = peak.f_hz, peak.depth_db, peak.level_db, peak.q
-            found.append(Resonance(*figures, kind, order, cause, shares[cause], parts, [label], movers))
+            found.append(
+                Resonance(*figures, kind, order, cause, shares[cause], parts, [label], movers)
+            )
     return sorted(found, key=lambda resonance: resonance.f_hz)
 
 
 def _is_resonance(sighting: _Sighting, shares: Mapping[str, float], cause: str, kind: str) -> bool:
-    """Energy is never negative, so large shares of both signs mark the shoulder of a null or a chance cancellation.
+    """Energy is never negative, so large shares of both signs mark the shoulder of a null or a
+    chance cancellation.
 
     Ripple between mismatches along the path belongs to no one part, and is left out too.
     """
     if sighting.rank[0] == 0:
         return True
-    clean = sum(map(abs, shares.values())) < (3 if sighting.curve == "il" else 1.6)
-    dominant = shares[cause] >= (_DOMINANT if sighting.curve == "il" else 0.8)
-    return clean and kind != "standing wave" and (sighting.curve == "crosstalk" or dominant or "lumped" in kind)
+    clean = sum(map(abs, shares.values())) < (
+        _CLEAN_IN_IL if sighting.curve == "il" else _CLEAN_ELSEWHERE
+    )
+    dominant = shares[cause] >= (_DOMINANT if sighting.curve == "il" else _DOMINANT_IN_RL)
+    return (
+        clean
+        and kind != "standing wave"
+        and (sighting.curve == "crosstalk" or dominant or "lumped" in kind)
+    )
 
 
-def _sightings(simulation: Simulation, values: Mapping[str, float], meter: Meter) -> list[_Sighting]:
-    band, ports = meter.band, sorted({meter.near, meter.far})
-    f = band if len(band) >= _LEAST_POINTS else np.unique(np.linspace(band[0], band[-1], _LEAST_POINTS))
+def _sightings(
+    simulation: Simulation, values: Mapping[str, float], meter: Meter
+) -> list[_Sighting]:
+    band = meter.band
+    ports = sorted({meter.near, meter.far})
+    f = (
+        band
+        if len(band) >= _LEAST_POINTS
+        else np.unique(np.linspace(band[0], band[-1], _LEAST_POINTS))
+    )
     s = Design(simulation, values).sample(f)
     entries = [("il", meter.far, meter.near)] if meter.far != meter.near else []
     entries += [("rl", port, port) for port in ports]
@@ -134,21 +177,37 @@ def _sharpened(
     simulation: Simulation, values: Mapping[str, float], f: np.ndarray, sightings: list[_Sighting]
 ) -> list[_Sighting]:
     """A peak that the grid hardly resolves is solved again, on ever finer grids around it."""
-    steps = np.interp([sighting.peak.f_hz for sighting in sightings], f, np.gradient(f)).tolist() if sightings else []
+    steps = (
+        np.interp([sighting.peak.f_hz for sighting in sightings], f, np.gradient(f)).tolist()
+        if sightings
+        else []
+    )
     sightings = list(sightings)
     for _ in range(4):
-        narrow = [i for i, item in enumerate(sightings) if item.peak.f_hz / item.peak.q < _RESOLVED * steps[i]]
+        narrow = [
+            i
+            for i, item in enumerate(sightings)
+            if item.peak.f_hz / item.peak.q < _RESOLVED * steps[i]
+        ]
         if not narrow:
             break
         grids = np.array(
-            [sightings[i].peak.f_hz + steps[i] * np.linspace(-_RESOLVED, _RESOLVED, _ZOOM) for i in narrow]
+            [
+                sightings[i].peak.f_hz + steps[i] * np.linspace(-_RESOLVED, _RESOLVED, _ZOOM)
+                for i in narrow
+            ]
         )
         grids = grids.clip(f[0], f[-1])
-        s = Design(simulation, values).sample(grids.ravel()).reshape(*grids.shape, -1, len(simulation.port_names))
+        s = (
+            Design(simulation, values)
+            .sample(grids.ravel())
+            .reshape(*grids.shape, -1, len(simulation.port_names))
+        )
         for i, grid, close in zip(narrow, grids, s, strict=True):
             item = sightings[i]
             sightings[i] = replace(
-                item, peak=looked_closer(item.peak, grid, close[:, item.row, item.column], item.curve)
+                item,
+                peak=looked_closer(item.peak, grid, close[:, item.row, item.column], item.curve),
             )
             steps[i] *= 2 * _RESOLVED / (_ZOOM - 1)
     return sightings
@@ -160,10 +219,17 @@ def _stretched(circuit: Circuit, factors: Mapping[str, Expr]) -> Circuit:
             return cell
         names = _STRETCHED[:1] if cell.shape == "line" else _STRETCHED[1:]
         return replace(
-            cell, fields={**cell.fields, **{name: cell.fields[name] * factors[cell.owner] for name in names}}
+            cell,
+            fields={
+                **cell.fields,
+                **{name: cell.fields[name] * factors[cell.owner] for name in names},
+            },
         )
 
-    return replace(circuit, branches=tuple(replace(b, cells=tuple(map(stretch, b.cells))) for b in circuit.branches))
+    return replace(
+        circuit,
+        branches=tuple(replace(b, cells=tuple(map(stretch, b.cells))) for b in circuit.branches),
+    )
 
 
 def _slopes(
@@ -173,17 +239,27 @@ def _slopes(
     params: Mapping[str, float],
     sightings: Sequence[_Sighting],
 ) -> np.ndarray:
-    """d ln f / d ln x for each part's stretch and each param, from the shift of the extremum of |S|²."""
+    """d ln f / d ln x for each part's stretch and each param, from the shift of the extremum of
+    |S|².
+    """
     # No param can have a space in its name, so these cannot clash with one.
     factors = {owner: param(f"stretch {owner}", const(1)) for owner in owners}
     stretched = Simulation(
-        _stretched(simulation.circuit, factors), simulation.data.networks, simulation.device_name, simulation.method
+        _stretched(simulation.circuit, factors),
+        simulation.data.networks,
+        simulation.device_name,
+        simulation.method,
     )
     centres = np.array([sighting.peak.f_hz for sighting in sightings])
     # Only very near its extreme is a peak a parabola: a narrow null can sit inside a wide valley.
     steps = np.array([min(0.01 / sighting.peak.q, 2e-5) for sighting in sightings])
-    f = np.minimum(centres[:, None] * (1 + steps[:, None] * [-1, 0, 1]), simulation.data.f_limit).ravel()
-    rows, columns = (np.repeat([getattr(sighting, key) for sighting in sightings], 3) for key in ("row", "column"))
+    f = np.minimum(
+        centres[:, None] * (1 + steps[:, None] * [-1, 0, 1]), simulation.data.f_limit
+    ).ravel()
+    rows, columns = (
+        np.repeat([getattr(sighting, key) for sighting in sightings], 3)
+        for key in ("row", "column")
+    )
     names = [*(factor.name for factor in factors.values()), *params]
     nominal = np.array([*[1.0] * len(owners), *params.values()])
     # Near a pole 1/|S|² is the parabola, as |S|² is near a zero.
@@ -191,21 +267,30 @@ def _slopes(
 
     sensitivity = Sensitivity(stretched, stretched.engine, names)
     settings = {name: value for name, value in values.items() if name not in params}
-    s, slopes = sensitivity.entries(f, rows, columns, sensitivity.design(nominal, settings, nominal))
+    s, slopes = sensitivity.entries(
+        f, rows, columns, sensitivity.design(nominal, settings, nominal)
+    )
     power = (np.abs(s) ** 2 + 1e-40).reshape(-1, 3)
     bowl = power**sign
     changes = 2 * (s.conj() * slopes).real.reshape(len(names), -1, 3) * (sign * bowl / power)
-    tilts, curvature = (changes[..., 2] - changes[..., 0]).T / 2, bowl[:, 0] - 2 * bowl[:, 1] + bowl[:, 2]
+    tilts = (changes[..., 2] - changes[..., 0]).T / 2
+    curvature = bowl[:, 0] - 2 * bowl[:, 1] + bowl[:, 2]
     return -tilts * (steps / np.where(curvature > 0, curvature, np.inf))[:, None]
 
 
 def _members(circuit: Circuit, shares: Mapping[str, float], cause: str) -> set[str]:
-    """The cause, and if it does not dominate, the touching parts that share the resonance with it."""
+    """The cause, and if it does not dominate, the touching parts that share the resonance with
+    it.
+    """
     members = {cause}
     while cause and shares[cause] < _DOMINANT:
         nodes = {node for branch in branches_of(circuit, members) for node in branch.nodes}
-        touching = {c.owner for b in circuit.branches if not nodes.isdisjoint(b.nodes) for c in b.cells}
-        if not (new := {name for name in touching - members if shares.get(name, 0) > 0.01}):
+        touching = {
+            c.owner for b in circuit.branches if not nodes.isdisjoint(b.nodes) for c in b.cells
+        }
+        if not (
+            new := {name for name in touching - members if shares.get(name, 0) > _NEIGHBOUR_SHARE}
+        ):
             break
         members |= new
     return members

@@ -16,8 +16,8 @@ from ...runtime.solver.grids import Solver
 from ..circuits.simulation import Simulation
 from ..topology.routes import Arrival, arrivals, route
 
-_PROBES = 40
-_POINTS = 500
+_PROBES = 40  # places along a route at which a map shows the voltage
+_POINTS = 500  # frequencies in a map
 Route = Sequence[tuple[str, Arrival]]
 
 
@@ -31,7 +31,7 @@ class VoltageMap:
 
 
 def longest_route(branches: Mapping[Branch, float], start: str) -> Route:
-    """From end to end of a conductor."""
+    """The route from one end of a conductor to the other."""
     found = arrivals(branches, list(arrivals(branches, start))[-1])
     return route(found, list(found)[-1])
 
@@ -42,7 +42,8 @@ def _cuts(branch: Branch, count: int) -> list[str]:
 
 def _pieces(branch: Branch, bundles: Sequence[Bundle | None]) -> Iterator[Branch]:
     """One for each of `bundles`. Those at the ends are half as long as the others."""
-    cell, count = branch.cells[0], len(bundles) - 1
+    cell = branch.cells[0]
+    count = len(bundles) - 1
     taps = [branch.left, *(((cut, 1.0),) for cut in _cuts(branch, count)), branch.right]
     for k, bundle in enumerate(bundles):
         share = (0.5 if k in (0, count) else 1) / count
@@ -52,28 +53,49 @@ def _pieces(branch: Branch, bundles: Sequence[Bundle | None]) -> Iterator[Branch
 
 
 def voltage_map(
-    simulation: Simulation, values: Mapping[str, float], port: int, title: str, steps: Route, marked: Sequence[float]
+    simulation: Simulation,
+    values: Mapping[str, float],
+    port: int,
+    title: str,
+    steps: Route,
+    marked: Sequence[float],
 ) -> VoltageMap | None:
-    """The lines on the route are cut into pieces, and each cut is probed. `marked` frequencies join the grid."""
+    """The lines on the route are cut into pieces, and each cut is probed.
+
+    `marked` frequencies join the grid.
+    """
     circuit = simulation.circuit
-    lines = [(a.branch, a.origin) for _, a in steps if a.branch and a.branch.cells[0].shape == "line" and a.branch.left]
+    lines = [
+        (a.branch, a.origin)
+        for _, a in steps
+        if a.branch and a.branch.cells[0].shape == "line" and a.branch.left
+    ]
     lengths = evaluate([branch.cells[0].fields["length"] for branch, _ in lines], values)
     if not lengths.sum():
         return None
-    branches, probes, start = dict.fromkeys(circuit.branches), [], 0.0
+    branches = dict.fromkeys(circuit.branches)
+    probes = []
+    start = 0.0
     for (branch, origin), length in zip(lines, lengths, strict=True):
         cell = branch.cells[0]
         count = max(1, round(_PROBES * (0.5 if cell.bundle else 1) * length / lengths.sum()))
         if len(branch.left) == 1 and len(branch.right or ()) <= 1 and branch in branches:
             # A multiline's conductors are all cut together.
-            together = [b for b in branches if b is branch or (cell.bundle and b.cells[0].bundle is cell.bundle)]
+            together = [
+                b
+                for b in branches
+                if b is branch or (cell.bundle and b.cells[0].bundle is cell.bundle)
+            ]
             bundles = [cell.bundle and replace(cell.bundle) for _ in range(count + 1)]
             for each in together:
                 del branches[each]
                 branches |= dict.fromkeys(_pieces(each, bundles))
             cuts = _cuts(branch, count)
             ordered = cuts if origin == branch.left[0][0] else cuts[::-1]
-            probes += [(cut, start + length * (k + 0.5) / count, cell.owner) for k, cut in enumerate(ordered)]
+            probes += [
+                (cut, start + length * (k + 0.5) / count, cell.owner)
+                for k, cut in enumerate(ordered)
+            ]
         elif origin in branch.nodes:
             probes.append((origin, start, cell.owner))
         start += length
@@ -82,7 +104,14 @@ def voltage_map(
     nodes, positions, owners = zip(*probes[:: len(probes) // (2 * _PROBES) + 1], strict=True)
     f = np.unique([*np.linspace(circuit.frequency[0], circuit.frequency[-1], _POINTS), *marked])
     plan = plan_circuit(replace(circuit, branches=tuple(branches)), nodes)
-    engine = Engine(plan, simulation.device, circuit.is_reciprocal, simulation.method._replace(every_point=True))
+    engine = Engine(
+        plan, simulation.device, circuit.is_reciprocal, simulation.method._replace(every_point=True)
+    )
     z = Solver(engine, f, simulation.data.for_solver).host(values)
-    volts = np.abs(z[:, len(circuit.ports) :, port]).T * 2 * Z_UNIT / simulation.port_impedances(values)[port]
+    volts = (
+        np.abs(z[:, len(circuit.ports) :, port]).T
+        * 2
+        * Z_UNIT
+        / simulation.port_impedances(values)[port]
+    )
     return VoltageMap(title, np.array(positions), list(owners), f, volts)

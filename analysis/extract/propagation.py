@@ -17,23 +17,31 @@ from ..sampled.phase import unwrapped_from_dc
 
 
 def as_two_port(network: SParameters, least_points: int = 8) -> SParameters:
-    """Against one impedance, and without any DC point, where a line has no phase to measure."""
+    """The network with one impedance at both ports, and with no DC point, where a line has no phase
+    to measure.
+    """
     network = with_port_count(network, 2, "this extraction needs")
     if network.undriven:
-        raise InputError.about(f"'{network.name}' is one-path data, and extraction needs all of S", "measure both ways")
+        raise InputError.about(
+            f"'{network.name}' is one-path data, and extraction needs all of S", "measure both ways"
+        )
     keep = network.frequency > 0
     if keep.sum() < least_points or not np.abs(network.s[keep, 1, 0]).all():
         raise InputError.about(
-            f"'{network.name}' has too few points, or no through path", "check the file and its ports"
+            f"'{network.name}' has too few points, or no through path",
+            "check the file and its ports",
         )
-    return replace(network, frequency=network.frequency[keep], s=network.s[keep]).renormalized(network.z0[0])
+    return replace(network, frequency=network.frequency[keep], s=network.s[keep]).renormalized(
+        network.z0[0]
+    )
 
 
 def without_pads(network: SParameters, pads: SParameters) -> SParameters:
     """Subtract the admittance of an open pad pattern."""
     pads.require_band(network.frequency, f"'{pads.name}'")
     open_s = checked_sample(pads.renormalized(network.z0), network.frequency)
-    y, eye = to_admittance(network.s) - to_admittance(open_s), np.eye(2)
+    y = to_admittance(network.s) - to_admittance(open_s)
+    eye = np.eye(2)
     return replace(network, s=np.linalg.solve(eye + y, eye - y))
 
 
@@ -53,11 +61,15 @@ def direct(network: SParameters, length: float) -> tuple[np.ndarray, np.ndarray]
 
 def through_phase(network: SParameters) -> np.ndarray:
     """The phase of S21, counted from DC."""
-    return unwrapped_from_dc(network.frequency, network.s[:, 1, 0], network.through_delay(0) or None)
+    return unwrapped_from_dc(
+        network.frequency, network.s[:, 1, 0], network.through_delay(0) or None
+    )
 
 
 def _exponent(wave: np.ndarray, guide: np.ndarray) -> np.ndarray:
-    """−ln(wave), on the branch nearest to the smoother phase `guide`, so that one bad point cannot slip a turn."""
+    """−ln(wave), on the branch nearest to the smoother phase `guide`, so that one bad point cannot
+    slip a turn.
+    """
     return -np.log(np.abs(wave)) - 1j * (guide + np.angle(wave * np.exp(-1j * guide)))
 
 
@@ -65,13 +77,17 @@ def _chain(network: SParameters) -> np.ndarray:
     return np.stack(two_port_abcd(network.s, network.z0), -1).reshape(-1, 2, 2)
 
 
-def from_lengths(networks: Sequence[SParameters], lengths: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+def from_lengths(
+    networks: Sequence[SParameters], lengths: Sequence[float]
+) -> tuple[np.ndarray, np.ndarray]:
     """γ and Zc from lines that differ only in length.
 
-    With launches X and Y, T₂·T₁⁻¹ = X·L·X⁻¹ for the extra length L, so its eigenvalues exp(±γ·Δl) are free of them.
-    Its Zc is free of any launch that is a plain shunt, once the two ends are averaged.
+    With launches X and Y, T₂·T₁⁻¹ = X·L·X⁻¹ for the extra length L, so its eigenvalues exp(±γ·Δl)
+    are free of them. Its Zc is free of any launch that is a plain shunt, once the two ends are
+    averaged.
     """
-    total, weight = 0j, 0.0
+    total = 0j
+    weight = 0.0
     ordered = sorted(zip(lengths, networks, strict=True), key=lambda item: item[0])
     for (short, first), (long, second) in combinations(ordered, 2):
         guide = second.s[:, 1, 0] / first.s[:, 1, 0]

@@ -36,7 +36,15 @@ def two_port_document(
     name: str, f: np.ndarray, z0: Any, params: Mapping[str, Any], elements: list[Any]
 ) -> dict[str, Any]:
     """A circuit between nodes a and b, over the band of `f`."""
-    ports = [{"name": node, "node": node, "z0": float(z)} for node, z in zip("ab", np.broadcast_to(z0, 2), strict=True)]
+    ports = [
+        {"name": node, "node": node, "z0": float(z)}
+        for node, z in zip("ab", np.broadcast_to(z0, 2), strict=True)
+    ]
     grid = {"start": float(f[0]), "stop": float(f[-1]), "points": max(len(f), 401)}
-    head = {"format": 1, "name": name, "frequency": grid, "fitted_band": {"start": grid["start"], "stop": grid["stop"]}}
+    head = {
+        "format": 1,
+        "name": name,
+        "frequency": grid,
+        "fitted_band": {"start": grid["start"], "stop": grid["stop"]},
+    }
     return {**head, "params": dict(params), "ports": ports, "elements": elements}

@@ -1,4 +1,5 @@
-"""A path's response at every frequency of a signal, where the channel may be known only over the lower ones.
+"""A path's response at every frequency of a signal, where the channel may be known only over the
+lower ones.
 
 The eye diagram and the eye's height as a metric both take it from here, so that they agree.
 """
@@ -16,7 +17,7 @@ from .patterns import LENGTH
 from .signal import NEEDED_BAND, Signal
 
 _POINTS_AT_ONCE = 2**22  # entries of S
-_FEWEST_POINTS = 16
+_FEWEST_POINTS = 16  # fewer could not show the trend at the top of the band
 # These three are shares of the band that is known.
 _TREND = 0.3  # the top of it, whose delay and loss are continued
 _JOIN = 0.03  # over which the last value gives way to that trend
@@ -34,31 +35,44 @@ class Band:
         while self.top > channel.frequency[-1] and not channel.is_valid(self.top):
             self.top = max(0.95 * self.top, channel.frequency[-1])
         self._is_cut = self.top < signal.lines(LENGTH)[-1]
-        # Only data is continued. A circuit near the end of its materials' range has no trend worth following.
-        self.is_faded = self._is_cut and (self.top < NEEDED_BAND * signal.baud or not channel.sources)
+        # Only data is continued. A circuit near the end of its materials' range has no trend worth
+        # following.
+        self.is_faded = self._is_cut and (
+            self.top < NEEDED_BAND * signal.baud or not channel.sources
+        )
 
     def known(self, symbols: int) -> np.ndarray:
-        """Those of the signal's lines that the channel is known at."""
+        """The frequencies of the signal's spectral lines at which the channel is known."""
         f = self._signal.lines(symbols)
         return f[f <= self.top] if self._is_cut else f
 
     def response(self, far: int, drivers: list[int]) -> np.ndarray:
-        """Volts at the far port for a volt into each driver, shaped (drivers, known lines of the whole pattern)."""
+        """Volts at the far port for a volt into each driver, shaped (drivers, known lines of the
+        whole pattern).
+        """
         channel = self._channel
         f = self.known(LENGTH)
         if len(f) < _FEWEST_POINTS:
-            raise InputError.about(f"the band of '{channel.name}' is far too narrow for this rate", "check its unit")
+            raise InputError.about(
+                f"the band of '{channel.name}' is far too narrow for this rate", "check its unit"
+            )
         wanted = [(far, driver) for driver in drivers]
         parts = np.array_split(f, 1 + len(f) * len(channel.z0) ** 2 // _POINTS_AT_ONCE)
         s = np.hstack([list(channel.entries(part, wanted).values()) for part in parts])
         return s * np.sqrt(channel.z0[far] / channel.z0[drivers])[:, None]
 
     def completed(self, known: Any, symbols: int, xp: Any = np, reach: float = _REACH) -> Any:
-        """From the known lines to all that count, along the last axis."""
+        """The response at all the spectral lines that count, from that at the known ones, along the
+        last axis.
+        """
         if self.is_faded:
             return known * self._fade(symbols)
         missing = len(self._signal.lines(symbols)) - known.shape[-1]
-        return xp.concatenate([known, _continued(known, missing, reach, xp)], axis=-1) if missing else known
+        return (
+            xp.concatenate([known, _continued(known, missing, reach, xp)], axis=-1)
+            if missing
+            else known
+        )
 
     def _fade(self, symbols: int) -> np.ndarray:
         """A cliff would ring, so the last fifth of the band is faded out."""
@@ -73,12 +87,15 @@ class Band:
 
 
 def _continued(known: Any, count: int, reach: float, xp: Any) -> Any:
-    """So many more points, with the delay and the rising loss of the top of the band."""
+    """`count` further points above the known ones, with the delay and the rising loss of the top of
+    the band.
+    """
     size = known.shape[-1]
     half = max(1, int(_TREND * size / 2))
     top = known[..., -2 * half :]
     turn = xp.angle((top[..., 1:] * top[..., :-1].conj()).sum(-1, keepdims=True) + 1e-100)
-    # With that delay taken out, the means of the two halves show the trend, and ripple averages away.
+    # With that delay taken out, the means of the two halves show the trend, and ripple averages
+    # away.
     level = top * xp.exp(-1j * turn * np.arange(1 - 2 * half, 1))
     lower = level[..., :half].mean(-1, keepdims=True) + 1e-100
     upper = level[..., half:].mean(-1, keepdims=True) + 1e-100

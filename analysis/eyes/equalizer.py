@@ -15,23 +15,27 @@ from ...compiler.base.units import FREQUENCY, NUMBER, Dimension, show
 from ..channels.arguments import Quantity, positive
 
 AUTO = "auto"
-MOST_DFE_TAPS = 64
-_PHASES = 16
+MOST_DFE_TAPS = 64  # far more than any receiver has
+_PHASES = 16  # sampling phases that are tried in each symbol
 _GAINS_DB = np.arange(0, -21, -1.0)
-_PRE, _POST = np.arange(0, -0.26, -0.025), np.arange(0, -0.36, -0.025)
+_PRE = np.arange(0, -0.26, -0.025)
+_POST = np.arange(0, -0.36, -0.025)
 
 
 @dataclass(frozen=True)
 class Equalizer:
     """What is done to a signal at each end of a channel. Any part may be left out.
 
-    `tx` is the transmitter's taps, earliest first, or "auto". `ctle` is its gain at DC in dB, its zeros and its poles,
-    as `(-9, ["2 GHz"], ["8 GHz", "32 GHz"])` or `"-9:2GHz:8GHz,32GHz"`, or "auto". `dfe` is a number of taps that
-    adapt, or their weights, each as the volts that it takes off the response to one symbol of the full swing.
+    `tx` is the transmitter's taps, earliest first, or "auto". `ctle` is its gain at DC in dB, its
+    zeros and its poles, as `(-9, ["2 GHz"], ["8 GHz", "32 GHz"])` or `"-9:2GHz:8GHz,32GHz"`, or
+    "auto". `dfe` is a number of taps that adapt, or their weights, each as the volts that it takes
+    off the response to one symbol of the full swing.
 
     >>> equalizer = pbtl.Equalizer(tx="auto", ctle="auto", dfe=3)
-    >>> [pbtl.eye("examples/channel.yaml", "32 Gb/s", equalizer=e).eyes[0].closed for e in (None, equalizer)]
-    [True, False]
+    >>> pbtl.eye("examples/channel.yaml", "32 Gb/s").eyes[0].closed
+    True
+    >>> pbtl.eye("examples/channel.yaml", "32 Gb/s", equalizer=equalizer).eyes[0].closed
+    False
     """
 
     tx: Sequence[Quantity] | str | None = None
@@ -57,14 +61,22 @@ class Setting(NamedTuple):
         return np.asarray(h)
 
     def summary(self) -> dict[str, Any]:
-        ctle = {"dc_gain_db": self.gain_db, "zeros_hz": list(self.zeros), "poles_hz": list(self.poles)}
+        ctle = {
+            "dc_gain_db": self.gain_db,
+            "zeros_hz": list(self.zeros),
+            "poles_hz": list(self.poles),
+        }
         return {"tx": list(self.tx), "ctle": ctle, "dfe_v": list(self.dfe or ())}
 
     def __str__(self) -> str:
-        corners = (", ".join(show(f, FREQUENCY, 3) for f in each) or "none" for each in (self.zeros, self.poles))
+        corners = (
+            ", ".join(show(f, FREQUENCY, 3) for f in each) or "none"
+            for each in (self.zeros, self.poles)
+        )
         parts = {
             "taps " + ", ".join(f"{tap:.3g}" for tap in self.tx): self.tx != (1,),
-            "CTLE of {:g} dB at DC, zeros {}, poles {}".format(self.gain_db, *corners): self.gain_db or self.poles,
+            "CTLE of {:g} dB at DC, zeros {}, poles {}".format(self.gain_db, *corners): self.gain_db
+            or self.poles,
             f"DFE {', '.join(f'{1e3 * tap:.3g}' for tap in self.dfe or ())} mV": self.dfe,
         }
         return "; ".join(text for text, used in parts.items() if used) or "none"
@@ -72,11 +84,17 @@ class Setting(NamedTuple):
 
 def _numbers(given: Any, dimension: Dimension, what: str) -> tuple[float, ...]:
     items = (
-        [item for item in given.split(",") if item.strip()] if isinstance(given, str) else np.atleast_1d(given).tolist()
+        [item for item in given.split(",") if item.strip()]
+        if isinstance(given, str)
+        else np.atleast_1d(given).tolist()
     )
-    found = tuple(read_quantity(x, dimension, what) if isinstance(x, str) else float(x) for x in items)
+    found = tuple(
+        read_quantity(x, dimension, what) if isinstance(x, str) else float(x) for x in items
+    )
     if not np.isfinite(found).all() or len(found) > MOST_DFE_TAPS:
-        raise InputError.about(f"{what} must be at most {MOST_DFE_TAPS} finite numbers", "correct them")
+        raise InputError.about(
+            f"{what} must be at most {MOST_DFE_TAPS} finite numbers", "correct them"
+        )
     return found
 
 
@@ -84,19 +102,34 @@ def _ctle(given: Any) -> Setting:
     parts = given.split(":") if isinstance(given, str) else given
     if len(parts) != 3:
         raise InputError.about(
-            f"'{given}' is not a CTLE", "write gain:zeros:poles, as in -9dB:2GHz:8GHz,32GHz; or auto"
+            f"'{given}' is not a CTLE",
+            "write gain:zeros:poles, as in -9dB:2GHz:8GHz,32GHz; or auto",
         )
     gain = _numbers(str(parts[0]).strip().removesuffix("dB"), NUMBER, "the CTLE's gain")
     zeros, poles = (_numbers(part, FREQUENCY, "the CTLE's corners") for part in parts[1:])
-    if len(gain) != 1 or abs(gain[0]) > 100 or len(zeros) > len(poles) or min((*zeros, *poles), default=1e9) < 1e3:
-        cause = "a CTLE has one gain within 100 dB, no more zeros than poles, and corners above 1 kHz"
+    if (
+        len(gain) != 1
+        or abs(gain[0]) > 100
+        or len(zeros) > len(poles)
+        or min((*zeros, *poles), default=1e9) < 1e3
+    ):
+        cause = (
+            "a CTLE has one gain within 100 dB, no more zeros than poles, and corners above 1 kHz"
+        )
         raise InputError.about(cause, "write it like -9dB:2GHz:8GHz,32GHz")
     return Setting(gain_db=gain[0], zeros=zeros, poles=poles)
 
 
 def _dfe(given: Any) -> tuple[int, tuple[float, ...] | None]:
-    """The number of taps, and their weights unless they adapt. A lone whole number counts taps, whatever its type."""
-    is_count = given.strip().isdecimal() if isinstance(given, str) else np.ndim(given) == 0 and given % 1 == 0
+    """The number of taps, and their weights unless they adapt.
+
+    A lone whole number counts taps, whatever its type.
+    """
+    is_count = (
+        given.strip().isdecimal()
+        if isinstance(given, str)
+        else np.ndim(given) == 0 and given % 1 == 0
+    )
     if is_count:
         if not 0 <= int(given) <= MOST_DFE_TAPS:
             raise InputError.about(f"a DFE cannot have {given} taps", f"give up to {MOST_DFE_TAPS}")
@@ -105,41 +138,67 @@ def _dfe(given: Any) -> tuple[int, tuple[float, ...] | None]:
     return len(weights), weights
 
 
-def choose(equalizer: Equalizer | None, f: np.ndarray, pulse: np.ndarray, baud: float, levels: int) -> Setting:
-    """`pulse` is the spectrum of one received symbol, on an even grid from DC whose step divides `baud`.
+def choose(
+    equalizer: Equalizer | None, f: np.ndarray, pulse: np.ndarray, baud: float, levels: int
+) -> Setting:
+    """`pulse` is the spectrum of one received symbol, on an even grid from DC whose step divides
+    `baud`.
 
-    What is "auto" is searched on a grid, for the greatest opening that the worst pattern would leave. The CTLEs tried
-    have poles at a quarter of the symbol rate and at all of it, and a zero that brings their gain back to one.
+    What is "auto" is searched on a grid, for the greatest opening that the worst pattern would
+    leave. The CTLEs tried have poles at a quarter of the symbol rate and at all of it, and a zero
+    that brings their gain back to one.
     """
     given = equalizer or Equalizer()
     dfe_taps, dfe = _dfe(0 if given.dfe is None else given.dfe)
     if isinstance(given.ctle, str) and given.ctle == AUTO:
         ctles = [
-            Setting(gain_db=g, zeros=(baud / 4 * 10 ** (g / 20),), poles=(baud / 4, baud)) for g in _GAINS_DB.tolist()
+            Setting(gain_db=g, zeros=(baud / 4 * 10 ** (g / 20),), poles=(baud / 4, baud))
+            for g in _GAINS_DB.tolist()
         ]
     else:
         ctles = [Setting() if given.ctle is None else _ctle(given.ctle)]
     if isinstance(given.tx, str) and given.tx == AUTO:
-        taps = [tuple((np.round([a, 1 + a + b, b], 6) + 0).tolist()) for a, b in product(_PRE, _POST) if a + b > -0.5]
+        taps = [
+            tuple((np.round([a, 1 + a + b, b], 6) + 0).tolist())
+            for a, b in product(_PRE, _POST)
+            if a + b > -0.5
+        ]
     else:
         taps = [(1.0,) if given.tx is None else _numbers(given.tx, NUMBER, "the transmit taps")]
         positive(float(np.abs(taps[0]).sum()), NUMBER, "the sum of the transmit taps' sizes")
         if np.abs(taps[0]).sum() > 1 + 1e-6:
-            warn(f"the transmit taps' sizes add up to {np.abs(taps[0]).sum():.3g}, so its peaks exceed the swing")
+            warn(
+                f"the transmit taps' sizes add up to {np.abs(taps[0]).sum():.3g}, "
+                "so its peaks exceed the swing"
+            )
     best = 0, 0
     if len(ctles) * len(taps) > 1:
         scores = [
-            _openings(pulse * c.response(f, baud), round(baud / f[1]), np.array(taps), dfe_taps, levels) for c in ctles
+            _openings(
+                pulse * c.response(f, baud), round(baud / f[1]), np.array(taps), dfe_taps, levels
+            )
+            for c in ctles
         ]
         best = divmod(int(np.argmax(scores)), len(taps))
     return ctles[best[0]]._replace(tx=taps[best[1]], dfe_taps=dfe_taps, dfe=dfe)
 
 
-def _openings(spectrum: np.ndarray, symbols: int, taps: np.ndarray, dfe_taps: int, levels: int) -> np.ndarray:
-    """For each set of taps, the main cursor's share of one eye, less all that is left of the other cursors."""
+def _openings(
+    spectrum: np.ndarray, symbols: int, taps: np.ndarray, dfe_taps: int, levels: int
+) -> np.ndarray:
+    """The worst-case opening for each set of taps: the main cursor's share of one eye, less all
+    that is left of the other cursors.
+    """
     pulse = np.fft.irfft(spectrum, symbols * _PHASES)
-    peak, main = int(np.abs(pulse).argmax()), int(np.abs(taps[0]).argmax())
+    peak = int(np.abs(pulse).argmax())
+    main = int(np.abs(taps[0]).argmax())
     places = peak + _PHASES * np.arange(-8, 120)[:, None] + np.arange(-_PHASES // 2, _PHASES // 2)
-    shifted = np.array([np.take(pulse, places - _PHASES * (k - main), mode="wrap") for k in range(taps.shape[1])])
+    shifted = np.array(
+        [np.take(pulse, places - _PHASES * (k - main), mode="wrap") for k in range(taps.shape[1])]
+    )
     cursors = np.abs(np.tensordot(taps, shifted, 1))
-    return np.asarray((cursors[:, 8] / (levels - 1) - cursors[:, :8].sum(1) - cursors[:, 9 + dfe_taps :].sum(1)).max(1))
+    return np.asarray(
+        (
+            cursors[:, 8] / (levels - 1) - cursors[:, :8].sum(1) - cursors[:, 9 + dfe_taps :].sum(1)
+        ).max(1)
+    )

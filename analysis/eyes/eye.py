@@ -1,4 +1,6 @@
-"""Eye diagrams. The pattern repeats, so its spectrum is a set of lines and the steady state is exact."""
+"""Eye diagrams. The pattern repeats, so its spectrum is a set of lines and the steady state is
+exact.
+"""
 
 from __future__ import annotations
 
@@ -43,7 +45,8 @@ class Eye:
     volts: np.ndarray = field(repr=False)
     density: np.ndarray = field(repr=False)  # counts, (volts, two unit intervals)
     equalizer: Setting | None = None  # as it was chosen
-    # For each eye, the volts at its middle, and the times from the pulse's middle of its sample and of its two ends.
+    # For each eye, the volts at its middle, and the times from the pulse's middle of its sample and
+    # of its two ends.
     marks: list[tuple[float, float, float, float]] = field(default_factory=list, repr=False)
     opening_v: float = 0.0  # the height of the worst eye, which is below zero if that is closed
     doubt_v: float = 0.0  # how far sampled data leaves that height open
@@ -63,7 +66,11 @@ class Eye:
             "jitter_rms_s",
             "snr",
         )
-        worst = {"closed": self.closed, "height_v": min(self.heights_v), "width_s": min(self.widths_s)}
+        worst = {
+            "closed": self.closed,
+            "height_v": min(self.heights_v),
+            "width_s": min(self.widths_s),
+        }
         chosen = {"equalizer": self.equalizer.summary()} if self.equalizer else {}
         return {**{key: getattr(self, key) for key in keys}, **worst, **chosen}
 
@@ -75,18 +82,27 @@ def eye_diagram(
     aggressors: Sequence[PortKey],
     equalizer: Equalizer | None,
 ) -> Eye:
-    """The eye at the far end of the path `thru`, while the ports `aggressors` send the same kind of signal."""
+    """The eye at the far end of the path `thru`, while the ports `aggressors` send the same kind of
+    signal.
+    """
     near, far = channel.path(thru)
     drivers = [near, *(find_port(channel.port_names, port) for port in aggressors)]
     if len({*drivers, far}) <= len(drivers):
-        raise InputError.about("the two ends of the path and the aggressors must be different ports", "check them")
+        raise InputError.about(
+            "the two ends of the path and the aggressors must be different ports", "check them"
+        )
     if undriven := set(drivers) & set(channel.undriven):
-        raise InputError.about(f"port {min(undriven) + 1} was never driven in this one-path data", "choose another")
+        raise InputError.about(
+            f"port {min(undriven) + 1} was never driven in this one-path data", "choose another"
+        )
     if channel.frequency[-1] < NEEDED_BAND * signal.baud:
         top = show(channel.frequency[-1], FREQUENCY)
         needed = show(NEEDED_BAND * signal.baud, FREQUENCY)
         gigabits = signal.bits / 1e9
-        warn(f"the band of '{channel.name}' ends at {top}, too narrow for {gigabits:g} Gb/s, which needs {needed}")
+        warn(
+            f"the band of '{channel.name}' ends at {top}, too narrow for {gigabits:g} Gb/s, "
+            f"which needs {needed}"
+        )
     band = Band(channel, signal)
     known = band.response(far, drivers)
     if equalizer:
@@ -96,7 +112,10 @@ def eye_diagram(
 
 
 def eye_of(channel: Channel, entry: Index, band: Band, signal: Signal, known: np.ndarray) -> Eye:
-    """With a warning if sampled data leaves its height open. `known` is what `band.response` gives."""
+    """The eye of one path, with a warning if sampled data leaves its height open.
+
+    `known` is what `band.response` gives.
+    """
     eye = _steady_state(signal, band.completed(known, LENGTH))
     if band.is_faded or not channel.sources:
         return eye
@@ -106,11 +125,16 @@ def eye_of(channel: Channel, entry: Index, band: Band, signal: Signal, known: np
     # An eye that is closed whatever the doubt is not in doubt.
     if size > noticeable and eye.opening_v + size > 0:
         rate = f"{signal.bits / 1e9:g} Gb/s"
-        warn(f"the eye of '{channel.name}' at {rate} is uncertain by about {rounded(size * 1e3, 2)} mV, as {cause}")
+        warn(
+            f"the eye of '{channel.name}' at {rate} is uncertain by about "
+            f"{rounded(size * 1e3, 2)} mV, as {cause}"
+        )
     return replace(eye, doubt_v=size)
 
 
-def _doubt_above(band: Band, signal: Signal, known: np.ndarray, eye: Eye, noticeable: float) -> tuple[float, str]:
+def _doubt_above(
+    band: Band, signal: Signal, known: np.ndarray, eye: Eye, noticeable: float
+) -> tuple[float, str]:
     """How much the height changes if the path passes next to nothing above its data."""
     count = known.shape[-1]
     unknown_share = np.abs(signal.spectrum(signal.lines(LENGTH)[count:])).sum() / (SAMPLES * LENGTH)
@@ -121,21 +145,35 @@ def _doubt_above(band: Band, signal: Signal, known: np.ndarray, eye: Eye, notice
     return abs(other.opening_v - eye.opening_v), f"its band ends at {show(band.top, FREQUENCY, 3)}"
 
 
-def _doubts_within(channel: Channel, entry: Index, signal: Signal, f: np.ndarray) -> list[tuple[float, str]]:
-    """How far each file leaves the height open between its points and below them, in V, with the cause."""
+def _doubts_within(
+    channel: Channel, entry: Index, signal: Signal, f: np.ndarray
+) -> list[tuple[float, str]]:
+    """How far each file leaves the height open between its points and below them, in V, with the
+    cause.
+    """
     doubts = []
     some = f[1 :: 1 + len(f) // 3000]
     spectrum = np.abs(signal.spectrum(some)) / SAMPLES
     for network in channel.sources:
-        paths = [entry] if network is channel else [(far, near) for near, far in enumerate(network.partners)]
+        paths = (
+            [entry]
+            if network is channel
+            else [(far, near) for near, far in enumerate(network.partners)]
+        )
         for row, column in paths:
             errors = network.curve(row, column).with_draws(some)[:, 1:] * spectrum[:, None]
             # Symbols are ±1/2 of the swing, and both edges of the eye move.
             rms = np.sqrt(2 * np.mean(np.abs(errors) ** 2) * len(f) / LENGTH) / 2
-            doubts.append((2 * SIGMAS * rms, f"the points of '{network.name}' are too far apart, or start too high"))
+            doubts.append(
+                (
+                    2 * SIGMAS * rms,
+                    f"the points of '{network.name}' are too far apart, or start too high",
+                )
+            )
             start = network.frequency[0]
             if len(network.frequency) > 1 and start > 3 * np.median(np.diff(network.frequency)):
-                # However well echoes fit, the loss that has built up below the first point could have come at any rate.
+                # However well echoes fit, the loss that has built up below the first point could
+                # have come at any rate.
                 open_loss = abs(1 - abs(network.s[0, row, column])) / 2
                 rms = signal.volts * np.sqrt(min(2 * start / signal.baud, 1)) / 2 * open_loss
                 doubts.append((3 * rms, f"'{network.name}' starts at {show(start, FREQUENCY, 3)}"))
@@ -153,17 +191,22 @@ def _steady_state(signal: Signal, response: np.ndarray) -> Eye:
     peak = int(np.abs(pulse).argmax())
     if pulse[peak] < 0:
         warn("the path inverts the signal; check the order within its pairs")
-    # Each aggressor sends the same pattern from a distant place in it, which is as good as unrelated.
+    # Each aggressor sends the same pattern from a distant place in it, which is as good as
+    # unrelated.
     sent = [np.roll(signal.sent, _AGGRESSOR_SHIFT * number) for number in range(len(pulses))]
     spectrum = (pulses * np.fft.fft(sent)[:, np.arange(len(f)) % LENGTH]).sum(0)
     wave = _waveform(spectrum) * (1 if pulse[peak] >= 0 else -1)
 
     # The top of a fast pulse is flat, so its middle is a better anchor than its peak.
-    around = np.take(pulse, peak + np.arange(-SAMPLES, SAMPLES + 1), mode="wrap") / (pulse[peak] or 1)
+    around = np.take(pulse, peak + np.arange(-SAMPLES, SAMPLES + 1), mode="wrap") / (
+        pulse[peak] or 1
+    )
     centre = peak + round(float(np.flatnonzero(around >= around.max() / 2).mean())) - SAMPLES
     setting = signal.setting
     if setting and setting.dfe_taps:
-        wave, centre, setting = _fed_back(wave, pulse * np.sign(pulse[peak]), centre, sent[0], setting, levels)
+        wave, centre, setting = _fed_back(
+            wave, pulse * np.sign(pulse[peak]), centre, sent[0], setting, levels
+        )
     traces = _traces(wave, centre, SAMPLES)
     gaps, widths, threshold, snr, marks = _openings(
         traces, pattern, levels, SAMPLES if setting and setting.dfe else None
@@ -172,7 +215,12 @@ def _steady_state(signal: Signal, response: np.ndarray) -> Eye:
         centre -= LENGTH * SAMPLES  # a pulse that peaks just before zero
     span = centre + np.arange(-4 * SAMPLES, 24 * SAMPLES)
     step = 1 / (baud * SAMPLES)
-    figures = [max(gap, 0.0) for gap in gaps], [width * step for width in widths], _jitter(wave, threshold) / baud, snr
+    figures = (
+        [max(gap, 0.0) for gap in gaps],
+        [width * step for width in widths],
+        _jitter(wave, threshold) / baud,
+        snr,
+    )
     return Eye(
         signal.bits,
         signal.modulation,
@@ -193,23 +241,37 @@ def _steady_state(signal: Signal, response: np.ndarray) -> Eye:
 
 def _traces(wave: np.ndarray, centre: int, reach: int) -> np.ndarray:
     """(symbols, times around each)."""
-    return np.take(wave, centre + SAMPLES * np.arange(LENGTH)[:, None] + np.arange(-reach, reach + 1), mode="wrap")
+    return np.take(
+        wave,
+        centre + SAMPLES * np.arange(LENGTH)[:, None] + np.arange(-reach, reach + 1),
+        mode="wrap",
+    )
 
 
 def _fed_back(
-    wave: np.ndarray, pulse: np.ndarray, centre: int, sent: np.ndarray, setting: Setting, levels: int
+    wave: np.ndarray,
+    pulse: np.ndarray,
+    centre: int,
+    sent: np.ndarray,
+    setting: Setting,
+    levels: int,
 ) -> tuple[np.ndarray, int, Setting]:
-    """The wave after a DFE whose decisions are right, the sampling instant that opens it most, and its weights.
+    """The wave after a DFE whose decisions are right, the sampling instant that opens it most, and
+    its weights.
 
     Each correction is held for the unit interval around its sample.
     """
-    phases, lags = centre + np.arange(-SAMPLES // 2, SAMPLES // 2 + 1), np.arange(1, setting.dfe_taps + 1)
+    phases = centre + np.arange(-SAMPLES // 2, SAMPLES // 2 + 1)
+    lags = np.arange(1, setting.dfe_taps + 1)
     weights = np.take(pulse, phases + SAMPLES * lags[:, None], mode="wrap")
     if setting.dfe is not None:
         weights[:] = np.array(setting.dfe)[:, None]
     corrections = np.array([np.roll(sent, lag) for lag in lags]).T @ weights
-    samples, symbols = _traces(wave, centre, SAMPLES // 2) - corrections, np.round((sent + 0.5) * (levels - 1))
-    gaps = [samples[symbols > eye].min(0) - samples[symbols <= eye].max(0) for eye in range(levels - 1)]
+    samples = _traces(wave, centre, SAMPLES // 2) - corrections
+    symbols = np.round((sent + 0.5) * (levels - 1))
+    gaps = [
+        samples[symbols > eye].min(0) - samples[symbols <= eye].max(0) for eye in range(levels - 1)
+    ]
     best = int(np.min(gaps, axis=0).argmax())
     held = np.roll(np.repeat(corrections[:, best], SAMPLES), phases[best] - SAMPLES // 2)
     return wave - held, int(phases[best]), setting._replace(dfe=tuple(weights[:, best].tolist()))
@@ -221,7 +283,9 @@ def _twiddles() -> np.ndarray:
 
 
 def _waveform(lines: np.ndarray) -> np.ndarray:
-    """irfft to one period of the pattern, one sampling phase at a time: its length has a large prime factor."""
+    """irfft to one period of the pattern, one sampling phase at a time: its length has a large
+    prime factor.
+    """
     padded = np.zeros(LENGTH * SAMPLES, complex)
     padded[: len(lines)] = 2 * lines
     padded[0] = lines[0]
@@ -243,7 +307,8 @@ def _openings(
         near_middle = np.abs(np.arange(traces.shape[1]) - SAMPLES) <= 3 * SAMPLES // 4
         worst = (ceilings - floors).min(0)
         best = int(np.where(near_middle | (worst > 0), worst, -np.inf).argmax())
-    heights, widths = (ceilings - floors)[:, best], []
+    heights = (ceilings - floors)[:, best]
+    widths = []
     marks: list[tuple[float, ...]] = []
     for ceiling, floor, height in zip(ceilings, floors, heights, strict=True):
         middle = (ceiling[best] + floor[best]) / 2
@@ -254,18 +319,29 @@ def _openings(
     groups = [traces[symbols == level, best] for level in range(levels)]
     means, spreads = np.array([(group.mean(), group.std()) for group in groups]).T
     snr = (np.diff(means) / (spreads[1:] + spreads[:-1] + 1e-12)).min()
-    return heights.tolist(), widths, float(means[levels // 2 - 1 : levels // 2 + 1].mean()), float(snr), marks
+    return (
+        heights.tolist(),
+        widths,
+        float(means[levels // 2 - 1 : levels // 2 + 1].mean()),
+        float(snr),
+        marks,
+    )
 
 
 def _reach(room: np.ndarray) -> float:
     """How far `room` stays above zero."""
     shut = np.flatnonzero(room <= 0)
-    return float(shut[0] - room[shut[0]] / (room[shut[0]] - room[shut[0] - 1])) if len(shut) else len(room) - 1.0
+    return (
+        float(shut[0] - room[shut[0]] / (room[shut[0]] - room[shut[0] - 1]))
+        if len(shut)
+        else len(room) - 1.0
+    )
 
 
 def _jitter(wave: np.ndarray, threshold: float) -> float:
     """The RMS spread of the crossings of the middle threshold, in unit intervals."""
-    now, then = wave - threshold, np.roll(wave, -1) - threshold
+    now = wave - threshold
+    then = np.roll(wave, -1) - threshold
     places = np.flatnonzero((now < 0) != (then < 0))
     if not len(places):
         return 0.0
@@ -278,8 +354,15 @@ def _density(traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     levels = (traces / top + 1) * (_BINS / 2)
     # A trace fills every bin on its way to its neighbours, or a steep edge would be a row of dots.
     halfway = (levels[:, 1:] + levels[:, :-1]) / 2
-    ends = np.array([np.column_stack([levels[:, 0], halfway]), levels, np.column_stack([halfway, levels[:, -1]])])
-    columns, size = np.arange(traces.shape[1]), (_BINS + 1) * traces.shape[1]
+    ends = np.array(
+        [
+            np.column_stack([levels[:, 0], halfway]),
+            levels,
+            np.column_stack([halfway, levels[:, -1]]),
+        ]
+    )
+    columns = np.arange(traces.shape[1])
+    size = (_BINS + 1) * traces.shape[1]
     starts, stops = (
         np.bincount((rows * len(columns) + columns).ravel(), minlength=size)
         for rows in (ends.min(0).astype(int), ends.max(0).astype(int) + 1)

@@ -1,8 +1,10 @@
-"""The height of an eye as a metric: from a few thousand points of the path, for many designs, and with slopes.
+"""The height of an eye as a metric: from a few thousand points of the path, for many designs, and
+with slopes.
 
-`eye.py` takes the path at every line of the pattern, which repeats after 8191 symbols. Here the response to one symbol
-is taken over a shorter period, so whatever outlasts that period folds back into it. The gauge therefore also says
-whether the response has died away. Where it has not, the caller takes the whole pattern as the period.
+`eye.py` takes the path at every line of the pattern, which repeats after 8191 symbols. Here the
+response to one symbol is taken over a shorter period, so whatever outlasts that period folds back
+into it. The gauge therefore also says whether the response has died away. Where it has not, the
+caller takes the whole pattern as the period.
 """
 
 from __future__ import annotations
@@ -19,7 +21,7 @@ from .signal import SAMPLES, Signal
 
 # The period holds this many one-way delays, which is three round trips, and this many more symbols.
 _DELAYS = 6
-_SPARE_SYMBOLS = 128
+_SPARE_SYMBOLS = 128  # for the slow tail of a lossy line, after its last echo
 # The sampling instants that are tried, from the pulse's peak.
 _PHASES = np.arange(-3 * SAMPLES // 4, 3 * SAMPLES // 4)
 # The root sum square of the late cursors that is negligible, as a share of the main one.
@@ -32,7 +34,10 @@ def period_for(delay: float, signal: Signal) -> int:
 
 
 class EyeGauge:
-    """For one signal and one period. A DFE with no weights adapts to each design."""
+    """Measures the eye's height quickly for many designs, with one signal and one period.
+
+    A DFE with no weights adapts to each design.
+    """
 
     def __init__(self, band: Band, signal: Signal, gain: float, symbols: int) -> None:
         """`gain` turns the path's S into a ratio of volts."""
@@ -40,12 +45,16 @@ class EyeGauge:
         self._signal = signal
         self._symbols = symbols
         self.frequency = band.known(symbols)
-        self._spectrum = gain * signal.spectrum(self.frequency if band.is_faded else signal.lines(symbols))
+        self._spectrum = gain * signal.spectrum(
+            self.frequency if band.is_faded else signal.lines(symbols)
+        )
         # Lines that are not causal have a precursor too.
         self._before = symbols // 8
 
     def height(self, through: Any, xp: Any = np) -> tuple[Any, Any]:
-        """Of the worst eye in V, and whether that can be trusted. `through` is the path's S at `frequency`.
+        """The height of the worst eye in V, and whether it can be trusted.
+
+        `through` is the path's S at `frequency`.
 
         A closed eye has a height below zero, so that a search can tell which way to go.
         """
@@ -55,7 +64,8 @@ class EyeGauge:
             level = 0 * late[..., :1]
             settled = xp.ones(through.shape[:-1], bool)
         else:
-            # A blocking capacitor leaves a level tail, which shifts all symbols alike and so closes no eye.
+            # A blocking capacitor leaves a level tail, which shifts all symbols alike and so closes
+            # no eye.
             level = late.mean(-1, keepdims=True)
             main = cursors[..., self._before].max(-1)
             settled = ((late - level) ** 2).sum(-1).max(-1) <= (_SETTLED * main) ** 2
@@ -65,7 +75,9 @@ class EyeGauge:
         return xp.stack(gaps).min(0).max(-1), settled
 
     def _cursors(self, through: Any, xp: Any) -> Any:
-        """The response to one symbol, shaped (…, phases, symbols), with the main cursor at `_before`."""
+        """The response to one symbol, shaped (…, phases, symbols), with the main cursor at
+        `_before`.
+        """
         spectrum = self._band.completed(through, self._symbols, xp) * self._spectrum
         pulse = xp.fft.irfft(spectrum, self._symbols * SAMPLES)
         peak = xp.abs(pulse).argmax(-1)[..., None]
@@ -83,10 +95,14 @@ class EyeGauge:
         return cursors * (1 - taps) if setting.dfe is None else cursors - taps
 
     def _samples(self, cursors: Any, xp: Any) -> Any:
-        """The voltage at each symbol of the pattern: its convolution with the cursors, by an FFT of a quick length."""
+        """The voltage at each symbol of the pattern: its convolution with the cursors, by an FFT of
+        a quick length.
+        """
         from scipy.fft import next_fast_len
 
         lead = self._symbols - 1
         sent = self._signal.sent[(np.arange(LENGTH + lead) - lead + self._before) % LENGTH]
         size = next_fast_len(len(sent), real=True)
-        return xp.fft.irfft(xp.fft.rfft(cursors, size) * np.fft.rfft(sent, size), size)[..., lead : len(sent)]
+        return xp.fft.irfft(xp.fft.rfft(cursors, size) * np.fft.rfft(sent, size), size)[
+            ..., lead : len(sent)
+        ]

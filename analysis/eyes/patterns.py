@@ -6,14 +6,15 @@ from functools import cache
 
 import numpy as np
 
-LENGTH = 2**13 - 1
+LENGTH = 2**13 - 1  # symbols in one period of PRBS13
 _SEED = "0000010101011"
 
 
 @cache
 def prbs13() -> np.ndarray:
     """One period of 1 + x + x² + x¹² + x¹³, with the feedback bit as the output."""
-    state, bits = [int(bit) for bit in _SEED], []
+    state = [int(bit) for bit in _SEED]
+    bits = []
     for _ in range(LENGTH):
         bits.append(state[0] ^ state[1] ^ state[11] ^ state[12])
         state = [bits[-1], *state[:-1]]

@@ -43,7 +43,7 @@ class Signal(NamedTuple):
 
     @property
     def sent(self) -> np.ndarray:
-        """The same symbols as shares of the swing, from −1/2 to 1/2."""
+        """The pattern's symbols as shares of the swing, from −1/2 to 1/2."""
         return self.pattern / (self.levels - 1) - 0.5
 
     def lines(self, symbols: int) -> np.ndarray:
@@ -52,15 +52,19 @@ class Signal(NamedTuple):
         return f[f <= _EDGE_BAND / self.rise]
 
     def spectrum(self, f: np.ndarray) -> np.ndarray:
-        """Of one symbol of the full swing, through the linear equalisers."""
+        """The spectrum of one symbol of the full swing, after the linear equalisers."""
         shaping = self.setting.response(f, self.baud) if self.setting else 1
         return self.volts * SAMPLES * np.sinc(f / self.baud) * edge_spectrum(f, self.rise) * shaping
 
 
-def read_signal(rate: Quantity, modulation: str, swing: Quantity = 1.0, rise_time: Quantity | None = None) -> Signal:
+def read_signal(
+    rate: Quantity, modulation: str, swing: Quantity = 1.0, rise_time: Quantity | None = None
+) -> Signal:
     name = str(modulation).lower()
     if name not in MODULATIONS:
-        raise InputError.about(f"unknown modulation '{modulation}'", suggest(name, MODULATIONS, "modulations"))
+        raise InputError.about(
+            f"unknown modulation '{modulation}'", suggest(name, MODULATIONS, "modulations")
+        )
     bits = read_rate(rate)
     baud = bits / np.log2(MODULATIONS[name][1])
     volts = positive(_without_volts(swing), NUMBER, "the swing")
@@ -70,12 +74,18 @@ def read_signal(rate: Quantity, modulation: str, swing: Quantity = 1.0, rise_tim
 
 def read_rate(rate: Quantity) -> float:
     """Bits per second, from 64e9, "64G", "64Gb/s", "64Gbps" or "64GT/s"."""
-    text = re.sub(r"(?<=[\d\s])([kMG])(?:b/s|bit/s|T/s)?$", r"\1bps", rate.strip()) if isinstance(rate, str) else rate
+    text = (
+        re.sub(r"(?<=[\d\s])([kMG])(?:b/s|bit/s|T/s)?$", r"\1bps", rate.strip())
+        if isinstance(rate, str)
+        else rate
+    )
     if isinstance(text, str) and text.endswith("Bd"):
         raise InputError.about(f"'{rate}' is a symbol rate", "give the data rate, such as 64Gb/s")
     value = positive(text, FREQUENCY, "the data rate")
     if not 1e6 <= value <= 2e12:
-        raise InputError.about(f"a data rate of {value:g} b/s is out of range", "give its unit, as in 64Gb/s")
+        raise InputError.about(
+            f"a data rate of {value:g} b/s is out of range", "give its unit, as in 64Gb/s"
+        )
     return value
 
 

@@ -18,11 +18,12 @@ from ..circuits.params import Params
 from ..circuits.simulation import Simulation
 from .objective import MATCHES, Objective, residuals, split
 from .quality import Overlay, standard_errors, verdict
-from .search import STARTS, Search, correlation, leaves_only_noise
+from .search import STARTS, ValueSearch, correlation, leaves_only_noise
 from .space import Space, free_space
 from .target import Band, Reference, Target, make_target, relative_to_size
 
 FORMAT = 1
+_Z95 = 1.96  # standard errors on each side that hold 95% of a normal spread
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ class FitResult:
 
     def interval(self, name: str) -> tuple[float, float]:
         """The 95% interval of a param."""
-        return self.params[name] - 1.96 * self.stderr[name], self.params[name] + 1.96 * self.stderr[name]
+        return self.params[name] - _Z95 * self.stderr[name], self.params[name] + _Z95 * self.stderr[
+            name
+        ]
 
     def summary(self) -> dict[str, Any]:
         references = [comparison.summary() for comparison in self.comparisons]
@@ -101,8 +104,9 @@ def run_fit(
         circuit = replace(simulation.circuit, fitted_band=None)
         simulation = simulation.of_circuit(circuit)
     objective, settings, delay = _set_up(simulation, references, options)
-    space, targets = objective.space, objective.targets
-    search = Search(objective, options.match, delay, pause)
+    space = objective.space
+    targets = objective.targets
+    search = ValueSearch(objective, options.match, delay, pause)
     # Each of these may need a kernel compiled.
     jobs: list[Callable[[], Any]] = [
         search.compile,
@@ -112,15 +116,25 @@ def run_fit(
     compiled = time.perf_counter()
 
     def errors(x: np.ndarray) -> list[np.ndarray]:
-        return [_weighted(objective.predict(x, target), target, options.match) for target in targets]
+        return [
+            _weighted(objective.predict(x, target), target, options.match) for target in targets
+        ]
 
-    scale = float(np.mean([np.sqrt(np.mean(_weighted(0 * t.s, t, options.match) ** 2)) for t in targets]))
-    x = search.run(options.starts, options.seed, lambda x: leaves_only_noise(errors(x), scale), progress)
+    scale = float(
+        np.mean([np.sqrt(np.mean(_weighted(0 * t.s, t, options.match) ** 2)) for t in targets])
+    )
+    x = search.run(
+        options.starts, options.seed, lambda x: leaves_only_noise(errors(x), scale), progress
+    )
 
-    comparisons = [Overlay(t, s, objective.predict(x, t)) for t, s in zip(targets, before, strict=True)]
+    comparisons = [
+        Overlay(t, s, objective.predict(x, t)) for t, s in zip(targets, before, strict=True)
+    ]
     quality, share = verdict(comparisons, options.match)
     normal = objective.normal(x, options.match, search.everything, scatter=True)
-    scaled, groups = standard_errors(normal, sum(len(target.f) for target in targets), correlation(errors(x)))
+    scaled, groups = standard_errors(
+        normal, sum(len(target.f) for target in targets), correlation(errors(x))
+    )
     stderr = dict(zip(space.names, (scaled * (space.high - space.low)).tolist(), strict=True))
     notes = _cautions(space, x, scaled, groups)
     if quality == "poor":
@@ -163,25 +177,40 @@ def _set_up(
     simulation: Simulation, references: Sequence[Reference], options: FitOptions
 ) -> tuple[Objective, dict[str, float], float]:
     if options.match not in MATCHES:
-        raise InputError.about(f"cannot match '{options.match}'", suggest(options.match, MATCHES, "choices"))
+        raise InputError.about(
+            f"cannot match '{options.match}'", suggest(options.match, MATCHES, "choices")
+        )
     if not references or not 1 <= options.starts <= 1000:
-        raise InputError.about("a fit needs a reference, and from 1 to 1000 starts", "check the arguments")
+        raise InputError.about(
+            "a fit needs a reference, and from 1 to 1000 starts", "check the arguments"
+        )
     if options.port_delays and options.match != "complex":
-        raise InputError.about("port delays do not change a magnitude", "match complex values, or leave them out")
+        raise InputError.about(
+            "port delays do not change a magnitude", "match complex values, or leave them out"
+        )
     if options.relative and options.match == "db":
         raise InputError.about(
-            "an error in dB is already relative", f"leave out {option('relative')}, or match complex values"
+            "an error in dB is already relative",
+            f"leave out {option('relative')}, or match complex values",
         )
-    circuit, given = simulation.circuit, simulation.checker.design(options.params)
+    circuit = simulation.circuit
+    given = simulation.checker.design(options.params)
     own = [name for reference in references for name in simulation.checker.design(reference.params)]
-    space = free_space(simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1], options.only)
-    if moving := [port.name for port in circuit.ports if not port.z0.params.isdisjoint(space.names)]:
+    space = free_space(
+        simulation, options.free, [*options.fix, *own], given, circuit.frequency[-1], options.only
+    )
+    if moving := [
+        port.name for port in circuit.ports if not port.z0.params.isdisjoint(space.names)
+    ]:
         raise InputError.about(
-            f"the impedance of port '{moving[0]}' is free", "fix it: data is renormalised to the ports"
+            f"the impedance of port '{moving[0]}' is free",
+            "fix it: data is renormalised to the ports",
         )
     settings = {name: value for name, value in given.items() if name not in space.names}
     targets = [
-        make_target(simulation, reference, settings, options.entries, options.weights, options.bands)
+        make_target(
+            simulation, reference, settings, options.entries, options.weights, options.bands
+        )
         for reference in references
     ]
     targets = [relative_to_size(target) for target in targets] if options.relative else targets
@@ -195,17 +224,26 @@ def _set_up(
     return Objective(simulation, space, moved, targets), settings, delay
 
 
-def _cautions(space: Space, x: np.ndarray, errors: np.ndarray, groups: list[list[int]]) -> list[str]:
+def _cautions(
+    space: Space, x: np.ndarray, errors: np.ndarray, groups: list[list[int]]
+) -> list[str]:
     notes = []
     for name, side in space.at_bounds(x).items():
         index = space.names.index(name)
         bound = space.show(name, (space.low if side == "min" else space.high)[index])
         if (name, side) in space.physical:
-            notes.append(f"'{name}' stopped at {bound}, its physical limit; fix it there, or remove its part")
+            notes.append(
+                f"'{name}' stopped at {bound}, its physical limit; fix it there, or remove its part"
+            )
         else:
-            notes.append(f"'{name}' stopped at its {side}, {bound}; widen the bound, or fix the param there")
+            notes.append(
+                f"'{name}' stopped at its {side}, {bound}; widen the bound, or fix the param there"
+            )
     for group in groups:
-        notes.append(f"the data cannot tell apart {', '.join(repr(space.names[i]) for i in group)}; fix one of them")
+        notes.append(
+            f"the data cannot tell apart {', '.join(repr(space.names[i]) for i in group)}; "
+            "fix one of them"
+        )
     grouped = {index for group in groups for index in group}
     vague = [name for i, name in enumerate(space.names) if errors[i] > 0.5 and i not in grouped]
     return notes + [f"the data says next to nothing about '{name}'; fix it" for name in vague]

@@ -1,4 +1,7 @@
-"""The misfit of a circuit, and its exact derivatives. Data comes in tiles, so one kernel serves every stage."""
+"""The misfit of a circuit, and its exact derivatives.
+
+Data comes in tiles, so one kernel serves every stage.
+"""
 
 from __future__ import annotations
 
@@ -39,14 +42,23 @@ class Part(NamedTuple):
 class Piece:
     """Some points of one target."""
 
-    def __init__(self, target: Target, points: np.ndarray, reduction: Reduction, sensitivity: Sensitivity) -> None:
-        self.f, self.s, self.weight = target.f[points], target.s[points], target.weight[points]
-        self.settings, self._reduction, self._sensitivity = target.settings, reduction, sensitivity
+    def __init__(
+        self, target: Target, points: np.ndarray, reduction: Reduction, sensitivity: Sensitivity
+    ) -> None:
+        self.f = target.f[points]
+        self.s = target.s[points]
+        self.weight = target.weight[points]
+        self.settings = target.settings
+        self._reduction = reduction
+        self._sensitivity = sensitivity
 
     @cached_property
     def parts(self) -> list[Part]:
-        blocks, parts = self._reduction.blocks, []
-        for share in self._sensitivity.slopes.shares(self.f, blocks.at(self.f)[0] if blocks else None):
+        blocks = self._reduction.blocks
+        parts = []
+        for share in self._sensitivity.slopes.shares(
+            self.f, blocks.at(self.f)[0] if blocks else None
+        ):
             place = share.start + np.arange(share.tiles * TILE_POINTS).reshape(-1, TILE_POINTS)
             chosen = np.minimum(place, len(self.f) - 1)
             s, weight = (np.moveaxis(array[chosen], 1, -1) for array in (self.s, self.weight))
@@ -70,14 +82,18 @@ class Normal(NamedTuple):
 
 
 def residuals(s: Split, reference: Split, match: str) -> tuple[np.ndarray, Split | None]:
-    """Real residuals on a new first axis: two for each entry, or one with its slopes in the two parts of S."""
+    """Real residuals on a new first axis: two for each entry, or one with its slopes in the two
+    parts of S.
+    """
     if match == "complex":
         return np.stack([s.re - reference.re, s.im - reference.im]), None
-    power, wanted = s.re**2 + s.im**2, reference.re**2 + reference.im**2
+    power = s.re**2 + s.im**2
+    wanted = reference.re**2 + reference.im**2
     if match == "magnitude":
         size = np.sqrt(power + 1e-24)
         return (size - np.sqrt(wanted + 1e-24))[None], s * (1 / size)
-    power, decibels = power + DB_FLOOR**2, 10 / math.log(10)
+    power = power + DB_FLOOR**2
+    decibels = 10 / math.log(10)
     return decibels * np.log(power / (wanted + DB_FLOOR**2))[None], s * (2 * decibels / power)
 
 
@@ -88,9 +104,16 @@ def split(values: np.ndarray) -> Split:
 class Objective:
     """The first `moved` names of `space` are params. Any others are the delays of the ports."""
 
-    def __init__(self, simulation: Simulation, space: Space, moved: int, targets: Sequence[Target]) -> None:
-        self.simulation, self.space, self.moved, self.targets = simulation, space, moved, targets
-        names = dict.fromkeys(name for target in targets for name in target.settings if name not in space.names)
+    def __init__(
+        self, simulation: Simulation, space: Space, moved: int, targets: Sequence[Target]
+    ) -> None:
+        self.simulation = simulation
+        self.space = space
+        self.moved = moved
+        self.targets = targets
+        names = dict.fromkeys(
+            name for target in targets for name in target.settings if name not in space.names
+        )
         self._settings = tuple(names)
         self._reduction = Reduction(simulation, (*space.names[:moved], *names), {})
         self._sensitivity = Sensitivity(simulation, self._reduction.engine, space.names[:moved])
@@ -102,36 +125,54 @@ class Objective:
         params = self.simulation.circuit.params
         return {name: piece.settings.get(name, params[name].value) for name in self._settings}
 
-    def normal(self, x: np.ndarray, match: str, pieces: Sequence[Piece], scatter: bool = False) -> Normal:
-        si, units, jobs = self.space.si(x), self.space.high - self.space.low, []
+    def normal(
+        self, x: np.ndarray, match: str, pieces: Sequence[Piece], scatter: bool = False
+    ) -> Normal:
+        si = self.space.si(x)
+        units = self.space.high - self.space.low
+        jobs = []
         for piece in pieces:
-            design = self._sensitivity.design(si[: self.moved], self._settings_of(piece), units[: self.moved])
+            design = self._sensitivity.design(
+                si[: self.moved], self._settings_of(piece), units[: self.moved]
+            )
             jobs += [(part, design) for part in piece.parts]
 
         def sums(job: tuple[Part, DesignNumbers]) -> np.ndarray:
             with np.errstate(all="ignore"):
                 rows = self._rows(*job, si[self.moved :], units[self.moved :], match)
                 flat = rows.reshape(len(rows), -1)
-                each = np.einsum("nktijf,ktijf->ntf", rows, rows[0]).reshape(len(rows), -1) if scatter else flat[:, :0]
+                each = (
+                    np.einsum("nktijf,ktijf->ntf", rows, rows[0]).reshape(len(rows), -1)
+                    if scatter
+                    else flat[:, :0]
+                )
                 return np.stack([flat @ flat.T, each @ each.T])
 
         work = self._reduction.engine.plan.cost * sum(len(piece.f) for piece in pieces)
-        total = np.sum(in_parallel(sums, jobs) if work > _WORTH_A_THREAD else list(map(sums, jobs)), axis=0)
+        total = np.sum(
+            in_parallel(sums, jobs) if work > _WORTH_A_THREAD else list(map(sums, jobs)), axis=0
+        )
         return Normal(total[0, 0, 0], total[0, 0, 1:], total[0, 1:, 1:], total[1, 1:, 1:])
 
-    def _rows(self, part: Part, design: DesignNumbers, delays: np.ndarray, units: np.ndarray, match: str) -> np.ndarray:
+    def _rows(
+        self, part: Part, design: DesignNumbers, delays: np.ndarray, units: np.ndarray, match: str
+    ) -> np.ndarray:
         """The weighted residuals, and then their slope in each of the space's params."""
         s, slopes = self._sensitivity.at(part.share, design)
         scale = design.scale[..., None]
         if len(delays):
             omega = 2 * math.pi * part.f[:, None, None]
             turn = split(np.exp(-1j * omega * (delays[:, None] + delays)[..., None]))
-            s, eye = s * turn, np.eye(len(delays)) * units
+            s = s * turn
+            eye = np.eye(len(delays)) * units
             uses = (eye[:, :, None] + eye[:, None])[:, None, :, :, None] * (omega / scale)
             slopes = slopes * turn
-            slopes = Split(np.concatenate([slopes.re, s.im * uses]), np.concatenate([slopes.im, -s.re * uses]))
+            slopes = Split(
+                np.concatenate([slopes.re, s.im * uses]), np.concatenate([slopes.im, -s.re * uses])
+            )
         r, along = residuals(s, part.s, match)
-        rows, factor = np.empty((1 + len(slopes.re), *r.shape)), part.weight * scale
+        rows = np.empty((1 + len(slopes.re), *r.shape))
+        factor = part.weight * scale
         rows[0] = r * part.weight
         if along is None:
             np.multiply(slopes.re, factor, out=rows[1:, 0])
@@ -141,18 +182,21 @@ class Objective:
         return rows
 
     def screen(self, xs: np.ndarray, match: str, pieces: Sequence[Piece]) -> np.ndarray:
-        """For each row of `xs`: its cost, and how far its resonances are from the data's."""
+        """The cost of each row of `xs`, and how far its resonances are from the data's."""
         scores = np.zeros((len(xs), 2))
         with np.errstate(all="ignore"):
             for piece in pieces:
                 for start in range(0, len(xs), piece.solver.capacity):
                     rows = slice(start, start + piece.solver.capacity)
-                    scores[rows] += _scores(self._solved(self.space.si(xs[rows]), piece), piece, match)
+                    scores[rows] += _scores(
+                        self._solved(self.space.si(xs[rows]), piece), piece, match
+                    )
         return np.where(np.isfinite(scores), scores, np.inf)
 
     def _solved(self, si: np.ndarray, piece: Piece) -> np.ndarray:
         """S of several designs, shaped (designs, frequencies, ports, ports)."""
-        settings, solver = self._settings_of(piece), piece.solver
+        settings = self._settings_of(piece)
+        solver = piece.solver
         vectors = np.hstack([si[:, : self.moved], np.tile(list(settings.values()), (len(si), 1))])
         values = Scalars((*self._sensitivity.names, *settings), vectors)
         fields, delay = self._reduction.engine.plan.packed_fields(values)
@@ -174,8 +218,11 @@ class Objective:
 
 
 def _scores(s: np.ndarray, piece: Piece, match: str) -> np.ndarray:
-    """A resonance is where S moves fastest. The distance between two spreads of that motion over frequency falls
-    steadily as resonances approach, even when they are many linewidths apart and the cost is flat."""
+    """A resonance is where S moves fastest.
+
+    The distance between two spreads of that motion over frequency falls steadily as resonances
+    approach, even when they are many linewidths apart and the cost is flat.
+    """
     weight = piece.weight.reshape(len(piece.f), -1) ** 2
 
     def spread(s: np.ndarray) -> np.ndarray:

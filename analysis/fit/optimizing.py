@@ -18,11 +18,12 @@ from ..sweep.study import Study, slopes_of
 from .space import Space
 
 FORMAT = 1
-# Designs to screen, starts to refine, and steps for each; fewer where every design has sections to solve.
+# Designs to screen, starts to refine, and steps for each; fewer where every design has sections to
+# solve.
 _EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
 # What counts as one unit of a margin or a goal, so that all weigh about alike.
 _SCALES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "V": 1e-3, "": 1.0}
-_SAFETY = 1e-3
+_SAFETY = 1e-3  # the margin that is aimed for, so that rounding leaves a limit met
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,12 @@ class OptimizeResult:
 
     def summary(self) -> dict[str, Any]:
         head = {"format": FORMAT, "goal": self.goal, "params": self.params, "set": self.settings}
-        return {**head, **self.after.summary(), "passed": self.passed, "before": self.before.metrics}
+        return {
+            **head,
+            **self.after.summary(),
+            "passed": self.passed,
+            "before": self.before.metrics,
+        }
 
 
 def run_optimize(
@@ -57,21 +63,29 @@ def run_optimize(
     progress: Callable[[int], None],
     pause: Callable[[], None] = lambda: None,
 ) -> OptimizeResult:
-    """Screen a spread of designs, then refine the best by SLSQP. With no goal, the worst margin is made largest."""
+    """Screen a spread of designs, then refine the best by SLSQP.
+
+    With no goal, the worst margin is made largest.
+    """
     from scipy.optimize import minimize as scipy_minimize
 
-    simulation, recipe, metric = study.simulation, study.recipe, minimize or maximize
+    simulation = study.simulation
+    recipe = study.recipe
+    metric = minimize or maximize
     if (minimize and maximize) or not (metric or recipe.mask):
         raise InputError.about(
-            "give one metric to minimise or maximise, or limits, or both", f"try {option('minimize', 'irl_db')}"
+            "give one metric to minimise or maximise, or limits, or both",
+            f"try {option('minimize', 'irl_db')}",
         )
     if metric and metric not in study.meter.names:
-        raise InputError.about(f"there is no metric '{metric}' here", suggest(metric, study.meter.names, "metrics"))
+        raise InputError.about(
+            f"there is no metric '{metric}' here", suggest(metric, study.meter.names, "metrics")
+        )
     scales = np.array([_SCALES[unit] for _, unit in study.judge.limits])
     factor = (1 if minimize else -1) / _SCALES[METRICS[metric].unit] if metric else 0.0
 
     def outcomes(xs: np.ndarray) -> np.ndarray:
-        """For each design, its goal and then its margins."""
+        """A row for each design, with its goal and then its margins."""
         pause()
         found = study.evaluate(dict(zip(space.names, space.si(xs).T, strict=True)))
         margins = [found[f"margin_{n}"] / scale for n, scale in enumerate(scales, 1)]
@@ -84,14 +98,22 @@ def run_optimize(
     pool = np.vstack([space.start, space.sample(screened, seed)])
     values = {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
     pool = pool[
-        np.broadcast_to(simulation.checker.validator(tuple(values)).valid(values, study.meter.reach), len(pool))
+        np.broadcast_to(
+            simulation.checker.validator(tuple(values)).valid(values, study.meter.reach), len(pool)
+        )
     ]
     tried = list(zip(map(merit, outcomes(pool)), pool, strict=True))
-    delay = float(simulation.delay({**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}).max())
+    delay = float(
+        simulation.delay(
+            {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
+        ).max()
+    )
 
     def traced(x: Any) -> Any:
         metrics, margins = study.trace(dict(zip(space.names, space.si(x), strict=True)), delay)
-        return jnp.concatenate([jnp.stack([factor * metrics[metric or study.columns[0]]]), margins / scales])
+        return jnp.concatenate(
+            [jnp.stack([factor * metrics[metric or study.columns[0]]]), margins / scales]
+        )
 
     slopes = slopes_of(traced)
     known: dict[bytes, np.ndarray] = {}
@@ -116,7 +138,9 @@ def run_optimize(
     floor = (_SAFETY, _SAFETY) if metric else (None, None)
     limits = []
     if len(scales):
-        limits.append({"type": "ineq", "fun": lambda z: value(z)[1:], "jac": lambda z: jacobian(z)[1:]})
+        limits.append(
+            {"type": "ineq", "fun": lambda z: value(z)[1:], "jac": lambda z: jacobian(z)[1:]}
+        )
     for done, (rank, x) in enumerate(sorted(tried, key=lambda item: item[0])[:starts], 1):
         scipy_minimize(
             lambda z: value(z)[0],
@@ -132,8 +156,12 @@ def run_optimize(
     for name, side in space.at_bounds(best).items():
         warn(f"'{name}' stopped at its {side}")
     before, after = (
-        measure_channel(Design(simulation, {**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask)
+        measure_channel(
+            Design(simulation, {**recipe.fixed, **space.values(x)}), recipe.conditions, recipe.mask
+        )
         for x in (space.start, best)
     )
     goal = f"{'least' if minimize else 'greatest'} {metric}" if metric else "greatest worst margin"
-    return OptimizeResult(simulation.circuit, space.values(best), recipe.fixed, goal, space, before, after)
+    return OptimizeResult(
+        simulation.circuit, space.values(best), recipe.fixed, goal, space, before, after
+    )

@@ -16,7 +16,7 @@ from ..circuits.simulation import Simulation
 
 # How far a freed param may move, as a factor, on a side where it has no bound.
 _DEFAULT_REACH = 2.0
-_AT_BOUND = 1e-4
+_AT_BOUND = 1e-4  # of a param's range; nearer than this, it has stopped at its bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +27,16 @@ class Space:
     first: np.ndarray  # the guess, in SI
     dimensions: tuple[Dimension | None, ...]
     slopes: frozenset[str] = frozenset()  # the params that are per hertz
-    physical: frozenset[tuple[str, str]] = frozenset()  # each (name, "min" or "max") that cannot be widened
+    # Each (name, "min" or "max") that cannot be widened.
+    physical: frozenset[tuple[str, str]] = frozenset()
 
     def show(self, name: str, value: float, digits: int = 5) -> str:
         """A bounded solver only approaches zero, so a trace of a value is shown as none."""
         index = self.names.index(name)
         negligible = digits > 2 and abs(value) < 1e-7 * (self.high - self.low)[index]
-        return show(0.0 if negligible else value, self.dimensions[index], digits, name in self.slopes)
+        return show(
+            0.0 if negligible else value, self.dimensions[index], digits, name in self.slopes
+        )
 
     @property
     def start(self) -> np.ndarray:
@@ -48,10 +51,19 @@ class Space:
         return dict(zip(self.names, si.tolist(), strict=True))
 
     def joined(self, other: Space) -> Space:
-        arrays = (np.concatenate([getattr(self, key), getattr(other, key)]) for key in ("low", "high", "first"))
+        arrays = (
+            np.concatenate([getattr(self, key), getattr(other, key)])
+            for key in ("low", "high", "first")
+        )
         low, high, first = arrays
         return Space(
-            self.names + other.names, low, high, first, self.dimensions + other.dimensions, self.slopes, self.physical
+            self.names + other.names,
+            low,
+            high,
+            first,
+            self.dimensions + other.dimensions,
+            self.slopes,
+            self.physical,
         )
 
     def at_bounds(self, x: np.ndarray) -> dict[str, str]:
@@ -59,9 +71,14 @@ class Space:
         return {name: "min" if u < 0.5 else "max" for name, u in sides if min(u, 1 - u) < _AT_BOUND}
 
     def sample(self, count: int, seed: int) -> np.ndarray:
-        """A Latin hypercube: points spread evenly along each param, on a log scale for a range of decades."""
+        """A Latin hypercube: points spread evenly along each param, on a log scale for a range of
+        decades.
+        """
         rng = np.random.default_rng(seed)
-        unit = (np.column_stack([rng.permutation(count) for _ in self.names]) + rng.random(len(self.names))) / count
+        unit = (
+            np.column_stack([rng.permutation(count) for _ in self.names])
+            + rng.random(len(self.names))
+        ) / count
         wide = (self.low > 0) & (self.high > 20 * self.low)
         ratio = np.where(wide, self.high / np.where(wide, self.low, 1), 2)
         return np.where(wide, (ratio**unit - 1) / (ratio - 1), unit)
@@ -75,31 +92,49 @@ def free_space(
     f_max: float,
     only: Sequence[str] = (),
 ) -> Space:
-    """The bounded params or else `only`, with `free` added and `fix` left out. `settings` changes where they start."""
+    """The bounded params or else `only`, with `free` added and `fix` left out.
+
+    `settings` changes where they start.
+    """
     circuit = simulation.circuit
-    added, removed = ({find_param(circuit, name).name for name in names} for names in ([*free, *only], fix))
+    added, removed = (
+        {find_param(circuit, name).name for name in names} for names in ([*free, *only], fix)
+    )
     if both := added & removed:
         raise InputError.about(f"'{min(both)}' is both free and fixed", "keep one of them")
     wanted = added if only else added | {p.name for p in circuit.params.values() if p.bounded}
     chosen = [p for p in circuit.params.values() if p.name in wanted - removed]
     if not chosen:
-        raise InputError.about("no param is free", "give a param a min and a max, or name it as free")
-    low, high, first = np.array([_range(simulation, p, settings.get(p.name, p.value), f_max) for p in chosen]).T
+        raise InputError.about(
+            "no param is free", "give a param a min and a max, or name it as free"
+        )
+    low, high, first = np.array(
+        [_range(simulation, p, settings.get(p.name, p.value), f_max) for p in chosen]
+    ).T
     physical = frozenset(
         (p.name, side)
-        for p, *ends in zip(chosen, low - 1e-6 * (high - low), high + 1e-6 * (high - low), strict=True)
+        for p, *ends in zip(
+            chosen, low - 1e-6 * (high - low), high + 1e-6 * (high - low), strict=True
+        )
         for side, beyond in zip(("min", "max"), ends, strict=True)
         if not _is_physical(simulation, p, beyond, f_max)
     )
-    names, dimensions = tuple(p.name for p in chosen), tuple(p.dimension for p in chosen)
-    return Space(names, low, high, first, dimensions, frozenset(p.name for p in chosen if p.slope), physical)
+    names = tuple(p.name for p in chosen)
+    dimensions = tuple(p.dimension for p in chosen)
+    return Space(
+        names, low, high, first, dimensions, frozenset(p.name for p in chosen if p.slope), physical
+    )
 
 
 def _is_physical(simulation: Simulation, param: Param, value: float, f_max: float) -> bool:
-    return bool(simulation.checker.validator((param.name,)).valid({param.name: np.float64(value)}, f_max))
+    return bool(
+        simulation.checker.validator((param.name,)).valid({param.name: np.float64(value)}, f_max)
+    )
 
 
-def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> tuple[float, float, float]:
+def _range(
+    simulation: Simulation, param: Param, value: float, f_max: float
+) -> tuple[float, float, float]:
     def physical(candidate: float) -> bool:
         return _is_physical(simulation, param, candidate, f_max)
 
@@ -108,7 +143,9 @@ def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> 
     for bound, default, side in zip((param.min, param.max), defaults, ("min", "max"), strict=True):
         if bound is None and value == 0 and (side == "max" or param.max is None):
             raise InputError.about(
-                f"'{param.name}' is zero, so its scale is unknown", "give it a min and a max", param.location
+                f"'{param.name}' is zero, so its scale is unknown",
+                "give it a min and a max",
+                param.location,
             )
         if bound is not None and not physical(bound):
             cause = f"at its {side}, '{param.name}' makes the circuit unphysical"
@@ -118,6 +155,8 @@ def _range(simulation: Simulation, param: Param, value: float, f_max: float) -> 
         ends.append(default if bound is None else bound)
     if not ends[0] <= value <= ends[1] or ends[0] == ends[1]:
         raise InputError.about(
-            f"'{param.name}' starts outside its bounds", "move the value or the bounds", param.location
+            f"'{param.name}' starts outside its bounds",
+            "move the value or the bounds",
+            param.location,
         )
     return ends[0], ends[1], value

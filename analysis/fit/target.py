@@ -20,7 +20,7 @@ from ..measure.mask import read_entry
 
 # "1GHz:8GHz", or (low, high); a third item is the band's weight.
 Band = str | Sequence[Quantity]
-_RELATIVE_FLOOR = 0.1
+_RELATIVE_FLOOR = 0.1  # in a relative fit, smaller entries count no more than one of this size
 
 
 @dataclass(frozen=True)
@@ -43,25 +43,37 @@ class Target:
     z0: np.ndarray
 
 
-def entry_weights(s: np.ndarray, entries: Sequence[str], weights: Mapping[str, Quantity]) -> np.ndarray:
+def entry_weights(
+    s: np.ndarray, entries: Sequence[str], weights: Mapping[str, Quantity]
+) -> np.ndarray:
     """Entries are named singly, as S21, or by kind: il, rl, crosstalk, next or fext."""
     kinds = entry_kinds(s)
 
     def chosen(name: str) -> np.ndarray:
-        mask, entry = kinds == name.lower(), read_entry(name)
+        mask = kinds == name.lower()
+        entry = read_entry(name)
         if name.lower() == "crosstalk":
             mask = ~np.isin(kinds, ("il", "rl"))
         elif entry and max(entry) < len(kinds):
             mask[entry] = True
         if not mask.any():
-            remedy = "write it like S21 or S12_3, or as a kind that it has: il, rl, crosstalk, next or fext"
+            remedy = (
+                "write it like S21 or S12_3, or as a kind that it has: il, rl, crosstalk, "
+                "next or fext"
+            )
             raise InputError.about(f"'{name}' is not an entry of this {len(kinds)}-port", remedy)
         return mask
 
-    matrix = np.any([chosen(name) for name in entries], axis=0) * 1.0 if entries else np.ones(kinds.shape)
+    matrix = (
+        np.any([chosen(name) for name in entries], axis=0) * 1.0
+        if entries
+        else np.ones(kinds.shape)
+    )
     for name, weight in weights.items():
         if not matrix[chosen(name)].any():
-            raise InputError.about(f"'{name}' has a weight, but is not among the entries", "add it, or drop its weight")
+            raise InputError.about(
+                f"'{name}' has a weight, but is not among the entries", "add it, or drop its weight"
+            )
         matrix[chosen(name) & (matrix > 0)] = positive(weight, NUMBER, f"the weight of {name}")
     return matrix
 
@@ -71,11 +83,18 @@ def _band_weights(f: np.ndarray, bands: Sequence[Band]) -> np.ndarray:
     for band in bands:
         parts = band.split(":") if isinstance(band, str) else band
         if len(parts) not in (2, 3):
-            raise InputError.about(f"'{band}' is not a band", "write it like 1GHz:8GHz, or 1GHz:8GHz:2 with a weight")
-        low, high = (read_quantity(x, FREQUENCY, "a band's edge") if isinstance(x, str) else x for x in parts[:2])
+            raise InputError.about(
+                f"'{band}' is not a band", "write it like 1GHz:8GHz, or 1GHz:8GHz:2 with a weight"
+            )
+        low, high = (
+            read_quantity(x, FREQUENCY, "a band's edge") if isinstance(x, str) else x
+            for x in parts[:2]
+        )
         inside = (f >= low * (1 - 1e-9)) & (f <= high * (1 + 1e-9))
         if not inside.any():
-            raise InputError.about(f"the band {band} holds none of the data", "check its order and its units")
+            raise InputError.about(
+                f"the band {band} holds none of the data", "check its order and its units"
+            )
         weights[inside] = positive(parts[2], NUMBER, "a band's weight") if len(parts) == 3 else 1
     return weights
 
@@ -94,9 +113,13 @@ def make_target(
     f = network.frequency
     along = _band_weights(f, bands) * (f >= low * (1 - 1e-9)) * (f <= high * (1 + 1e-9))
     if not along.any():
-        have, need = (" to ".join(show(x, FREQUENCY) for x in span) for span in (f[[0, -1]], (low, high)))
+        have, need = (
+            " to ".join(show(x, FREQUENCY) for x in span) for span in (f[[0, -1]], (low, high))
+        )
         cause = f"'{network.name}' ({have}) has no point to fit in the circuit's band ({need})"
-        raise InputError.about(cause, "change the circuit's `frequency`, and check the file's frequency unit")
+        raise InputError.about(
+            cause, "change the circuit's `frequency`, and check the file's frequency unit"
+        )
     used = along > 0
     simulation.data.require(f[used])
     z0 = simulation.port_impedances(settings)
@@ -104,7 +127,9 @@ def make_target(
     each = entry_weights(s, entries, weights)
     each[:, network.undriven] = 0
     if not each.any():
-        raise InputError.about(f"the one-path data '{network.name}' has none of these entries", "choose others")
+        raise InputError.about(
+            f"the one-path data '{network.name}' has none of these entries", "choose others"
+        )
     return Target(
         network.name,
         network.port_names,
@@ -118,5 +143,7 @@ def make_target(
 
 
 def relative_to_size(target: Target) -> Target:
-    """Crosstalk and the floor of a notch then count as they do in dB, and their phase counts too."""
+    """Crosstalk and the floor of a notch then count as they do in dB, and their phase counts
+    too.
+    """
     return replace(target, weight=target.weight / np.hypot(np.abs(target.s), _RELATIVE_FLOOR))

@@ -1,9 +1,11 @@
-"""The residues that bring a rational model with given poles nearest to its data, among those that keep it passive.
+"""The residues that bring a rational model with given poles nearest to its data, among those that
+keep it passive.
 
-With the poles fixed, S(f) is linear in the residues. Passivity asks that Re(uᴴ·S(f)·v) ≤ 1 for every frequency and all
-unit vectors u and v, which is a convex set of linear bounds. So this is least squares with cutting planes: fit, find
-where a singular value is above one, add that bound, and fit again. scikit-rf's own enforcement does not converge from
-the large gain that a fit can have above its band.
+With the poles fixed, S(f) is linear in the residues. Passivity asks that Re(uᴴ·S(f)·v) ≤ 1 for
+every frequency and all unit vectors u and v, which is a convex set of linear bounds. So this is
+least squares with cutting planes: fit, find where a singular value is above one, add that bound,
+and fit again. scikit-rf's own enforcement does not converge from the large gain that a fit can have
+above its band.
 """
 
 from __future__ import annotations
@@ -12,28 +14,43 @@ import numpy as np
 
 from ..channels.soundness import largest_gain
 
-_ROUNDS = 40
+_ROUNDS = 40  # of adding bounds where there is still gain
 _NEAR_ENOUGH = 1e-6  # gain above one that is scaled away; at DC it adds 0.1 milliohm in series
-_INSIDE = 2e-7  # how far below one a passive model's gain is kept, for tests of passivity that round
-# The weight of S above the band. A higher one fits a little worse, but leaves fewer peaks of gain to cut down.
+_INSIDE = (
+    2e-7  # how far below one a passive model's gain is kept, for tests of passivity that round
+)
+# The weight of S above the band. A higher one fits a little worse, but leaves fewer peaks of gain
+# to cut down.
 _PRICES_ABOVE = (1e-4, 1e-3, 1e-2)
 _NOT_WORTH_MORE = 3e-5  # gain that is scaled away without trying the next price
 _MOST_BOUNDS = 40  # that are added in one round
 
 
 class Poles:
-    """Poles in rad/s, each either real or the upper one of a pair. Coefficients have a row for each term."""
+    """Poles in rad/s, each either real or the upper one of a pair.
+
+    Coefficients have a row for each term.
+    """
 
     def __init__(self, poles: np.ndarray, top: float) -> None:
         self.poles = poles
         self._paired = poles.imag != 0
-        near_poles = (poles.imag + poles.real * np.linspace(-3, 3, 13)[:, None]).ravel() / (2 * np.pi)
+        near_poles = (poles.imag + poles.real * np.linspace(-3, 3, 13)[:, None]).ravel() / (
+            2 * np.pi
+        )
         self.above = np.geomspace(1.05 * top, 1e5 * top, 600)
-        grids = np.linspace(0, 2 * top, 4000), np.geomspace(1e-7 * top, top, 200), self.above, np.abs(near_poles)
+        grids = (
+            np.linspace(0, 2 * top, 4000),
+            np.geomspace(1e-7 * top, top, 200),
+            self.above,
+            np.abs(near_poles),
+        )
         self.checked = np.unique(np.concatenate(grids))
 
     def terms(self, f: np.ndarray) -> np.ndarray:
-        """A column for the real part of each residue, one for the imaginary part of each pair's, and a constant."""
+        """A column for the real part of each residue, one for the imaginary part of each pair's,
+        and a constant.
+        """
         direct = 1 / (2j * np.pi * f[:, None] - self.poles)
         mirrored = 1 / (2j * np.pi * f[:, None] - self.poles.conj())
         imaginary = 1j * (direct - mirrored)[:, self._paired]
@@ -44,17 +61,20 @@ class Poles:
         return (self.terms(f) @ coefficients).reshape(len(f), ports, ports)
 
     def residues(self, coefficients: np.ndarray) -> np.ndarray:
-        """Shaped (entries, poles)."""
+        """The residue of each pole, shaped (entries, poles)."""
         residues = coefficients[: len(self.poles)].astype(complex)
         residues[self._paired] += 1j * coefficients[len(self.poles) : -1]
         return residues.T
 
     def peaks(self, coefficients: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
-        """The frequency and the size of each maximum of the gain that may reach `least`, the highest first."""
+        """The frequency and the size of each maximum of the gain that may reach `least`, the
+        highest first.
+        """
         f = self.checked
         gain = np.pad(largest_gain(self.response(coefficients, f)), 1)
         places = np.flatnonzero((gain[1:-1] >= gain[:-2]) & (gain[1:-1] >= gain[2:]))
-        # A peak between two points is higher than either, but by less than they differ from their neighbours.
+        # A peak between two points is higher than either, but by less than they differ from their
+        # neighbours.
         places = places[3 * gain[places + 1] - gain[places] - gain[places + 2] >= least]
         low, high = f[np.maximum(places - 1, 0)], f[np.minimum(places + 1, len(f) - 1)]
         for _ in range(2):
@@ -66,23 +86,37 @@ class Poles:
         return best[order], gains.max(1)[order]
 
 
-def passive_coefficients(poles: Poles, f: np.ndarray, s: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Shaped (terms, entries). `weight` says how much each frequency counts."""
+def passive_coefficients(
+    poles: Poles, f: np.ndarray, s: np.ndarray, weight: np.ndarray
+) -> np.ndarray:
+    """The coefficients of the best passive fit with these poles, shaped (terms, entries).
+
+    `weight` says how much each frequency counts.
+    """
     tried = []
     for price in _PRICES_ABOVE:
         coefficients = _bounded_fit(poles, f, s, weight, price)
         gain = poles.peaks(coefficients, 1 - _INSIDE)[1].max(initial=0)
         coefficients /= max(1, gain + _INSIDE)
-        tried.append((np.linalg.norm((poles.response(coefficients, f) - s).T * weight), coefficients))
+        tried.append(
+            (np.linalg.norm((poles.response(coefficients, f) - s).T * weight), coefficients)
+        )
         if gain < 1 + _NOT_WORTH_MORE:
             break
     return min(tried, key=lambda item: item[0])[1]
 
 
-def _bounded_fit(poles: Poles, f: np.ndarray, s: np.ndarray, weight: np.ndarray, price: float) -> np.ndarray:
-    """It may end with a little gain left, if the rounds run out."""
+def _bounded_fit(
+    poles: Poles, f: np.ndarray, s: np.ndarray, weight: np.ndarray, price: float
+) -> np.ndarray:
+    """A least-squares fit whose gain is cut down round by round.
+
+    A little gain may be left if the rounds run out.
+    """
     terms = np.vstack([poles.terms(f) * weight[:, None], price * poles.terms(poles.above)])
-    wanted = np.vstack([s.reshape(len(f), -1) * weight[:, None], np.zeros((len(poles.above), s[0].size))])
+    wanted = np.vstack(
+        [s.reshape(len(f), -1) * weight[:, None], np.zeros((len(poles.above), s[0].size))]
+    )
     matrix = np.vstack([terms.real, terms.imag])
     sizes = np.linalg.norm(matrix, axis=0)
     left, values, right = np.linalg.svd(matrix / sizes, full_matrices=False)
@@ -98,25 +132,37 @@ def _bounded_fit(poles: Poles, f: np.ndarray, s: np.ndarray, weight: np.ndarray,
             break
         places = places[gains > 1][:_MOST_BOUNDS]
         bounds = np.vstack(
-            [bounds, _bounds(poles.response(coefficients, places), poles.terms(places) @ to_coefficients)]
+            [
+                bounds,
+                _bounds(
+                    poles.response(coefficients, places), poles.terms(places) @ to_coefficients
+                ),
+            ]
         )
         change, pressure = _least_change(bounds, 1 - _NEAR_ENOUGH - bounds @ free_fit.ravel())
         coefficients = to_coefficients @ (free_fit + change.reshape(free_fit.shape))
-        # A bound that holds nothing back is dropped once it is old, or each round would be slower than the last.
+        # A bound that holds nothing back is dropped once it is old, or each round would be slower
+        # than the last.
         bounds = bounds[(pressure > 0) | (np.arange(len(bounds)) >= len(bounds) - 4 * _MOST_BOUNDS)]
     return coefficients
 
 
 def _bounds(s: np.ndarray, terms: np.ndarray) -> np.ndarray:
-    """For each singular value of `s` that is near one or above it, Re(uᴴ·S·v) as a row over all the coefficients."""
+    """A linear bound for each singular value of `s` that is near one or above: Re(uᴴ·S·v), as a row
+    over all the coefficients.
+    """
     u, values, vh = np.linalg.svd(s)
     place, which = np.nonzero(values > 1 - 1e-3)
-    directions = np.einsum("ni,nj->nij", u[place, :, which], vh[place, which]).conj().reshape(len(place), -1)
+    directions = (
+        np.einsum("ni,nj->nij", u[place, :, which], vh[place, which]).conj().reshape(len(place), -1)
+    )
     return np.einsum("nt,ne->nte", terms[place], directions).real.reshape(len(place), -1)
 
 
 def _least_change(bounds: np.ndarray, room: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The shortest x with bounds·x ≤ room, and each bound's multiplier (Lawson and Hanson, 1974, chapter 23)."""
+    """The shortest x with bounds·x ≤ room, and each bound's multiplier (Lawson and Hanson, 1974,
+    chapter 23).
+    """
     from scipy.optimize import nnls
 
     sizes = np.linalg.norm(bounds, axis=1)

@@ -1,4 +1,6 @@
-"""A rational approximation of a network, by scikit-rf's vector fitting, with its error and passivity."""
+"""A rational approximation of a network, by scikit-rf's vector fitting, with its error and
+passivity.
+"""
 
 from __future__ import annotations
 
@@ -13,15 +15,18 @@ from ..channels.channel import Channel
 from ..channels.sparameters import SParameters
 from .passivity import Poles, passive_coefficients
 
-_FEWEST_POINTS = 16
+_FEWEST_POINTS = 16  # fewer could not settle even the first poles
 _MOST_POINTS = 800  # that are fitted, unless the delay needs more
-_MOST_POLES = 400
+_MOST_POLES = 400  # more would make a subcircuit too slow to simulate
 _GOOD_ENOUGH = 3e-4  # RMS error in S
-_PAYS = 0.7  # more poles must cut the error to this share, once it is under 0.01
+_PAYS = 0.7  # more poles must cut the error to this share, once it is under _FAIR
 _HELD = 1e4  # the weight of a point at DC, which sets the operating point of a transient
-# In units of the band's top. They let the model turn down above the band, with no harm to the fit within it.
+# In units of the band's top. They let the model turn down above the band, with no harm to the fit
+# within it.
 _SPARE_POLES = np.array([-3, -30, -0.4 + 1.4j, -1 + 2.5j])
 _LOW_POINTS = 6  # that are added between DC and the first frequency
+_FAIR = 0.01  # an RMS error under which more poles must pay
+_MORE_POLES = 1.4  # the factor by which each try has more poles than the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +43,9 @@ def fit_rational(channel: Channel) -> Rational:
     """Errors are taken at all the channel's points. Passivity is enforced, then tested."""
     f = channel.frequency
     if len(f) < _FEWEST_POINTS:
-        raise InputError.about(f"{len(f)} frequencies are too few to approximate", "give the circuit a finer grid")
+        raise InputError.about(
+            f"{len(f)} frequencies are too few to approximate", "give the circuit a finer grid"
+        )
     delay = SParameters(f, channel.s, channel.z0).delay
     data, weight = _from_dc(channel, delay)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -71,11 +78,14 @@ def _from_dc(channel: Channel, delay: float) -> tuple[SParameters, np.ndarray]:
     weight = np.where(f == 0, _HELD, 1.0)
     if f[0] > 0:
         low = np.append(0, np.geomspace(f[0] / 100, f[0], _LOW_POINTS)[:-1])
-        # A circuit knows its own value at DC. Data is only carried there, which is a guess if it starts high.
+        # A circuit knows its own value at DC. Data is only carried there, which is a guess if it
+        # starts high.
         is_data = bool(channel.sources)
         low_weight = min(1, 3 * np.median(np.diff(own)) / own[0]) ** 2 if is_data else 1.0
         entries = channel.entries(low, np.ndindex(s.shape[1:]))
-        s = np.concatenate([np.stack(list(entries.values()), axis=-1).reshape(len(low), *s.shape[1:]), s])
+        s = np.concatenate(
+            [np.stack(list(entries.values()), axis=-1).reshape(len(low), *s.shape[1:]), s]
+        )
         f = np.concatenate([low, f])
         weight = np.concatenate([np.where((low == 0) & (not is_data), _HELD, low_weight), weight])
     # A point with gain cannot be matched, and one at DC would drag all the others with it.
@@ -88,24 +98,36 @@ def _with_best_poles(data: SParameters, delay: float) -> Any:
     from skrf.vectorFitting import VectorFitting
 
     f = data.frequency
-    # Each turn of phase takes about one pair of poles. The skin effect takes real ones, spread over the decades.
+    # Each turn of phase takes about one pair of poles. The skin effect takes real ones, spread over
+    # the decades.
     pairs = int(2 * delay * f[-1]) + 2
     reals = 3
     most_pairs = min(_MOST_POLES // 2, len(f) // 4)
-    best, least = None, np.inf
+    best = None
+    least = np.inf
     while best is None or (least > _GOOD_ENOUGH and pairs <= most_pairs):
         fitting = VectorFitting(data.to_skrf())
         fitting.max_iterations = 12
         peaks = np.linspace(0, f[-1], min(pairs, most_pairs) + 1)[1:]
-        fitting.poles = 2 * np.pi * np.concatenate([-np.geomspace(f[1], f[-1], reals), peaks * (-0.01 + 1j)])
+        fitting.poles = (
+            2 * np.pi * np.concatenate([-np.geomspace(f[1], f[-1], reals), peaks * (-0.01 + 1j)])
+        )
         fitting.vector_fit(init_pole_spacing="custom", enforce_dc=False)
         ports = range(len(data.z0))
-        error = _rms(np.array([[fitting.get_model_response(i, j, f) - data.s[:, i, j] for j in ports] for i in ports]))
-        has_stalled = error > _PAYS * least and least < 0.01
+        error = _rms(
+            np.array(
+                [
+                    [fitting.get_model_response(i, j, f) - data.s[:, i, j] for j in ports]
+                    for i in ports
+                ]
+            )
+        )
+        has_stalled = error > _PAYS * least and least < _FAIR
         if best is None or error < least:
-            best, least = fitting, error
+            best = fitting
+            least = error
         if has_stalled:
             break
-        pairs = int(pairs * 1.4) + 1
+        pairs = int(pairs * _MORE_POLES) + 1
         reals = min(reals + 2, 9)
     return best

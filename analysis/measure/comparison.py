@@ -26,18 +26,34 @@ class Comparison:
         found = []
         for name, item in self.designs.items():
             total = self.totals.get(name)
-            extra = {"er_total": total and total.at(item.meter.nyquist), "length_m": total and total.length}
-            found.append({**item.summary(), "name": name, **extra, "z0_ohm": float(item.channel.z0[item.meter.near])})
+            extra = {
+                "er_total": total and total.at(item.meter.nyquist),
+                "length_m": total and total.length,
+            }
+            found.append(
+                {
+                    **item.summary(),
+                    "name": name,
+                    **extra,
+                    "z0_ohm": float(item.channel.z0[item.meter.near]),
+                }
+            )
         return found
 
     def columns(self) -> dict[str, list[Any]]:
         """A figure that a design does not have is None."""
         rows = self.summaries()
         keys = ("name", *METRICS, "irl_f_max_hz", "er_total", "length_m", "z0_ohm")
-        return {key: [row.get(key) for row in rows] for key in keys if any(row.get(key) is not None for row in rows)}
+        return {
+            key: [row.get(key) for row in rows]
+            for key in keys
+            if any(row.get(key) is not None for row in rows)
+        }
 
 
-def _on_one_reference(channels: Sequence[Channel], paths: Sequence[tuple[int, int]]) -> list[Channel]:
+def _on_one_reference(
+    channels: Sequence[Channel], paths: Sequence[tuple[int, int]]
+) -> list[Channel]:
     """Reflections against different impedances cannot be compared, so all take the first one's."""
     ends = [tuple(channel.z0[list(path)]) for channel, path in zip(channels, paths, strict=True)]
     if len(set(ends)) == 1:
@@ -54,22 +70,32 @@ def compare_channels(
 ) -> Comparison:
     paths = [channel.path(conditions.thru) for channel in channels]
     channels = _on_one_reference(channels, paths)
-    # The narrowest band sets the edge and iRL's band for all, or the figures would not be comparable.
+    # The narrowest band sets the edge and iRL's band for all, or the figures would not be
+    # comparable.
     f_limit = min(channel.f_limit for channel in channels)
     shared = replace(conditions, rise_time=edge_time(conditions.rise_time, f_limit))
     lengths = [channel.path_length(*path) for channel, path in zip(channels, paths, strict=True)]
     if length is not None:
         lengths = [positive(length, LENGTH, "the length")] * len(channels)
-    fallback, result = next(filter(None, lengths), None), Comparison({}, {})
+    fallback = next(filter(None, lengths), None)
+    result = Comparison({}, {})
     if fallback is None:
         warn(f"the total permittivity needs the path's length; give {option('length')}")
-    for number, (channel, (near, far), own) in enumerate(zip(channels, paths, lengths, strict=True), 1):
+    for number, (channel, (near, far), own) in enumerate(
+        zip(channels, paths, lengths, strict=True), 1
+    ):
         name = channel.name if channel.name not in result.designs else f"{channel.name} ({number})"
-        result.designs[name] = measure_channel(channel, replace(shared, thru=(near + 1, far + 1)), mask, f_limit)
+        result.designs[name] = measure_channel(
+            channel, replace(shared, thru=(near + 1, far + 1)), mask, f_limit
+        )
         if fallback and near != far and not channel.undriven and channel.frequency[-1] > 0:
             s = channel.s[:, [near, far]][:, :, [near, far]]
             delays = result.designs[name].delays
             result.totals[name] = total_permittivity(
-                channel.frequency, s, channel.z0[[near, far]], own or fallback, delays.delay_s if delays else None
+                channel.frequency,
+                s,
+                channel.z0[[near, far]],
+                own or fallback,
+                delays.delay_s if delays else None,
             )
     return result

@@ -27,17 +27,23 @@ class ScalarLimit:
         return self.bound - value if self.upper else value - self.bound
 
 
-def read_limit(text: str, metrics: Mapping[str, Dimension], at: Location | None = None) -> ScalarLimit:
+def read_limit(
+    text: str, metrics: Mapping[str, Dimension], at: Location | None = None
+) -> ScalarLimit:
     match = _FORM.fullmatch(tidy(text).strip())
     if not match:
         remedy = "write it like 'irl_db <= -28' or 'notch_hz >= 48GHz', in quotes on a command line"
         raise InputError.about(f"'{text[:60]}' is not a limit", remedy, at)
     name, sign, bound = match.groups()
     if name not in metrics:
-        raise InputError.about(f"there is no metric '{name}' here", suggest(name, metrics, "metrics"), at)
+        raise InputError.about(
+            f"there is no metric '{name}' here", suggest(name, metrics, "metrics"), at
+        )
     if name.endswith("_v") and (volts := re.fullmatch(r"(.*?)\s*([munµ]?)V", bound)):
         value = read_quantity(volts[1], metrics[name], name, at) * 10.0 ** PREFIXES[volts[2]]
     else:
-        value = read_quantity(bound.removesuffix("dB") if name.endswith("_db") else bound, metrics[name], name, at)
+        value = read_quantity(
+            bound.removesuffix("dB") if name.endswith("_db") else bound, metrics[name], name, at
+        )
     upper = sign in ("<", "<=", "≤")
     return ScalarLimit(name, upper, value, f"{name} {'<=' if upper else '>='} {bound}")

@@ -26,7 +26,10 @@ _ENTRY = re.compile(r"[sS](?:([1-9])([1-9])|([1-9][0-9]{0,2})[_,]([1-9][0-9]{0,2
 
 @dataclass(frozen=True, eq=False)
 class LimitLine:
-    """Straight pieces between points, in dB over Hz or in ohm over s. Two points at one place make a step."""
+    """Straight pieces between points, in dB over Hz or in ohm over s.
+
+    Two points at one place make a step.
+    """
 
     name: str
     on: str | tuple[int, int]  # one of KINDS, or the row and column of an entry of S
@@ -56,20 +59,29 @@ class Mask:
 
 def read_entry(text: str) -> tuple[int, int] | None:
     """(1, 0) for "S21", and (11, 2) for "S12_3"."""
-    numbers = [int(group) - 1 for group in match.groups() if group] if (match := _ENTRY.fullmatch(text)) else None
+    numbers = (
+        [int(group) - 1 for group in match.groups() if group]
+        if (match := _ENTRY.fullmatch(text))
+        else None
+    )
     return (numbers[0], numbers[1]) if numbers else None
 
 
 def load_mask(path: str | os.PathLike[str], metrics: Mapping[str, Dimension]) -> Mask:
     faults = Faults()
-    document = Checker("mask", faults).check(read_yaml(read_source(path, limits.CIRCUIT_BYTES), faults))
-    scalars, lines = [], []
+    document = Checker("mask", faults).check(
+        read_yaml(read_source(path, limits.CIRCUIT_BYTES), faults)
+    )
+    scalars = []
+    lines = []
     for text in document.scalars("limits"):
         with faults.collect():
             scalars.append(read_limit(text.text, metrics, text.location))
     for record in document.maps("lines"):
         if "min" not in record and "max" not in record and not faults.errors:
-            faults.error("this line has neither `min` nor `max`", "give one, or both", record.location)
+            faults.error(
+                "this line has neither `min` nor `max`", "give one, or both", record.location
+            )
         for side in (key for key in ("min", "max") if key in record):
             with faults.collect():
                 lines.append(_line(record, side))
@@ -90,18 +102,33 @@ def _line(record: Map, side: str) -> LimitLine:
     for point in record.items(side):
         assert isinstance(point, Seq)
         if len(point.items) != 2:
-            raise InputError.about("a point is a place and a level", "write [16 GHz, -10 dB]", point.location)
+            raise InputError.about(
+                "a point is a place and a level", "write [16 GHz, -10 dB]", point.location
+            )
         x, y = point.items
         assert isinstance(x, Scalar)
         assert isinstance(y, Scalar)
         level = y.text if on == "tdr" else y.text.removesuffix("dB")
-        place = read_quantity(x.text, TIME if on == "tdr" else FREQUENCY, "a point's place", x.location)
-        points.append((place, read_quantity(level, RESISTANCE if on == "tdr" else NUMBER, "a level", y.location)))
+        place = read_quantity(
+            x.text, TIME if on == "tdr" else FREQUENCY, "a point's place", x.location
+        )
+        points.append(
+            (
+                place,
+                read_quantity(level, RESISTANCE if on == "tdr" else NUMBER, "a level", y.location),
+            )
+        )
         if len(points) > 1 and place < points[-2][0]:
-            raise InputError.about("this point comes before the one above", "list them in rising order", x.location)
+            raise InputError.about(
+                "this point comes before the one above", "list them in rising order", x.location
+            )
     if len(points) < 2 or points[0][0] == points[-1][0]:
-        raise InputError.about("this line has no span", "give points at two places or more", record.where(side))
+        raise InputError.about(
+            "this line has no span", "give points at two places or more", record.where(side)
+        )
     name = record.text("name") or text
     both = "min" in record and "max" in record
     places, levels = np.array(points).T
-    return LimitLine(f"{name} {side}" if both else name, on, side == "max", places, levels, record.where(side))
+    return LimitLine(
+        f"{name} {side}" if both else name, on, side == "max", places, levels, record.where(side)
+    )

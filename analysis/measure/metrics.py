@@ -15,7 +15,15 @@ from ...compiler.base.units import FREQUENCY, NUMBER, RESISTANCE, TIME, Dimensio
 from ...compiler.ir.settings import PortKey
 from ...runtime.irl import FLOOR, STEP, IrlWeights, decibels
 from ...runtime.tdr import RISE_TIME, EdgeGrid
-from ..channels.arguments import Quantity, edge_grid, edge_time, fastest_edge, irl_weights, listed, positive
+from ..channels.arguments import (
+    Quantity,
+    edge_grid,
+    edge_time,
+    fastest_edge,
+    irl_weights,
+    listed,
+    positive,
+)
 from ..channels.channel import Channel, Index
 from ..channels.mixed_mode import common_modes
 from ..channels.paths import measured_ends
@@ -28,7 +36,10 @@ from .notches import find_notches
 
 
 class Response(Protocol):
-    """Entries of S on one part of a Sampling, shaped (…, entries, frequencies). Designs may be on the first axes."""
+    """Entries of S on one part of a Sampling, shaped (…, entries, frequencies).
+
+    Designs may be on the first axes.
+    """
 
     def values(self, entries: Sequence[Index], part: str) -> Any: ...
     def powers(self, entries: Sequence[Index], part: str) -> Any: ...
@@ -69,19 +80,26 @@ class Conditions:
     t_stop: Quantity | None = None  # from the circuit's delay
     fb: Quantity | None = None  # the symbol rate, twice Nyquist; 32 GBd
     f_max: Quantity | None = None  # the top of iRL's band; 24 GHz
-    ccicn_loss: Sequence[Quantity] | str | None = None  # before and after the connector, in dB; with none, no ccICN
+    ccicn_loss: Sequence[Quantity] | str | None = (
+        None  # before and after the connector, in dB; with none, no ccICN
+    )
     eye_rate: Quantity | None = None  # such as "32Gb/s" or "64Gb/s:pam4"; with none, no eye height
     equalizer: Equalizer | None = None
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Conditions:
-        """From a public function's `locals()`: those of its arguments that are named as these fields are."""
+        """The conditions among a public function's `locals()`: those arguments that are named as
+        these fields are.
+        """
         given = {field.name: arguments.get(field.name) for field in fields(cls)}
         return cls(**{**given, "thru": listed(given["thru"])})
 
 
 class EyeTest(NamedTuple):
-    """What the eye's height is taken with. The transmit taps and the CTLE are chosen once, for the meter's channel."""
+    """What the eye's height is taken with.
+
+    The transmit taps and the CTLE are chosen once, for the meter's channel.
+    """
 
     band: Band
     signal: Signal
@@ -90,22 +108,32 @@ class EyeTest(NamedTuple):
 class Meter:
     """Conditions resolved for one set of ports and one band."""
 
-    def __init__(self, channel: Channel, conditions: Conditions, f_shared: float = math.inf) -> None:
+    def __init__(
+        self, channel: Channel, conditions: Conditions, f_shared: float = math.inf
+    ) -> None:
         f_limit = channel.f_limit
-        self.band, self._f_limit, self._t_stop = channel.frequency, f_limit, conditions.t_stop
+        self.band = channel.frequency
+        self._f_limit = f_limit
+        self._t_stop = conditions.t_stop
         self.z0 = channel.z0
         self.near, self.far = channel.path(conditions.thru)
-        self.undriven, self.partners = channel.undriven, channel.partners
+        self.undriven = channel.undriven
+        self.partners = channel.partners
         self.reflections = measured_ends((self.near, self.far), self.undriven)
         self._find_couplings(channel)
-        f_max, self.top = conditions.f_max, min(f_limit, f_shared)
+        f_max = conditions.f_max
+        self.top = min(f_limit, f_shared)
         self.irl_is_cut = f_max is None and self.top < IrlWeights.f_max
         if self.irl_is_cut:
             f_max = self.top // STEP * STEP
-        self.irl = irl_weights(conditions.fb, None, None, f_max, f_limit) if self.top >= STEP else None
+        self.irl = (
+            irl_weights(conditions.fb, None, None, f_max, f_limit) if self.top >= STEP else None
+        )
         self.nyquist = positive(conditions.fb or IrlWeights.fb, FREQUENCY, "fb") / 2
         given = conditions.rise_time
-        self.rise_time = max(RISE_TIME, fastest_edge(f_limit)) if given is None else edge_time(given, f_limit)
+        self.rise_time = (
+            max(RISE_TIME, fastest_edge(f_limit)) if given is None else edge_time(given, f_limit)
+        )
         self._note_band(edge_is_slowed=given is None and self.rise_time > RISE_TIME)
         self.ccicn = self._ccicn(conditions.ccicn_loss)
         self.eye = self._eye(channel, conditions)
@@ -115,48 +143,71 @@ class Meter:
 
     def _find_couplings(self, channel: Channel) -> None:
         """Entries may lie past the channel's own ports, among those of `channel.with_modes`."""
-        ends, modes = sorted({self.near, self.far}), common_modes(channel.with_modes.port_names)
-        self.conversions = [(modes[end], self.near) for end in ends if end in modes and self.near in modes]
+        ends = sorted({self.near, self.far})
+        modes = common_modes(channel.with_modes.port_names)
+        self.conversions = [
+            (modes[end], self.near) for end in ends if end in modes and self.near in modes
+        ]
         apart = {*ends, *(modes.values() if self.conversions else ())}
         self.others = [port for port in range(len(channel.z0)) if port not in apart]
         aggressors = [port for port in self.others if port not in self.undriven]
         self.couplings = [(victim, other) for victim in ends for other in aggressors]
-        # For NEXT and for FEXT, the entries that are summed at each end of the path, the far one first.
+        # For NEXT and for FEXT, the entries that are summed at each end of the path, the far one
+        # first.
         self.sums: dict[str, list[list[Index]]] = {}
-        for victim in (self.far, self.near) if self.partners[self.near] == self.far and not self.undriven else ():
+        for victim in (
+            (self.far, self.near)
+            if self.partners[self.near] == self.far and not self.undriven
+            else ()
+        ):
             for kind, entries in aggressions(victim, self.partners, self.others).items():
                 self.sums.setdefault(kind, []).append(entries)
 
     def _note_band(self, edge_is_slowed: bool) -> None:
         effects = {
-            f"the edge is {show(self.rise_time, TIME)}, not the usual {show(RISE_TIME, TIME)}": edge_is_slowed,
+            (
+                f"the edge is {show(self.rise_time, TIME)}, not the usual {show(RISE_TIME, TIME)}"
+            ): edge_is_slowed,
             "iRL is not comparable with the usual 24 GHz figure": self.irl_is_cut,
-            f"there are no figures at Nyquist, {show(self.nyquist, FREQUENCY)}": self.nyquist > self._f_limit,
+            f"there are no figures at Nyquist, {show(self.nyquist, FREQUENCY)}": self.nyquist
+            > self._f_limit,
         }
         if any(effects.values()):
-            warn(f"the data ends at {show(self.top, FREQUENCY)}, so {'; '.join(filter(effects.get, effects))}")
+            warn(
+                f"the data ends at {show(self.top, FREQUENCY)}, "
+                f"so {'; '.join(filter(effects.get, effects))}"
+            )
 
     def _ccicn(self, losses: Sequence[Quantity] | str | None) -> Ccicn | None:
         if losses is None:
             return None
         if not self.sums:
-            raise InputError.about("ccICN needs the path and at least one other", "pair the ports, or choose two paths")
-        if self._f_limit < RECEIVE_CORNER * (1 - 1e-9):
-            needed, top = show(RECEIVE_CORNER, FREQUENCY), show(self._f_limit, FREQUENCY)
             raise InputError.about(
-                f"ccICN needs data up to {needed}, and it ends at {top}", "use data with a wider band"
+                "ccICN needs the path and at least one other", "pair the ports, or choose two paths"
+            )
+        if self._f_limit < RECEIVE_CORNER * (1 - 1e-9):
+            needed = show(RECEIVE_CORNER, FREQUENCY)
+            top = show(self._f_limit, FREQUENCY)
+            raise InputError.about(
+                f"ccICN needs data up to {needed}, and it ends at {top}",
+                "use data with a wider band",
             )
         return Ccicn(losses, 2 * self.nyquist)
 
     def _eye(self, channel: Channel, conditions: Conditions) -> EyeTest | None:
         if conditions.eye_rate is None:
             if conditions.equalizer:
-                raise InputError.about("an equaliser has no effect with no eye", f"give {option('eye_rate', '32Gb/s')}")
+                raise InputError.about(
+                    "an equaliser has no effect with no eye", f"give {option('eye_rate', '32Gb/s')}"
+                )
             return None
         rate, _, modulation = str(conditions.eye_rate).partition(":")
         signal = read_signal(rate, modulation or "nrz")
         if self.near == self.far or self._f_limit < NEEDED_BAND * signal.baud:
-            cause = f"an eye at this rate needs a through path up to {show(NEEDED_BAND * signal.baud, FREQUENCY)}"
+            cause = (
+                "an eye at this rate needs a through path up to "
+                f"{show(NEEDED_BAND * signal.baud, FREQUENCY)}"
+            )
             raise InputError.about(cause, "lower the rate, or use data with a wider band")
         band = Band(channel, signal)
         if conditions.equalizer:
@@ -172,7 +223,8 @@ class Meter:
     @property
     def names(self) -> list[str]:
         """The metrics that these ports and this band allow."""
-        through, nyquist = self.near != self.far, self.nyquist <= self._f_limit
+        through = self.near != self.far
+        nyquist = self.nyquist <= self._f_limit
         present = {
             "irl_db": self.irl is not None,
             **dict.fromkeys(("notch_hz", "notch_db", "notch_found", "first_notch_hz"), through),
@@ -190,7 +242,10 @@ class Meter:
         band = {"irl_f_max_hz": self.irl.f_max} if self.irl else {}
         more: dict[str, Any] = {"ccicn_loss_db": self.ccicn.losses} if self.ccicn else {}
         if self.eye:
-            more |= {"eye_rate_bps": self.eye.signal.bits, "eye_equalizer": str(self.eye.signal.setting or "none")}
+            more |= {
+                "eye_rate_bps": self.eye.signal.bits,
+                "eye_equalizer": str(self.eye.signal.setting or "none"),
+            }
         return {
             "thru": [self.near + 1, self.far + 1],
             "port_z0_ohm": self.z0.tolist(),
@@ -210,36 +265,48 @@ class Meter:
             return STEP, RECEIVE_CORNER
         if metric.startswith("tdr"):
             return 0.0, 1 / self.rise_time
-        return (self.nyquist, self.nyquist) if "nyquist" in metric else (self.band[0], self.band[-1])
+        return (
+            (self.nyquist, self.nyquist) if "nyquist" in metric else (self.band[0], self.band[-1])
+        )
 
     def sampling(self, delay: float, eye_period: int | None = None) -> Sampling:
         """The frequencies that a design with this delay needs.
 
-        `eye_period` is in symbols. By default it follows from the delay, and zero leaves the eye out.
+        `eye_period` is in symbols. By default it follows from the delay, and zero leaves the eye
+        out.
         """
         edge = edge_grid(self.rise_time, self._t_stop, delay, self._f_limit)
         if eye_period is None:
             eye_period = period_for(delay, self.eye.signal) if self.eye else 0
         if (edge, eye_period) not in self._samplings:
-            self._samplings[edge, eye_period] = Sampling(self, edge, min(self.nyquist, self._f_limit), eye_period)
+            self._samplings[edge, eye_period] = Sampling(
+                self, edge, min(self.nyquist, self._f_limit), eye_period
+            )
         return self._samplings[edge, eye_period]
 
 
 class Sampling:
-    """One rising grid that serves every metric. `parts` has the indices of the frequencies that each of them reads."""
+    """One rising grid that serves every metric.
+
+    `parts` has the indices of the frequencies that each of them reads.
+    """
 
     def __init__(self, meter: Meter, edge: EdgeGrid, nyquist: float, eye_period: int) -> None:
-        self.meter, self.edge = meter, edge
+        self.meter = meter
+        self.edge = edge
         self._eye = None
         if meter.eye and eye_period:
-            self._eye = EyeGauge(*meter.eye, np.sqrt(meter.z0[meter.far] / meter.z0[meter.near]), eye_period)
+            self._eye = EyeGauge(
+                *meter.eye, np.sqrt(meter.z0[meter.far] / meter.z0[meter.near]), eye_period
+            )
         grids = {"band": meter.band, "nyquist": np.array([nyquist]), "edge": edge.frequency}
         parts = {"irl": meter.irl, "ccicn": meter.ccicn, "eye": self._eye}
         grids |= {name: part.frequency for name, part in parts.items() if part}
         f = meter.band
         for grid in grids.values():
             f = np.union1d(f, grid[np.abs(f[_nearest(f, grid)] - grid) > 1e-13 * grid])
-        self.frequency, self.parts = f, {name: _nearest(f, grid) for name, grid in grids.items()}
+        self.frequency = f
+        self.parts = {name: _nearest(f, grid) for name, grid in grids.items()}
 
     @cached_property
     def _names(self) -> list[str]:
@@ -247,16 +314,23 @@ class Sampling:
 
     def tdr(self, s: Response, z0: Any, xp: Any = np) -> Any:
         near = self.meter.near
-        return self.edge.impedance(s.values([(near, near)], "edge")[..., 0, :], z0[..., near, None], xp)
+        return self.edge.impedance(
+            s.values([(near, near)], "edge")[..., 0, :], z0[..., near, None], xp
+        )
 
     def measure(self, s: Response, z0: Any, xp: Any = np) -> dict[str, Any]:
         """The metrics. With JAX as `xp` they can be differentiated."""
         return self.measure_and_check(s, z0, xp)[0]
 
     def measure_and_check(self, s: Response, z0: Any, xp: Any = np) -> tuple[dict[str, Any], Any]:
-        """The metrics, and for each design whether its pulse died away within this grid's period for the eye."""
-        meter, a, b = self.meter, self.meter.near, self.meter.far
-        tdr, at_nyquist = self.tdr(s, z0, xp), decibels(s.values([(b, a), (a, a)], "nyquist")[..., 0], xp)
+        """The metrics, and for each design whether its pulse died away within this grid's period
+        for the eye.
+        """
+        meter = self.meter
+        a = self.meter.near
+        b = self.meter.far
+        tdr = self.tdr(s, z0, xp)
+        at_nyquist = decibels(s.values([(b, a), (a, a)], "nyquist")[..., 0], xp)
         figures = {
             "il_nyquist_db": at_nyquist[..., 0],
             "rl_nyquist_db": at_nyquist[..., 1],
@@ -273,16 +347,28 @@ class Sampling:
         if meter.couplings:
             figures["crosstalk_db"] = 10 * xp.log10(powers[..., 1:, :].max(-1).max(-1) + FLOOR)
         for kind, ends in meter.sums.items():
-            # The rows of `powers` are reused, since expanding entries is most of what a swept design costs.
-            sums = [sum(powers[..., 1 + meter.couplings.index(entry), :] for entry in end) for end in ends]
-            figures[f"ps{kind}_db"] = 10 * xp.log10(xp.stack([xp.max(each, -1) for each in sums]).max(0) + FLOOR)
+            # The rows of `powers` are reused, since expanding entries is most of what a swept
+            # design costs.
+            sums = [
+                sum(powers[..., 1 + meter.couplings.index(entry), :] for entry in end)
+                for end in ends
+            ]
+            figures[f"ps{kind}_db"] = 10 * xp.log10(
+                xp.stack([xp.max(each, -1) for each in sums]).max(0) + FLOOR
+            )
             if meter.ccicn:
-                figures[f"ccicn_{kind}_v"] = meter.ccicn.volts(kind, s.powers(ends[0], "ccicn").sum(-2), xp)
+                figures[f"ccicn_{kind}_v"] = meter.ccicn.volts(
+                    kind, s.powers(ends[0], "ccicn").sum(-2), xp
+                )
         if meter.conversions:
-            figures["mode_conversion_db"] = 10 * xp.log10(s.powers(meter.conversions, "band").max(-1).max(-1) + FLOOR)
+            figures["mode_conversion_db"] = 10 * xp.log10(
+                s.powers(meter.conversions, "band").max(-1).max(-1) + FLOOR
+            )
         settled = xp.ones(tdr.shape[:-1], bool)
         if self._eye:
-            figures["eye_height_v"], settled = self._eye.height(s.values([(b, a)], "eye")[..., 0, :], xp)
+            figures["eye_height_v"], settled = self._eye.height(
+                s.values([(b, a)], "eye")[..., 0, :], xp
+            )
         return {name: figures[name] for name in self._names if name in figures}, settled
 
 
@@ -292,13 +378,20 @@ def _nearest(f: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 
 class Known:
-    """A Response from entries that are known on the whole grid. `s[row, column]` has frequency last."""
+    """A Response from entries that are known on the whole grid.
+
+    `s[row, column]` has frequency last.
+    """
 
     def __init__(self, s: Any, sampling: Sampling, xp: Any = np) -> None:
-        self._s, self._parts, self._xp = s, sampling.parts, xp
+        self._s = s
+        self._parts = sampling.parts
+        self._xp = xp
 
     def values(self, entries: Sequence[Index], part: str) -> Any:
-        return self._xp.stack([self._s[entry][..., self._parts[part]] for entry in entries], axis=-2)
+        return self._xp.stack(
+            [self._s[entry][..., self._parts[part]] for entry in entries], axis=-2
+        )
 
     def powers(self, entries: Sequence[Index], part: str) -> Any:
         s = self.values(entries, part)

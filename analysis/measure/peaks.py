@@ -32,7 +32,10 @@ class Summit(NamedTuple):
 
 
 def summits(y: np.ndarray, least: float) -> list[Summit]:
-    """The maxima that stand out by `least`. SciPy's find_peaks is the same, but takes over a second to import."""
+    """The maxima that stand out by `least`.
+
+    SciPy's find_peaks is the same, but takes over a second to import.
+    """
     steps = np.flatnonzero(np.diff(y))
     rises = y[steps + 1] > y[steps]
     turns = np.flatnonzero(rises[1:] != rises[:-1])
@@ -47,7 +50,7 @@ def summits(y: np.ndarray, least: float) -> list[Summit]:
 
 
 def _valleys_before(levels: list[float]) -> list[float]:
-    """For each level, the lowest one since the last that was higher."""
+    """The lowest level between each level and the last one before it that was higher."""
     found: list[float] = []
     stack: list[tuple[float, float]] = []
     for level in levels:
@@ -60,43 +63,61 @@ def _valleys_before(levels: list[float]) -> list[float]:
 
 
 def width_at(x: np.ndarray, y: np.ndarray, place: int, level: float) -> float:
-    """Between the points on either side of a maximum where `y` falls to `level`."""
+    """The width of a maximum: the distance between the points on either side where `y` falls to
+    `level`.
+    """
     ends = []
     for xs, ys in ((x[place::-1], y[place::-1]), (x[place:], y[place:])):
         first = int(np.argmax(ys <= level))
-        ends.append(np.interp(level, ys[[first, first - 1]], xs[[first, first - 1]]) if first else xs[-1])
+        ends.append(
+            np.interp(level, ys[[first, first - 1]], xs[[first, first - 1]]) if first else xs[-1]
+        )
     return float(ends[1] - ends[0])
 
 
-def resonances_in(f: np.ndarray, s: np.ndarray, kind: str, prominence_db: float = 3.0) -> list[Peak]:
+def resonances_in(
+    f: np.ndarray, s: np.ndarray, kind: str, prominence_db: float = 3.0
+) -> list[Peak]:
     """The dips of an "il" or "rl" entry, or the peaks of any other, refined between grid points."""
-    dip, level = kind in ("il", "rl"), decibels(s)
+    dip = kind in ("il", "rl")
+    level = decibels(s)
     # Near a zero |S|² is a parabola, and near a pole its inverse is.
     bowl = 10 ** (level / 10 * (1 if dip else -1))
-    peaks, noise, power = [], noise_level(s), np.abs(s) ** 2 * (-1 if dip else 1)
+    peaks = []
+    noise = noise_level(s)
+    power = np.abs(s) ** 2 * (-1 if dip else 1)
     for place, depth in summits(-level if dip else level, prominence_db):
         top = level[place] + depth if dip else level[place]
         if top < QUIET_DB or 10 ** (top / 20) * (1 - 10 ** (-depth / 20)) < 8 * noise:
             continue
-        a, b, _ = np.polyfit((f[place - 1 : place + 2] - f[place]) / f[place], bowl[place - 1 : place + 2], 2)
+        a, b, _ = np.polyfit(
+            (f[place - 1 : place + 2] - f[place]) / f[place], bowl[place - 1 : place + 2], 2
+        )
         centre = float(f[place] * (1 - b / (2 * a)) if a > 0 else f[place])
         # The width is taken where the power is halfway between the extreme and its surroundings.
-        width = width_at(f, power, place, power[place] - 10 ** (top / 10) * (1 - 10 ** (-depth / 10)) / 2)
+        width = width_at(
+            f, power, place, power[place] - 10 ** (top / 10) * (1 - 10 ** (-depth / 10)) / 2
+        )
         peaks.append(Peak(centre, float(level[place]), float(depth), centre / width))
     return peaks
 
 
 def looked_closer(peak: Peak, f: np.ndarray, s: np.ndarray, kind: str) -> Peak:
-    """The same peak, from a fine grid around it."""
-    sign, power = (-1 if kind in ("il", "rl") else 1), np.abs(s) ** 2
+    """A peak measured again on a fine grid around it."""
+    sign = -1 if kind in ("il", "rl") else 1
+    power = np.abs(s) ** 2
     place = int(np.argmax(sign * power))
     if place in (0, len(f) - 1):
         return peak
-    level, around = float(decibels(s[place])), peak.level_db - sign * peak.depth_db
+    level = float(decibels(s[place]))
+    around = peak.level_db - sign * peak.depth_db
     inside = sign * power > sign * (power[place] + 10 ** (around / 10)) / 2
     outside = np.flatnonzero(~inside)
-    low, high = outside[outside < place].max(initial=0), outside[outside > place].min(initial=len(f) - 1)
+    low = outside[outside < place].max(initial=0)
+    high = outside[outside > place].min(initial=len(f) - 1)
     left, middle, right = (power[place - 1 : place + 2] + 1e-300) ** -sign
     curvature = left - 2 * middle + right
-    centre = f[place] + (f[place + 1] - f[place]) * ((left - right) / (2 * curvature) if curvature > 0 else 0)
+    centre = f[place] + (f[place + 1] - f[place]) * (
+        (left - right) / (2 * curvature) if curvature > 0 else 0
+    )
     return Peak(float(centre), level, abs(level - around), float(centre / (f[high - 1] - f[low])))

@@ -1,7 +1,8 @@
 """The total effective permittivity of a path (He, Song, Wu and Feng, IEEE T-MTT 2025, equation 25).
 
-γ·l = atanh(1/(Z·Y11)) with Z = √(Z11/Y11), and er = (β·c/ω)². That makes γ·l the image transfer constant:
-exp(γ·l) = √(AD) + √(BC), which is the form used here, as it has no branch of atanh to choose.
+γ·l = atanh(1/(Z·Y11)) with Z = √(Z11/Y11), and er = (β·c/ω)². That makes γ·l the image transfer
+constant: exp(γ·l) = √(AD) + √(BC), which is the form used here, as it has no branch of atanh to
+choose.
 """
 
 from __future__ import annotations
@@ -22,13 +23,20 @@ class Permittivity:
     er: np.ndarray
 
     def at(self, f: float) -> float | None:
-        return float(np.interp(f, self.frequency, self.er)) if self.frequency[0] <= f <= self.frequency[-1] else None
+        return (
+            float(np.interp(f, self.frequency, self.er))
+            if self.frequency[0] <= f <= self.frequency[-1]
+            else None
+        )
 
 
 def total_permittivity(
     f: np.ndarray, s: np.ndarray, z0: np.ndarray, length: float, delay: float | None = None
 ) -> Permittivity:
-    """`s` and `z0` are those of the path's two ports. `delay` is the path's, which a coarse grid may not show."""
+    """`s` and `z0` are those of the path's two ports.
+
+    `delay` is the path's, which a coarse grid may not show.
+    """
     f, s = f[f > 0], s[f > 0]
     a, b, c, d = two_port_abcd(s, z0)
     cosh, sinh = np.sqrt(a * d), np.sqrt(b * c)

@@ -16,8 +16,8 @@ from .study import Batch, Recipe, Study
 Span = tuple[int, int]
 # About a second of work: little to lose, and enough to hide a scheduler's overhead.
 _MOST_DESIGNS = 512
-_MOST_BYTES = 256 * 2**20
-_WORKER_WAIT = 120.0
+_MOST_BYTES = 256 * 2**20  # that one batch may take
+_WORKER_WAIT = 120.0  # seconds with no worker, after which a sweep on a cluster gives up
 _studies: dict[str, Study] = {}
 
 
@@ -33,7 +33,8 @@ def batch_size(study: Study, count: int) -> int:
 
 
 def missing_spans(count: int, done: Sequence[Span], size: int) -> list[Span]:
-    spans, start = [], 0
+    spans = []
+    start = 0
     for first, stop in [*sorted(done), (count, count)]:
         spans += [(at, min(at + size, first)) for at in range(start, first, size)]
         start = max(start, stop)
@@ -53,24 +54,33 @@ def run_batches(
 def evaluate_on_worker(token: str, recipe: Recipe, rows: Batch, digest: str | None = None) -> Batch:
     """A worker keeps the last study that it compiled. `digest` is that of the caller's code."""
     if digest not in (None, results_digest()):
-        raise InputError.about("a worker has another version of pbtl", "install the same one on every machine")
+        raise InputError.about(
+            "a worker has another version of pbtl", "install the same one on every machine"
+        )
     if (study := _studies.get(token)) is None:
         _studies.clear()
         study = _studies.setdefault(token, Study(recipe))
     return study.evaluate(rows)
 
 
-def _on_cluster(recipe: Recipe, designs: Designs, spans: Sequence[Span], address: str) -> Iterator[tuple[Span, Batch]]:
+def _on_cluster(
+    recipe: Recipe, designs: Designs, spans: Sequence[Span], address: str
+) -> Iterator[tuple[Span, Batch]]:
     try:
         import distributed
     except ImportError:
-        raise InputError.about("a scheduler needs Dask", "install pbtl with its `cluster` extra") from None
+        raise InputError.about(
+            "a scheduler needs Dask", "install pbtl with its `cluster` extra"
+        ) from None
     try:
         client = distributed.Client(address, timeout=10)
     except (OSError, ValueError) as error:
         cause = f"no Dask scheduler answers at '{address}': {error}"
-        raise InputError.about(cause, "start one with `dask scheduler`, and check its address") from None
-    token, waiting = uuid.uuid4().hex, iter(spans)
+        raise InputError.about(
+            cause, "start one with `dask scheduler`, and check its address"
+        ) from None
+    token = uuid.uuid4().hex
+    waiting = iter(spans)
     running: dict[Any, Span] = {}
     with client:
         # As a task, not scattered data, the recipe outlives the worker that held it.
@@ -81,15 +91,23 @@ def _on_cluster(recipe: Recipe, designs: Designs, spans: Sequence[Span], address
             last_seen = time.monotonic() if threads else last_seen
             if time.monotonic() - last_seen > _WORKER_WAIT:
                 cause = f"the scheduler at '{address}' has had no worker for {_WORKER_WAIT:.0f} s"
-                raise InputError.about(cause, "start some with `dask worker`, and run the same command to resume")
+                raise InputError.about(
+                    cause, "start some with `dask worker`, and run the same command to resume"
+                )
             for span in islice(waiting, max(0, 2 * threads + 2 - len(running))):
                 key = f"batch-{token}-{span[0]}"
                 rows = designs.rows(*span)
-                running[client.submit(evaluate_on_worker, token, shared, rows, results_digest(), key=key)] = span
+                running[
+                    client.submit(
+                        evaluate_on_worker, token, shared, rows, results_digest(), key=key
+                    )
+                ] = span
             if not running:
                 return
             try:
-                finished = distributed.wait(list(running), timeout=2, return_when="FIRST_COMPLETED").done
+                finished = distributed.wait(
+                    list(running), timeout=2, return_when="FIRST_COMPLETED"
+                ).done
             except TimeoutError:
                 continue
             for future in finished:
@@ -100,8 +118,13 @@ def _on_cluster(recipe: Recipe, designs: Designs, spans: Sequence[Span], address
                 except InputError:
                     raise
                 except Exception as error:
-                    remedy = "give every worker the same version of pbtl, and run the same command to resume"
-                    raise InputError.about(f"a batch failed on the cluster: {error!r}", remedy) from error
+                    remedy = (
+                        "give every worker the same version of pbtl, "
+                        "and run the same command to resume"
+                    )
+                    raise InputError.about(
+                        f"a batch failed on the cluster: {error!r}", remedy
+                    ) from error
                 yield running.pop(future), result
 
 

@@ -25,23 +25,33 @@ def to_dataset(study: Study, designs: Designs, results: Batch) -> xarray.Dataset
     import xarray
 
     recipe = study.recipe
-    labels = {name: {"long_name": metric.label, "units": metric.unit} for name, metric in METRICS.items()}
+    labels = {
+        name: {"long_name": metric.label, "units": metric.unit} for name, metric in METRICS.items()
+    }
     for number, (name, unit) in enumerate(study.judge.limits, 1):
         labels[f"margin_{number}"] = {"long_name": f"Margin to {name}", "units": unit}
     variables: dict[str, Any] = {
-        name: (designs.dims, results[name].reshape(designs.shape), labels.get(name, {})) for name in study.columns
+        name: (designs.dims, results[name].reshape(designs.shape), labels.get(name, {}))
+        for name in study.columns
     }
     coords: dict[str, Any] = {}
     for name, values in designs.values.items():
         dimension = recipe.circuit.params[name].dimension
-        coords[name] = (name if designs.grid else "design", values, {"si_unit": dimension.symbol if dimension else ""})
+        coords[name] = (
+            name if designs.grid else "design",
+            values,
+            {"si_unit": dimension.symbol if dimension else ""},
+        )
     for name, texts in designs.remarks.items():
         coords[name.replace("/", "_")] = ("design", texts)
     if recipe.keep_s:
         names = list(study.simulation.port_names)
         coords |= dict(zip(S_DIMS, (study.meter.band, names, names), strict=True))
     if "s" in results:
-        variables["s"] = ((*designs.dims, *S_DIMS), results["s"].reshape(designs.shape + results["s"].shape[1:]))
+        variables["s"] = (
+            (*designs.dims, *S_DIMS),
+            results["s"].reshape(designs.shape + results["s"].shape[1:]),
+        )
     attrs = {
         "pbtl_format": FORMAT,
         "circuit": recipe.circuit.name,
@@ -52,12 +62,20 @@ def to_dataset(study: Study, designs: Designs, results: Batch) -> xarray.Dataset
 
 
 def sweep_in_memory(
-    study: Study, designs: Designs, scheduler: str | None, progress: Callable[[int], None] = lambda done: None
+    study: Study,
+    designs: Designs,
+    scheduler: str | None,
+    progress: Callable[[int], None] = lambda done: None,
 ) -> xarray.Dataset:
     needed = designs.count * (8 * len(study.columns) + study.s_bytes)
     if needed > 0.8 * available_memory():
-        cause = f"{designs.count} designs need {needed / 1e9:.3g} GB, which is more than the free memory"
-        raise InputError.about(cause, "take fewer, or give `pbtl.sweep` a folder to stream its results to")
+        cause = (
+            f"{designs.count} designs need {needed / 1e9:.3g} GB, "
+            "which is more than the free memory"
+        )
+        raise InputError.about(
+            cause, "take fewer, or give `pbtl.sweep` a folder to stream its results to"
+        )
     study.check(designs)
     results: Batch = {}
     spans = missing_spans(designs.count, [], batch_size(study, designs.count))

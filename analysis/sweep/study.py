@@ -34,7 +34,7 @@ from ..measure.results import nominal_doubts
 from .designs import Designs
 
 Batch = dict[str, np.ndarray]
-_WIDE_DESIGNS = 512
+_WIDE_DESIGNS = 512  # the most that are solved side by side on an accelerator
 _CHECKED_AT_ONCE = 2_000_000  # values
 
 
@@ -63,7 +63,9 @@ class Group(NamedTuple):
 class Study:
     def __init__(self, recipe: Recipe, simulation: Simulation | None = None) -> None:
         self.recipe = recipe
-        self.simulation = simulation or Simulation(recipe.circuit, recipe.networks, recipe.device, recipe.method)
+        self.simulation = simulation or Simulation(
+            recipe.circuit, recipe.networks, recipe.device, recipe.method
+        )
         self.nominal = Design(self.simulation, recipe.fixed)
         self._solved = self.simulation.with_modes
         self.meter = Meter(self.nominal, recipe.conditions)
@@ -80,7 +82,11 @@ class Study:
 
     @property
     def s_bytes(self) -> int:
-        return 16 * len(self.meter.band) * len(self.recipe.circuit.ports) ** 2 if self.recipe.keep_s else 0
+        return (
+            16 * len(self.meter.band) * len(self.recipe.circuit.ports) ** 2
+            if self.recipe.keep_s
+            else 0
+        )
 
     @cached_property
     def _reduction(self) -> Reduction:
@@ -88,16 +94,23 @@ class Study:
 
     def check(self, designs: Designs) -> None:
         """Refuse, before any work, a design that is not physical."""
-        circuit, recipe = self.recipe.circuit, self.recipe
-        used = set().union(*(cell.params for cell in circuit.cells), *(port.z0.params for port in circuit.ports))
+        circuit = self.recipe.circuit
+        recipe = self.recipe
+        used = set().union(
+            *(cell.params for cell in circuit.cells), *(port.z0.params for port in circuit.ports)
+        )
         taken = {*METRICS, *self.columns, "design", "frequency", "s", "to_port", "from_port"}
         for name in taken.intersection(designs.remarks):
-            raise InputError.about(f"the column '{name}' has the name of a result", "rename the column")
+            raise InputError.about(
+                f"the column '{name}' has the name of a result", "rename the column"
+            )
         for name in recipe.varied:
             if name in recipe.fixed:
                 raise InputError.about(f"'{name}' is both set and varied", "keep one of them")
             if name in taken:
-                raise InputError.about(f"the param '{name}' has the name of a result", "rename the param")
+                raise InputError.about(
+                    f"the param '{name}' has the name of a result", "rename the param"
+                )
             if name not in used:
                 warn(f"nothing in the circuit uses '{name}'")
         nominal_doubts(self.nominal, self.meter)
@@ -109,22 +122,37 @@ class Study:
 
     def fingerprint(self, designs: Designs) -> str:
         """Equal only for runs that must give equal results."""
-        recipe, digest = self.recipe, hashlib.sha256(results_digest().encode())
+        recipe = self.recipe
+        digest = hashlib.sha256(results_digest().encode())
         digest.update(recipe.circuit.source.text.encode(errors="replace"))
         for file in recipe.circuit.files:
             digest.update(file.read_bytes())
-        arrays = [*designs.values.values(), *(part for line in recipe.mask.lines for part in (line.x, line.y))]
+        arrays = [
+            *designs.values.values(),
+            *(part for line in recipe.mask.lines for part in (line.x, line.y)),
+        ]
         for array in arrays:
             digest.update(repr(array.shape).encode() + array.tobytes())
         lines = [(line.on, line.upper) for line in recipe.mask.lines]
-        settings = recipe.varied, designs.grid, recipe.fixed, recipe.conditions, recipe.mask.scalars, lines
+        settings = (
+            recipe.varied,
+            designs.grid,
+            recipe.fixed,
+            recipe.conditions,
+            recipe.mask.scalars,
+            lines,
+        )
         digest.update(repr((*settings, recipe.keep_s, self.columns)).encode())
         return digest.hexdigest()[:16]
 
     def _solver(self, sampling: Sampling) -> BatchSolver:
         with self._preparing:
             if sampling not in self._solvers:
-                entries = list(dict.fromkeys([*(self._all_entries if self.recipe.keep_s else ()), *self.judge.needed]))
+                entries = list(
+                    dict.fromkeys(
+                        [*(self._all_entries if self.recipe.keep_s else ()), *self.judge.needed]
+                    )
+                )
                 solver = self._reduction.solver(sampling.frequency)
                 self._solvers[sampling] = BatchSolver(solver, entries, sampling.parts)
         return self._solvers[sampling]
@@ -135,16 +163,24 @@ class Study:
         return list(product(ports, ports))
 
     def _groups(self, rows: Batch, eye_period: int | None = None) -> Iterator[Group]:
-        """The designs, in groups that share a grid and fit one call. `eye_period` is as in `Meter.sampling`."""
-        values: dict[str, Any] = {**{name: np.float64(value) for name, value in self.recipe.fixed.items()}, **rows}
-        names, table = tuple(values), np.stack(np.broadcast_arrays(*values.values()), axis=-1).astype(float)
+        """The designs, in groups that share a grid and fit one call.
+
+        `eye_period` is as in `Meter.sampling`.
+        """
+        values: dict[str, Any] = {
+            **{name: np.float64(value) for name, value in self.recipe.fixed.items()},
+            **rows,
+        }
+        names = tuple(values)
+        table = np.stack(np.broadcast_arrays(*values.values()), axis=-1).astype(float)
         delays = np.broadcast_to(self.simulation.delay(values), len(table))
         distinct, which = np.unique(delays, return_inverse=True)
         samplings = [self.meter.sampling(delay, eye_period) for delay in distinct.tolist()]
         for sampling in dict.fromkeys(samplings):
             members = np.flatnonzero(np.array([each is sampling for each in samplings])[which])
             if self.simulation.method.wide:
-                levels, size = np.zeros(len(members), int), self._wide_function(sampling, names)[0]
+                levels = np.zeros(len(members), int)
+                size = self._wide_function(sampling, names)[0]
             else:
                 solver = self._solver(sampling)
                 total = self._reduction.engine.plan.packed_fields(Scalars(names, table[members]))[1]
@@ -162,25 +198,41 @@ class Study:
         return self._solver(group.sampling)(group.level, fields, *wave_map(z0)), z0
 
     def _figures(self, sampling: Sampling, s: Response, z0: Any, xp: Any) -> tuple[Any, Any]:
-        """On a last axis the metrics, the margins, and whether the eye has settled; and S, if it is kept."""
+        """The figures of each design, and its S if that is kept.
+
+        The figures' last axis holds the metrics, the margins, and whether the eye has settled.
+        """
         metrics, settled = sampling.measure_and_check(s, z0, xp)
         margins = [gaps.min(-1) for _, gaps in self.judge.clearances(sampling, s, z0, metrics, xp)]
         full = s.values(self._all_entries, "band") if self.recipe.keep_s else None
         return xp.stack([*metrics.values(), *margins, 1.0 * settled], axis=-1), full
 
-    def _wide_function(self, sampling: Sampling, names: tuple[str, ...]) -> tuple[int, Callable[[np.ndarray], Any]]:
-        """How many designs an accelerator takes at once, and `_figures` for that many, all computed there."""
+    def _wide_function(
+        self, sampling: Sampling, names: tuple[str, ...]
+    ) -> tuple[int, Callable[[np.ndarray], Any]]:
+        """How many designs an accelerator takes at once, and `_figures` for that many, all computed
+        there.
+        """
         if sampling not in self._wide:
             solver = self._solver(sampling).solver
-            size = min(_WIDE_DESIGNS, max(1, solver.engine.points_at_once // len(sampling.frequency)))
-            self._wide[sampling] = size, jax.jit(jax.vmap(partial(self.one_design, sampling, names)))
+            size = min(
+                _WIDE_DESIGNS, max(1, solver.engine.points_at_once // len(sampling.frequency))
+            )
+            self._wide[sampling] = (
+                size,
+                jax.jit(jax.vmap(partial(self.one_design, sampling, names))),
+            )
         return self._wide[sampling]
 
-    def one_design(self, sampling: Sampling, names: tuple[str, ...], vector: Any) -> tuple[Any, Any]:
+    def one_design(
+        self, sampling: Sampling, names: tuple[str, ...], vector: Any
+    ) -> tuple[Any, Any]:
         """`_figures` as JAX operations."""
         values = dict(zip(names, vector, strict=True))
         s = jnp.moveaxis(self._solved.graph_s(values, self._solver(sampling).solver), 0, -1)
-        return self._figures(sampling, Known(s, sampling, jnp), self._solved.port_impedances(values, jnp), jnp)
+        return self._figures(
+            sampling, Known(s, sampling, jnp), self._solved.port_impedances(values, jnp), jnp
+        )
 
     def _evaluate_group(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
         if not self.simulation.method.wide:
@@ -197,7 +249,11 @@ class Study:
         design = {**self.recipe.fixed, **{name: float(values[0]) for name, values in row.items()}}
         channel = Design(self._solved, design)
         sampling = self.meter.sampling(channel.delay)
-        return sampling, Known(np.moveaxis(channel.sample(sampling.frequency), 0, -1), sampling), channel.z0
+        return (
+            sampling,
+            Known(np.moveaxis(channel.sample(sampling.frequency), 0, -1), sampling),
+            channel.z0,
+        )
 
     def trace(self, varied: Mapping[str, Any], delay: float) -> tuple[dict[str, Any], Any]:
         """The metrics and the margins as JAX operations, for designs up to this delay."""
@@ -208,7 +264,9 @@ class Study:
         s = Known(jnp.moveaxis(self._solved.graph_s(values, solver), 0, -1), sampling, jnp)
         z0 = self._solved.port_impedances(values, jnp)
         metrics = sampling.measure(s, z0, jnp)
-        return metrics, jnp.array([gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)])
+        return metrics, jnp.array(
+            [gaps.min() for _, gaps in self.judge.clearances(sampling, s, z0, metrics, jnp)]
+        )
 
     @cached_property
     def _traced_eye_period(self) -> int | None:
@@ -220,18 +278,27 @@ class Study:
 
     @cached_property
     def least_margins(self) -> np.ndarray:
-        """What each margin must reach: zero, or the data's doubt, or infinity where it cannot be judged."""
+        """What each margin must reach: zero, or the data's doubt, or infinity where it cannot be
+        judged.
+        """
         least = self.judge.least_margins(nominal_doubts(self.nominal, self.meter))
         return np.where(list(map(bool, self.judge.gaps)), np.inf, least)
 
     def evaluate(self, rows: Batch) -> Batch:
         table, full = self._table(rows)
         if len(ringing := np.flatnonzero(table[-1] == 0)):
-            table[:, ringing] = self._table({name: values[ringing] for name, values in rows.items()}, LENGTH)[0]
+            table[:, ringing] = self._table(
+                {name: values[ringing] for name, values in rows.items()}, LENGTH
+            )[0]
         found: list[Any] = list(table[:-1])
         if self.judge.limits:
-            found.append((table[len(self.meter.names) : -1] >= self.least_margins[:, None]).all(0) * 1.0)
-        return {**dict(zip(self.columns, found, strict=True)), **({"s": full} if self.recipe.keep_s else {})}
+            found.append(
+                (table[len(self.meter.names) : -1] >= self.least_margins[:, None]).all(0) * 1.0
+            )
+        return {
+            **dict(zip(self.columns, found, strict=True)),
+            **({"s": full} if self.recipe.keep_s else {}),
+        }
 
     def _table(self, rows: Batch, eye_period: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """What `_figures` gives, with a column for each design; and S, if it is kept."""
@@ -258,13 +325,18 @@ class Study:
 
 def slopes_of(function: Callable[[Any], Any]) -> Callable[[np.ndarray], np.ndarray]:
     """The Jacobian, one column at a time, so that memory does not grow with the params."""
-    columns = jax.jit(lambda x: jax.lax.map(lambda e: jax.jvp(function, (x,), (e,))[1], jnp.eye(len(x))))
+    columns = jax.jit(
+        lambda x: jax.lax.map(lambda e: jax.jvp(function, (x,), (e,))[1], jnp.eye(len(x)))
+    )
 
     def slopes(x: np.ndarray) -> np.ndarray:
         with jax.enable_x64(True):
             found = np.asarray(columns(x)).T
         if not np.isfinite(found).all():
-            remedy = "keep the params away from a point where an expression has no slope, as sqrt has none at zero"
+            remedy = (
+                "keep the params away from a point where an expression has no slope, "
+                "as sqrt has none at zero"
+            )
             raise InputError.about("a derivative of the circuit is not finite", remedy)
         return found
 

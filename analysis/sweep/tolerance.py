@@ -17,18 +17,23 @@ from .designs import Designs
 from .study import Study, slopes_of
 
 METHODS = ("sobol", "random")
-_Z95 = 1.959964
+_Z95 = 1.959964  # standard deviations on each side that hold 95% of a normal spread
 
 
 def spread_params(circuit: Circuit) -> list[Param]:
     found = [param for param in circuit.params.values() if param.tolerance or param.sigma]
     if not found:
-        remedy = "give one a spread, such as {value: 1.2 mm, tolerance: 0.1 mm} or {value: 85 ohm, sigma: 2%}"
+        remedy = (
+            "give one a spread, such as {value: 1.2 mm, tolerance: 0.1 mm} or {value: 85 ohm, "
+            "sigma: 2%}"
+        )
         raise InputError.about(f"no param of '{circuit.name}' has a tolerance or a sigma", remedy)
     for param in found:
         if param.derived:
             cause = f"'{param.name}' follows other params, so it cannot have a spread of its own"
-            raise InputError.about(cause, "add a param for its deviation, and give that the spread", param.location)
+            raise InputError.about(
+                cause, "add a param for its deviation, and give that the spread", param.location
+            )
     return found
 
 
@@ -36,7 +41,9 @@ def standard_deviation(param: Param) -> float:
     return param.sigma or (param.tolerance or 0) / math.sqrt(3)
 
 
-def draw_designs(circuit: Circuit, centres: Mapping[str, float], samples: int, method: str, seed: int) -> Designs:
+def draw_designs(
+    circuit: Circuit, centres: Mapping[str, float], samples: int, method: str, seed: int
+) -> Designs:
     """`centres` moves the middle of a spread from the file's value."""
     from scipy.special import ndtri
     from scipy.stats import qmc
@@ -52,12 +59,16 @@ def draw_designs(circuit: Circuit, centres: Mapping[str, float], samples: int, m
         # A count that is no power of two loses a little balance, which is no reason to refuse it.
         warnings.filterwarnings("ignore", "The balance properties")
         unit = (
-            qmc.Sobol(len(params), rng=rng).random(samples) if method == "sobol" else rng.random((samples, len(params)))
+            qmc.Sobol(len(params), rng=rng).random(samples)
+            if method == "sobol"
+            else rng.random((samples, len(params)))
         )
     columns = {}
     for param, u in zip(params, unit.T, strict=True):
         offset = (
-            param.sigma * ndtri(np.clip(u, 1e-12, 1 - 1e-12)) if param.sigma else (param.tolerance or 0) * (2 * u - 1)
+            param.sigma * ndtri(np.clip(u, 1e-12, 1 - 1e-12))
+            if param.sigma
+            else (param.tolerance or 0) * (2 * u - 1)
         )
         columns[param.name] = centres.get(param.name, param.value) + offset
     return Designs(columns, grid=False)
@@ -79,26 +90,34 @@ class Sensitivity:
 
 
 def sensitivities(study: Study, centres: Mapping[str, float]) -> list[list[Sensitivity]]:
-    """For each limit, the params in order of their effect on its margin at the centre, by autodiff."""
-    simulation, params = study.simulation, spread_params(study.recipe.circuit)
-    names, sigmas = [p.name for p in params], np.array([standard_deviation(p) for p in params])
+    """The params in order of their effect on each limit's margin at the centre, by autodiff."""
+    simulation = study.simulation
+    params = spread_params(study.recipe.circuit)
+    names = [p.name for p in params]
+    sigmas = np.array([standard_deviation(p) for p in params])
     start = np.array([centres.get(p.name, p.value) for p in params])
     nominal = simulation.checker.values(
         {**study.recipe.fixed, **dict(zip(names, start, strict=True))}, study.meter.reach
     )
     delay = float(simulation.delay(nominal))
     ranked = []
-    for slope in slopes_of(lambda x: study.trace(dict(zip(names, x, strict=True)), delay)[1])(start):
+    for slope in slopes_of(lambda x: study.trace(dict(zip(names, x, strict=True)), delay)[1])(
+        start
+    ):
         effect = slope * sigmas
         shares = effect**2 / ((effect**2).sum() or 1)
         ranked.append(
-            [Sensitivity(names[i], slope[i], effect[i], shares[i]) for i in np.argsort(-shares, kind="stable")]
+            [
+                Sensitivity(names[i], slope[i], effect[i], shares[i])
+                for i in np.argsort(-shares, kind="stable")
+            ]
         )
     return ranked
 
 
 def yield_summary(study: Study, results: Any, centres: Mapping[str, float]) -> dict[str, Any]:
-    count, passed = len(results["passed"]), int(np.sum(results["passed"]))
+    count = len(results["passed"])
+    passed = int(np.sum(results["passed"]))
     each = []
     for number, ((name, unit), ranking) in enumerate(
         zip(study.judge.limits, sensitivities(study, centres), strict=True), 1
@@ -111,4 +130,10 @@ def yield_summary(study: Study, results: Any, centres: Mapping[str, float]) -> d
         }
         each.append({"limit": name, **figures, "sensitivity": [vars(item) for item in ranking]})
     interval = wilson_interval(passed, count)
-    return {"yield": passed / count, "interval_95": interval, "passed": passed, "samples": count, "limits": each}
+    return {
+        "yield": passed / count,
+        "interval_95": interval,
+        "passed": passed,
+        "samples": count,
+        "limits": each,
+    }

@@ -16,11 +16,11 @@ from ...compiler.base.units import LIGHT_SPEED
 from ..channels.sparameters import SParameters
 from .document import Described, Writer
 from .moves.couplings import cavity_modes
-from .refit import Refiner, Variables
+from .refit import Refitter, Variables
 from .samples import Samples
 from .sketch import Sketch
 from .solver import Solution
-from .stages import Finder, Progress
+from .stages import Progress, Stages
 
 _LEAST_POINTS = 16
 _MOST_PORTS = 16
@@ -45,6 +45,10 @@ _REASONS = {
     "time": "the time ran out, so another run may differ",
     "interrupted": "it was interrupted, and this is the best so far",
 }
+_LEAST_ER = 0.9  # leaves room for the error of a fitted delay in air
+_POINTS_FOR_VALUE = (
+    4  # the error is smooth, so each value counts as resting on only this many points
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,26 +80,39 @@ def synthesis_of(
 ) -> Synthesis:
     if len(network.frequency) < _LEAST_POINTS or len(network.z0) > _MOST_PORTS:
         cause = f"'{network.name}' has {len(network.frequency)} points and {len(network.z0)} ports"
-        raise InputError.about(cause, f"give at least {_LEAST_POINTS} points, and choose at most {_MOST_PORTS} ports")
+        raise InputError.about(
+            cause, f"give at least {_LEAST_POINTS} points, and choose at most {_MOST_PORTS} ports"
+        )
     if er and length:
-        raise InputError.about("the permittivity follows from the length", f"give {option('er')} or {option('length')}")
+        raise InputError.about(
+            "the permittivity follows from the length", f"give {option('er')} or {option('length')}"
+        )
     if max_parts is not None and max_parts < 1:
         raise InputError.about(f"a circuit cannot have {max_parts} parts", "allow one or more")
     started = time.perf_counter()
-    # The products are small. BLAS's threads would spin on a busy machine, and round differently on each.
+    # The products are small. BLAS's threads would spin on a busy machine, and round differently on
+    # each.
     with threadpool_limits(1, "blas"):
-        found = Finder(network, tolerance, max_parts, seconds, progress).find()
+        found = Stages(network, tolerance, max_parts, seconds, progress).run()
     solution = found.solution
-    sketch, samples = solution.sketch, solution.samples
+    sketch = solution.sketch
+    samples = solution.samples
     if length:
         er = (LIGHT_SPEED * sketch.delay_of(sketch.row(0)) / network.frequency[-1] / length) ** 2
-        if er < 0.9:
+        if er < _LEAST_ER:
             raise InputError.about(
-                f"at that length the path would be faster than light (er {er:.2g})", "check its unit"
+                f"at that length the path would be faster than light (er {er:.2g})",
+                "check its unit",
             )
     writer = Writer(sketch, network, er)
     document = writer.document(cavity_modes(sketch, samples))
-    symmetry = "end to end" if sketch.mirrored else "path to path" if len(sketch.lanes) > len(sketch.conductors) else ""
+    symmetry = (
+        "end to end"
+        if sketch.mirrored
+        else "path to path"
+        if len(sketch.lanes) > len(sketch.conductors)
+        else ""
+    )
     return Synthesis(
         document,
         writer.comments,
@@ -111,8 +128,13 @@ def synthesis_of(
 
 
 def _ladder(sketches: list[Sketch], samples: Samples) -> list[dict[str, float]]:
+    """The least error for each number of parts, leaving out sizes that are no better than a smaller
+    one.
+    """
     rows: list[dict[str, float]] = []
-    errors = [(s.part_count, Refiner().solve(s, samples).cost ** 0.5, len(s.values)) for s in sketches]
+    errors = [
+        (s.part_count, Refitter().solve(s, samples).cost ** 0.5, len(s.values)) for s in sketches
+    ]
     for parts, error, values in sorted(errors):
         if not rows or error < rows[-1]["error"]:
             rows.append({"parts": parts, "values": values, "error": error})
@@ -120,14 +142,23 @@ def _ladder(sketches: list[Sketch], samples: Samples) -> list[dict[str, float]]:
 
 
 def _undetermined(solution: Solution) -> list[tuple[int, str]]:
-    """The error is mostly the circuit's own and is smooth, so each value counts as resting on only a few points."""
+    """The keys of the values whose standard error is over half their size."""
     variables = Variables(solution.sketch)
     jacobian = variables.jacobian(solution)
     hessian = jacobian @ jacobian.T
-    variance = np.linalg.inv(hessian + 1e-12 * np.trace(hessian) * np.eye(len(hessian)) + 1e-300).diagonal()
-    errors = np.sqrt(np.abs(variance) * solution.cost / (4 * len(hessian))) * variables.step
+    variance = np.linalg.inv(
+        hessian + 1e-12 * np.trace(hessian) * np.eye(len(hessian)) + 1e-300
+    ).diagonal()
+    errors = (
+        np.sqrt(np.abs(variance) * solution.cost / (_POINTS_FOR_VALUE * len(hessian)))
+        * variables.step
+    )
     sizes = np.where(variables.log, 1, np.abs(list(solution.sketch.values.values())))
-    return [key for key, error, size in zip(variables.keys, errors, sizes, strict=True) if error > _VAGUE * size]
+    return [
+        key
+        for key, error, size in zip(variables.keys, errors, sizes, strict=True)
+        if error > _VAGUE * size
+    ]
 
 
 def _difference(rival: Sketch, sketch: Sketch, labels: Mapping[int, str]) -> str:
@@ -143,12 +174,16 @@ def _difference(rival: Sketch, sketch: Sketch, labels: Mapping[int, str]) -> str
         for s in (sketch, rival)
     )
     changes = []
-    matcher = SequenceMatcher(None, [p.kind for p in ours], [p.kind for p in theirs], autojunk=False)
+    matcher = SequenceMatcher(
+        None, [p.kind for p in ours], [p.kind for p in theirs], autojunk=False
+    )
     for change, start, stop, first, last in matcher.get_opcodes():
         old = " and ".join(labels[part.number] for part in ours[start:stop])
         new = " and ".join(_KINDS[part.kind] for part in theirs[first:last])
         if change == "insert":
-            changes.append(f"{new} after {labels[ours[start - 1].number]}" if start else f"{new} at the start")
+            changes.append(
+                f"{new} after {labels[ours[start - 1].number]}" if start else f"{new} at the start"
+            )
         elif change != "equal":
             changes.append(f"{new or 'nothing'} in place of {old}")
     return "; ".join(changes)

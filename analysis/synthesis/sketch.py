@@ -1,6 +1,7 @@
 """A circuit while it is being found: conductors as rows of parts, and couplings between them.
 
-Frequency is in units of the top of the band, time in its reciprocal, and impedance in that of the first port.
+Frequency is in units of the top of the band, time in its reciprocal, and impedance in that of the
+first port.
 """
 
 from __future__ import annotations
@@ -19,6 +20,8 @@ SERIES = ("l", "r", "block", "tank")
 
 
 class Range(NamedTuple):
+    """The bounds of one kind of value, in the units of a sketch."""
+
     low: float
     high: float
     step: float  # a change that matters; in the logarithm, for a value that is never zero
@@ -49,7 +52,9 @@ STRENGTHS = {"line": "delay", "trap": "c", "tank": "l"} | dict.fromkeys(STUBS, "
 
 
 class Part(NamedTuple):
-    kind: str  # line, one of STUBS or RESONATORS, c, l, r, g, block, load, or tap: a point that a capacitor couples to
+    # One of line, STUBS or RESONATORS, c, l, r, g, block, load, or tap: a point that a capacitor
+    # couples to.
+    kind: str
     number: int
 
     @property
@@ -58,7 +63,9 @@ class Part(NamedTuple):
 
 
 class Lane(NamedTuple):
-    """One use of a conductor: a path between two ports, a path from one port to its load, or with none, a cavity."""
+    """One use of a conductor: a path between two ports, a path from one port to its load, or with
+    none, a cavity.
+    """
 
     conductor: int
     ports: tuple[int, ...]
@@ -72,7 +79,11 @@ class Coupling(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
-    """A line with no `z` of its own has that of the line before it, or of the port. So with `tand` in a cavity."""
+    """A structure and its values.
+
+    A line with no `z` of its own takes that of the line before it, or of the port. In a cavity,
+    `tand` is handed on in the same way.
+    """
 
     conductors: tuple[tuple[Part, ...], ...]
     lanes: tuple[Lane, ...]
@@ -91,34 +102,48 @@ class Sketch:
 
     @cached_property
     def next_number(self) -> int:
-        return 1 + max([*(part.number for part in self.parts), *(coupling.number for coupling in self.couplings)])
+        return 1 + max(
+            [
+                *(part.number for part in self.parts),
+                *(coupling.number for coupling in self.couplings),
+            ]
+        )
 
     def is_cavity(self, conductor: int) -> bool:
         return not next(lane for lane in self.lanes if lane.conductor == conductor).ports
 
     def row(self, conductor: int) -> tuple[Part, ...]:
+        """All the parts of a conductor from end to end, with the second half of a mirrored one."""
         parts = self.conductors[conductor]
         return (*parts, *parts[-2::-1]) if self.mirrored else parts
 
     def sources(self, conductor: int) -> dict[int, tuple[Key | None, Key]]:
         """For each line and stub, the keys that hold its z (None for the port's) and its tand."""
-        found, z, tand = {}, None, (MEDIUM, "tand")
+        found = {}
+        z = None
+        tand = (MEDIUM, "tand")
         cavity = self.is_cavity(conductor)
         for kind, number in self.conductors[conductor]:
             if kind == "line" and (number, "z") in self.values:
                 z = number, "z"
             own = (number, "tand") if (number, "tand") in self.values else tand
-            found[number], tand = (z, own), own if cavity else tand
+            found[number] = (z, own)
+            tand = own if cavity else tand
         return found
 
     def with_values(self, values: Mapping[Key, float]) -> Sketch:
         return replace(self, values={**self.values, **values})
 
     def without_value(self, key: Key) -> Sketch:
-        return replace(self, values={other: value for other, value in self.values.items() if other != key})
+        return replace(
+            self, values={other: value for other, value in self.values.items() if other != key}
+        )
 
     def with_row(self, conductor: int, parts: tuple[Part, ...]) -> Sketch:
-        """Whatever belonged to a part that is gone goes with it."""
+        """A copy with other parts on one conductor.
+
+        The values and couplings of dropped parts go too.
+        """
         conductors = (*self.conductors[:conductor], parts, *self.conductors[conductor + 1 :])
         numbers = {MEDIUM, *(part.number for row in conductors for part in row)}
         couplings = tuple(c for c in self.couplings if all(end[1] in numbers for end in c.links[0]))
@@ -129,10 +154,12 @@ class Sketch:
     def place_of(self, number: int) -> tuple[int, int]:
         """The conductor that has this part, and its index there."""
         rows = enumerate(self.conductors)
-        return next((c, i) for c, row in rows for i, part in enumerate(row) if part.number == number)
+        return next(
+            (c, i) for c, row in rows for i, part in enumerate(row) if part.number == number
+        )
 
     def delay_to(self, number: int) -> float:
-        """From the start of its conductor to a part."""
+        """The delay from the start of a part's conductor to that part."""
         conductor, index = self.place_of(number)
         return self.delay_of(self.conductors[conductor][:index])
 

@@ -20,28 +20,44 @@ class Arrival(NamedTuple):
 
 
 def ends(branch: Branch) -> tuple[str, str]:
-    """Its two nodes. An end that is open or grounded gets a name of its own."""
+    """A branch's two nodes. An end that is open or grounded gets a name of its own."""
     near, far = (
-        taps[0][0] if taps else f"\n{id(branch)}{side}" for side, taps in enumerate((branch.left, branch.right))
+        taps[0][0] if taps else f"\n{id(branch)}{side}"
+        for side, taps in enumerate((branch.left, branch.right))
     )
     return near, far
 
 
 def is_weak(branch: Branch) -> bool:
-    """Whether it only couples: a small series capacitor, a mutual, or a line between two conductors."""
+    """Whether it only couples: a small series capacitor, a mutual, or a line between two
+    conductors.
+    """
     if not branch.cells[0].owner:  # it belongs to a port
         return False
     if any(
-        len(taps or ()) > 1 and sum(weight for _, weight in taps or ()) == 0 for taps in (branch.left, branch.right)
+        len(taps or ()) > 1 and sum(weight for _, weight in taps or ()) == 0
+        for taps in (branch.left, branch.right)
     ):
         return True
-    return any(cell.pole and cell.fields["series_c"].value < WEAK_CAPACITANCE for cell in branch.cells)
+    return any(
+        cell.pole and cell.fields["series_c"].value < WEAK_CAPACITANCE for cell in branch.cells
+    )
 
 
 def through_mutuals(branches: Iterable[Branch]) -> list[list[str]]:
-    """The pairs of nodes between which a mutual sits in a conductor. The signal passes straight through."""
-    lumped = (branch for branch in branches if branch.cells[0].owner and branch.cells[0].shape != "line")
-    return [[node for node, _ in taps] for b in lumped for taps in (b.left, b.right or ()) if len(taps) == 2]
+    """The pairs of nodes between which a mutual sits in a conductor.
+
+    The signal passes straight through.
+    """
+    lumped = (
+        branch for branch in branches if branch.cells[0].owner and branch.cells[0].shape != "line"
+    )
+    return [
+        [node for node, _ in taps]
+        for b in lumped
+        for taps in (b.left, b.right or ())
+        if len(taps) == 2
+    ]
 
 
 def abreast(branches: Iterable[Branch]) -> list[list[str]]:
@@ -53,8 +69,13 @@ def abreast(branches: Iterable[Branch]) -> list[list[str]]:
     return list(groups.values())
 
 
-def arrivals(delays: Mapping[Branch, float], start: str, joined: Iterable[Sequence[str]] = ()) -> dict[str, Arrival]:
-    """The first arrival at each node that `start` reaches, earliest first. Nodes in a `joined` group are as one."""
+def arrivals(
+    delays: Mapping[Branch, float], start: str, joined: Iterable[Sequence[str]] = ()
+) -> dict[str, Arrival]:
+    """The first arrival at each node that `start` reaches, earliest first.
+
+    Nodes in a `joined` group are as one.
+    """
     links: dict[str, list[tuple[str, float, Branch | None]]] = defaultdict(list)
     for branch, delay in delays.items():
         near, far = ends(branch)
@@ -71,13 +92,22 @@ def arrivals(delays: Mapping[Branch, float], start: str, joined: Iterable[Sequen
         for node in group:
             links[node] += [(other, 0.0, None) for other in group]
     found: dict[str, Arrival] = {}
-    queue, pushed = [(0.0, 0, start, Arrival(0.0, None, start))], 0
+    queue = [(0.0, 0, start, Arrival(0.0, None, start))]
+    pushed = 0
     while queue:
         time, _, node, arrival = heapq.heappop(queue)
         if node not in found:
             found[node] = arrival
             for other, delay, through in links[node]:
-                heapq.heappush(queue, (time + delay, pushed := pushed + 1, other, Arrival(time + delay, through, node)))
+                heapq.heappush(
+                    queue,
+                    (
+                        time + delay,
+                        pushed := pushed + 1,
+                        other,
+                        Arrival(time + delay, through, node),
+                    ),
+                )
     return found
 
 

@@ -22,11 +22,18 @@ def cell_delay(cell: Cell, z0: float, f: float = 0.0) -> Expr:
     if cell.shape == "line":
         return fields["length"] * apply("sqrt", fields["er"] + fields["er_slope"] * f) / LIGHT_SPEED
     # Large values block or bypass; they do not delay.
-    return const(0) if cell.pole else apply("min", apply("abs", fields["l"] / (2 * z0) + fields["c"] * (z0 / 2)), 1e-9)
+    return (
+        const(0)
+        if cell.pole
+        else apply("min", apply("abs", fields["l"] / (2 * z0) + fields["c"] * (z0 / 2)), 1e-9)
+    )
 
 
 def _farthest(delays: Mapping[Branch, float], found: Mapping[str, Arrival]) -> float:
-    """The time to the last point reached. In a loop, that lies inside a branch, where two waves meet."""
+    """The time to the last point reached.
+
+    In a loop, that lies inside a branch, where two waves meet.
+    """
     longest = max(arrival.time for arrival in found.values())
     for branch, delay in delays.items():
         near, far = ends(branch)
@@ -39,9 +46,14 @@ class Timing:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         z0 = circuit.ports[0].z0.value
-        self._exprs = [sum((cell_delay(c, z0) for c in branch.cells), const(0)) for branch in circuit.branches]
+        self._exprs = [
+            sum((cell_delay(c, z0) for c in branch.cells), const(0)) for branch in circuit.branches
+        ]
         self._nominal = np.array([expr.value for expr in self._exprs])
-        self._joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
+        self._joined = [
+            *(part.nodes for part in circuit.sampled),
+            *through_mutuals(circuit.branches),
+        ]
         delays = self.delays({})
         coupled = [*self._joined, *abreast(circuit.branches)]
         starts = (
@@ -49,20 +61,33 @@ class Timing:
             for port in circuit.ports
             for joined in (self._joined, coupled)[: 1 + (coupled != self._joined)]
         )
-        self._longest = max(_farthest(delays, arrivals(delays, node, joined)) for node, joined in starts)
+        self._longest = max(
+            _farthest(delays, arrivals(delays, node, joined)) for node, joined in starts
+        )
 
     def delays(self, values: Mapping[str, Any]) -> dict[Branch, float]:
         """The delay of each branch, for one design."""
-        return dict(zip(self._circuit.branches, evaluate(self._exprs, values).tolist(), strict=True))
+        return dict(
+            zip(self._circuit.branches, evaluate(self._exprs, values).tolist(), strict=True)
+        )
 
     def longest(self, values: Mapping[str, Any]) -> np.ndarray:
-        """For each design, a bound on the time that a wave needs from a port to the farthest point."""
+        """A bound, for each design, on the time that a wave needs from a port to the farthest
+        point.
+        """
         return self._longest + np.maximum(evaluate(self._exprs, values) - self._nominal, 0).sum(-1)
 
     def along(self, near: int, far: int, values: Mapping[str, Any]) -> dict[str, Arrival]:
-        """Arrivals from one port. Couplings count as paths only if the other port cannot be reached without them."""
-        ports, delays, joined = self._circuit.ports, self.delays(values), self._joined
-        found = arrivals({b: delay for b, delay in delays.items() if not is_weak(b)}, ports[near].node, joined)
+        """Arrivals from one port.
+
+        Couplings count as paths only if the other port cannot be reached without them.
+        """
+        ports = self._circuit.ports
+        delays = self.delays(values)
+        joined = self._joined
+        found = arrivals(
+            {b: delay for b, delay in delays.items() if not is_weak(b)}, ports[near].node, joined
+        )
         return found if ports[far].node in found else arrivals(delays, ports[near].node, joined)
 
     def path_length(self, near: int, far: int, values: Mapping[str, Any]) -> float:

@@ -1,4 +1,6 @@
-"""The `pbtl` command. Each command imports what it needs when it runs, so that `--help` and `check` start fast."""
+"""The `pbtl` command. Each command imports what it needs when it runs, so that `--help` and `check`
+start fast.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +35,10 @@ from . import (
 from .groups import expanded
 
 app = typer.Typer(
-    help="Compile transmission-line circuits of connectors and channels, and get S, TDR and iRL in seconds.",
+    help=(
+        "Compile transmission-line circuits of connectors and channels, and get S, "
+        "TDR and iRL in seconds."
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -9,8 +9,13 @@ import pbtl
 from . import flags
 from .console import running
 
-_FILES = "Circuits and Touchstone files. Settings for one alone follow an @, as in a.s4p@pairs=1,3:2,4."
-_LENGTH = "The path's length, for the total permittivity; by default a circuit's own, or else the first circuit's."
+_FILES = (
+    "Circuits and Touchstone files. Settings for one alone follow an @, as in a.s4p@pairs=1,3:2,4."
+)
+_LENGTH = (
+    "The path's length, for the total permittivity; by default a circuit's own, "
+    "or else the first circuit's."
+)
 
 
 def command(
@@ -27,5 +32,6 @@ def command(
 ) -> None:
     """Overlay circuits and data, and write compare.csv, compare.json and report.html."""
     with running(json) as console:
-        sources, options = map(flags.with_own_settings, files), flags.keywords(design, limits, view, conditions)
+        sources = map(flags.with_own_settings, files)
+        options = flags.keywords(design, limits, view, conditions)
         console.show(pbtl.compare(*sources, length=length, dc=dc, **options), out)

@@ -68,5 +68,8 @@ def running(as_json: bool) -> Iterator[Console]:
                 print(to_json({"ok": False, "faults": [fault.as_dict() for fault in error.faults]}))
             raise typer.Exit(2) from None
         except KeyboardInterrupt:
-            print("interrupted; a sweep or yield resumes if you run the same command again", file=sys.stderr)
+            print(
+                "interrupted; a sweep or yield resumes if you run the same command again",
+                file=sys.stderr,
+            )
             raise typer.Exit(130) from None

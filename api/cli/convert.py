@@ -11,12 +11,17 @@ from ..compiler.base.faults import InputError
 from . import flags
 from .console import running
 
-_TARGET = "The file to write: .yaml, or .cir, .sp or .net. By default the other language, in the folder of -o."
+_TARGET = (
+    "The file to write: .yaml, or .cir, .sp or .net. By default the other language, "
+    "in the folder of -o."
+)
 
 
 def command(
     file: flags.CircuitFile,
-    target: Annotated[Path | None, typer.Argument(metavar="[TARGET]", help=_TARGET, show_default=False)] = None,
+    target: Annotated[
+        Path | None, typer.Argument(metavar="[TARGET]", help=_TARGET, show_default=False)
+    ] = None,
     out: flags.Out = None,
     force: flags.Force = False,
     json: flags.Json = False,
@@ -24,7 +29,9 @@ def command(
     """Write a circuit in the other language: YAML to netlist, or netlist to YAML."""
     with running(json) as console:
         if target and out:
-            raise InputError.about(f"cannot write to both '{target}' and '{out}'", "give the target in place of -o")
+            raise InputError.about(
+                f"cannot write to both '{target}' and '{out}'", "give the target in place of -o"
+            )
         result = pbtl.convert(file, target, force=force)
         if not target:
             result.save(out, force=force)

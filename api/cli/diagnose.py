@@ -16,7 +16,8 @@ def command(
     view: flags.View,
     json: flags.Json = False,
 ) -> None:
-    """Name the part behind each resonance and TDR feature, and write diagnosis.json and report.html.
+    """Name the part behind each resonance and TDR feature, and write diagnosis.json and
+    report.html.
 
     A Touchstone file is synthesised first, and its circuit is written too.
     """

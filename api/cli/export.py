@@ -14,14 +14,20 @@ from .console import running
 def command(
     file: flags.ChannelFile,
     *,
-    spice: Annotated[bool, typer.Option("--spice", help="Write a SPICE subcircuit, <name>.sp.")] = False,
+    spice: Annotated[
+        bool, typer.Option("--spice", help="Write a SPICE subcircuit, <name>.sp.")
+    ] = False,
     out: flags.Out = None,
     design: flags.Design,
     view: flags.View,
     json: flags.Json = False,
 ) -> None:
-    """Write a subcircuit for other simulators: exact where it can be, and otherwise with its error stated."""
+    """Write a subcircuit for other simulators: exact where it can be, and otherwise with its error
+    stated.
+    """
     with running(json) as console:
         if not spice:
-            raise InputError.about("export needs a format", "add --spice; `pbtl run` writes Touchstone")
+            raise InputError.about(
+                "export needs a format", "add --spice; `pbtl run` writes Touchstone"
+            )
         console.show(pbtl.export_spice(file, **flags.keywords(design, view)), out)

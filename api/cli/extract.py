@@ -11,15 +11,24 @@ from . import flags
 from .console import running
 
 app = typer.Typer(
-    help="Get circuit values from measurements and solver tables.", no_args_is_help=True, rich_markup_mode=None
+    help="Get circuit values from measurements and solver tables.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
 )
 
 
 @app.command()
 def line(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Lines that differ only in length.")],
-    length: Annotated[list[str], flags.option("--length", metavar="LENGTHS", help="One for each file: 119mm,238mm.")],
-    method: Annotated[str, typer.Option("--method", metavar="NAME", help="For Zc: smooth or direct.")] = "smooth",
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Lines that differ only in length.")
+    ],
+    length: Annotated[
+        list[str],
+        flags.option("--length", metavar="LENGTHS", help="One for each file: 119mm,238mm."),
+    ],
+    method: Annotated[
+        str, typer.Option("--method", metavar="NAME", help="For Zc: smooth or direct.")
+    ] = "smooth",
     pads: Annotated[
         Path | None, flags.option("--pads", metavar="FILE", help="An open pad pattern to subtract.")
     ] = None,
@@ -30,15 +39,25 @@ def line(
 ) -> None:
     """γ, Zc and RLGC of a line, into line.csv and line.yaml."""
     with running(json) as console:
-        console.show(pbtl.extract_line(files, flags.listed(length), method=method, pads=pads, pairs=pairs, z0=z0), out)
+        console.show(
+            pbtl.extract_line(
+                files, flags.listed(length), method=method, pads=pads, pairs=pairs, z0=z0
+            ),
+            out,
+        )
 
 
 @app.command()
 def pi(
     file: flags.DataFile,
-    kind: Annotated[str, typer.Option("--kind", metavar="NAME", help="inductor, capacitor or auto.")] = "auto",
+    kind: Annotated[
+        str, typer.Option("--kind", metavar="NAME", help="inductor, capacitor or auto.")
+    ] = "auto",
     f_max: Annotated[
-        str | None, flags.option("--f-max", metavar="FREQ", help="The top of the band; by default the self-resonance.")
+        str | None,
+        flags.option(
+            "--f-max", metavar="FREQ", help="The top of the band; by default the self-resonance."
+        ),
     ] = None,
     pairs: flags.Pairs = None,
     z0: flags.Z0 = None,
@@ -53,7 +72,9 @@ def pi(
 @app.command()
 def polynomial(
     file: flags.DataFile,
-    length: Annotated[str, typer.Option("--length", metavar="LENGTH", help="Of the line in the file.")] = "1mm",
+    length: Annotated[
+        str, typer.Option("--length", metavar="LENGTH", help="Of the line in the file.")
+    ] = "1mm",
     form: Annotated[
         str, typer.Option("--form", metavar="NAME", help="polynomial, exponential or annex93a.")
     ] = "polynomial",
@@ -69,16 +90,22 @@ def polynomial(
 
 @app.command()
 def sections(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV of position, frequency, z, er and alpha.")],
+    table: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="A CSV of position, frequency, z, er and alpha.")
+    ],
     tolerance: Annotated[
-        str, typer.Option("--tolerance", metavar="SHARE", help="The least step that starts a segment.")
+        str,
+        typer.Option("--tolerance", metavar="SHARE", help="The least step that starts a segment."),
     ] = "2%",
     z0: Annotated[
-        str | None, flags.option("--z0", metavar="OHMS", help="Of the ports; by default the first segment's.")
+        str | None,
+        flags.option("--z0", metavar="OHMS", help="Of the ports; by default the first segment's."),
     ] = None,
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """A chain of uniform segments from a 2-D solver's table, into sections.csv and sections.yaml."""
+    """A chain of uniform segments from a 2-D solver's table, into sections.csv and
+    sections.yaml.
+    """
     with running(json) as console:
         console.show(pbtl.extract_sections(table, tolerance=tolerance, z0=z0), out)

@@ -17,9 +17,15 @@ def command(
     file: flags.ChannelFile,
     *,
     rate: Annotated[list[str] | None, flags.option("--rate", metavar="RATES", help=_RATE)] = None,
-    modulation: Annotated[str, typer.Option("--modulation", metavar="NAME", help="nrz or pam4.")] = "nrz",
-    swing: Annotated[str, typer.Option("--swing", metavar="VOLTS", help="Peak to peak, into a matched load.")] = "1V",
-    rise_time: Annotated[str | None, flags.option("--rise-time", metavar="TIME", help=_EDGE)] = None,
+    modulation: Annotated[
+        str, typer.Option("--modulation", metavar="NAME", help="nrz or pam4.")
+    ] = "nrz",
+    swing: Annotated[
+        str, typer.Option("--swing", metavar="VOLTS", help="Peak to peak, into a matched load.")
+    ] = "1V",
+    rise_time: Annotated[
+        str | None, flags.option("--rise-time", metavar="TIME", help=_EDGE)
+    ] = None,
     aggressors: Annotated[
         list[str] | None, flags.option("--aggressors", metavar="PORTS", help="Also drive these.")
     ] = None,

@@ -19,21 +19,39 @@ def command(
     file: flags.CircuitFile,
     references: Annotated[list[str], typer.Argument(metavar="REF...", help=_REFERENCES)],
     *,
-    match: Annotated[str, typer.Option("--match", metavar="WHAT", help="complex, magnitude or db.")] = "complex",
+    match: Annotated[
+        str, typer.Option("--match", metavar="WHAT", help="complex, magnitude or db.")
+    ] = "complex",
     moving: flags.Moving,
-    entries: Annotated[list[str] | None, flags.option("--entries", metavar="S21,S11", help="Fit only these.")] = None,
-    weight: Annotated[list[str] | None, flags.option("--weight", metavar="S31=10", help="Weigh an entry.")] = None,
-    band: Annotated[list[str] | None, flags.option("--band", metavar="LOW:HIGH", help=_BAND)] = None,
-    relative: Annotated[bool, typer.Option("--relative", help="Weigh errors against the data's size.")] = False,
-    port_delays: Annotated[bool, typer.Option("--port-delays", help="Also fit a delay at each port.")] = False,
-    grow: Annotated[bool, typer.Option("--grow", help="Add the parts that the data asks for.")] = False,
+    entries: Annotated[
+        list[str] | None, flags.option("--entries", metavar="S21,S11", help="Fit only these.")
+    ] = None,
+    weight: Annotated[
+        list[str] | None, flags.option("--weight", metavar="S31=10", help="Weigh an entry.")
+    ] = None,
+    band: Annotated[
+        list[str] | None, flags.option("--band", metavar="LOW:HIGH", help=_BAND)
+    ] = None,
+    relative: Annotated[
+        bool, typer.Option("--relative", help="Weigh errors against the data's size.")
+    ] = False,
+    port_delays: Annotated[
+        bool, typer.Option("--port-delays", help="Also fit a delay at each port.")
+    ] = False,
+    grow: Annotated[
+        bool, typer.Option("--grow", help="Add the parts that the data asks for.")
+    ] = False,
     view: flags.View,
-    starts: Annotated[int, typer.Option("--starts", metavar="N", help="The most starts to refine.")] = 8,
+    starts: Annotated[
+        int, typer.Option("--starts", metavar="N", help="The most starts to refine.")
+    ] = 8,
     out: flags.Out = None,
     design: flags.Design,
     json: flags.Json = False,
 ) -> None:
-    """Fit the bounded params to Touchstone data, and write fitted.yaml, fit.json and report.html."""
+    """Fit the bounded params to Touchstone data, and write fitted.yaml, fit.json and
+    report.html.
+    """
     with running(json) as console:
         model = pbtl.compile(file, device=design.device)
         with Progress("starts", starts) as progress:

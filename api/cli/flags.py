@@ -15,7 +15,13 @@ import pbtl
 from ..compiler.base.faults import InputError
 
 # The flags whose names differ from the keywords of the Python functions.
-_FLAGS = {"folder": "-o", "params": "--set", "limits": "--limit", "bands": "--band", "weights": "--weight"}
+_FLAGS = {
+    "folder": "-o",
+    "params": "--set",
+    "limits": "--limit",
+    "bands": "--band",
+    "weights": "--weight",
+}
 
 
 def spell(name: str, value: str) -> str:
@@ -27,56 +33,107 @@ def option(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
     return typer.Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-CircuitFile = Annotated[Path, typer.Argument(metavar="FILE", help="A circuit: .yaml, or a netlist (.cir, .sp, .net).")]
+CircuitFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A circuit: .yaml, or a netlist (.cir, .sp, .net).")
+]
 DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="A Touchstone file.")]
-ChannelFile = Annotated[Path, typer.Argument(metavar="FILE", help="A circuit, or a Touchstone file.")]
+ChannelFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A circuit, or a Touchstone file.")
+]
 Out = Annotated[
-    Path | None, option("-o", "--out", metavar="DIR", help="The folder for results; by default under out/.")
+    Path | None,
+    option("-o", "--out", metavar="DIR", help="The folder for results; by default under out/."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print only the summary, as JSON.")]
-Set = Annotated[list[str] | None, option("--set", metavar="NAME=VALUE", help="Set a param, such as aic_stub=0.8mm.")]
-Device = Annotated[str | None, option("--device", metavar="NAME", help="cpu, gpu or gpu:1; by default JAX's choice.")]
+Set = Annotated[
+    list[str] | None,
+    option("--set", metavar="NAME=VALUE", help="Set a param, such as aic_stub=0.8mm."),
+]
+Device = Annotated[
+    str | None,
+    option("--device", metavar="NAME", help="cpu, gpu or gpu:1; by default JAX's choice."),
+]
 Thru = Annotated[
     str | None,
-    option("--thru", metavar="A,B", help="The ports at the ends of the path; by default 1 and where it leads."),
+    option(
+        "--thru",
+        metavar="A,B",
+        help="The ports at the ends of the path; by default 1 and where it leads.",
+    ),
 ]
 RiseTime = Annotated[
-    str | None, option("--rise-time", metavar="TIME", help="The 10-90% time of the edge; by default 20ps.")
+    str | None,
+    option("--rise-time", metavar="TIME", help="The 10-90% time of the edge; by default 20ps."),
 ]
 TStop = Annotated[
-    str | None, option("--t-stop", metavar="TIME", help="Where the TDR ends; by default past the round trip.")
+    str | None,
+    option("--t-stop", metavar="TIME", help="Where the TDR ends; by default past the round trip."),
 ]
 Fb = Annotated[
-    str | None, option("--fb", metavar="RATE", help="The symbol rate, for iRL and Nyquist; by default 32GBd.")
+    str | None,
+    option("--fb", metavar="RATE", help="The symbol rate, for iRL and Nyquist; by default 32GBd."),
 ]
-FMax = Annotated[str | None, option("--f-max", metavar="FREQ", help="The top of iRL's band; by default 24GHz.")]
+FMax = Annotated[
+    str | None, option("--f-max", metavar="FREQ", help="The top of iRL's band; by default 24GHz.")
+]
 Limit = Annotated[
-    list[str] | None, option("--limit", metavar="LIMIT", help="Such as 'irl_db <= -28'. May be repeated.")
+    list[str] | None,
+    option("--limit", metavar="LIMIT", help="Such as 'irl_db <= -28'. May be repeated."),
 ]
-MaskFile = Annotated[Path | None, option("--mask", metavar="FILE", help="A mask file of limit lines and limits.")]
+MaskFile = Annotated[
+    Path | None, option("--mask", metavar="FILE", help="A mask file of limit lines and limits.")
+]
 Scheduler = Annotated[
-    str | None, option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    str | None,
+    option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
 ]
-Free = Annotated[list[str] | None, option("--free", metavar="NAMES", help="Also move these params.")]
-Fix = Annotated[list[str] | None, option("--fix", metavar="NAMES", help="Keep these bounded params as they are.")]
+Free = Annotated[
+    list[str] | None, option("--free", metavar="NAMES", help="Also move these params.")
+]
+Fix = Annotated[
+    list[str] | None,
+    option("--fix", metavar="NAMES", help="Keep these bounded params as they are."),
+]
 Pairs = Annotated[
-    str | None, option("--pairs", metavar="1,3:2,4", help="Make single-ended ports differential; or auto.")
+    str | None,
+    option("--pairs", metavar="1,3:2,4", help="Make single-ended ports differential; or auto."),
 ]
-Ports = Annotated[str | None, option("--ports", metavar="A,B,…", help="Use these ports, in this order.")]
-Only = Annotated[list[str] | None, option("--only", metavar="NAMES", help="Move these params, and no others.")]
+Ports = Annotated[
+    str | None, option("--ports", metavar="A,B,…", help="Use these ports, in this order.")
+]
+Only = Annotated[
+    list[str] | None, option("--only", metavar="NAMES", help="Move these params, and no others.")
+]
 Z0 = Annotated[str | None, option("--z0", metavar="OHM", help="Renormalise the ports under study.")]
-Dc = Annotated[str, typer.Option("--dc", metavar="WAY", help="How data reaches DC: auto, causal or brunn.")]
+Dc = Annotated[
+    str, typer.Option("--dc", metavar="WAY", help="How data reaches DC: auto, causal or brunn.")
+]
 CcicnLoss = Annotated[
-    str | None, option("--ccicn-loss", metavar="PRE,POST", help="Add ccICN, with these losses in dB at Nyquist.")
+    str | None,
+    option(
+        "--ccicn-loss", metavar="PRE,POST", help="Add ccICN, with these losses in dB at Nyquist."
+    ),
 ]
 EyeRate = Annotated[
-    str | None, option("--eye-rate", metavar="RATE", help="Add the eye's height: 32Gb/s, or 64Gb/s:pam4.")
+    str | None,
+    option("--eye-rate", metavar="RATE", help="Add the eye's height: 32Gb/s, or 64Gb/s:pam4."),
 ]
-Tx = Annotated[str | None, option("--tx", metavar="TAPS", help="Transmit taps, such as -0.1,0.7,-0.2; or auto.")]
-Ctle = Annotated[str | None, option("--ctle", metavar="DB:ZEROS:POLES", help="Such as -9:2GHz:8GHz,32GHz; or auto.")]
-Dfe = Annotated[str | None, option("--dfe", metavar="N", help="A number of taps that adapt, or their weights in V.")]
+Tx = Annotated[
+    str | None,
+    option("--tx", metavar="TAPS", help="Transmit taps, such as -0.1,0.7,-0.2; or auto."),
+]
+Ctle = Annotated[
+    str | None,
+    option("--ctle", metavar="DB:ZEROS:POLES", help="Such as -9:2GHz:8GHz,32GHz; or auto."),
+]
+Dfe = Annotated[
+    str | None,
+    option("--dfe", metavar="N", help="A number of taps that adapt, or their weights in V."),
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")]
+Seed = Annotated[
+    int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")
+]
 
 
 def assignments(texts: Sequence[str] | None, flag: str, example: str) -> dict[str, str]:
@@ -84,7 +141,9 @@ def assignments(texts: Sequence[str] | None, flag: str, example: str) -> dict[st
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals and value):
-            raise InputError.about(f"{flag} '{text}' is not NAME=VALUE", f"write it like {flag} {example}")
+            raise InputError.about(
+                f"{flag} '{text}' is not NAME=VALUE", f"write it like {flag} {example}"
+            )
         if name in found:
             raise InputError.about(f"{flag} names '{name}' twice", "keep one of them")
         found[name] = value
@@ -97,11 +156,17 @@ def settings(texts: Sequence[str] | None) -> dict[str, str]:
 
 def listed(texts: Sequence[str] | str | None) -> list[str]:
     """The items of a flag that may be repeated, or hold several with commas between."""
-    return [item.strip() for text in ([texts] if isinstance(texts, str) else texts or ()) for item in text.split(",")]
+    return [
+        item.strip()
+        for text in ([texts] if isinstance(texts, str) else texts or ())
+        for item in text.split(",")
+    ]
 
 
 def with_own_settings(text: str) -> Path | tuple[Path, dict[str, str]]:
-    """A file, with any settings that follow an @ and hold for it alone: a.s4p@pairs=1,3:2,4,length=2mm."""
+    """A file, with any settings that follow an @ and hold for it alone:
+    a.s4p@pairs=1,3:2,4,length=2mm.
+    """
     path, at, own = text.rpartition("@")
     if not at or "=" not in own or Path(text).exists():
         return Path(text)
@@ -109,7 +174,10 @@ def with_own_settings(text: str) -> Path | tuple[Path, dict[str, str]]:
 
 
 class Group:
-    """Flags that go together. A command takes the group as one argument, and passes on its keywords."""
+    """Flags that go together.
+
+    A command takes the group as one argument, and passes on its keywords.
+    """
 
     def keywords(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -155,7 +223,9 @@ class Equalization(Group):
 
     def keywords(self) -> dict[str, Any]:
         given = {name: value for name in ("tx", "ctle", "dfe") if (value := getattr(self, name))}
-        others = {name: value for name, value in vars(self).items() if name not in ("tx", "ctle", "dfe")}
+        others = {
+            name: value for name, value in vars(self).items() if name not in ("tx", "ctle", "dfe")
+        }
         return {**others, "equalizer": pbtl.Equalizer(**given) if given else None}
 
 
@@ -175,7 +245,12 @@ class Moving(Group):
     seed: Seed = 0
 
     def keywords(self) -> dict[str, Any]:
-        return {"free": listed(self.free), "fix": listed(self.fix), "only": listed(self.only), "seed": self.seed}
+        return {
+            "free": listed(self.free),
+            "fix": listed(self.fix),
+            "only": listed(self.only),
+            "seed": self.seed,
+        }
 
 
 def keywords(*groups: Group) -> dict[str, Any]:

@@ -15,7 +15,9 @@ _EXAMPLES = "One of: starter, pcie5_baseline, pf220, pf221, fullwave, traces, ch
 
 def command(
     example: Annotated[str, typer.Argument(metavar="[EXAMPLE]", help=_EXAMPLES)] = "starter",
-    out: Annotated[Path, typer.Option("-o", "--out", metavar="DIR", help="Where to put it.")] = Path(),
+    out: Annotated[
+        Path, typer.Option("-o", "--out", metavar="DIR", help="Where to put it.")
+    ] = Path(),
     force: flags.Force = False,
     json: flags.Json = False,
 ) -> None:

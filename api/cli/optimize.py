@@ -13,8 +13,12 @@ from .progress import Progress
 def command(
     file: flags.CircuitFile,
     *,
-    minimize: Annotated[str | None, flags.option("--minimize", metavar="METRIC", help="Such as irl_db.")] = None,
-    maximize: Annotated[str | None, flags.option("--maximize", metavar="METRIC", help="Such as notch_hz.")] = None,
+    minimize: Annotated[
+        str | None, flags.option("--minimize", metavar="METRIC", help="Such as irl_db.")
+    ] = None,
+    maximize: Annotated[
+        str | None, flags.option("--maximize", metavar="METRIC", help="Such as notch_hz.")
+    ] = None,
     limits: flags.Limits,
     moving: flags.Moving,
     out: flags.Out = None,
@@ -22,7 +26,9 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Move the bounded params toward goals, and write optimized.yaml, optimize.json and report.html."""
+    """Move the bounded params toward goals, and write optimized.yaml, optimize.json and
+    report.html.
+    """
     with running(json) as console:
         model = pbtl.compile(file, device=design.device)
         with Progress("starts", 3) as progress:

@@ -6,12 +6,14 @@ import sys
 import time
 from typing import Any
 
-_SECONDS_BETWEEN_LINES = 5.0
+_SECONDS_BETWEEN_LINES = 5.0  # where the output is a log and not a terminal
 
 
 class Progress:
     def __init__(self, what: str, total: int = 0) -> None:
-        self._what, self._total, self.resumed = what, total, 0
+        self._what = what
+        self._total = total
+        self.resumed = 0
         self._last_line = time.monotonic()
         self._bar: Any = None
 
@@ -20,7 +22,9 @@ class Progress:
             import rich.console
             import rich.progress
 
-            self._bar = rich.progress.Progress(console=rich.console.Console(stderr=True), transient=True)
+            self._bar = rich.progress.Progress(
+                console=rich.console.Console(stderr=True), transient=True
+            )
             self._task = self._bar.add_task(self._what, total=self._total)
             self._bar.start()
         return self
@@ -33,7 +37,10 @@ class Progress:
         self._total = total or self._total
         if resumed and not self.resumed:
             self.resumed = resumed
-            print(f"resuming: {resumed} of {self._total} {self._what} were done before", file=sys.stderr)
+            print(
+                f"resuming: {resumed} of {self._total} {self._what} were done before",
+                file=sys.stderr,
+            )
         if self._bar:
             self._bar.update(self._task, completed=done, total=self._total)
         elif time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES:

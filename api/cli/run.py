@@ -17,6 +17,8 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Compute S, TDR and iRL, and write a Touchstone file, tdr.csv, summary.json and report.html."""
+    """Compute S, TDR and iRL, and write a Touchstone file, tdr.csv, summary.json and
+    report.html.
+    """
     with running(json) as console:
         console.show(pbtl.run(file, dc=dc, **flags.keywords(design, limits, view, conditions)), out)

@@ -19,9 +19,12 @@ _VARY = "A range (0.4mm:1.7mm:200, with :log if wanted) or a list (1mm,2mm). Rep
 def command(
     file: flags.CircuitFile,
     *,
-    vary: Annotated[list[str] | None, flags.option("--vary", metavar="NAME=VALUES", help=_VARY)] = None,
+    vary: Annotated[
+        list[str] | None, flags.option("--vary", metavar="NAME=VALUES", help=_VARY)
+    ] = None,
     table: Annotated[
-        Path | None, flags.option("--designs", metavar="CSV", help="A table: a row for each design.")
+        Path | None,
+        flags.option("--designs", metavar="CSV", help="A table: a row for each design."),
     ] = None,
     full_s: Annotated[bool, typer.Option("--full-s", help="Keep all of S in sweep.nc.")] = False,
     out: flags.Out = None,
@@ -31,10 +34,15 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Evaluate many designs, and write sweep.csv, sweep.nc and report.html. Run it again to resume."""
+    """Evaluate many designs, and write sweep.csv, sweep.nc and report.html.
+
+    Run it again to resume.
+    """
     with running(json) as console:
         if bool(vary) == bool(table):
-            raise InputError.about("a sweep needs either --vary or --designs", "try --vary aic_stub=0.4mm:1.7mm:200")
+            raise InputError.about(
+                "a sweep needs either --vary or --designs", "try --vary aic_stub=0.4mm:1.7mm:200"
+            )
         model = pbtl.compile(file, device=design.device)
         with Progress("designs") as progress:
             result = pbtl.sweep(

@@ -14,18 +14,29 @@ from .progress import Progress
 def command(
     file: flags.DataFile,
     *,
-    tolerance: Annotated[str, typer.Option("--tolerance", metavar="RMS", help="Stop at this error.")] = "0.005",
-    max_parts: Annotated[int | None, flags.option("--max-parts", metavar="N", help="Use no more parts.")] = None,
-    er: Annotated[str | None, flags.option("--er", metavar="ER", help="Write lengths, at this permittivity.")] = None,
-    length: Annotated[
-        str | None, flags.option("--length", metavar="LENGTH", help="Write lengths, for a path this long.")
+    tolerance: Annotated[
+        str, typer.Option("--tolerance", metavar="RMS", help="Stop at this error.")
+    ] = "0.005",
+    max_parts: Annotated[
+        int | None, flags.option("--max-parts", metavar="N", help="Use no more parts.")
     ] = None,
-    time_limit: Annotated[str, typer.Option("--time-limit", metavar="SECONDS", help="Search no longer.")] = "50",
+    er: Annotated[
+        str | None, flags.option("--er", metavar="ER", help="Write lengths, at this permittivity.")
+    ] = None,
+    length: Annotated[
+        str | None,
+        flags.option("--length", metavar="LENGTH", help="Write lengths, for a path this long."),
+    ] = None,
+    time_limit: Annotated[
+        str, typer.Option("--time-limit", metavar="SECONDS", help="Search no longer.")
+    ] = "50",
     view: flags.View,
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """Find a short physical circuit for a Touchstone file, and write circuit.yaml, synthesis.json and report.html."""
+    """Find a short physical circuit for a Touchstone file, and write circuit.yaml, synthesis.json
+    and report.html.
+    """
     with running(json) as console:
         with Progress("percent of the search", 100) as progress:
             result = pbtl.synthesize(

@@ -18,16 +18,25 @@ from .progress import Progress
 def command(
     file: flags.ChannelFile,
     *,
-    reference: Annotated[Path | None, flags.option("--reference", metavar="DATA", help="Show and fit this.")] = None,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
-    port: Annotated[int, typer.Option("--port", metavar="N", help="By default, a free one.", show_default=False)] = 0,
+    reference: Annotated[
+        Path | None, flags.option("--reference", metavar="DATA", help="Show and fit this.")
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+    port: Annotated[
+        int, typer.Option("--port", metavar="N", help="By default, a free one.", show_default=False)
+    ] = 0,
     limits: flags.Limits,
     view: flags.View,
     conditions: flags.Conditions,
     out: flags.Out = None,
     device: flags.Device = None,
 ) -> None:
-    """Move a circuit's params with sliders in the browser. A Touchstone file is synthesised first."""
+    """Move a circuit's params with sliders in the browser.
+
+    A Touchstone file is synthesised first.
+    """
     with running(False):
         with Progress("percent of the search", 100) as progress:
             tuner = pbtl.tune(

@@ -18,10 +18,16 @@ def command(
     file: flags.CircuitFile,
     *,
     limits: flags.Limits,
-    samples: Annotated[int, typer.Option("--samples", "-n", metavar="N", help="How many designs to draw.")] = 2048,
-    method: Annotated[str, typer.Option("--method", metavar="NAME", help="sobol or random (Monte Carlo).")] = "sobol",
+    samples: Annotated[
+        int, typer.Option("--samples", "-n", metavar="N", help="How many designs to draw.")
+    ] = 2048,
+    method: Annotated[
+        str, typer.Option("--method", metavar="NAME", help="sobol or random (Monte Carlo).")
+    ] = "sobol",
     seed: flags.Seed = 0,
-    min_yield: Annotated[str | None, flags.option("--min-yield", metavar="SHARE", help=_TARGET)] = None,
+    min_yield: Annotated[
+        str | None, flags.option("--min-yield", metavar="SHARE", help=_TARGET)
+    ] = None,
     out: flags.Out = None,
     design: flags.Design,
     scheduler: flags.Scheduler = None,

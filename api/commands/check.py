@@ -16,7 +16,9 @@ from ..result import PathLike
 
 @explains_arguments
 def check(path: PathLike | Mapping[str, Any]) -> list[Fault]:
-    """Every error and warning in a circuit or a Touchstone file, without starting JAX. Empty if there are none.
+    """Every error and warning in a circuit or a Touchstone file, without starting JAX.
+
+    Empty if there are none.
 
     >>> [fault.cause for fault in pbtl.check({"ports": [{"node": "a", "z0": 50}]})][0]
     'the circuit has no frequency'

@@ -46,7 +46,7 @@ class CompareResult(Result):
 
     @property
     def metrics(self) -> dict[str, dict[str, float]]:
-        """For each input by name, its figures."""
+        """The metrics of each input, by the input's name."""
         return {name: results.metrics for name, results in self._comparison.designs.items()}
 
     @property
@@ -67,8 +67,15 @@ class CompareResult(Result):
 
     def _lines(self) -> list[str]:
         designs = self._comparison.designs
-        margins = [(name, *row) for name, results in designs.items() for row in margin_rows(results.margins)]
-        return [*table(comparison_rows(designs, self._comparison.totals), ("", *designs)), *table(margins)]
+        margins = [
+            (name, *row)
+            for name, results in designs.items()
+            for row in margin_rows(results.margins)
+        ]
+        return [
+            *table(comparison_rows(designs, self._comparison.totals), ("", *designs)),
+            *table(margins),
+        ]
 
 
 @explains_arguments
@@ -94,8 +101,8 @@ def compare(
 ) -> CompareResult:
     """Circuits and data side by side, under one edge, one band and one reference impedance.
 
-    A source may be a tuple with settings of its own: params, or `pairs`, `ports`, `z0` and `dc`. `length` is the
-    path's, for its total permittivity.
+    A source may be a tuple with settings of its own: params, or `pairs`, `ports`, `z0` and `dc`.
+    `length` is the path's, for its total permittivity.
 
     >>> baseline = "examples/pcie5_baseline.yaml"
     >>> long, short = pbtl.compare(baseline, (baseline, {"aic_stub": "0.9 mm"})).metrics.values()
@@ -103,7 +110,9 @@ def compare(
     True
     """
     if not sources:
-        raise InputError.about("there is nothing to compare", "give circuits, Touchstone files, Models or Networks")
+        raise InputError.about(
+            "there is nothing to compare", "give circuits, Touchstone files, Models or Networks"
+        )
     with recorded_warnings() as warnings:
         items = open_inputs(sources, View(pairs, ports, z0, dc), params, device)
         for item in items:
@@ -111,4 +120,6 @@ def compare(
         conditions = Conditions.among(locals())
         channels = [item.channel for item in items]
         comparison = compare_channels(channels, conditions, gather_limits(mask, limits), length)
-    return CompareResult(comparison, warnings, (*(file for item in items for file in item.files), *files_among(mask)))
+    return CompareResult(
+        comparison, warnings, (*(file for item in items for file in item.files), *files_among(mask))
+    )

@@ -21,10 +21,11 @@ def compile(
 ) -> Model:
     """Compile a YAML or netlist file, or a mapping with the keys of the YAML format.
 
-    `device` is "cpu", "gpu" or "gpu:1"; by default it is JAX's choice. Raises InputError with every fault in the
-    circuit. This turns on JAX's float64 mode for the process.
+    `device` is "cpu", "gpu" or "gpu:1"; by default it is JAX's choice. Raises InputError with every
+    fault in the circuit. This turns on JAX's float64 mode for the process.
 
-    `every_point` turns interpolation off. `layout` is "tiles", which suits a CPU, or "wide", which suits a GPU.
+    `every_point` turns interpolation off. `layout` is "tiles", which suits a CPU, or "wide", which
+    suits a GPU.
 
     >>> circuit = {
     ...     "frequency": {"start": "1 GHz", "stop": "10 GHz", "points": 10},
@@ -38,8 +39,11 @@ def compile(
 
 
 @explains_arguments
-def compile_text(text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None) -> Model:
-    r"""Compile the text of a circuit, in "yaml" or as a "netlist". Files that it names are found from `folder`.
+def compile_text(
+    text: str, language: str = "yaml", *, folder: PathLike = ".", device: str | None = None
+) -> Model:
+    r"""Compile the text of a circuit, in "yaml" or as a "netlist". Files that it names are found
+    from `folder`.
 
     >>> cards = ["A pad", "V1 a 0 portnum 1 z0 50", "R1 a 0 150", ".sp lin 2 1g 2g"]
     >>> round(float(pbtl.compile_text("\n".join(cards), "netlist").s()[0, 0, 0].real), 6)

@@ -54,7 +54,10 @@ class Conversion(OneText):
 
     @explains_arguments
     def save(self, folder: PathLike | None = None, *, force: bool = False) -> list[str]:
-        """Write it into a folder, or to a file named .yaml or .cir. An existing file is replaced only by `force`."""
+        """Write it into a folder, or to a file named .yaml or .cir.
+
+        An existing file is replaced only by `force`.
+        """
         path = default_folder(self.name) if folder is None else Path(folder)
         if not names_a_circuit(path):
             path /= file_stem(self.name) + (".cir" if self._to_netlist else ".yaml")
@@ -68,10 +71,13 @@ class Conversion(OneText):
 
 
 @explains_arguments
-def convert(circuit: CircuitLike, target: PathLike | None = None, *, force: bool = False) -> Conversion:
+def convert(
+    circuit: CircuitLike, target: PathLike | None = None, *, force: bool = False
+) -> Conversion:
     """A circuit in the other language: YAML as a netlist, or a netlist as YAML.
 
-    With a `target`, it is written there, in the language of that name. `force` replaces a file that exists.
+    With a `target`, it is written there, in the language of that name. `force` replaces a file that
+    exists.
 
     >>> pbtl.convert("examples/starter.yaml", "out/starter.cir").summary()["name"]
     'starter'
@@ -79,7 +85,11 @@ def convert(circuit: CircuitLike, target: PathLike | None = None, *, force: bool
     if target is not None and not names_a_circuit(Path(target)):
         raise InputError.about(f"cannot write to '{target}'", "end it in .yaml or .cir")
     with recorded_warnings() as warnings:
-        loaded = load(circuit)[0] if isinstance(circuit, str | os.PathLike | Mapping) else open_model(circuit).circuit
+        loaded = (
+            load(circuit)[0]
+            if isinstance(circuit, str | os.PathLike | Mapping)
+            else open_model(circuit).circuit
+        )
     to_netlist = not is_netlist(loaded.source.path) if target is None else is_netlist(Path(target))
     result = Conversion(loaded, to_netlist, warnings, loaded.files)
     if target is not None:

@@ -29,7 +29,8 @@ Data = PathLike | Network
 class DeembedResult(Result):
     """What `deembed` gives: the device as `network`, with the measurement's ports and frequencies.
 
-    >>> line = pbtl.Network(f := np.arange(1, 401) * 1e8, np.exp(-1e-9j * f)[:, None, None] * [[0, 1], [1, 0]], 50)
+    >>> f = np.arange(1, 401) * 1e8
+    >>> line = pbtl.Network(f, np.exp(-1e-9j * f)[:, None, None] * [[0, 1], [1, 0]], 50)
     >>> round(abs(complex(pbtl.deembed(line, line).network.s[100, 1, 0]) - 1), 6)
     0.0
     """
@@ -46,11 +47,16 @@ class DeembedResult(Result):
 
     def summary(self) -> dict[str, Any]:
         sides = [
-            {"side": launch.side + 1, "delay_s": launch.end / 2, "tdr_difference_ohm": launch.difference_ohm}
+            {
+                "side": launch.side + 1,
+                "delay_s": launch.end / 2,
+                "tdr_difference_ohm": launch.difference_ohm,
+            }
             for launch in self._removal.launches
         ]
         conversion = self._removal.conversion_db
-        gain, z0 = float(largest_gain(self.network.s).max()), self.network.z0.tolist()
+        gain = float(largest_gain(self.network.s).max())
+        z0 = self.network.z0.tolist()
         return {
             "name": self.name,
             "fixtures": sides,
@@ -64,14 +70,19 @@ class DeembedResult(Result):
         rows = []
         for launch in self._removal.launches:
             rows.append((f"Delay taken off side {launch.side + 1}", show(launch.end / 2, TIME, 3)))
-            rows.append((f"TDR difference on side {launch.side + 1}", f"{launch.difference_ohm:.2f} ohm"))
+            rows.append(
+                (f"TDR difference on side {launch.side + 1}", f"{launch.difference_ohm:.2f} ohm")
+            )
         if self._removal.conversion_db is not None:
             rows.append(("Mode conversion of the 2x-thru", f"{self._removal.conversion_db:.1f} dB"))
         return rows
 
     def report(self) -> str:
         return removal_report(
-            self._removal, f"Without its fixtures: {channel_text(self.network)}", self._rows(), self.warnings
+            self._removal,
+            f"Without its fixtures: {channel_text(self.network)}",
+            self._rows(),
+            self.warnings,
         )
 
     def _write(self, output: Output) -> None:
@@ -81,7 +92,10 @@ class DeembedResult(Result):
         output.text("report.html", self.report())
 
     def _lines(self) -> list[str]:
-        return [f"{self.name}, without its fixtures: {channel_text(self.network)}", *table(self._rows())]
+        return [
+            f"{self.name}, without its fixtures: {channel_text(self.network)}",
+            *table(self._rows()),
+        ]
 
 
 @explains_arguments
@@ -95,20 +109,29 @@ def deembed(
 ) -> DeembedResult:
     """Remove the launches from a measurement with any number of ports.
 
-    `fixture` is their 2x-thru, which is split by IEEE 370. Or else `left`, `right` or both are the fixtures themselves,
-    each with its outer port or pair first. A fixture with two ports is taken off every conductor of its side, and one
-    with four off every pair. The sides and the pairs follow from the through paths, unless `pairs` is given.
+    `fixture` is their 2x-thru, which is split by IEEE 370. Or else `left`, `right` or both are the
+    fixtures themselves, each with its outer port or pair first. A fixture with two ports is taken
+    off every conductor of its side, and one with four off every pair. The sides and the pairs
+    follow from the through paths, unless `pairs` is given.
 
-    >>> line = pbtl.Network(f := np.arange(1, 401) * 1e8, np.exp(-1e-9j * f)[:, None, None] * [[0, 1], [1, 0]], 50)
+    >>> f = np.arange(1, 401) * 1e8
+    >>> line = pbtl.Network(f, np.exp(-1e-9j * f)[:, None, None] * [[0, 1], [1, 0]], 50)
     >>> pbtl.deembed(line, line).warnings
     []
     """
     if (fixture is None) == (left is None and right is None):
-        remedy = f"give a 2x-thru with {option('fixture')}, or else {option('left')}, {option('right')} or both"
+        remedy = (
+            f"give a 2x-thru with {option('fixture')}, or else {option('left')}, "
+            f"{option('right')} or both"
+        )
         raise InputError.about("the fixtures are not given in one way", remedy)
     with recorded_warnings() as warnings:
         # The device may be an amplifier, so only the fixtures must be passive and reciprocal.
         measured = data if isinstance(data, Network) else read_unchecked(data)
-        fixtures = Fixtures(*(None if item is None else open_network(item) for item in (fixture, left, right)))
+        fixtures = Fixtures(
+            *(None if item is None else open_network(item) for item in (fixture, left, right))
+        )
         removal = remove_fixtures(measured, fixtures, pairs)
-    return DeembedResult(as_network(removal.dut), removal, warnings, files_among(data, fixture, left, right))
+    return DeembedResult(
+        as_network(removal.dut), removal, warnings, files_among(data, fixture, left, right)
+    )

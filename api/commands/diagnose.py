@@ -39,7 +39,8 @@ def diagnose(
 ) -> Diagnosis:
     """The resonances and TDR features of one design, each with the part that causes it.
 
-    Data is synthesised first, seen through `pairs`, `ports` and `z0`, with `progress` as in `synthesize`.
+    Data is synthesised first, seen through `pairs`, `ports` and `z0`, with `progress` as in
+    `synthesize`.
 
     >>> [resonance.cause for resonance in pbtl.diagnose("examples/starter.yaml").resonances]
     ['pad_stub']
@@ -51,12 +52,17 @@ def diagnose(
 
             if params:
                 raise InputError.about("data has no params to set", f"leave out {option('params')}")
-            synthesis = synthesize(cast("Network", source), pairs=pairs, ports=ports, z0=z0, progress=progress)
+            synthesis = synthesize(
+                cast("Network", source), pairs=pairs, ports=ports, z0=z0, progress=progress
+            )
             top = float(synthesis.data.frequency[-1])
-            source, rise_time = synthesis.model, edge_time(rise_time, top)
+            source = synthesis.model
+            rise_time = edge_time(rise_time, top)
             f_max = f_max or (top if top < IrlWeights.f_max else None)
         elif pairs or ports or z0:
             remedy = "leave them out: a circuit declares its own ports and pairs"
-            raise InputError.about(f"{option('pairs')}, {option('ports')} and {option('z0')} are for data", remedy)
+            raise InputError.about(
+                f"{option('pairs')}, {option('ports')} and {option('z0')} are for data", remedy
+            )
         model = open_model(cast("CircuitLike", source), device)
         return diagnosis_of(model, params, Conditions.among(locals()), warnings, synthesis)

@@ -15,7 +15,12 @@ from ..analysis.macromodel.rational import Rational, fit_rational
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import recorded_warnings, warn
 from ..compiler.ir.settings import PortKey
-from ..formats.circuits.spice_export import exact_subcircuit, is_exact, rational_subcircuit, subcircuit_name
+from ..formats.circuits.spice_export import (
+    exact_subcircuit,
+    is_exact,
+    rational_subcircuit,
+    subcircuit_name,
+)
 from ..formats.output import Output, file_stem
 from ..formats.text.figures import channel_text
 from ..inputs import View, open_inputs
@@ -49,9 +54,14 @@ class SpiceExport(OneText):
         return self._text
 
     def summary(self) -> dict[str, Any]:
-        channel, fit = self._channel, self._rational
+        channel = self._channel
+        fit = self._rational
         summary: dict[str, Any] = {"name": self.name, "subcircuit": subcircuit_name(self.name)}
-        summary |= {"ports": channel.port_names, "port_z0_ohm": channel.z0.tolist(), "exact": fit is None}
+        summary |= {
+            "ports": channel.port_names,
+            "port_z0_ohm": channel.z0.tolist(),
+            "exact": fit is None,
+        }
         if fit:
             summary |= {"order": fit.order, "rms_error": fit.rms_error, "max_error": fit.max_error}
             summary |= {"passive": fit.passive, "max_singular_value": fit.largest_gain}
@@ -61,11 +71,18 @@ class SpiceExport(OneText):
         output.text(f"{file_stem(self.name)}.sp", self.text)
 
     def _lines(self) -> list[str]:
-        headline, fit = f"{self.name}: {channel_text(self._channel)}", self._rational
+        headline = f"{self.name}: {channel_text(self._channel)}"
+        fit = self._rational
         if fit is None:
             return [headline, "exact, in ideal lines and lumped parts"]
         errors = f"RMS error {fit.rms_error:.2g}, largest {fit.max_error:.2g}"
-        return [headline, f"approximated with order {fit.order}; {errors}; {'' if fit.passive else 'not '}passive"]
+        return [
+            headline,
+            (
+                f"approximated with order {fit.order}; {errors}; "
+                f"{'' if fit.passive else 'not '}passive"
+            ),
+        ]
 
 
 @explains_arguments
@@ -78,23 +95,36 @@ def export_spice(
     z0: Quantity | None = None,
     device: str | None = None,
 ) -> SpiceExport:
-    """A SPICE subcircuit of a circuit or of data: exact where it can be, and otherwise with its error in S stated.
+    """A SPICE subcircuit of a circuit or of data: exact where it can be, and otherwise with its
+    error in S stated.
 
     >>> pbtl.export_spice("examples/starter.yaml").summary()["rms_error"] < 0.01
     True
     """
     with recorded_warnings() as warnings:
         [item] = open_inputs([source], View(pairs, ports, z0), params, device)
-        channel, model = item.channel, item.model
-        if model and not (item.view.pairs or item.view.ports) and is_exact(model.circuit, item.values):
-            return SpiceExport(exact_subcircuit(model.circuit, item.values), channel, None, warnings, item.files)
+        channel = item.channel
+        model = item.model
+        if (
+            model
+            and not (item.view.pairs or item.view.ports)
+            and is_exact(model.circuit, item.values)
+        ):
+            return SpiceExport(
+                exact_subcircuit(model.circuit, item.values), channel, None, warnings, item.files
+            )
         channel.note_use(channel.frequency[0], channel.frequency[-1])
         fit = fit_rational(channel)
         if not fit.passive:
-            warn(f"the approximation is not passive (a gain of up to {fit.largest_gain:.5g}), so a transient may grow")
+            warn(
+                f"the approximation is not passive (a gain of up to {fit.largest_gain:.5g}), "
+                "so a transient may grow"
+            )
         if fit.max_error > 0.05:
             remedy = (
-                "narrow the band, or use causal materials" if model else "narrow the band, or sample it more finely"
+                "narrow the band, or use causal materials"
+                if model
+                else "narrow the band, or sample it more finely"
             )
             if largest_gain(channel.s).max() > 1 + fit.max_error / 4:
                 remedy = "the source has gain, and the approximation is kept passive"

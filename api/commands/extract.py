@@ -1,4 +1,7 @@
-"""`pbtl.extract_line` and its kin. Each takes files or Networks, and lengths in SI or as text with a unit."""
+"""`pbtl.extract_line` and its kin.
+
+Each takes files or Networks, and lengths in SI or as text with a unit.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +37,8 @@ from ..result import PathLike, Result
 
 @dataclass(frozen=True, eq=False)
 class Extraction(Result, result.Extraction):
-    """What each extraction gives: the headline `values` in SI, a `table` of columns, and a `circuit` to compile.
+    """What each extraction gives: the headline `values` in SI, a `table` of columns, and a
+    `circuit` to compile.
 
     >>> found = pbtl.extract_sections("examples/sections.csv")
     >>> pbtl.compile(found.circuit).port_names
@@ -53,7 +57,13 @@ class Extraction(Result, result.Extraction):
         return [port["z0"] for port in self.circuit["ports"]]
 
     def summary(self) -> dict[str, Any]:
-        return {"name": self.name, "kind": self.kind, **self.values, "port_z0_ohm": self._z0, "warnings": self.warnings}
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            **self.values,
+            "port_z0_ohm": self._z0,
+            "warnings": self.warnings,
+        }
 
     def report(self) -> str:
         return extract_report(self, self.warnings)
@@ -67,7 +77,10 @@ class Extraction(Result, result.Extraction):
         output.text("report.html", self.report())
 
     def _lines(self) -> list[str]:
-        return [f"{self.name}, against {reference_text(np.array(self._z0))}", *aligned(extraction_rows(self))]
+        return [
+            f"{self.name}, against {reference_text(np.array(self._z0))}",
+            *aligned(extraction_rows(self)),
+        ]
 
 
 def _two_port(data: PathLike | Network, pairs: Pairs | None, z0: Quantity | None) -> Network:
@@ -85,7 +98,9 @@ def extract_line(
     pairs: Pairs | None = None,
     z0: Quantity | None = None,
 ) -> Extraction:
-    """γ, Zc and RLGC from one line, or from several that differ only in length. `pads` is an open pad pattern.
+    """γ, Zc and RLGC from one line, or from several that differ only in length.
+
+    `pads` is an open pad pattern.
 
     >>> f = np.linspace(1e8, 2e10, 200)
     >>> s = np.exp(-f / 1e11 - 2j * np.pi * f * 100e-12)[:, None, None] * (1 - np.eye(2))
@@ -93,11 +108,17 @@ def extract_line(
     3.99
     """
     if isinstance(data, str | os.PathLike | Network) or isinstance(lengths, str | Real):
-        raise ArgumentError.about("extract_line() takes lists", 'for one line, write ["line.s2p"], ["10 mm"]')
+        raise ArgumentError.about(
+            "extract_line() takes lists", 'for one line, write ["line.s2p"], ["10 mm"]'
+        )
     with recorded_warnings() as warnings:
-        open_pads = None if pads is None else with_port_count(open_network(pads, pairs), 2, "pads need")
+        open_pads = (
+            None if pads is None else with_port_count(open_network(pads, pairs), 2, "pads need")
+        )
         networks = [_two_port(item, pairs, z0) for item in data]
-        found = line.extract_line(networks, [positive(x, LENGTH, "a length") for x in lengths], method, open_pads)
+        found = line.extract_line(
+            networks, [positive(x, LENGTH, "a length") for x in lengths], method, open_pads
+        )
     return Extraction(**vars(found), warnings=warnings, inputs=files_among(*data, pads))
 
 
@@ -146,16 +167,21 @@ def extract_polynomial(
 
     >>> f = np.linspace(1e8, 2e10, 200)
     >>> s = np.exp(-2j * np.pi * f * 60e-12)[:, None, None] * (1 - np.eye(2))
-    >>> round(pbtl.extract_polynomial(pbtl.Network(f, s, 50), "10 mm", form="annex93a").values["tau"], 5)
+    >>> found = pbtl.extract_polynomial(pbtl.Network(f, s, 50), "10 mm", form="annex93a")
+    >>> round(found.values["tau"], 5)
     0.006
     """
     with recorded_warnings() as warnings:
-        found = polynomial.extract_polynomial(_two_port(data, pairs, z0), positive(length, LENGTH, "the length"), form)
+        found = polynomial.extract_polynomial(
+            _two_port(data, pairs, z0), positive(length, LENGTH, "the length"), form
+        )
     return Extraction(**vars(found), warnings=warnings, inputs=files_among(data))
 
 
 @explains_arguments
-def extract_sections(table: PathLike, *, tolerance: Quantity = 0.02, z0: Quantity | None = None) -> Extraction:
+def extract_sections(
+    table: PathLike, *, tolerance: Quantity = 0.02, z0: Quantity | None = None
+) -> Extraction:
     """A chain of segments from a CSV table of Z, er and α against position and frequency.
 
     A step of less than the share `tolerance` starts no new segment. `z0` is that of the ports.

@@ -36,7 +36,8 @@ _COLUMNS = ("rate_bps", "closed", "height_v", "width_s", "jitter_rms_s", "snr", 
 
 @dataclass(frozen=True, eq=False)
 class EyeResult(Result):
-    """What `eye` gives. Each of `eyes` has `rate_bps`, `heights_v`, `widths_s`, `jitter_rms_s`, `snr` and `closed`.
+    """What `eye` gives. Each of `eyes` has `rate_bps`, `heights_v`, `widths_s`, `jitter_rms_s`,
+    `snr` and `closed`.
 
     >>> len(pbtl.eye("examples/starter.yaml", "32 Gb/s", "pam4").eyes[0].heights_v)
     3
@@ -79,16 +80,26 @@ class EyeResult(Result):
 
     def _write(self, output: Output) -> None:
         with output.open("eye.csv") as stream:
-            write_csv(stream, {key: [float(eye.summary()[key]) for eye in self.eyes] for key in _COLUMNS})
+            write_csv(
+                stream, {key: [float(eye.summary()[key]) for eye in self.eyes] for key in _COLUMNS}
+            )
         with output.open("pulse.csv") as stream:
-            pulses = [[np.full(len(eye.pulse), eye.rate_bps), eye.pulse_time, eye.pulse] for eye in self.eyes]
+            pulses = [
+                [np.full(len(eye.pulse), eye.rate_bps), eye.pulse_time, eye.pulse]
+                for eye in self.eyes
+            ]
             write_csv(stream, dict(zip(("rate_bps", "t_s", "v"), np.hstack(pulses), strict=True)))
         output.json("eye.json", self.summary())
         output.text("report.html", self.report())
 
     def _lines(self) -> list[str]:
         headline = f"{self.name}: {channel_text(self._channel, self._path)}"
-        return [headline, self._setup(), *table(eye_rows(self.eyes), EYE_HEADER), *table(equalizer_rows(self.eyes))]
+        return [
+            headline,
+            self._setup(),
+            *table(eye_rows(self.eyes), EYE_HEADER),
+            *table(equalizer_rows(self.eyes)),
+        ]
 
 
 @explains_arguments
@@ -111,14 +122,16 @@ def eye(
 ) -> EyeResult:
     """Eye diagrams at some data rates, in b/s: by default 16 to 144 Gb/s in steps of 16.
 
-    `modulation` is "nrz" or "pam4". `swing` is in V peak to peak, and the edge is a quarter of a unit interval unless
-    `rise_time` is given. `aggressors` are other ports to drive. An `equalizer` is chosen anew at each rate.
+    `modulation` is "nrz" or "pam4". `swing` is in V peak to peak, and the edge is a quarter of a
+    unit interval unless `rise_time` is given. `aggressors` are other ports to drive. An `equalizer`
+    is chosen anew at each rate.
 
     >>> slow, fast = pbtl.eye("examples/starter.yaml", ["16 Gb/s", "64 Gb/s"]).eyes
     >>> slow.heights_v[0] > fast.heights_v[0]
     True
     """
-    others, ends = list(listed(aggressors)), listed(thru)
+    others = list(listed(aggressors))
+    ends = listed(thru)
     wanted = sorted(map(read_rate, [rates] if isinstance(rates, Real) else listed(rates))) or RATES
     with recorded_warnings() as warnings:
         [item] = open_inputs([source], View(pairs, ports, z0, dc), params, device)

@@ -37,7 +37,8 @@ ReferenceLike = Data | tuple[Data, Params]
 
 @dataclass(frozen=True, eq=False)
 class FitResult(Result, fitting.FitResult):
-    """What `fit` gives: `params` and `stderr` by name in SI, the complex `rms` error, and `quality`.
+    """What `fit` gives: `params` and `stderr` by name in SI, the complex `rms` error, and
+    `quality`.
 
     >>> data = pbtl.compile("examples/starter.yaml").network({"stub": "1.3 mm"})
     >>> result = pbtl.fit("examples/starter.yaml", data, only=["stub"])
@@ -76,8 +77,14 @@ class FitResult(Result, fitting.FitResult):
         lines = [f"{self.name}: a {self.quality} fit, with a complex RMS error of {self.rms:.3g}"]
         lines += table(fitted_rows(self), FIT_HEADER)
         for item in self.comparisons:
-            ports = f"ports {', '.join(item.target.port_names)}, against {reference_text(item.target.z0)}"
-            lines.append(f"{item.target.name} ({ports}): RMSE of {', '.join(map(' '.join, rmse_text(item.rmse_db())))}")
+            ports = (
+                f"ports {', '.join(item.target.port_names)}, "
+                f"against {reference_text(item.target.z0)}"
+            )
+            lines.append(
+                f"{item.target.name} ({ports}): "
+                f"RMSE of {', '.join(map(' '.join, rmse_text(item.rmse_db())))}"
+            )
         return [*lines, *self._growth()]
 
 
@@ -108,12 +115,14 @@ def fit(
 ) -> FitResult:
     """Fit a circuit's free params to one reference, or to a list that shares them.
 
-    The bounded params are free, with `free` added and `fix` left out; `only` names the whole set. `match` is "complex",
-    "magnitude" or "db". `entries`, `weights` and `bands` choose what counts, as in ["S21"], {"fext": 5} and
-    ["1GHz:8GHz"]. A reference may be a tuple with its own settings: params, or `pairs` and `ports`. Data is
-    renormalised to the circuit's ports, or both are to `z0`. A `folder` is checked first, and takes the result.
+    The bounded params are free, with `free` added and `fix` left out; `only` names the whole set.
+    `match` is "complex", "magnitude" or "db". `entries`, `weights` and `bands` choose what counts,
+    as in ["S21"], {"fext": 5} and ["1GHz:8GHz"]. A reference may be a tuple with its own settings:
+    params, or `pairs` and `ports`. Data is renormalised to the circuit's ports, or both are to
+    `z0`. A `folder` is checked first, and takes the result.
 
-    With `grow`, parts are added while each pays. Without it, a poor fit's `advice` names the one that would help most.
+    With `grow`, parts are added while each pays. Without it, a poor fit's `advice` names the one
+    that would help most.
 
     >>> data = pbtl.compile("examples/starter.yaml").network({"stub": "1.3 mm"})
     >>> round(pbtl.fit("examples/starter.yaml", data, only=["stub"]).params["stub"] * 1e3, 4)
@@ -123,7 +132,9 @@ def fit(
         model = open_model(circuit, device)
         if ohms := None if z0 is None else positive(z0, RESISTANCE, "z0"):
             against = model.circuit.with_port_impedance(ohms)
-            model = Model(against, model.networks, model.simulation.device_name, model.simulation.method)
+            model = Model(
+                against, model.networks, model.simulation.device_name, model.simulation.method
+            )
         items = references if isinstance(references, list) else [references]
         opened = open_references(items, View(pairs, ports), model.circuit.params)
         inputs = (*model.circuit.files, *(file for item in opened for file in item.files))
@@ -143,7 +154,8 @@ def fit(
             seed=seed,
         )
         data = [Reference(cast(Network, item.channel), item.values) for item in opened]
-        added, advice = [], ""
+        added = []
+        advice = ""
         if grow:
             with silenced():
                 found = fitting.run_fit(model.simulation, data, options, progress)
@@ -157,8 +169,12 @@ def fit(
         else:
             found = fitting.run_fit(model.simulation, data, options, progress)
         if found.quality == "poor":
-            advice = _advice(found, None if grow else next(grown(found, data, device, ohms, 1), None))
-    result = replace(FitResult(**vars(found)), warnings=warnings, inputs=inputs, added=added, advice=advice)
+            advice = _advice(
+                found, None if grow else next(grown(found, data, device, ohms, 1), None)
+            )
+    result = replace(
+        FitResult(**vars(found)), warnings=warnings, inputs=inputs, added=added, advice=advice
+    )
     if folder is not None:
         result.save(folder)
     return result
@@ -168,7 +184,10 @@ def _advice(found: fitting.FitResult, better: Grown | None) -> str:
     holds = min(overlay.holds_to() for overlay in found.comparisons)
     reach = f"up to {show(holds, FREQUENCY, 3)}" if holds else "at no frequency from the lowest up"
     if better is None:
-        return f"The fit is good {reach}. No single part would help much: try `pbtl synthesize` on the data."
+        return (
+            f"The fit is good {reach}. No single part would help much: "
+            "try `pbtl synthesize` on the data."
+        )
     return (
         f"The fit is good {reach}. What would help most is {better.part}, "
         f"for an error of {better.fit.rms:.2g}: {option('grow')} adds it."

@@ -17,7 +17,8 @@ EXAMPLES = {
     "pf220": ["pf220.yaml", "pcie5_baseline.yaml"],
     "pf221": ["pf221.yaml", "pf220.yaml", "pcie5_baseline.yaml"],
     "fullwave": [
-        f"fullwave/{name}" for name in ("drawn.yaml", "calibrated.yaml", "guess.yaml", "fitted.yaml", "reference.s4p")
+        f"fullwave/{name}"
+        for name in ("drawn.yaml", "calibrated.yaml", "guess.yaml", "fitted.yaml", "reference.s4p")
     ],
     "channel": ["channel.yaml", "pcie5_baseline.yaml"],
     "traces": ["traces.yaml"],
@@ -26,10 +27,15 @@ EXAMPLES = {
 
 
 @explains_arguments
-def copy_example(example: str = "starter", folder: PathLike = ".", *, force: bool = False) -> list[str]:
-    """Copy an example with the files that it needs, and give their paths. An edited file is replaced only by `force`.
+def copy_example(
+    example: str = "starter", folder: PathLike = ".", *, force: bool = False
+) -> list[str]:
+    """Copy an example with the files that it needs, and give their paths.
 
-    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "channel" and "masks".
+    An edited file is replaced only by `force`.
+
+    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "channel"
+    and "masks".
 
     >>> [path] = pbtl.copy_example("starter", "mine")
     >>> pbtl.check(path)
@@ -37,7 +43,9 @@ def copy_example(example: str = "starter", folder: PathLike = ".", *, force: boo
     """
     names = EXAMPLES.get(example.removesuffix(".yaml"))
     if names is None:
-        raise InputError.about(f"there is no example '{example}'", suggest(example, EXAMPLES, "examples"))
+        raise InputError.about(
+            f"there is no example '{example}'", suggest(example, EXAMPLES, "examples")
+        )
     targets = [Path(folder) / Path(name).name for name in names]
     with Output(folder, replace=force) as output:
         for name, target in zip(names, targets, strict=True):

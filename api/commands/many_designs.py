@@ -60,7 +60,9 @@ def evaluated(
     progress: Progress | None,
     finish: Callable[[xarray.Dataset, int], R],
 ) -> R:
-    """`finish` makes the result from the dataset, and from the number of designs that were resumed."""
+    """`finish` makes the result from the dataset, and from the number of designs that were
+    resumed.
+    """
     resumed = 0
 
     def report(done: int, earlier: int = 0) -> None:

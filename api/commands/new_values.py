@@ -13,7 +13,9 @@ from ..formats.output import Output
 from ..result import PathLike
 
 
-def reserve(folder: PathLike | None, inputs: Sequence[Path], circuit: Circuit, stem: str, summary: str) -> None:
+def reserve(
+    folder: PathLike | None, inputs: Sequence[Path], circuit: Circuit, stem: str, summary: str
+) -> None:
     """Find out before the search, not after it, if its result could not be written."""
     if folder is not None:
         Output(folder, inputs).reserve(rewritten_name(circuit, stem), summary, "report.html")

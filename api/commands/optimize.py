@@ -63,9 +63,10 @@ class OptimizeResult(Result, optimizing.OptimizeResult):
         output.text("report.html", self.report())
 
     def _lines(self) -> list[str]:
+        path = self.after.meter.near, self.after.meter.far
         metrics = comparison_rows({"before": self.before, "after": self.after}, {})
         return [
-            f"{self.name}: {channel_text(self.after.channel, (self.after.meter.near, self.after.meter.far))}",
+            f"{self.name}: {channel_text(self.after.channel, path)}",
             f"optimised for the {self.goal}",
             *table([*moved_rows(self.space, self.params), *metrics], ("", "before", "after")),
             *table(margin_rows(self.after.margins)),
@@ -97,7 +98,8 @@ def optimize(
     equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> OptimizeResult:
-    """Move the free params to minimise or maximise a metric within limits, or else to widen the worst margin.
+    """Move the free params to minimise or maximise a metric within limits, or else to widen the
+    worst margin.
 
     `free`, `fix`, `only` and `folder` are as in `fit`.
 
@@ -110,16 +112,25 @@ def optimize(
         inputs = (*model.circuit.files, *files_among(mask))
         reserve(folder, inputs, model.circuit, "optimized", "optimize.json")
         given = model.design(params)
-        space = free_space(model.simulation, listed(free), listed(fix), given, model.frequency[-1], listed(only))
+        space = free_space(
+            model.simulation, listed(free), listed(fix), given, model.frequency[-1], listed(only)
+        )
         fixed = {name: value for name, value in given.items() if name not in space.names}
-        wanted, under = (
-            gather_limits(mask, limits),
-            Conditions.among(locals()),
-        )
+        wanted = gather_limits(mask, limits)
+        under = Conditions.among(locals())
         recipe = Recipe(
-            model.circuit, model.networks, model.simulation.device_name, space.names, fixed, under, wanted, False
+            model.circuit,
+            model.networks,
+            model.simulation.device_name,
+            space.names,
+            fixed,
+            under,
+            wanted,
+            False,
         )
-        found = optimizing.run_optimize(Study(recipe, model.simulation), space, minimize, maximize, seed, progress)
+        found = optimizing.run_optimize(
+            Study(recipe, model.simulation), space, minimize, maximize, seed, progress
+        )
     result = OptimizeResult(**vars(found), warnings=warnings, inputs=inputs)
     if folder is not None:
         result.save(folder)

@@ -65,12 +65,15 @@ class RunResult(Result):
 
     @property
     def time(self) -> np.ndarray:
-        """Of the TDR, in s."""
+        """The times of the TDR, in s."""
         return self._results.time.copy()
 
     @property
     def tdr(self) -> np.ndarray:
-        """In ohm, shaped (ports, time). A port that one-path data never drove has NaN."""
+        """The TDR impedance in ohm, shaped (ports, time).
+
+        A port that one-path data never drove has NaN.
+        """
         tdr = self._results.tdr.copy()
         tdr[self._results.meter.undriven] = np.nan
         return tdr
@@ -86,7 +89,12 @@ class RunResult(Result):
 
     def summary(self) -> dict[str, Any]:
         quality = {"ieee370": self._scores} if self._scores else {}
-        return {**self._results.summary(), **quality, "params": self._input.params, "warnings": self.warnings}
+        return {
+            **self._results.summary(),
+            **quality,
+            "params": self._input.params,
+            "warnings": self.warnings,
+        }
 
     def report(self) -> str:
         model = self._input.model
@@ -107,7 +115,8 @@ class RunResult(Result):
         output.text("report.html", self.report())
 
     def _lines(self) -> list[str]:
-        results, meter = self._results, self._results.meter
+        results = self._results
+        meter = self._results.meter
         headline = f"{self.name}: {channel_text(results.channel, (meter.near, meter.far))}"
         return [
             headline,

@@ -33,7 +33,8 @@ _PRINTED = 4  # conductors; larger matrices are left to the report
 
 @dataclass(frozen=True, eq=False)
 class SectionResult(Result):
-    """What `section` gives: `sections` by name, and in `solved` the value of the param that was solved for.
+    """What `section` gives: `sections` by name, and in `solved` the value of the param that was
+    solved for.
 
     >>> list(pbtl.section("examples/traces.yaml").sections)
     ['pair', 'buried']
@@ -52,15 +53,24 @@ class SectionResult(Result):
 
     def summary(self) -> dict[str, Any]:
         each = {name: item.summary() for name, item in self.sections.items()}
-        return {"format": FORMAT, "name": self.name, "sections": each, "solved": self.solved, "warnings": self.warnings}
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            "sections": each,
+            "solved": self.solved,
+            "warnings": self.warnings,
+        }
 
     def _answers(self) -> list[str]:
         return [
-            f"The wanted impedance needs {name} = {value}." for name, value in setting_rows(self._circuit, self.solved)
+            f"The wanted impedance needs {name} = {value}."
+            for name, value in setting_rows(self._circuit, self.solved)
         ]
 
     def report(self) -> str:
-        return sections_report(self.name, list(self.sections.values()), [*self._answers(), *self.warnings])
+        return sections_report(
+            self.name, list(self.sections.values()), [*self._answers(), *self.warnings]
+        )
 
     def _write(self, output: Output) -> None:
         output.json("impedances.json", self.summary())
@@ -85,10 +95,12 @@ def section(
     z0: Quantity | None = None,
     conductors: Names = (),
 ) -> SectionResult:
-    """Solve a file's cross-sections, or the one called `name`. The file needs nothing but `sections`.
+    """Solve a file's cross-sections, or the one called `name`.
 
-    With `solve` and `z0`, that param is set so that the impedance of a line, or between the conductors of a pair, is
-    `z0`. `conductors` chooses the one or two where there are more.
+    The file needs nothing but `sections`.
+
+    With `solve` and `z0`, that param is set so that the impedance of a line, or between the
+    conductors of a pair, is `z0`. `conductors` chooses the one or two where there are more.
 
     >>> result = pbtl.section("examples/traces.yaml", "pair", solve="width", z0=100)
     >>> round(result.sections["pair"].impedances["differential_ohm"], 3)
@@ -97,19 +109,29 @@ def section(
     with recorded_warnings() as warnings:
         flat = getattr(circuit, "circuit", None) or load(circuit, needs_ports=False)[0]  # type: ignore[arg-type]
         if not flat.sections:
-            raise InputError.about(f"'{flat.name}' has no sections", "add `sections`; see `pbtl init traces`")
+            raise InputError.about(
+                f"'{flat.name}' has no sections", "add `sections`; see `pbtl init traces`"
+            )
         settings = ((find_param(flat, key), value) for key, value in (params or {}).items())
-        values = {p.name: read_setting(p, x) if isinstance(x, str) else float(x) for p, x in settings}
-        names, solved = [name] if name else list(flat.sections), {}
+        values = {
+            p.name: read_setting(p, x) if isinstance(x, str) else float(x) for p, x in settings
+        }
+        names = [name] if name else list(flat.sections)
+        solved = {}
         if (solve is None) != (z0 is None) or (conductors and not solve):
-            raise InputError.about(f"{option('solve')} and {option('z0')} go together", "give a param and an impedance")
+            raise InputError.about(
+                f"{option('solve')} and {option('z0')} go together", "give a param and an impedance"
+            )
         if solve and z0 is not None:
             if len(names) > 1:
                 raise InputError.about(
-                    "there are several sections", f"choose with {option('name')} from: {', '.join(names)}"
+                    "there are several sections",
+                    f"choose with {option('name')} from: {', '.join(names)}",
                 )
             chosen = listed(conductors) or list(impedances.find_section(flat, names[0]).conductors)
-            value = impedances.solve_for(flat, names[0], values, solve, positive(z0, RESISTANCE, "z0"), list(chosen))
+            value = impedances.solve_for(
+                flat, names[0], values, solve, positive(z0, RESISTANCE, "z0"), list(chosen)
+            )
             solved[find_param(flat, solve).name] = value
         found = {each: impedances.solve(flat, each, values | solved) for each in names}
     return SectionResult(found, solved, flat, warnings, flat.files)

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SweepResult(ManyDesigns):
-    """What `sweep` gives. `dataset` is an xarray Dataset with a variable for each metric and margin.
+    """What `sweep` gives. `dataset` is an xarray Dataset with a variable for each metric and
+    margin.
 
     >>> pbtl.sweep("examples/starter.yaml", {"stub": "0.8mm:1.6mm:5"}).dataset.notch_hz.shape
     (5,)
@@ -41,16 +42,28 @@ class SweepResult(ManyDesigns):
 
     @property
     def _passing(self) -> int:
-        return int(self.dataset["passed"].sum()) if "passed" in self.dataset else self._designs.count
+        return (
+            int(self.dataset["passed"].sum()) if "passed" in self.dataset else self._designs.count
+        )
 
     @property
     def passed(self) -> bool:
         return self._passing == self._designs.count
 
     def summary(self) -> dict[str, Any]:
-        study, designs, dataset = self._study, self._designs, self.dataset
-        ranges = {name: [float(dataset[name].min()), float(dataset[name].max())] for name in study.meter.names}
-        summary = {"name": self.name, "varied": list(designs.values), "designs": designs.count, "ranges": ranges}
+        study = self._study
+        designs = self._designs
+        dataset = self.dataset
+        ranges = {
+            name: [float(dataset[name].min()), float(dataset[name].max())]
+            for name in study.meter.names
+        }
+        summary = {
+            "name": self.name,
+            "varied": list(designs.values),
+            "designs": designs.count,
+            "ranges": ranges,
+        }
         summary |= {"resumed": self.resumed, **study.meter.describe(), "warnings": self.warnings}
         if study.judge.limits:
             summary |= {"limits": [name for name, _ in study.judge.limits], "passed": self._passing}
@@ -91,11 +104,13 @@ def sweep(
     equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> SweepResult:
-    """The metrics of every combination of the values in `vary`, or of each row of `designs` (a CSV file or columns).
+    """The metrics of every combination of the values in `vary`, or of each row of `designs` (a CSV
+    file or columns).
 
-    Values are arrays in SI, or text such as "0.4mm:1.7mm:200". With a `folder`, results stream to it, a stopped sweep
-    resumes when called again, and `full_s` goes to the file alone. `scheduler` is the address of a Dask scheduler.
-    `progress` is called with the designs done, their number, and how many were resumed.
+    Values are arrays in SI, or text such as "0.4mm:1.7mm:200". With a `folder`, results stream to
+    it, a stopped sweep resumes when called again, and `full_s` goes to the file alone. `scheduler`
+    is the address of a Dask scheduler. `progress` is called with the designs done, their number,
+    and how many were resumed.
 
     >>> result = pbtl.sweep("examples/starter.yaml", {"stub": [1e-3, 1.5e-3]}, folder="out/stubs")
     >>> result.summary()["designs"], len(result.files)
@@ -103,11 +118,11 @@ def sweep(
     """
     with recorded_warnings() as warnings:
         model = open_model(circuit, device)
-        chosen, conditions = (
-            open_designs(model.simulation, vary, designs),
-            Conditions.among(locals()),
+        chosen = open_designs(model.simulation, vary, designs)
+        conditions = Conditions.among(locals())
+        study = open_study(
+            model.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s
         )
-        study = open_study(model.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s)
         inputs = (*model.circuit.files, *files_among(designs, mask))
 
         def finish(dataset: xarray.Dataset, resumed: int) -> SweepResult:

@@ -36,8 +36,8 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class SynthesisResult(Result):
-    """What `synthesize` gives: the circuit as `text` and as a compiled `model`, its complex `rms` error against the
-    `data`, and its `quality`.
+    """What `synthesize` gives: the circuit as `text` and as a compiled `model`, its complex `rms`
+    error against the `data`, and its `quality`.
 
     >>> result = pbtl.synthesize(pbtl.compile("examples/starter.yaml").network())
     >>> result.quality, "open_stub" in result.text
@@ -64,7 +64,8 @@ class SynthesisResult(Result):
         return self.quality != "poor"
 
     def summary(self) -> dict[str, Any]:
-        found, overlay = self._found, self._overlay
+        found = self._found
+        overlay = self._overlay
         return {
             "format": FORMAT,
             "name": self.name,
@@ -94,7 +95,12 @@ class SynthesisResult(Result):
 
     def report(self) -> str:
         return synthesis_report(
-            self._found, self.model.simulation, self._overlay, self.quality, self.verdicts, self.warnings
+            self._found,
+            self.model.simulation,
+            self._overlay,
+            self.quality,
+            self.verdicts,
+            self.warnings,
         )
 
     def _write(self, output: Output) -> None:
@@ -109,36 +115,50 @@ class SynthesisResult(Result):
             *table(part_rows(self._found, self.model.circuit), PART_HEADER),
             *self.verdicts,
             f"RMSE of {', '.join(map(' '.join, rmse_text(self._overlay.rmse_db())))}.",
-            "Weighted error by number of parts: " + ", ".join(f"{row['parts']}: {row['error']:.2g}" for row in steps),
+            "Weighted error by number of parts: "
+            + ", ".join(f"{row['parts']}: {row['error']:.2g}" for row in steps),
         ]
 
 
 def _verdicts(found: Synthesis, overlay: Overlay, quality: str) -> list[str]:
-    rms, holds, values = overlay.rms(overlay.after), overlay.holds_to(), len(found.document["params"])
+    rms = overlay.rms(overlay.after)
+    holds = overlay.holds_to()
+    values = len(found.document["params"])
     lines = [
-        f"A {quality} match, with a complex RMS error of {rms:.3g} and {counted(values, 'free value')}: {found.reason}."
+        f"A {quality} match, with a complex RMS error of {rms:.3g} and "
+        f"{counted(values, 'free value')}: {found.reason}."
     ]
     if quality == "poor":
         lines.append(
-            "No short passive circuit was found that matches this data. This is the nearest; do not rely on it."
+            "No short passive circuit was found that matches this data. This is the nearest; "
+            "do not rely on it."
         )
     if holds == overlay.target.f[-1]:
         lines.append(f"It holds over the whole band, to {show(holds, FREQUENCY, 4)}.")
     else:
-        reach = f"up to {show(holds, FREQUENCY, 3)}" if holds else "at no frequency from the lowest up"
+        reach = (
+            f"up to {show(holds, FREQUENCY, 3)}" if holds else "at no frequency from the lowest up"
+        )
         lines.append(f"It holds, to an error of {HOLDS}, {reach}.")
     if found.undetermined:
         lines.append(f"The data does not pin down {', '.join(found.undetermined)}.")
-    lines += [f"Another structure fits about as well, with {change}." for change in found.alternatives]
+    lines += [
+        f"Another structure fits about as well, with {change}." for change in found.alternatives
+    ]
     return lines
 
 
 def _assumptions(found: Synthesis, length: Quantity | None) -> list[str]:
     if found.er is None:
-        lines = ["Data shows delays, not lengths, so lines have delays, and any alpha_c is for a metre of air."]
+        lines = [
+            "Data shows delays, not lengths, so lines have delays, "
+            "and any alpha_c is for a metre of air."
+        ]
     else:
         source = "as given" if length is None else f"so that the first path is {length} long"
-        lines = [f"Data shows delays. Lengths assume one er of {found.er:.4g} throughout, {source}."]
+        lines = [
+            f"Data shows delays. Lengths assume one er of {found.er:.4g} throughout, {source}."
+        ]
     if found.symmetry:
         lines.append(f"The data is symmetric {found.symmetry}, so like parts share their params.")
     return [*lines, "Places are counted from the first port of each path."]
@@ -160,15 +180,18 @@ def synthesize(
 ) -> SynthesisResult:
     """A short circuit of lines, stubs, parasitics and cavities that matches S-parameters.
 
-    It stops at a complex RMS error of `tolerance`, at `max_parts`, or after about `time_limit` seconds. `er`, or the
-    path's `length`, turns delays into lengths. `progress` is called with the share done, the parts and the error.
+    It stops at a complex RMS error of `tolerance`, at `max_parts`, or after about `time_limit`
+    seconds. `er`, or the path's `length`, turns delays into lengths. `progress` is called with the
+    share done, the parts and the error.
 
     >>> result = pbtl.synthesize(pbtl.compile("examples/starter.yaml").network(), er=2.5)
     >>> round(result.model.params["stub1_length"] * 1e3, 2)
     1.2
     """
     if not is_data(data):
-        raise InputError.about(f"'{data}' is not S-parameters", "give a Touchstone file, or a Network")
+        raise InputError.about(
+            f"'{data}' is not S-parameters", "give a Touchstone file, or a Network"
+        )
     with recorded_warnings() as warnings:
         [item] = open_inputs([data], View(pairs, ports, z0))
         note_ports(item, (1, 1))
@@ -189,6 +212,11 @@ def synthesize(
         s = np.asarray(model.s(frequency=target.f))
         overlay = Overlay(target, s, s)
         quality = verdict([overlay], "complex")[0]
-    heading = [f"Found by `pbtl synthesize` from {network.name}.", *_verdicts(found, overlay, quality)]
+    heading = [
+        f"Found by `pbtl synthesize` from {network.name}.",
+        *_verdicts(found, overlay, quality),
+    ]
     text = with_comments(body, [*heading, *_assumptions(found, length)], found.comments)
-    return SynthesisResult(text, model, network, overlay.rms(s), quality, found, overlay, warnings, item.files)
+    return SynthesisResult(
+        text, model, network, overlay.rms(s), quality, found, overlay, warnings, item.files
+    )

@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 
 
 class Tuner:
-    """A running tuner. Open `url` in a browser. `wait()` blocks until an interrupt, and `close()` ends it.
+    """A running tuner. Open `url` in a browser.
+
+    `wait()` blocks until an interrupt, and `close()` ends it.
 
     >>> with pbtl.tune("examples/starter.yaml") as tuner:
     ...     tuner.url.startswith("http://127.0.0.1:")
@@ -35,7 +37,9 @@ class Tuner:
     """
 
     def __init__(self, server: Server) -> None:
-        self.url, self.wait, self.close = server.url, server.wait, server.close
+        self.url = server.url
+        self.wait = server.wait
+        self.close = server.close
 
     def __enter__(self) -> Tuner:
         return self
@@ -67,20 +71,34 @@ def tune(
     device: str | None = None,
     progress: Progress = lambda done, parts, error: None,
 ) -> Tuner:
-    """Serve a page with a slider for each param of a circuit file, on 127.0.0.1. It returns at once.
+    """Serve a page with a slider for each param of a circuit file, on 127.0.0.1.
 
-    Data in place of a circuit is synthesised first, and is then the reference. `pairs`, `ports` and `z0` apply to the
-    data. What the page saves goes into `folder`. With no `port`, a free one is taken.
+    It returns at once.
+
+    Data in place of a circuit is synthesised first, and is then the reference. `pairs`, `ports` and
+    `z0` apply to the data. What the page saves goes into `folder`. With no `port`, a free one is
+    taken.
 
     >>> tuner = pbtl.tune("examples/starter.yaml", limits=["irl_db <= -25"])
     >>> tuner.close()
     """
     if not isinstance(source, Network | str | Path):
-        raise InputError.about("the tuner follows a file, and this is none", "give the path of a circuit, or data")
+        raise InputError.about(
+            "the tuner follows a file, and this is none", "give the path of a circuit, or data"
+        )
     if reference is None and not is_data(source) and (pairs or ports or z0):
-        raise InputError.about("there is no data to pair or renormalise", f"give it with {option('reference')}")
-    data = None if reference is None else open_references([reference], View(pairs, ports, z0), ())[0].channel
-    folder = Path(folder or default_folder(source.name if isinstance(source, Network) else Path(source).stem, "tune"))
+        raise InputError.about(
+            "there is no data to pair or renormalise", f"give it with {option('reference')}"
+        )
+    data = (
+        None
+        if reference is None
+        else open_references([reference], View(pairs, ports, z0), ())[0].channel
+    )
+    folder = Path(
+        folder
+        or default_folder(source.name if isinstance(source, Network) else Path(source).stem, "tune")
+    )
     if is_data(source):
         from .synthesize import synthesize
 
@@ -89,13 +107,17 @@ def tune(
             warn(" ".join(found.verdicts))
         with Output(folder, found.inputs, replace=False) as output:
             output.text(unused_name(folder, "circuit"), found.text)
-        source, data = output.files[0], data or found.data
-    conditions, wanted = (
-        Conditions.among(locals()),
-        gather_limits(mask, limits),
-    )
+        source = output.files[0]
+        data = data or found.data
+    conditions = Conditions.among(locals())
+    wanted = gather_limits(mask, limits)
 
     def open_bench() -> Bench:
-        return Bench(open_model(cast(PathLike, source), device), cast("Network | None", data), conditions, wanted)
+        return Bench(
+            open_model(cast(PathLike, source), device),
+            cast("Network | None", data),
+            conditions,
+            wanted,
+        )
 
     return Tuner(Server(Session(open_bench, folder), port))

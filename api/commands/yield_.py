@@ -32,9 +32,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class YieldResult(ManyDesigns):
-    """What `estimate_yield` gives. `dataset` has each design that was drawn, with its metrics and margins.
+    """What `estimate_yield` gives.
 
-    >>> pbtl.estimate_yield("examples/starter.yaml", ["notch_hz >= 20GHz"], samples=16).dataset.passed.shape
+    `dataset` has each design that was drawn, with its metrics and margins.
+
+    >>> result = pbtl.estimate_yield("examples/starter.yaml", ["notch_hz >= 20GHz"], samples=16)
+    >>> result.dataset.passed.shape
     (16,)
     """
 
@@ -47,7 +50,12 @@ class YieldResult(ManyDesigns):
         return bool(self._figures["yield"] >= self._least)
 
     def summary(self) -> dict[str, Any]:
-        return {"name": self.name, **self._figures, **self._study.meter.describe(), "warnings": self.warnings}
+        return {
+            "name": self.name,
+            **self._figures,
+            **self._study.meter.describe(),
+            "warnings": self.warnings,
+        }
 
     def report(self) -> str:
         return yield_report(self._study, self._designs, self.dataset, self.summary(), self.warnings)
@@ -55,8 +63,13 @@ class YieldResult(ManyDesigns):
     def _lines(self) -> list[str]:
         return [
             self._headline(),
-            f"the yield over {self._designs.count} designs is {yield_text(self._figures)}, at 95% confidence",
-            *table(sensitivity_rows(self._figures, 5), ("limit", "param", "margin per sigma", "share")),
+            (
+                f"the yield over {self._designs.count} designs is {yield_text(self._figures)}, "
+                "at 95% confidence"
+            ),
+            *table(
+                sensitivity_rows(self._figures, 5), ("limit", "param", "margin per sigma", "share")
+            ),
         ]
 
 
@@ -84,24 +97,33 @@ def estimate_yield(
     equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> YieldResult:
-    """Draw designs from the params' tolerances, by "sobol" or "random", and find the share that meets the limits.
+    """Draw designs from the params' tolerances, by "sobol" or "random", and find the share that
+    meets the limits.
 
-    `params` moves the centre of a spread. The result has `passed` if the share reaches `min_yield`. `folder`,
-    `scheduler` and `progress` are as in `sweep`.
+    `params` moves the centre of a spread. The result has `passed` if the share reaches `min_yield`.
+    `folder`, `scheduler` and `progress` are as in `sweep`.
 
-    >>> pbtl.estimate_yield("examples/starter.yaml", ["notch_hz >= 20GHz"], samples=16).summary()["yield"]
+    >>> result = pbtl.estimate_yield("examples/starter.yaml", ["notch_hz >= 20GHz"], samples=16)
+    >>> result.summary()["yield"]
     1.0
     """
-    least = read_quantity(min_yield, None, option("min_yield")) if isinstance(min_yield, str) else min_yield
+    least = (
+        read_quantity(min_yield, None, option("min_yield"))
+        if isinstance(min_yield, str)
+        else min_yield
+    )
     if not 0 <= least <= 1:
-        raise InputError.about(f"{option('min_yield')} cannot be {min_yield}", "write it like 99% or 0.99")
-    with recorded_warnings() as warnings:
-        model, conditions = (
-            open_model(circuit, device),
-            Conditions.among(locals()),
+        raise InputError.about(
+            f"{option('min_yield')} cannot be {min_yield}", "write it like 99% or 0.99"
         )
-        wanted, inputs = gather_limits(mask, limits), (*model.circuit.files, *files_among(mask))
-        study, designs, centres = open_yield(model.simulation, params, conditions, wanted, samples, method, seed)
+    with recorded_warnings() as warnings:
+        model = open_model(circuit, device)
+        conditions = Conditions.among(locals())
+        wanted = gather_limits(mask, limits)
+        inputs = (*model.circuit.files, *files_among(mask))
+        study, designs, centres = open_yield(
+            model.simulation, params, conditions, wanted, samples, method, seed
+        )
 
         def finish(dataset: xarray.Dataset, resumed: int) -> YieldResult:
             figures = {**yield_summary(study, dataset, centres), "method": method, "seed": seed}

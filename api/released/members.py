@@ -1,4 +1,7 @@
-"""Members that a Model had when it was a Simulation itself. They now lead to the parts that it holds."""
+"""Members that a Model had when it was a Simulation itself.
+
+They now lead to the parts that it holds.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,8 @@ import numpy as np
 T = TypeVar("T", bound=type)
 
 _OF_SIMULATION = (
-    "checker data delay device device_name engine graph_s host_s method note_use nudges of_circuit overflow plan "
+    "checker data delay device device_name engine graph_s host_s method note_use nudges "
+    "of_circuit overflow plan "
     "port_impedances solver timing with_modes"
 )
 _HOMES = {

@@ -45,7 +45,11 @@ MOVED: dict[str, list[str]] = {
     "analysis.sampled.rational": ["analysis.macromodel.rational"],
     "analysis.sampled.resampling": ["analysis.sampled.curve", "analysis.sampled.phase"],
     "analysis.sections": ["analysis.cross_sections.impedances"],
-    "analysis.simulation": ["analysis.circuits.simulation", "analysis.circuits.design", "analysis.circuits.params"],
+    "analysis.simulation": [
+        "analysis.circuits.simulation",
+        "analysis.circuits.design",
+        "analysis.circuits.params",
+    ],
     "analysis.soundness": ["analysis.channels.soundness"],
     "analysis.survey": ["analysis.measure.results"],
     "analysis.sweep.running": ["analysis.sweep.batches"],
@@ -124,7 +128,13 @@ MOVED: dict[str, list[str]] = {
     "cross_sections": ["commands.section"],
     "deembedding": ["commands.deembed"],
     "diagnosing": ["commands.diagnose", "diagnosis"],
-    "exchange": ["commands.init", "commands.schema", "commands.one_text", "commands.convert", "commands.export"],
+    "exchange": [
+        "commands.init",
+        "commands.schema",
+        "commands.one_text",
+        "commands.convert",
+        "commands.export",
+    ],
     "extraction": ["commands.extract"],
     "eyes": ["commands.eye"],
     "fitting": ["commands.fit", "commands.optimize", "commands.new_values"],
@@ -203,7 +213,9 @@ class _OldPaths:
         old = module.__name__.removeprefix("pbtl.")
         for new in reversed(MOVED[old]):
             names = vars(import_module(f"pbtl.{new}"))
-            vars(module).update({name: value for name, value in names.items() if not name.startswith("__")})
+            vars(module).update(
+                {name: value for name, value in names.items() if not name.startswith("__")}
+            )
         for name, present in RENAMED.get(old, {}).items():
             setattr(module, name, getattr(module, present))
 

@@ -42,19 +42,31 @@ _NEAR = 0.05  # of the band: how far a click may be from a resonance
 
 
 def _span(param: Param) -> tuple[float, float]:
-    low, high = sorted((0.5 * param.value, 1.5 * param.value)) if param.value else (0, _TOPS.get(param.dimension, 0.1))
-    low, high = low if param.min is None else param.min, high if param.max is None else param.max
+    low, high = (
+        sorted((0.5 * param.value, 1.5 * param.value))
+        if param.value
+        else (0, _TOPS.get(param.dimension, 0.1))
+    )
+    low = low if param.min is None else param.min
+    high = high if param.max is None else param.max
     return (low, high) if low < high else (high - _TOPS.get(param.dimension, 0.1), high)
 
 
 class Bench:
-    def __init__(self, model: Model, reference: Network | None, conditions: Conditions, mask: Mask) -> None:
+    def __init__(
+        self, model: Model, reference: Network | None, conditions: Conditions, mask: Mask
+    ) -> None:
         self.model = model
         self.mask = mask
-        self.reference = reference and with_port_count(reference, len(model.port_names), "the circuit")
+        self.reference = reference and with_port_count(
+            reference, len(model.port_names), "the circuit"
+        )
         if self.reference:
-            # Two TDRs can be compared only under one edge, which must be one that the data can show.
-            rise_time = edge_time(conditions.rise_time, min(model.simulation.data.f_limit, self.reference.f_limit))
+            # Two TDRs can be compared only under one edge, which must be one that the data can
+            # show.
+            rise_time = edge_time(
+                conditions.rise_time, min(model.simulation.data.f_limit, self.reference.f_limit)
+            )
             conditions = replace(conditions, rise_time=rise_time)
         self.conditions = conditions
         channel = model.channel()
@@ -64,34 +76,67 @@ class Bench:
         self._at_first = self._shown(channel.s)
 
     def _shown(self, s: np.ndarray) -> list[PlottedEntry]:
-        """The entries to draw for a design. Its worst couplings may be others than those of the last one."""
+        """The entries to draw for a design.
+
+        Its worst couplings may be others than those of the last one.
+        """
         found = entries(s, self.model.port_names, self._meter.near, self._meter.far)
-        shown = [entry for kind, most in _CURVES.items() for entry in [e for e in found if e.kind == kind][:most]]
+        shown = [
+            entry
+            for kind, most in _CURVES.items()
+            for entry in [e for e in found if e.kind == kind][:most]
+        ]
         # The page has no room for the ports' names.
-        return [replace(e, label=" ".join(e.label.split()[: 1 if e.label[0] == "S" else 2])) for e in shown]
+        return [
+            replace(e, label=" ".join(e.label.split()[: 1 if e.label[0] == "S" else 2]))
+            for e in shown
+        ]
 
     def _sensitivity(self, param: Param, f: np.ndarray, before: np.ndarray) -> float:
         """How much S changes over a small part of a slider."""
         for step in np.ptp(_span(param)) * np.array([0.01, -0.01]):
             try:
-                return float(np.linalg.norm(self.model.s({param.name: param.value + step}, frequency=f) - before))
+                return float(
+                    np.linalg.norm(
+                        self.model.s({param.name: param.value + step}, frequency=f) - before
+                    )
+                )
             except InputError:
                 continue
         return 0.0
 
     def describe(self) -> Json:
         """What stays the same while the sliders move."""
-        model, f = self.model, self._meter.band[:: 1 + len(self._meter.band) // 256]
-        params, before = [model.circuit.params[name] for name in model.params], np.asarray(model.s(frequency=f))
+        model = self.model
+        f = self._meter.band[:: 1 + len(self._meter.band) // 256]
+        params = [model.circuit.params[name] for name in model.params]
+        before = np.asarray(model.s(frequency=f))
         params.sort(key=lambda param: -self._sensitivity(param, f, before))
         goals = [("", "widest margin")] if self.mask else []
         for name in (name for name in self._meter.names if name not in ("notch_found", "notch_hz")):
-            more = name in ("first_notch_hz", "il_nyquist_db", "tdr_min_ohm", "notch_db", "eye_height_v")
-            goals.append((f"{'+' if more else '-'}{name}", f"{'raise' if more else 'lower'} {METRICS[name].label}"))
+            more = name in (
+                "first_notch_hz",
+                "il_nyquist_db",
+                "tdr_min_ohm",
+                "notch_db",
+                "eye_height_v",
+            )
+            goals.append(
+                (
+                    f"{'+' if more else '-'}{name}",
+                    f"{'raise' if more else 'lower'} {METRICS[name].label}",
+                )
+            )
         return {
             "name": model.name,
             "params": [
-                {"name": p.name, "value": p.value, "low": _span(p)[0], "high": _span(p)[1], "free": p.bounded}
+                {
+                    "name": p.name,
+                    "value": p.value,
+                    "low": _span(p)[0],
+                    "high": _span(p)[1],
+                    "free": p.bounded,
+                }
                 for p in params
             ],
             "plots": [*dict.fromkeys(entry.kind for entry in self._at_first), "tdr"],
@@ -102,19 +147,29 @@ class Bench:
 
     @cached_property
     def _data(self) -> tuple[Network, np.ndarray, np.ndarray]:
-        """The reference against the circuit's impedances, with the times and the impedance of its TDR."""
+        """The reference against the circuit's impedances, with the times and the impedance of its
+        TDR.
+        """
         assert self.reference
         data = self.reference.renormalized(self.model.z0)
         near = self._meter.near
-        edge = edge_grid(self._meter.rise_time, self.conditions.t_stop, data.echo_delay, data.f_limit)
-        return data, edge.time, edge.impedance(data.curve(near, near)(edge.frequency), data.z0[near])
+        edge = edge_grid(
+            self._meter.rise_time, self.conditions.t_stop, data.echo_delay, data.f_limit
+        )
+        return (
+            data,
+            edge.time,
+            edge.impedance(data.curve(near, near)(edge.frequency), data.z0[near]),
+        )
 
     def _ghost(self, shown: Sequence[PlottedEntry]) -> Json:
         data, time, tdr = self._data
         return views.curves(shown, data.frequency, data.s, time, tdr)
 
     def design(self, given: Mapping[str, Any]) -> Json:
-        model, meter, values = self.model, self._meter, self.model.design(given)
+        model = self.model
+        meter = self._meter
+        values = self.model.design(given)
         channel = model.channel(values)
         channel.require_valid(meter.reach)
         for eye_period in (None, LENGTH):
@@ -144,13 +199,20 @@ class Bench:
         }
 
     def cause(self, given: Mapping[str, Any], f: float) -> Json:
-        model, meter, values = self.model, self._meter, self.model.design(given)
-        found = with_remedies(find_resonances(model.simulation, values, meter), model.simulation, values, meter)
+        model = self.model
+        meter = self._meter
+        values = self.model.design(given)
+        found = with_remedies(
+            find_resonances(model.simulation, values, meter), model.simulation, values, meter
+        )
         nearest = min(found, key=lambda resonance: abs(resonance.f_hz - f), default=None)
         if nearest is None or abs(nearest.f_hz - f) > _NEAR * np.ptp(meter.band):
             return {"text": f"No resonance stands out near {show(f, FREQUENCY, 3)}."}
         param = next((mover["param"] for mover in nearest.params), None)
-        text = f"{show(nearest.f_hz, FREQUENCY, 4)} is a {nearest.kind} of order {nearest.order}: {nearest.cause}. "
+        text = (
+            f"{show(nearest.f_hz, FREQUENCY, 4)} is a {nearest.kind} of order {nearest.order}: "
+            f"{nearest.cause}. "
+        )
         text += f"The slider {param} moves it. " if param else "No slider moves it much. "
         text += f"To move it out of the band, {nearest.remedy}."
         return {"text": text, "f_hz": nearest.f_hz, "cause": nearest.cause, "param": param}

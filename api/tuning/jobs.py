@@ -15,7 +15,7 @@ from ..compiler.base.faults import InputError, recorded_warnings
 from .bench import Bench, Json
 
 _numbers = count(1)
-_STARTS = 3
+_STARTS = 3  # fewer than a full fit's, since someone is waiting
 
 
 class _Stopped(Exception):
@@ -23,21 +23,37 @@ class _Stopped(Exception):
 
 
 class Job:
-    """`goal` is None for a fit; and else a metric after its sign, or empty for the widest margin."""
+    """`goal` is None for a fit; and else a metric after its sign, or empty for the widest
+    margin.
+    """
 
-    def __init__(self, bench: Bench, values: Mapping[str, float], free: Sequence[str], goal: str | None) -> None:
+    def __init__(
+        self, bench: Bench, values: Mapping[str, float], free: Sequence[str], goal: str | None
+    ) -> None:
         if not free:
             raise InputError.about("no param is ticked", "tick those that may move")
         if goal is None and bench.reference is None:
             raise InputError.about("there is no reference to fit", "give one when the tuner starts")
-        self._bench, self._values, self._free, self._goal = bench, values, free, goal
-        self._stopping, text = threading.Event(), "Fitting" if goal is None else "Optimising"
-        self.state: Json = {"number": next(_numbers), "running": True, "share": 0.05, "text": text, "values": {}}
-        self._thread = threading.Thread(target=self._run, args=(self._fit if goal is None else self._optimize,))
+        self._bench = bench
+        self._values = values
+        self._free = free
+        self._goal = goal
+        self._stopping = threading.Event()
+        text = "Fitting" if goal is None else "Optimising"
+        self.state: Json = {
+            "number": next(_numbers),
+            "running": True,
+            "share": 0.05,
+            "text": text,
+            "values": {},
+        }
+        self._thread = threading.Thread(
+            target=self._run, args=(self._fit if goal is None else self._optimize,)
+        )
         self._thread.start()
 
     def stop(self) -> None:
-        """At its next step."""
+        """Ask the job to stop at its next step."""
         self._stopping.set()
 
     def wait(self) -> None:
@@ -51,7 +67,8 @@ class Job:
         self.state = {**self.state, "share": done / (_STARTS + 1)}
 
     def _run(self, search: Callable[[], tuple[str, dict[str, float]]]) -> None:
-        text, values = "It failed; the terminal says why.", dict[str, float]()
+        text = "It failed; the terminal says why."
+        values: dict[str, float] = {}
         try:
             with recorded_warnings() as notes:
                 text, values = search()
@@ -67,12 +84,18 @@ class Job:
         assert self._bench.reference
         options = FitOptions(only=self._free, params=self._values, starts=_STARTS)
         found = run_fit(
-            self._bench.model.simulation, [Reference(self._bench.reference)], options, self._progress, self._pause
+            self._bench.model.simulation,
+            [Reference(self._bench.reference)],
+            options,
+            self._progress,
+            self._pause,
         )
         return f"A {found.quality} fit, with a complex RMS error of {found.rms:.3g}.", found.params
 
     def _optimize(self) -> tuple[str, dict[str, float]]:
-        bench, model, goal = self._bench, self._bench.model, self._goal or " "
+        bench = self._bench
+        model = self._bench.model
+        goal = self._goal or " "
         space = free_space(model.simulation, (), (), self._values, model.frequency[-1], self._free)
         fixed = {name: value for name, value in self._values.items() if name not in space.names}
         recipe = Recipe(
@@ -86,5 +109,10 @@ class Job:
             False,
         )
         least, greatest = (goal[1:] if goal[0] == sign else None for sign in "-+")
-        found = run_optimize(Study(recipe, model.simulation), space, least, greatest, 0, self._progress, self._pause)
-        return f"Optimised for the {found.goal}.{'' if found.passed else ' Not every limit is met.'}", found.params
+        found = run_optimize(
+            Study(recipe, model.simulation), space, least, greatest, 0, self._progress, self._pause
+        )
+        return (
+            f"Optimised for the {found.goal}.{'' if found.passed else ' Not every limit is met.'}",
+            found.params,
+        )

@@ -19,28 +19,41 @@ from .bench import Json
 from .session import BadRequest, Session
 
 HOST = "127.0.0.1"
-REQUEST_BYTES = 2**18
+REQUEST_BYTES = 2**18  # the largest request that is read
 _ACTIONS = ("state", "design", "drawing", "cause", "fit", "optimize", "stop", "save", "touchstone")
-_HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
 
 
 class Server:
-    """It runs in a thread of its own. One more does the session's work, a request at a time."""
+    """The tuner's web server.
+
+    It runs in a thread of its own. A second thread does the session's work, one request at a time.
+    """
 
     def __init__(self, session: Session, port: int) -> None:
-        self._session, self._token = session, secrets.token_urlsafe(24)
+        self._session = session
+        self._token = secrets.token_urlsafe(24)
         try:
             listener = socket.create_server((HOST, port))
         except (OSError, OverflowError) as error:
-            raise InputError.about(f"cannot listen on port {port}: {error}", "choose another, or none") from None
+            raise InputError.about(
+                f"cannot listen on port {port}: {error}", "choose another, or none"
+            ) from None
         port = listener.getsockname()[1]
-        self.url, self._hosts = f"http://{HOST}:{port}/?token={self._token}", (f"{HOST}:{port}", f"localhost:{port}")
-        self._worker, self._designs = ThreadPoolExecutor(1), 0
+        self.url = f"http://{HOST}:{port}/?token={self._token}"
+        self._hosts = (f"{HOST}:{port}", f"localhost:{port}")
+        self._worker = ThreadPoolExecutor(1)
+        self._designs = 0
 
         app = web.Application(middlewares=[self._guard], client_max_size=REQUEST_BYTES)
         app.add_routes([web.get("/", self._page), web.get("/live", self._live)])
         app.add_routes([web.post(f"/{name}", self._act) for name in _ACTIONS])
-        self._runner, self._loop = web.AppRunner(app, access_log=None, shutdown_timeout=0.5), asyncio.new_event_loop()
+        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
+        self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
         asyncio.run_coroutine_threadsafe(self._start(listener), self._loop).result()
@@ -60,13 +73,18 @@ class Server:
     async def _guard(
         self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
     ) -> web.StreamResponse:
-        """The token keeps out other users of this machine, and Host and Origin keep out other sites in the browser."""
-        host, origin = request.headers.get("Host"), request.headers.get("Origin")
+        """The token keeps out other users of this machine, and Host and Origin keep out other sites
+        in the browser.
+        """
+        host = request.headers.get("Host")
+        origin = request.headers.get("Origin")
         token = request.headers.get("X-Token") or request.query.get("token", "")
         if host not in self._hosts or origin not in (None, f"http://{host}"):
             raise web.HTTPForbidden(text="This server answers only its own page.")
         if not secrets.compare_digest(token.encode(errors="replace"), self._token.encode()):
-            raise web.HTTPForbidden(text="Open the whole address that `pbtl tune` printed, with its token.")
+            raise web.HTTPForbidden(
+                text="Open the whole address that `pbtl tune` printed, with its token."
+            )
         if (request.content_length or 0) > REQUEST_BYTES:
             raise web.HTTPRequestEntityTooLarge(REQUEST_BYTES, request.content_length or 0)
         response = await handler(request)
@@ -75,7 +93,9 @@ class Server:
 
     async def _page(self, request: web.Request) -> web.Response:
         page, policy = tuner_page()
-        return web.Response(text=page, content_type="text/html", headers={"Content-Security-Policy": policy})
+        return web.Response(
+            text=page, content_type="text/html", headers={"Content-Security-Policy": policy}
+        )
 
     async def _answer(self, name: str, text: str | bytes) -> Json:
         try:
@@ -106,13 +126,18 @@ class Server:
             raise web.HTTPBadRequest(text=str(error)) from None
 
     async def _live(self, request: web.Request) -> web.WebSocketResponse:
-        """Designs as the sliders move. A socket spares each of them the browser's cost of a request."""
+        """Designs as the sliders move.
+
+        A socket spares each of them the browser's cost of a request.
+        """
         live = web.WebSocketResponse(max_msg_size=REQUEST_BYTES, compress=False, timeout=0.5)
         await live.prepare(request)
         with suppress(BadRequest, ConnectionError):
             async for message in live:
                 await live.send_json(
-                    await self._answer("design", message.data if isinstance(message.data, str) else "")
+                    await self._answer(
+                        "design", message.data if isinstance(message.data, str) else ""
+                    )
                 )
         return live
 

@@ -47,8 +47,10 @@ class Session:
     """`open_bench` compiles the circuit as its files now stand."""
 
     def __init__(self, open_bench: Callable[[], Bench], folder: Path) -> None:
-        self._open_bench, self._folder = open_bench, folder
-        self._version, self._fault = 0, ""
+        self._open_bench = open_bench
+        self._folder = folder
+        self._version = 0
+        self._fault = ""
         self._job: Job | None = None
         self._files: dict[Path, object] = {}
         self._load()
@@ -59,9 +61,14 @@ class Session:
             bench.design({})
             circuit = bench.describe()
         self._version += 1
-        self._bench, self._circuit = bench, {**circuit, "notes": notes, "version": self._version}
-        # A file that changed while it was being compiled keeps its earlier stamp, and so is loaded again.
-        self._files = {file: self._files.get(file, now) for file, now in _stamps(bench.model.circuit.files).items()}
+        self._bench = bench
+        self._circuit = {**circuit, "notes": notes, "version": self._version}
+        # A file that changed while it was being compiled keeps its earlier stamp, and so is loaded
+        # again.
+        self._files = {
+            file: self._files.get(file, now)
+            for file, now in _stamps(bench.model.circuit.files).items()
+        }
 
     def _values(self, request: Json) -> Json:
         values = _field(request, "values", dict)
@@ -70,15 +77,21 @@ class Session:
         return dict(values)
 
     def state(self, request: Json) -> Json:
-        """Reloads the circuit if a file of it has changed. If that fails, the last good one stays."""
+        """Reloads the circuit if a file of it has changed.
+
+        If that fails, the last good one stays.
+        """
         if (now := _stamps(self._files)) != self._files:
-            self._files, self._fault = now, ""
+            self._files = now
+            self._fault = ""
             try:
                 self._load()
                 self.stop(request)
             except InputError as error:
                 self._fault = str(error)
-                self._files |= _stamps(fault.location.source.path for fault in error.faults if fault.location)
+                self._files |= _stamps(
+                    fault.location.source.path for fault in error.faults if fault.location
+                )
         circuit = None if request.get("version") == self._version else self._circuit
         return {"fault": self._fault, "circuit": circuit, "job": self._job and self._job.state}
 
@@ -86,7 +99,11 @@ class Session:
         return self._bench.design(self._values(request))
 
     def drawing(self, request: Json) -> Json:
-        return {"traces": sketch(self._bench.model.simulation, self._bench.model.design(self._values(request)))}
+        return {
+            "traces": sketch(
+                self._bench.model.simulation, self._bench.model.design(self._values(request))
+            )
+        }
 
     def cause(self, request: Json) -> Json:
         if not math.isfinite(f := _field(request, "f_hz", float | int)):
@@ -119,7 +136,8 @@ class Session:
         return {"file": output.files[0]}
 
     def touchstone(self, request: Json) -> Json:
-        network, stream = self._bench.model.network(self._values(request)), io.StringIO()
+        network = self._bench.model.network(self._values(request))
+        stream = io.StringIO()
         dump_touchstone(network, stream)
         return {"name": f"{file_stem(network.name)}.s{len(network.z0)}p", "text": stream.getvalue()}
 

@@ -28,7 +28,10 @@ def build(case, route):
         def s(self, frequency, z0=50.0):
             z0 = jnp.asarray(z0).real.ravel()[0]
             return as_matrix(
-                scattering(case.parts[self.index], self.values, frequency.f, z0, jnp, self.nports == 1), jnp
+                scattering(
+                    case.parts[self.index], self.values, frequency.f, z0, jnp, self.nports == 1
+                ),
+                jnp,
             )
 
     class ChainBlock(Block):
@@ -38,7 +41,9 @@ def build(case, route):
 
     @jax.jit
     def cascade(values):
-        blocks = [ChainBlock(values[part.values], case.parts.index(part)) for part in case.cascade_order()]
+        blocks = [
+            ChainBlock(values[part.values], case.parts.index(part)) for part in case.cascade_order()
+        ]
         return models.Cascade(tuple(blocks), method="a").s(grid, z0=case.z0)
 
     @jax.jit
@@ -50,6 +55,8 @@ def build(case, route):
             block = Block(values[part.values], index)
             for pin, node in enumerate(part.nodes[: block.nports]):
                 nodes[node].append((block, pin))
-        return models.Circuit(list(nodes.values()), solver=models.GlobalMNACircuitSolver()).s(grid, z0=case.z0)
+        return models.Circuit(list(nodes.values()), solver=models.GlobalMNACircuitSolver()).s(
+            grid, z0=case.z0
+        )
 
     return cascade if chain else circuit

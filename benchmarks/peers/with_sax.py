@@ -13,11 +13,14 @@ ROUTES = {"chain": ["fg"], "connector": ["klu"]}
 
 
 def build(case, route):
-    f, chain = jnp.asarray(case.frequency), len(case.ports) == 2
+    f = jnp.asarray(case.frequency)
+    chain = len(case.ports) == 2
 
     def model(part):
         def evaluate(f=f, values=case.values[part.values]):
-            s = scattering(part, values.reshape(-1, len(case.values[part.values])).T, f, case.z0, jnp, one_port)
+            s = scattering(
+                part, values.reshape(-1, len(case.values[part.values])).T, f, case.z0, jnp, one_port
+            )
             if one_port:
                 return {("p0", "p0"): s[0]}
             return {("p0", "p0"): s[0], ("p1", "p1"): s[0], ("p0", "p1"): s[1], ("p1", "p0"): s[1]}
@@ -26,7 +29,9 @@ def build(case, route):
         return evaluate
 
     def junction(count):
-        return lambda: {(f"p{i}", f"p{j}"): 2 / count - (i == j) for i in range(count) for j in range(count)}
+        return lambda: {
+            (f"p{i}", f"p{j}"): 2 / count - (i == j) for i in range(count) for j in range(count)
+        }
 
     models = {part.name: model(part) for part in case.parts}
     if chain:
@@ -34,7 +39,8 @@ def build(case, route):
         connections = {f"{a},p1": f"{b},p0" for a, b in pairwise(order)}
         ports = {"o0": f"{order[0]},p0", "o1": f"{order[-1]},p1"}
     else:
-        nodes, connections = defaultdict(list), {}
+        nodes = defaultdict(list)
+        connections = {}
         for part in case.parts:
             for pin, node in enumerate(part.nodes[: 1 if is_shunt(part) else 2]):
                 nodes[node].append(f"{part.name},p{pin}")
@@ -45,7 +51,11 @@ def build(case, route):
             else:
                 models[f"tee_{node}"] = junction(len(pins))
                 connections |= {pin: f"tee_{node},p{i}" for i, pin in enumerate(pins)}
-    netlist = {"instances": {name: name for name in models}, "connections": connections, "ports": ports}
+    netlist = {
+        "instances": {name: name for name in models},
+        "connections": connections,
+        "ports": ports,
+    }
     circuit, _ = sax.circuit(netlist, models, backend=route)
 
     @jax.jit

@@ -13,7 +13,9 @@ def build(case, route):
     grid = skrf.Frequency.from_f(case.frequency, unit="Hz")
 
     def network(part, values, one_port):
-        s = as_matrix(scattering(part, values[part.values], case.frequency, case.z0, np, one_port), np)
+        s = as_matrix(
+            scattering(part, values[part.values], case.frequency, case.z0, np, one_port), np
+        )
         return skrf.Network(frequency=grid, s=s, z0=case.z0, name=part.name)
 
     def circuit(values):
@@ -31,4 +33,6 @@ def build(case, route):
     if route == "auto_reduce":
         return circuit
     order = case.cascade_order()
-    return lambda values: skrf.network.cascade_list([network(part, values, False) for part in order]).s
+    return lambda values: (
+        skrf.network.cascade_list([network(part, values, False) for part in order]).s
+    )

@@ -1,7 +1,8 @@
 """A public function that fails on the wrong kind of argument says which kind it wanted.
 
-The wanted kind is read from the function's own annotation, as text, so nothing is imported for it. Arguments are
-looked at only after a failure. So a call that works is never refused, and costs no more.
+The wanted kind is read from the function's own annotation, as text, so nothing is imported for it.
+Arguments are looked at only after a failure. So a call that works is never refused, and costs no
+more.
 """
 
 from __future__ import annotations
@@ -52,7 +53,10 @@ _KINDS = {
     "Mapping": _of_type("a dict", Mapping),
     "Callable": Kind("a function", callable),
     "tuple": Kind("a tuple of one with a dict of its settings", _is_pair_with_settings),
-    **{name: _of_class(f"a {name}", name) for name in ("Model", "Network", "Mask", "FitResult", "OptimizeResult")},
+    **{
+        name: _of_class(f"a {name}", name)
+        for name in ("Model", "Network", "Mask", "FitResult", "OptimizeResult")
+    },
     "Equalizer": _of_class("an Equalizer", "Equalizer"),
 }
 # The aliases that public signatures use.
@@ -98,7 +102,9 @@ def _either(kinds: list[Kind]) -> str:
     return ", or ".join(kind.words for kind in kinds if kind.words)
 
 
-def _misfit(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> InputError | None:
+def _misfit(
+    function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> InputError | None:
     signature = inspect.signature(function)
     try:
         given = signature.bind(*args, **kwargs).arguments
@@ -112,9 +118,14 @@ def _misfit(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[st
         is_several = parameter.kind is parameter.VAR_POSITIONAL
         for item in value if is_several else [value]:
             if not any(kind.accepts(item) for kind in kinds):
-                cause = f"{function.__name__}() cannot take {type(item).__name__} {item!r:.60} as `{name}`"
+                cause = (
+                    f"{function.__name__}() cannot take "
+                    f"{type(item).__name__} {item!r:.60} as `{name}`"
+                )
                 spread = (
-                    "; give each as an argument of its own, as in *items" if is_several and type(item) is list else ""
+                    "; give each as an argument of its own, as in *items"
+                    if is_several and type(item) is list
+                    else ""
                 )
                 return ArgumentError.about(cause, f"it wants {_either(kinds)}{spread}")
     return None

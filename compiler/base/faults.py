@@ -43,17 +43,22 @@ class Location:
 
     def excerpt(self) -> str:
         """The line with carets under the span, cut to fit a terminal."""
-        text, line_start = self.source.text, self.start - self.column + 1
+        text = self.source.text
+        line_start = self.start - self.column + 1
         first = max(line_start, self.start - 100)
         shown = text[first : self.start + 120].split("\n")[0].rstrip()
         shown = "".join(char if char.isprintable() else " " for char in shown)
         offset = self.start - first
-        return f"    {shown}\n    {' ' * offset}{'^' * max(1, min(self.end - self.start, len(shown) - offset))}"
+        return (
+            f"    {shown}\n    "
+            f"{' ' * offset}{'^' * max(1, min(self.end - self.start, len(shown) - offset))}"
+        )
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with an input: its `cause`, a `remedy`, its `severity`, and its `location` if it is in a file.
+    """One thing wrong with an input: its `cause`, a `remedy`, its `severity`, and its `location` if
+    it is in a file.
 
     >>> print(pbtl.Fault("the grid is empty", "add points"))
     error: the grid is empty
@@ -68,10 +73,13 @@ class Fault:
     def __str__(self) -> str:
         if self.location is None:
             return f"{self.severity}: {self.cause}\n    {self.remedy}".rstrip()
-        return f"{self.location}: {self.severity}: {self.cause}\n{self.location.excerpt()}\n    {self.remedy}"
+        return (
+            f"{self.location}: {self.severity}: "
+            f"{self.cause}\n{self.location.excerpt()}\n    {self.remedy}"
+        )
 
     def as_line(self) -> str:
-        """On one line, for a report or a summary."""
+        """The fault on one line, for a report or a summary."""
         text = "; ".join(filter(None, (self.cause, self.remedy)))
         return f"{self.location}: {text}" if self.location else text
 
@@ -117,7 +125,11 @@ class PbtlWarning(UserWarning):
 
     @property
     def fault(self) -> Fault:
-        return self.args[0] if isinstance(self.args[0], Fault) else Fault(str(self), "", None, "warning")
+        return (
+            self.args[0]
+            if isinstance(self.args[0], Fault)
+            else Fault(str(self), "", None, "warning")
+        )
 
 
 _records: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
@@ -145,7 +157,7 @@ def recorded_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """For trials whose results may be thrown away: their warnings are neither issued nor recorded."""
+    """Drop all warnings inside, for trials whose results may be thrown away."""
     token = _records.set(())
     try:
         with warnings.catch_warnings(action="ignore", category=PbtlWarning):
@@ -168,7 +180,7 @@ def option(name: str, value: str = "") -> str:
 
 @contextmanager
 def spelling_options(spell: Callable[[str, str], str]) -> Iterator[None]:
-    """For a caller that is not Python."""
+    """Name options in messages as `spell` does, for a caller that is not Python."""
     _spellings.append(spell)
     try:
         yield
@@ -184,21 +196,34 @@ class Faults:
         self.errors = 0
 
     def __iter__(self) -> Iterator[Fault]:
-        files = list(dict.fromkeys(fault.location.source for fault in self._found if fault.location))
+        files = list(
+            dict.fromkeys(fault.location.source for fault in self._found if fault.location)
+        )
 
         def place(fault: Fault) -> tuple[int, int]:
-            return (files.index(fault.location.source), fault.location.start) if fault.location else (-1, 0)
+            return (
+                (files.index(fault.location.source), fault.location.start)
+                if fault.location
+                else (-1, 0)
+            )
 
         return iter(sorted(self._found, key=place))
 
     def add(self, fault: Fault) -> None:
-        if fault in self._found or (fault.severity == "warning" and len(self._found) >= limits.FAULTS):
+        if fault in self._found or (
+            fault.severity == "warning" and len(self._found) >= limits.FAULTS
+        ):
             return
         self._found[fault] = None
         if fault.severity == "error":
             self.errors += 1
         if self.errors >= limits.FAULTS:
-            raise LimitError([*self, Fault(f"stopped after {limits.FAULTS} faults", "mend these and check again")])
+            raise LimitError(
+                [
+                    *self,
+                    Fault(f"stopped after {limits.FAULTS} faults", "mend these and check again"),
+                ]
+            )
 
     def error(self, cause: str, remedy: str, location: Location | None) -> None:
         self.add(Fault(cause, remedy, location))

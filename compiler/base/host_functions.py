@@ -1,4 +1,6 @@
-"""Functions of many values that only NumPy can run, such as a field solver, with their exact slopes."""
+"""Functions of many values that only NumPy can run, such as a field solver, with their exact
+slopes.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +12,17 @@ import numpy as np
 
 # Im g(x + jh)/h is the slope of g, with no difference taken, so h can be far below any value.
 _STEP = 1e-40
-_KEPT = 256
+_KEPT = 256  # results that are remembered
 
 
 class HostFunction:
-    """`compute` maps a vector to `size` values, and must also take one with a tiny imaginary part."""
+    """`compute` maps a vector to `size` values, and must also take one with a tiny imaginary
+    part.
+    """
 
     def __init__(self, compute: Callable[[np.ndarray], np.ndarray], size: int) -> None:
-        self._compute, self.size = compute, size
+        self._compute = compute
+        self.size = size
         self._known: dict[bytes, np.ndarray] = {}
 
     def _remembered(self, x: np.ndarray) -> np.ndarray:
@@ -36,13 +41,16 @@ class HostFunction:
         return self._remembered(x + 1j * _STEP * (direction / size)).imag * (size / _STEP)
 
     def jacobian(self, x: Any, columns: np.ndarray) -> np.ndarray:
-        """Shaped (columns, values)."""
+        """The slopes of the function's values in the chosen inputs, shaped (columns, values)."""
         return np.array([self.slopes(x, direction) for direction in np.eye(len(x))[columns]])
 
 
 @singledispatch
 def call(inputs: Any, function: HostFunction, moving: np.ndarray) -> Any:
-    """The function along a last axis. Only the inputs `moving` can change. The runtime adds a version for JAX."""
+    """The function along a last axis.
+
+    Only the inputs `moving` can change. The runtime adds a version for JAX.
+    """
     result = np.empty((*inputs.shape[:-1], function.size), inputs.dtype)
     for index in np.ndindex(inputs.shape[:-1]):
         x = inputs[index]

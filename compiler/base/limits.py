@@ -1,4 +1,7 @@
-"""Sizes past which input is refused. All are far above real use; docs/reference/limits.md explains each."""
+"""Sizes past which input is refused.
+
+All are far above real use; docs/reference/limits.md explains each.
+"""
 
 CIRCUIT_BYTES = 4 * 2**20  # a circuit or mask file
 TABLE_BYTES = 64 * 2**20  # a CSV table

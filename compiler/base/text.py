@@ -22,7 +22,9 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81-\x83]")
 _PASTED = str.maketrans(
     {
         **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-"),
-        **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u200b\u202f\u3000\ufeff\x85\u2028\u2029", " "),
+        **dict.fromkeys(
+            "\u00a0\u2002\u2003\u2007\u2009\u200a\u200b\u202f\u3000\ufeff\x85\u2028\u2029", " "
+        ),
         **dict.fromkeys("\u201c\u201d", '"'),
         "\u03bc": "\u00b5",
         "\u2126": "\u03a9",
@@ -42,14 +44,20 @@ def decode(data: bytes, path: Path) -> str:
     if encoding is None and head.count(0) > len(head) // 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text, odd = data.decode(encoding or "utf-8"), None
+        text = data.decode(encoding or "utf-8")
+        odd = None
     except UnicodeDecodeError as error:
         if encoding:
             cause = f"the file starts as {encoding}, but byte {error.start} is not valid there"
-            raise InputError.about(cause, "save it again as UTF-8", Location(Source(path, ""))) from None
-        text, odd = data.decode("cp1252", errors="replace"), _NOT_WESTERN.search(data)
+            raise InputError.about(
+                cause, "save it again as UTF-8", Location(Source(path, ""))
+            ) from None
+        text = data.decode("cp1252", errors="replace")
+        odd = _NOT_WESTERN.search(data)
     if "\0" in text:
-        raise InputError.about("this is not a text file", "save it as plain text (UTF-8)", Location(Source(path, "")))
+        raise InputError.about(
+            "this is not a text file", "save it as plain text (UTF-8)", Location(Source(path, ""))
+        )
     if odd:
         cause = "this is not UTF-8, and read as Windows-1252 its names or comments look garbled"
         at = Location(Source(path, tidy(text)), *odd.span())
@@ -57,20 +65,29 @@ def decode(data: bytes, path: Path) -> str:
     return text
 
 
-def read_source(path: str | os.PathLike[str], limit: int, asked_at: Location | None = None) -> Source:
+def read_source(
+    path: str | os.PathLike[str], limit: int, asked_at: Location | None = None
+) -> Source:
     path = Path(path)
     try:
         if path.exists() and not path.is_file():
             raise InputError.about(f"'{path}' is not a regular file", "name a file", asked_at)
         if (size := path.stat().st_size) > limit:
-            cause = f"'{path}' is {size / 2**20:.1f} MiB, and the limit for such a file is {limit // 2**20} MiB"
+            cause = (
+                f"'{path}' is {size / 2**20:.1f} MiB, "
+                f"and the limit for such a file is {limit // 2**20} MiB"
+            )
             raise InputError.about(cause, "split it or thin it out", asked_at)
         data = path.read_bytes()
     except InputError:
         raise
     except (OSError, ValueError) as error:
         cause = f"cannot read '{path}': {getattr(error, 'strerror', None) or error}"
-        remedy = "check the path; it is relative to the file that names it" if asked_at else "check the path"
+        remedy = (
+            "check the path; it is relative to the file that names it"
+            if asked_at
+            else "check the path"
+        )
         raise InputError.about(cause, remedy, asked_at) from None
     original = decode(data, path)
     return Source(path, tidy(original), original)

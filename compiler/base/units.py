@@ -33,7 +33,11 @@ class Dimension(NamedTuple):
         for divisor, symbol in ((LENGTH, "m"), (FREQUENCY, "Hz")):
             if self.times(divisor) in _NAMED:
                 return f"{_NAMED[self.times(divisor)][1]}/{symbol}"
-        return "·".join(f"{unit}^{power:g}" for unit, power in zip(("m", "s", "ohm"), self, strict=True) if power)
+        return "·".join(
+            f"{unit}^{power:g}"
+            for unit, power in zip(("m", "s", "ohm"), self, strict=True)
+            if power
+        )
 
     def __str__(self) -> str:
         return _NAMED[self][0] if self in _NAMED else f"a value in {self.symbol}"
@@ -67,7 +71,20 @@ class Unit(NamedTuple):
     dimension: Dimension
 
 
-PREFIXES = {"a": -18, "f": -15, "p": -12, "n": -9, "u": -6, "µ": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9, "T": 12}
+PREFIXES = {
+    "a": -18,
+    "f": -15,
+    "p": -12,
+    "n": -9,
+    "u": -6,
+    "µ": -6,
+    "m": -3,
+    "": 0,
+    "k": 3,
+    "M": 6,
+    "G": 9,
+    "T": 12,
+}
 _BASES = {
     "m": LENGTH,
     "s": TIME,
@@ -96,7 +113,11 @@ DECIBEL = Unit(Decimal(math.log(10) / 20), NUMBER)  # as an attenuation: dB/m, d
 def find_unit(text: str) -> Unit | None:
     """A unit such as "mm", "Np/m" or "/GHz"."""
     top, *bottom = (part.strip() for part in text.split("/"))
-    unit = UNITS.get(top) if not bottom else {"": UNITS["Np"], "dB": DECIBEL}.get(top) or UNITS.get(top)
+    unit = (
+        UNITS.get(top)
+        if not bottom
+        else {"": UNITS["Np"], "dB": DECIBEL}.get(top) or UNITS.get(top)
+    )
     for name in bottom:
         if unit is None or name not in UNITS:
             return None
@@ -117,13 +138,16 @@ def display_unit(value: float, dimension: Dimension | None) -> tuple[str, float]
 
 
 def rounded(value: float, digits: int) -> str:
-    """To `digits` figures, and with no exponent on a number that reads well without one."""
+    """A number to `digits` figures, with no exponent if it reads well without one."""
     text = f"{value:.{digits}g}"
     return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e6 else text
 
 
 def show(value: float, dimension: Dimension | None, digits: int = 5, slope: bool = False) -> str:
-    """With its unit. A slope per hertz has the dimension of a time, so `slope` tells the two apart."""
+    """A value as text, with its unit.
+
+    A slope per hertz has the dimension of a time, so `slope` tells the two apart.
+    """
     unit, scale = ("/GHz", 1e-9) if slope else display_unit(value, dimension)
     return f"{rounded(value / scale, digits)} {unit}".rstrip()
 

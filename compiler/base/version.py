@@ -10,7 +10,9 @@ from pathlib import Path
 
 @cache
 def code_digest(*layers: str) -> str:
-    """Of the source of these packages, so that two checkouts with one version number differ too."""
+    """A hash of the source of these packages, so that two checkouts with one version number differ
+    too.
+    """
     digest = hashlib.sha256(import_module("pbtl").__version__.encode())
     for layer in layers:
         [folder] = import_module(f"pbtl.{layer}").__path__
@@ -20,5 +22,5 @@ def code_digest(*layers: str) -> str:
 
 
 def results_digest() -> str:
-    """Of all the code that computes results."""
+    """A hash of all the code that computes results."""
     return code_digest("compiler", "runtime", "analysis")

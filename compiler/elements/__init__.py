@@ -2,18 +2,7 @@
 
 from __future__ import annotations
 
-from . import (
-    cavity,
-    hierarchy,
-    joints,
-    lines,
-    lumped,
-    multiline,
-    paths,
-    physical,
-    sampled,
-    sources,
-)
+from . import cavity, hierarchy, joints, lines, lumped, multiline, paths, physical, sampled, sources
 from .element_type import ElementType
 
 ELEMENTS: dict[str, ElementType] = {

@@ -69,12 +69,16 @@ class Builder:
         return InputError.about(cause, remedy, self.record.where(key))
 
     def warn_unused(self, key: str, reason: str, remedy: str = "remove it") -> None:
-        """For a field on this record that nothing will read."""
+        """Warn that this record has a field which nothing will read."""
         if self.has(key):
-            self.instance.faults.warn(f"'{key}' has no effect {reason}", remedy, self.record.where(key))
+            self.instance.faults.warn(
+                f"'{key}' has no effect {reason}", remedy, self.record.where(key)
+            )
 
     def find(self, key: str) -> tuple[Node, Scope] | None:
-        """Where a field is given: here, in the material named here, or likewise in the element around."""
+        """The value of a field and its scope: from this record, from the material that it names, or
+        likewise from the element around it.
+        """
         if key in self.record:
             return self.record.entries[key], self.instance.scope
         if key in MATERIAL and (name := self.record.scalar("material")):
@@ -87,20 +91,28 @@ class Builder:
         return found[0].text.lower() if found and isinstance(found[0], Scalar) else default
 
     def value(self, key: str) -> Expr:
-        field, found, faults = self.fields[key], self.find(key), self.instance.faults
+        field = self.fields[key]
+        found = self.find(key)
+        faults = self.instance.faults
         assert isinstance(field, ValueField)
         slope = self.value(field.slope) if field.slope else cells.ZERO
         if found is None or not isinstance(found[0], Scalar):
             if field.default is None:
-                faults.error(f"'{self.name}' has no '{key}'", f"add `{key}`: {field.doc}", self.record.location)
+                faults.error(
+                    f"'{self.name}' has no '{key}'",
+                    f"add `{key}`: {field.doc}",
+                    self.record.location,
+                )
                 return BROKEN.expr
-            result, at = const(field.default), self.record.where(field.slope)
+            result = const(field.default)
+            at = self.record.where(field.slope)
             if slope.is_zero:
                 return result
         else:
             scalar, scope = found[0], found[1]
             value = scope.read_as(scalar, field.dimension, f"'{key}'")
-            result, at = value.expr, scalar.location
+            result = value.expr
+            at = scalar.location
             low, high = field.plausible
             odd = (
                 value.dimension is None
@@ -108,18 +120,26 @@ class Builder:
                 and result.value
                 and (abs(result.value) < low or abs(result.value) > high)
             )
-            # Rational models hold each state on one farad or one henry, which controlled sources drive.
+            # Rational models hold each state on one farad or one henry, which controlled sources
+            # drive.
             if odd and not (key == "value" and result.value == 1 and self.instance.has_sources):
                 cause = f"'{key}' has no unit, so it is {show(result.value, field.dimension)}"
                 number = f"{result.value:g}"
-                remedy = f"did you mean {number} {field.usual}? If not, write {number} {field.dimension.symbol}"
+                remedy = (
+                    f"did you mean {number} {field.usual}? If not, "
+                    f"write {number} {field.dimension.symbol}"
+                )
                 faults.warn(cause, remedy, at)
         allowed = Range() if self._may_be_negative(result) else field.range
-        self.instance.require(Requirement(result, slope, allowed, f"'{key}' of '{self.name}'", field.dimension, at))
+        self.instance.require(
+            Requirement(result, slope, allowed, f"'{key}' of '{self.name}'", field.dimension, at)
+        )
         return result
 
     def _may_be_negative(self, value: Expr) -> bool:
-        """A deck's R, L or C is taken as it is written, but a param still cannot be set below zero by mistake."""
+        """A deck's R, L or C is taken as it is written, but a param still cannot be set below zero
+        by mistake.
+        """
         if "allow_negative" not in self.fields:
             return False
         in_deck = any(kind.spice for kind in self.record.scalars("type")) and value.value < 0
@@ -129,18 +149,32 @@ class Builder:
 
     def each_value(self, node: Node | None, field: ValueField, key: str) -> list[Expr]:
         """The items of a list of values."""
-        records = (Map({key: item}, item.location, {key: item.location}) for item in getattr(node, "items", ()))
-        return [Builder(record, {key: field}, self.instance, self.name, self.owner).value(key) for record in records]
+        records = (
+            Map({key: item}, item.location, {key: item.location})
+            for item in getattr(node, "items", ())
+        )
+        return [
+            Builder(record, {key: field}, self.instance, self.name, self.owner).value(key)
+            for record in records
+        ]
 
-    def require(self, expr: Expr, allowed: Range, what: str, dimension: Dimension, key: str = "") -> None:
-        """For what follows from several fields."""
-        self.instance.require(Requirement(expr, cells.ZERO, allowed, what, dimension, self.record.where(key)))
+    def require(
+        self, expr: Expr, allowed: Range, what: str, dimension: Dimension, key: str = ""
+    ) -> None:
+        """Demand that a quantity which follows from several fields stays in a range."""
+        self.instance.require(
+            Requirement(expr, cells.ZERO, allowed, what, dimension, self.record.where(key))
+        )
 
-    def children(self, key: str, fields: Mapping[str, Field], inherited: Mapping[str, Field]) -> list[Builder]:
+    def children(
+        self, key: str, fields: Mapping[str, Field], inherited: Mapping[str, Field]
+    ) -> list[Builder]:
         parts = []
         for number, record in enumerate(self.record.maps(key), 1):
             name = self.instance.claim(record, f"{self.name}.{key}{number}")
-            parts.append(Builder(record, fields, self.instance, name, self.owner, (), self, tuple(inherited)))
+            parts.append(
+                Builder(record, fields, self.instance, name, self.owner, (), self, tuple(inherited))
+            )
         return parts
 
     def inner_node(self) -> str:
@@ -153,12 +187,16 @@ class Builder:
             right = taps_of(self.inner_node())
             self.instance.branches.append(Branch((cell,), left, right))
             left = right
-        self.instance.branches.append(Branch(tuple(run[-1:]), left, None if far is None else taps_of(far)))
+        self.instance.branches.append(
+            Branch(tuple(run[-1:]), left, None if far is None else taps_of(far))
+        )
 
     def lay_out(
         self, items: list[Builder], in_series: Callable[[Builder], bool], first: str, last: str
     ) -> Iterator[tuple[Builder, str, str]]:
-        """Each item that is not a tap, with the nodes before and after it on the way from `first` to `last`."""
+        """Each item that is not a tap, with the nodes before and after it on the way from `first`
+        to `last`.
+        """
         names: list[list[str]] = [[first]]
         placed = []
         for item in items:
@@ -181,7 +219,11 @@ def taps_of(terminal: Terminal) -> Taps:
     if isinstance(terminal, Mapping):
         pairs = list(terminal.items())
     else:
-        pairs = [(terminal, 1.0)] if isinstance(terminal, str) else list(zip(terminal, (1.0, -1.0), strict=True))
+        pairs = (
+            [(terminal, 1.0)]
+            if isinstance(terminal, str)
+            else list(zip(terminal, (1.0, -1.0), strict=True))
+        )
     weights: dict[str, float] = {}
     for node, weight in pairs:
         weights[node] = weights.get(node, 0) + weight

@@ -14,7 +14,9 @@ from .lumped import INDUCTOR, inductance
 def _add_via(builder: Builder, key: str, nodes: tuple[str, str]) -> None:
     """An inductor of the cavity's own, which a mutual can name."""
     record = Map({"value": builder.record.entries[key]}, builder.record.where(key))
-    via = Builder(record, INDUCTOR.fields, builder.instance, f"{builder.name}.{key}", builder.owner, nodes)
+    via = Builder(
+        record, INDUCTOR.fields, builder.instance, f"{builder.name}.{key}", builder.owner, nodes
+    )
     builder.instance.inductors.append(via)
 
 
@@ -27,13 +29,17 @@ def _build(builder: Builder) -> None:
             builder.connect(feed, node, inner)
         if builder.has(f"short_{side}") == builder.has(f"via_{side}"):
             cause = f"'{builder.name}' needs either 'short_{side}' or 'via_{side}'"
-            raise builder.fault(cause, "give one: the segments to ground at that end, or the inductance of a via")
+            raise builder.fault(
+                cause, "give one: the segments to ground at that end, or the inductance of a via"
+            )
         if builder.has(f"via_{side}"):
             _add_via(builder, f"via_{side}", (GROUND, inner) if side == "a" else (inner, GROUND))
         else:
             builder.connect(row_cells(builder, f"short_{side}"), inner, GROUND)
         ends.append(inner)
-    for segment, near, far in builder.lay_out(builder.children("segments", SEGMENT, SHARED), lambda _: True, *ends):
+    for segment, near, far in builder.lay_out(
+        builder.children("segments", SEGMENT, SHARED), lambda _: True, *ends
+    ):
         builder.connect(segment_cells(segment), near, far)
 
 
@@ -43,12 +49,19 @@ GROUND_CAVITY = ElementType(
     (2,),
     {
         **SHARED,
-        "short_a": list_of("segment", "the shorted branch at the first end, from the cavity to ground", minItems=1),
+        "short_a": list_of(
+            "segment", "the shorted branch at the first end, from the cavity to ground", minItems=1
+        ),
         "segments": list_of(
-            "segment_or_tap", "the segments between the ends, with {tap: node} between any", minItems=1
+            "segment_or_tap",
+            "the segments between the ends, with {tap: node} between any",
+            minItems=1,
         ),
         "short_b": list_of("segment", "the shorted branch at the second end", minItems=1),
-        "via_a": inductance("in place of short_a: an inductance from ground, which a mutual can name as <name>.via_a"),
+        "via_a": inductance(
+            "in place of short_a: an inductance from ground, "
+            "which a mutual can name as <name>.via_a"
+        ),
         "via_b": inductance("in place of short_b: an inductance to ground"),
         "feed_a": list_of("segment", "a feed line from the first node to the cavity"),
         "feed_b": list_of("segment", "a feed line from the second node to the cavity"),

@@ -54,7 +54,12 @@ def list_of(name: str, doc: str, **bounds: int) -> Structure:
 
 
 def table_field(doc: str, columns: int) -> Structure:
-    row = {"type": "array", "items": reference("value"), "minItems": columns + 1, "maxItems": columns + 1}
+    row = {
+        "type": "array",
+        "items": reference("value"),
+        "minItems": columns + 1,
+        "maxItems": columns + 1,
+    }
     return Structure(doc, {"type": "array", "items": row, "minItems": 2})
 
 

@@ -13,7 +13,9 @@ def _chain(builder: Builder) -> None:
     def in_series(item: Builder) -> bool:
         return not item.has("to") and not item.has("nodes") and instance.pin_count(item.record) == 2
 
-    for item, near, far in builder.lay_out(builder.children("parts", {}, {}), in_series, *builder.nodes):
+    for item, near, far in builder.lay_out(
+        builder.children("parts", {}, {}), in_series, *builder.nodes
+    ):
         record = item.record
         nodes: tuple[str, ...] | None
         if item.has("nodes") or instance.pin_count(record) == 0:
@@ -28,9 +30,16 @@ def _chain(builder: Builder) -> None:
 
 CHAIN = ElementType(
     "chain",
-    "Parts in order between two nodes, with no node names: two-pin parts in series, stubs where they stand.",
+    (
+        "Parts in order between two nodes, with no node names: two-pin parts in series, "
+        "stubs where they stand."
+    ),
     (2,),
-    {"parts": list_of("part", "elements without nodes, and {tap: node} to name a point", minItems=1)},
+    {
+        "parts": list_of(
+            "part", "elements without nodes, and {tap: node} to name a point", minItems=1
+        )
+    },
     _chain,
     ("parts",),
 )
@@ -40,7 +49,9 @@ SUBCIRCUIT = ElementType(
     (),
     {
         "use": word("the name of the subcircuit"),
-        "params": Structure("values for its params", {"type": "object", "additionalProperties": reference("value")}),
+        "params": Structure(
+            "values for its params", {"type": "object", "additionalProperties": reference("value")}
+        ),
     },
     lambda builder: builder.instance.instantiate(builder),
     ("use",),

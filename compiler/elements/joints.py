@@ -34,35 +34,51 @@ POST_FIELDS: dict[str, Field] = {
 
 
 def open_end_length(width: Expr, height: Expr, er: Expr) -> Expr:
-    """By how much an open microstrip seems longer (Hammerstad and Bekkadal, Microstrip Handbook, 1975)."""
+    """The extra length that an open microstrip seems to have (Hammerstad and Bekkadal, Microstrip
+    Handbook, 1975).
+    """
     aspect = width / height
     return height * 0.412 * (er + 0.3) / (er - 0.258) * (aspect + 0.264) / (aspect + 0.8)
 
 
 def _open_end(builder: Builder) -> None:
-    """The line's own C is from Schneider's effective er (1969) and Hammerstad and Jensen's impedance (1980)."""
+    """The line's own C is from Schneider's effective er (1969) and Hammerstad and Jensen's
+    impedance (1980).
+    """
     width, height, er = (builder.value(key) for key in ("width", "height", "er"))
     u = width / height
     effective = (er + 1) / 2 + (er - 1) / 2 * (const(12) / u + 1) ** -0.5
     shape = apply("exp", -((const(30.666) / u) ** 0.7528)) * (2 * math.pi - 6) + 6
-    in_air = apply("log", shape / u + ((const(2) / u) ** 2 + 1) ** 0.5) * (MU0 * LIGHT_SPEED / (2 * math.pi))
+    in_air = apply("log", shape / u + ((const(2) / u) ** 2 + 1) ** 0.5) * (
+        MU0 * LIGHT_SPEED / (2 * math.pi)
+    )
     capacitance = effective / (in_air * LIGHT_SPEED) * open_end_length(width, height, effective)
     builder.connect([cells.shunt(builder.owner, capacitance=capacitance)], builder.nodes[0], None)
 
 
 def _via(builder: Builder) -> None:
-    """Rosa's partial inductance of a tube, between two halves of Johnson and Graham's capacitance of its pads
-    (High-Speed Digital Design, 1993: 1.41·er·T·D1/(D2 − D1) pF, in inches)."""
-    length, radius = builder.value("length"), builder.value("diameter") / 2
+    """Rosa's partial inductance of a tube, between two halves of Johnson and Graham's capacitance
+    of its pads (High-Speed Digital Design, 1993: 1.41·er·T·D1/(D2 − D1) pF, in inches).
+    """
+    length = builder.value("length")
+    radius = builder.value("diameter") / 2
     slant = (length * length + radius * radius) ** 0.5
-    inductance = (length * apply("log", (length + slant) / radius) - slant + radius) * (MU0 / (2 * math.pi))
+    inductance = (length * apply("log", (length + slant) / radius) - slant + radius) * (
+        MU0 / (2 * math.pi)
+    )
     row = [cells.series(builder.owner, inductance=inductance)]
     if builder.has("antipad"):
         pad = builder.value("pad" if builder.has("pad") else "diameter")
         clearance = builder.value("antipad") - pad
-        builder.require(clearance, APART, f"the antipad of '{builder.name}', less its pad,", LENGTH, "antipad")
+        builder.require(
+            clearance, APART, f"the antipad of '{builder.name}', less its pad,", LENGTH, "antipad"
+        )
         half = builder.value("er") * length * pad / clearance * (1.41e-12 / 0.0254 / 2)
-        row = [cells.shunt(builder.owner, capacitance=half), *row, cells.shunt(builder.owner, capacitance=half)]
+        row = [
+            cells.shunt(builder.owner, capacitance=half),
+            *row,
+            cells.shunt(builder.owner, capacitance=half),
+        ]
     else:
         for key in ("pad", "er"):
             builder.warn_unused(key, "without an antipad")
@@ -72,47 +88,83 @@ def _via(builder: Builder) -> None:
 def _read_post(post: Builder, plane: Expr | None) -> list[Expr]:
     if post.has("radius") == post.has("width"):
         raise post.fault("a post needs either a radius or a width", "give one of them")
-    at, (low, high) = (post.each_value(post.record.entries[key], COORDINATE, key) for key in ("at", "z"))
+    at, (low, high) = (
+        post.each_value(post.record.entries[key], COORDINATE, key) for key in ("at", "z")
+    )
     post.require(high - low, APART, "the height of this post", LENGTH, "z")
     if plane:
         low, high = low - plane, high - plane
-        post.require(low, Range(low=-1e-13, wording="zero or more"), "this post's height above the plane", LENGTH, "z")
-    return [*at, low, high, post.value("radius") if post.has("radius") else post.value("width") * _SQUARE_RADIUS]
+        post.require(
+            low,
+            Range(low=-1e-13, wording="zero or more"),
+            "this post's height above the plane",
+            LENGTH,
+            "z",
+        )
+    return [
+        *at,
+        low,
+        high,
+        post.value("radius") if post.has("radius") else post.value("width") * _SQUARE_RADIUS,
+    ]
 
 
 def _posts(builder: Builder) -> None:
     plane = builder.value("plane") if builder.has("plane") else None
-    parts = [replace(builder, record=record, fields=POST_FIELDS) for record in builder.record.maps("posts")]
+    parts = [
+        replace(builder, record=record, fields=POST_FIELDS)
+        for record in builder.record.maps("posts")
+    ]
     names = [part.record.text("name", str(number)) for number, part in enumerate(parts, 1)]
-    posts, count = [_read_post(part, plane) for part in parts], len(parts)
+    posts = [_read_post(part, plane) for part in parts]
+    count = len(parts)
     if len(builder.nodes) != 2 * count or len(set(names)) < count:
-        cause = f"'{builder.name}' has {len(builder.nodes)} node(s), for {len(set(names))} post(s) of different names"
+        cause = (
+            f"'{builder.name}' has {len(builder.nodes)} node(s), "
+            f"for {len(set(names))} post(s) of different names"
+        )
         raise builder.fault(cause, "give their bottoms in order, and then their tops", "nodes")
     for (i, a), (j, b) in combinations(enumerate(posts), 2):
         beside = ((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2) ** 0.5 - a[4] - b[4]
         gap = apply("max", beside, apply("max", a[2] - b[3], b[2] - a[3]) + 2 * APART.low)
-        parts[j].require(gap, APART, f"the gap between the posts '{names[i]}' and '{names[j]}'", LENGTH)
+        parts[j].require(
+            gap, APART, f"the gap between the posts '{names[i]}' and '{names[j]}'", LENGTH
+        )
     function = HostFunction(partial(post_matrices, plane is not None), 2 * count**2)
-    totals = np.reshape(np.array(outputs_of(function, [x for post in posts for x in post]), object), (2, count, count))
+    totals = np.reshape(
+        np.array(outputs_of(function, [x for post in posts for x in post]), object),
+        (2, count, count),
+    )
     heights = np.array([post[3] - post[2] for post in posts], object)
     factors = builder.value("l_scale"), builder.value("c_scale") * builder.value("er")
-    inductance, capacitance = (m * k / ((heights[:, None] + heights) / 2) for m, k in zip(totals, factors, strict=True))
-    bundle = Bundle({"l": tuple(map(tuple, inductance)), "c": tuple(map(tuple, capacitance))}, cells.ZERO)
+    inductance, capacitance = (
+        m * k / ((heights[:, None] + heights) / 2) for m, k in zip(totals, factors, strict=True)
+    )
+    bundle = Bundle(
+        {"l": tuple(map(tuple, inductance)), "c": tuple(map(tuple, capacitance))}, cells.ZERO
+    )
     delays = heights * ((factors[0] * factors[1] + 1e-12) ** 0.5 / LIGHT_SPEED)
-    ends = dict(zip(names, zip(builder.nodes[:count], builder.nodes[count:], strict=True), strict=True))
+    ends = dict(
+        zip(names, zip(builder.nodes[:count], builder.nodes[count:], strict=True), strict=True)
+    )
     connect_bundle(builder, bundle, list(heights), list(delays), ends)
 
 
 POSTS = ElementType(
     "posts",
-    "Upright posts or vias, coupled to each other. Its nodes are their bottoms in order, and then their tops.",
+    (
+        "Upright posts or vias, coupled to each other. Its nodes are their bottoms in order, "
+        "and then their tops."
+    ),
     (),
     {
         "posts": list_of("post", "where each stands", minItems=1, maxItems=limits.CONDUCTORS),
         "plane": replace(COORDINATE, doc="the height of a ground plane under them"),
         "er": _ER,
         "l_scale": ValueField(NUMBER, "multiplies their inductances", default=1),
-        "c_scale": ValueField(NUMBER, "multiplies their capacitances; less than 1 where pads shield them", default=1),
+        "c_scale": ValueField(
+            NUMBER, "multiplies their capacitances; less than 1 where pads shield them", default=1
+        ),
     },
     _posts,
     ("posts",),
@@ -125,7 +177,9 @@ VIA = ElementType(
         "length": size("of its barrel"),
         "diameter": size("of its barrel"),
         "pad": size("the diameter of its pads; by default the barrel's"),
-        "antipad": size("the diameter of the holes in the planes; with none, it has no capacitance"),
+        "antipad": size(
+            "the diameter of the holes in the planes; with none, it has no capacitance"
+        ),
         "er": _ER,
     },
     _via,
@@ -135,7 +189,11 @@ OPEN_END = ElementType(
     "open_end",
     "The fringing capacitance where a microstrip ends.",
     (1,),
-    {"width": size("of the strip"), "height": size("above the plane"), "er": replace(_ER, doc="of the substrate")},
+    {
+        "width": size("of the strip"),
+        "height": size("above the plane"),
+        "er": replace(_ER, doc="of the substrate"),
+    },
     _open_end,
     ("width", "height"),
 )

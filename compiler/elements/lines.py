@@ -42,7 +42,9 @@ SEGMENT: dict[str, Field] = {
 def segment_cells(builder: Builder) -> list[Cell]:
     """A segment with its junction parasitics, in the order of the main paper's equation 7."""
     if builder.has("length") == builder.has("delay"):
-        raise builder.fault(f"'{builder.name}' needs either a length or a delay", "give one, such as length: 1.2 mm")
+        raise builder.fault(
+            f"'{builder.name}' needs either a length or a delay", "give one, such as length: 1.2 mm"
+        )
     if builder.has("length"):
         length = builder.value("length")
     else:
@@ -61,7 +63,11 @@ def segment_cells(builder: Builder) -> list[Cell]:
 
 
 def row_cells(builder: Builder, key: str) -> list[Cell]:
-    return [cell for segment in builder.children(key, SEGMENT, SHARED) for cell in segment_cells(segment)]
+    return [
+        cell
+        for segment in builder.children(key, SEGMENT, SHARED)
+        for cell in segment_cells(segment)
+    ]
 
 
 def connect_line(builder: Builder, run: list[Cell]) -> None:
@@ -76,8 +82,14 @@ def _stub(end: str | None) -> Callable[[Builder], None]:
     def build(builder: Builder) -> None:
         if not builder.has("segments"):
             builder.connect(segment_cells(builder), builder.nodes[0], end)
-        elif stray := next((key for key in SEGMENT if key not in SHARED and builder.has(key)), None):
-            raise builder.fault(f"'{builder.name}' has both `segments` and `{stray}`", "move it into a segment", stray)
+        elif stray := next(
+            (key for key in SEGMENT if key not in SHARED and builder.has(key)), None
+        ):
+            raise builder.fault(
+                f"'{builder.name}' has both `segments` and `{stray}`",
+                "move it into a segment",
+                stray,
+            )
         else:
             builder.connect(row_cells(builder, "segments"), builder.nodes[0], end)
 
@@ -87,7 +99,9 @@ def _stub(end: str | None) -> Callable[[Builder], None]:
 _STUB: dict[str, Field] = {
     **SEGMENT,
     "length": replace(LINE_LENGTH, plausible=(0, 0.09)),
-    "segments": list_of("segment", "in place of one length: segments in a row, starting at the node", minItems=1),
+    "segments": list_of(
+        "segment", "in place of one length: segments in a row, starting at the node", minItems=1
+    ),
 }
 
 PBTL = ElementType(
@@ -97,5 +111,9 @@ PBTL = ElementType(
     SEGMENT,
     lambda builder: connect_line(builder, segment_cells(builder)),
 )
-OPEN_STUB = ElementType("open_stub", "A line from a node, open at its far end.", (1,), _STUB, _stub(None))
-SHORT_STUB = ElementType("short_stub", "A line from a node, shorted at its far end.", (1,), _STUB, _stub(GROUND))
+OPEN_STUB = ElementType(
+    "open_stub", "A line from a node, open at its far end.", (1,), _STUB, _stub(None)
+)
+SHORT_STUB = ElementType(
+    "short_stub", "A line from a node, shorted at its far end.", (1,), _STUB, _stub(GROUND)
+)

@@ -30,7 +30,9 @@ def _capacitor(builder: Builder) -> None:
 
 def _junction(builder: Builder) -> None:
     shunt = cells.shunt(builder.owner, builder.value("g"), builder.value("c"))
-    builder.connect([shunt, cells.series(builder.owner, builder.value("r"), builder.value("l"))], *builder.nodes)
+    builder.connect(
+        [shunt, cells.series(builder.owner, builder.value("r"), builder.value("l"))], *builder.nodes
+    )
 
 
 _SIGNED = {"allow_negative": word("true lets its value be below zero", "false", "true")}
@@ -39,7 +41,9 @@ RESISTOR = ElementType(
     "A resistor.",
     (2,),
     {"value": ValueField(RESISTANCE, "resistance, such as 50 ohm"), **_SIGNED},
-    lambda builder: builder.connect([cells.series(builder.owner, resistance=builder.value("value"))], *builder.nodes),
+    lambda builder: builder.connect(
+        [cells.series(builder.owner, resistance=builder.value("value"))], *builder.nodes
+    ),
     ("value",),
 )
 INDUCTOR = ElementType(
@@ -60,7 +64,10 @@ CAPACITOR = ElementType(
 )
 JUNCTION = ElementType(
     "junction",
-    "The parasitics of a discontinuity: a shunt at the first node, then a series part to the second.",
+    (
+        "The parasitics of a discontinuity: a shunt at the first node, "
+        "then a series part to the second."
+    ),
     (2,),
     {
         "c": capacitance("shunt capacitance"),

@@ -15,8 +15,12 @@ from ..syntax.tree import find_name
 from .builder import Builder
 
 
-def connect_inductors(inductors: Sequence[Builder], mutuals: Sequence[Builder], faults: Faults) -> None:
-    """Each mutual is a two-port with Z = [[0, jωM], [jωM, 0]], in series with both of its inductors."""
+def connect_inductors(
+    inductors: Sequence[Builder], mutuals: Sequence[Builder], faults: Faults
+) -> None:
+    """Each mutual is a two-port with Z = [[0, jωM], [jωM, 0]], in series with both of its
+    inductors.
+    """
     named = {inductor.name: inductor for inductor in inductors}
     values = {name: inductor.value("value") for name, inductor in named.items()}
     ends = {name: inductor.nodes[1] for name, inductor in named.items()}
@@ -25,25 +29,36 @@ def connect_inductors(inductors: Sequence[Builder], mutuals: Sequence[Builder], 
         with faults.collect():
             a, b = _pair(mutual, named)
             if b in coupling[a]:
-                raise mutual.fault(f"'{a}' and '{b}' are coupled twice", "keep one mutual", "inductors")
+                raise mutual.fault(
+                    f"'{a}' and '{b}' are coupled twice", "keep one mutual", "inductors"
+                )
             if any(named[name].record.location in mutual.instance.negatives for name in (a, b)):
                 raise mutual.fault(
-                    "a mutual cannot couple an inductor that may be negative", "keep both above zero", "inductors"
+                    "a mutual cannot couple an inductor that may be negative",
+                    "keep both above zero",
+                    "inductors",
                 )
             k = mutual.value("k")
             coupling[a][b] = coupling[b][a] = k.value
             m = k * apply("geomean", values[a], values[b])
             sides = [(mutual.inner_node(), ends[name]) for name in (a, b)]
-            ends[a], ends[b] = sides[0][0], sides[1][0]
+            ends[a] = sides[0][0]
+            ends[b] = sides[1][0]
             arms = [cells.series(mutual.owner, inductance=-m) for _ in sides]
             mutual.connect([arms[0], cells.shunt_inductor(mutual.owner, m), arms[1]], *sides)
     for name, inductor in named.items():
-        inductor.connect([cells.series(inductor.owner, inductance=values[name])], inductor.nodes[0], ends[name])
+        inductor.connect(
+            [cells.series(inductor.owner, inductance=values[name])], inductor.nodes[0], ends[name]
+        )
     if 2 < len(coupling) <= 1000:
-        matrix = np.array([[row.get(b, float(a == b)) for b in coupling] for a, row in coupling.items()])
+        matrix = np.array(
+            [[row.get(b, float(a == b)) for b in coupling] for a, row in coupling.items()]
+        )
         if (np.abs(matrix) <= 1).all() and np.linalg.eigvalsh(matrix)[0] < -1e-9:
             cause = "these coupling coefficients together would store negative energy"
-            faults.warn(cause, "lower them, or add the pairs that are missing", mutuals[-1].record.location)
+            faults.warn(
+                cause, "lower them, or add the pairs that are missing", mutuals[-1].record.location
+            )
 
 
 def _pair(mutual: Builder, inductors: Mapping[str, Builder]) -> list[str]:

@@ -41,16 +41,30 @@ def _refuse_unused(builder: Builder, wideband: bool, tabulated: bool) -> None:
     for key in unused:
         if found := builder.find(key):
             cause = f"'{key}' has no effect with {'a table' if tabulated else 'this dielectric'}"
-            builder.instance.faults.error(cause, "remove it, or change `dielectric`", found[0].location)
+            builder.instance.faults.error(
+                cause, "remove it, or change `dielectric`", found[0].location
+            )
     if wideband and tabulated and (found := builder.find("f_dielectric")):
-        builder.instance.faults.warn("'f_dielectric' has no effect with a table", "remove it", found[0].location)
+        builder.instance.faults.warn(
+            "'f_dielectric' has no effect with a table", "remove it", found[0].location
+        )
 
 
 def line_cell(builder: Builder, length: Expr, z0: Expr, er: Expr | None = None) -> Cell:
-    """`er` stands in for the material's. It scales a table's column, so that the first row has that value."""
-    wideband, causal, table = _is_wideband(builder), builder.word("conductor", "") == "causal", _table(builder)
+    """`er` stands in for the material's.
+
+    It scales a table's column, so that the first row has that value.
+    """
+    wideband = _is_wideband(builder)
+    causal = builder.word("conductor", "") == "causal"
+    table = _table(builder)
     _refuse_unused(builder, wideband, tabulated=table is not None)
-    fields = {"length": length, "z0": z0, "alpha_c": builder.value("alpha_c"), "f_ref": builder.value("f_ref")}
+    fields = {
+        "length": length,
+        "z0": z0,
+        "alpha_c": builder.value("alpha_c"),
+        "f_ref": builder.value("f_ref"),
+    }
     if table:
         fields["er_scale"] = er / table["er"][0] if er else cells.ONE
         slowest = fields["er_scale"] * table["er"].max()
@@ -61,7 +75,9 @@ def line_cell(builder: Builder, length: Expr, z0: Expr, er: Expr | None = None) 
         fields |= {name: builder.value(name) for name in _POLES}
         what = f"f_high less f_low of '{builder.name}'"
         span = fields["f_high"] - fields["f_low"]
-        builder.instance.require(Requirement(span, cells.ZERO, POSITIVE, what, FREQUENCY, builder.record.location))
+        builder.instance.require(
+            Requirement(span, cells.ZERO, POSITIVE, what, FREQUENCY, builder.record.location)
+        )
     elif not table:
         fields |= {"er_slope": builder.value("er_slope"), "tand_slope": builder.value("tand_slope")}
     if not (wideband or causal or table):
@@ -72,4 +88,10 @@ def line_cell(builder: Builder, length: Expr, z0: Expr, er: Expr | None = None) 
         kind = "djordjevic_sarkar_table" if table else "djordjevic_sarkar"
     else:
         kind = "tabulated" if table else "linear"
-    return Cell(kind, fields, builder.owner, delay=length * apply("sqrt", slowest) / LIGHT_SPEED, tables=table or {})
+    return Cell(
+        kind,
+        fields,
+        builder.owner,
+        delay=length * apply("sqrt", slowest) / LIGHT_SPEED,
+        tables=table or {},
+    )

@@ -32,9 +32,13 @@ _DOCS = {
 }
 _ROWS = {"type": "array", "minItems": 1, "items": {"type": "array", "items": reference("value")}}
 _MATRICES: dict[str, Field] = {
-    key: Structure(f"whole rows, or their lower triangle: {doc}", _ROWS) for key, doc in _DOCS.items()
+    key: Structure(f"whole rows, or their lower triangle: {doc}", _ROWS)
+    for key, doc in _DOCS.items()
 }
-ROW_FIELDS: dict[str, Field] = {"f": ValueField(FREQUENCY, "its frequency"), **{key: _MATRICES[key] for key in "lcrg"}}
+ROW_FIELDS: dict[str, Field] = {
+    "f": ValueField(FREQUENCY, "its frequency"),
+    **{key: _MATRICES[key] for key in "lcrg"},
+}
 _SAME = Range(-1e-4, 1e-4, "zero, as the matrix is symmetric")
 _STORES = Range(low=1e-12, wording="above zero")
 _LOSES = Range(low=-1e-9, wording="zero or more")
@@ -45,7 +49,7 @@ def _scaled(matrix: Matrix, factor: Expr | float) -> Matrix:
 
 
 def _least_eigenvalue(entries: np.ndarray) -> np.ndarray:
-    """As a share of the largest."""
+    """The least eigenvalue of a symmetric matrix, as a share of the largest."""
     if not np.isfinite(entries).all():
         return np.array([np.nan])
     values = np.linalg.eigvalsh(entries.real.reshape(math.isqrt(len(entries)), -1))
@@ -55,23 +59,44 @@ def _least_eigenvalue(entries: np.ndarray) -> np.ndarray:
 def _matrix(builder: Builder, key: str, count: int) -> Matrix:
     if not builder.has(key):
         if key in "lc":
-            raise builder.fault(f"'{builder.name}' has no '{key}'", "give a `section`, or the matrices l and c")
+            raise builder.fault(
+                f"'{builder.name}' has no '{key}'", "give a `section`, or the matrices l and c"
+            )
         return ((ZERO,) * count,) * count
     field = replace(_ENTRIES[key], range=ANY)
     rows = [builder.each_value(row, field, key) for row in builder.record.items(key)]
-    if len(rows) != count or [len(row) for row in rows] not in ([count] * count, list(range(1, count + 1))):
+    if len(rows) != count or [len(row) for row in rows] not in (
+        [count] * count,
+        list(range(1, count + 1)),
+    ):
         remedy = f"give {count} rows of {count} values, or their lower triangle"
-        raise builder.fault(f"'{key}' does not fit the {count} conductor(s) of '{builder.name}'", remedy, key)
+        raise builder.fault(
+            f"'{key}' does not fit the {count} conductor(s) of '{builder.name}'", remedy, key
+        )
     for i, j in zip(*np.tril_indices(count, -1), strict=True):
         if len(rows[j]) == count:
-            skew = (rows[i][j] - rows[j][i]) / (apply("abs", rows[i][i]) + apply("abs", rows[j][j]) + 1e-300)
-            builder.require(skew, _SAME, f"the difference of {key}[{i + 1},{j + 1}] from its mirror", NUMBER, key)
+            skew = (rows[i][j] - rows[j][i]) / (
+                apply("abs", rows[i][i]) + apply("abs", rows[j][j]) + 1e-300
+            )
+            builder.require(
+                skew,
+                _SAME,
+                f"the difference of {key}[{i + 1},{j + 1}] from its mirror",
+                NUMBER,
+                key,
+            )
             rows[i][j] = (rows[i][j] + rows[j][i]) / 2
         if key == "c" and rows[i][j].value > 1e-3 * rows[i][i].value:
-            cause = f"c[{i + 1},{j + 1}] of '{builder.name}' is above zero, which no conductors give"
-            builder.instance.faults.warn(cause, "use Maxwell's form: mutual terms negative", builder.record.where(key))
+            cause = (
+                f"c[{i + 1},{j + 1}] of '{builder.name}' is above zero, which no conductors give"
+            )
+            builder.instance.faults.warn(
+                cause, "use Maxwell's form: mutual terms negative", builder.record.where(key)
+            )
     matrix = tuple(tuple(rows[max(i, j)][min(i, j)] for j in range(count)) for i in range(count))
-    [least] = outputs_of(HostFunction(_least_eigenvalue, 1), [entry for row in matrix for entry in row])
+    [least] = outputs_of(
+        HostFunction(_least_eigenvalue, 1), [entry for row in matrix for entry in row]
+    )
     what = f"the least eigenvalue of '{key}' in '{builder.name}', as a share of its largest,"
     builder.require(least, _STORES if key in "lc" else _LOSES, what, NUMBER, key)
     return matrix
@@ -81,11 +106,14 @@ def _table(builder: Builder, count: int) -> dict[str, np.ndarray]:
     columns: dict[str, list[object]] = {key: [] for key in ROW_FIELDS}
     for record in builder.record.maps("table"):
         row = replace(builder, record=record, fields=ROW_FIELDS)
-        f, matrices = row.value("f"), {key: _matrix(row, key, count) for key in "lcrg"}
+        f = row.value("f")
+        matrices = {key: _matrix(row, key, count) for key in "lcrg"}
         if f.params or Bundle(matrices, ZERO).params:
             raise row.fault("a table must have fixed values", "use the plain matrices for params")
         if columns["f"] and f.value <= columns["f"][-1]:  # type: ignore[operator]
-            raise row.fault("this row's frequency does not rise", "sort the rows, and drop repeats", "f")
+            raise row.fault(
+                "this row's frequency does not rise", "sort the rows, and drop repeats", "f"
+            )
         columns["f"].append(f.value)
         for key, matrix in matrices.items():
             columns[key].append([[entry.value for entry in line] for line in matrix])
@@ -93,34 +121,52 @@ def _table(builder: Builder, count: int) -> dict[str, np.ndarray]:
     if len(table["f"]) < 2:
         raise builder.fault("a table needs two rows", "add one", "table")
     if table["f"][-1] < builder.instance.band.max(initial=0) * (1 - 1e-6):
-        cause = f"the table ends at {show(table['f'][-1], FREQUENCY)}, and its last row is held from there up"
+        cause = (
+            f"the table ends at {show(table['f'][-1], FREQUENCY)}, "
+            "and its last row is held from there up"
+        )
         builder.instance.faults.warn(
             cause, "add a row at the top of the band to confirm that", builder.record.where("table")
         )
-        builder.instance.ceilings.append(Ceiling(table["f"][-1], f"the table of '{builder.name}' has no rows"))
+        builder.instance.ceilings.append(
+            Ceiling(table["f"][-1], f"the table of '{builder.name}' has no rows")
+        )
     return table
 
 
 def _from_matrices(builder: Builder, count: int) -> tuple[Bundle, list[Expr]]:
-    """With each conductor's delay for a metre."""
+    """The bundle that a multiline's own matrices describe, and each conductor's delay for a
+    metre.
+    """
     if builder.has("table"):
         if stray := next(filter(builder.has, (*_MATRICES, "tand", "f_ref", "f_cutoff")), None):
-            raise builder.fault(f"'{builder.name}' has both a table and '{stray}'", "keep one of them", stray)
+            raise builder.fault(
+                f"'{builder.name}' has both a table and '{stray}'", "keep one of them", stray
+            )
         table = _table(builder, count)
-        return Bundle({}, ZERO, table), list(map(const, np.abs(np.diag(table["l"][-1] @ table["c"][-1])) ** 0.5))
+        return Bundle({}, ZERO, table), list(
+            map(const, np.abs(np.diag(table["l"][-1] @ table["c"][-1])) ** 0.5)
+        )
     if not (builder.has("r_skin") or builder.has("g_dielectric")):
         builder.warn_unused("f_ref", "without r_skin or g_dielectric")
-    given, f_ref = {key: _matrix(builder, key, count) for key in _MATRICES}, builder.value("f_ref")
+    given = {key: _matrix(builder, key, count) for key in _MATRICES}
+    f_ref = builder.value("f_ref")
     rising = (
         _scaled(given.pop("g_dielectric"), const(0.5 / math.pi) / f_ref),
         _scaled(given["c"], builder.value("tand")),
     )
-    given["g_over_omega"] = tuple(tuple(map(Expr.__add__, *rows)) for rows in zip(*rising, strict=True))
+    given["g_over_omega"] = tuple(
+        tuple(map(Expr.__add__, *rows)) for rows in zip(*rising, strict=True)
+    )
     given["r_skin"] = _scaled(given["r_skin"], f_ref**-0.5)
-    products = [sum(map(Expr.__mul__, a, b), ZERO) for a, b in zip(given["l"], given["c"], strict=True)]
+    products = [
+        sum(map(Expr.__mul__, a, b), ZERO) for a, b in zip(given["l"], given["c"], strict=True)
+    ]
     cutoff = builder.value("f_cutoff")
     levelling = cutoff / (cutoff * cutoff + 1e-30)  # 1/cutoff, and zero where there is none
-    return Bundle(given, ZERO, levelling=levelling), [apply("sqrt", apply("abs", product)) for product in products]
+    return Bundle(given, ZERO, levelling=levelling), [
+        apply("sqrt", apply("abs", product)) for product in products
+    ]
 
 
 def effective_er(section: Section) -> list[Expr]:
@@ -129,15 +175,22 @@ def effective_er(section: Section) -> list[Expr]:
 
 
 def _from_section(section: Section) -> tuple[Bundle, list[Expr]]:
-    own, sigma = section.matrices, section.sigma
+    own = section.matrices
+    sigma = section.sigma
     resistances = {
         "r": _scaled(own["r_times_sigma"], sigma**-1),
         "r_skin": _scaled(own["r_over_rs"], (const(math.pi * MU0) / sigma) ** 0.5),
     }
     # The skin effect takes over from the resistance at DC where the two are about equal.
-    direct, skin = (sum((row[i] for i, row in enumerate(matrix)), ZERO) for matrix in resistances.values())
-    bundle = Bundle({**resistances, **{key: own[key] for key in ("l", "c", "g", "g_over_omega")}}, (direct / skin) ** 2)
-    # An estimate of delay must not need the solver, so it keeps the file's share of the field in the dielectrics.
+    direct, skin = (
+        sum((row[i] for i, row in enumerate(matrix)), ZERO) for matrix in resistances.values()
+    )
+    bundle = Bundle(
+        {**resistances, **{key: own[key] for key in ("l", "c", "g", "g_over_omega")}},
+        (direct / skin) ** 2,
+    )
+    # An estimate of delay must not need the solver, so it keeps the file's share of the field in
+    # the dielectrics.
     shares = [max(er.value, 1) / section.slowest.value for er in effective_er(section)]
     return bundle, [(section.slowest * share) ** 0.5 / LIGHT_SPEED for share in shares]
 
@@ -152,8 +205,17 @@ def connect_bundle(
     """`ends` has the near and the far node of each conductor, by its name."""
     reached_by = bundle.params.union(*(length.params for length in lengths))
     for place, (name, (near, far)) in enumerate(ends.items()):
-        owner, fields = f"{builder.owner}.{name}", {"length": lengths[place]}
-        cell = Cell("conductor", fields, owner, delay=delays[place], bundle=bundle, place=place, reached_by=reached_by)
+        owner = f"{builder.owner}.{name}"
+        fields = {"length": lengths[place]}
+        cell = Cell(
+            "conductor",
+            fields,
+            owner,
+            delay=delays[place],
+            bundle=bundle,
+            place=place,
+            reached_by=reached_by,
+        )
         builder.connect([cell], near, far)
 
 
@@ -163,14 +225,25 @@ def connect_section(builder: Builder, section: Section, length: Expr, nodes: Seq
 
 
 def _connect(
-    builder: Builder, bundle: Bundle, slowness: list[Expr], length: Expr, names: Sequence[str], nodes: Sequence[str]
+    builder: Builder,
+    bundle: Bundle,
+    slowness: list[Expr],
+    length: Expr,
+    names: Sequence[str],
+    nodes: Sequence[str],
 ) -> None:
     count = len(names)
     if len(nodes) not in (2 * count, 2 * count + 2):
-        cause = f"'{builder.name}' has {len(nodes)} node(s), for the {count} conductor(s) {', '.join(names)}"
-        raise builder.fault(cause, "give their near ends in that order, and then their far ends", "nodes")
+        cause = (
+            f"'{builder.name}' has {len(nodes)} node(s), "
+            f"for the {count} conductor(s) {', '.join(names)}"
+        )
+        raise builder.fault(
+            cause, "give their near ends in that order, and then their far ends", "nodes"
+        )
     near, far = (
-        [(node, [*side[count:], GROUND][0]) for node in side[:count]] for side in np.split(np.array(nodes, object), 2)
+        [(node, [*side[count:], GROUND][0]) for node in side[:count]]
+        for side in np.split(np.array(nodes, object), 2)
     )
     ends = dict(zip(names, zip(near, far, strict=True), strict=True))
     connect_bundle(builder, bundle, [length] * count, [length * each for each in slowness], ends)
@@ -178,23 +251,36 @@ def _connect(
 
 def _multiline(builder: Builder) -> None:
     if name := builder.record.scalar("section"):
-        if stray := next(filter(builder.has, (*_MATRICES, "table", "tand", "f_ref", "f_cutoff")), None):
-            raise builder.fault(f"'{builder.name}' has both a section and '{stray}'", "keep one of them", stray)
-        connect_section(builder, builder.instance.section(name), builder.value("length"), builder.nodes)
+        if stray := next(
+            filter(builder.has, (*_MATRICES, "table", "tand", "f_ref", "f_cutoff")), None
+        ):
+            raise builder.fault(
+                f"'{builder.name}' has both a section and '{stray}'", "keep one of them", stray
+            )
+        connect_section(
+            builder, builder.instance.section(name), builder.value("length"), builder.nodes
+        )
         return
     first = next(builder.record.maps("table"), builder.record)
     count = len(first.items("l")) or max(len(builder.nodes) // 2, 1)
     if count > limits.CONDUCTORS:
         raise LimitError.about(
-            f"a multiline may have {limits.CONDUCTORS} conductors", "use fewer", builder.record.location
+            f"a multiline may have {limits.CONDUCTORS} conductors",
+            "use fewer",
+            builder.record.location,
         )
     names = [str(number) for number in range(1, count + 1)]
-    _connect(builder, *_from_matrices(builder, count), builder.value("length"), names, builder.nodes)
+    _connect(
+        builder, *_from_matrices(builder, count), builder.value("length"), names, builder.nodes
+    )
 
 
 MULTILINE = ElementType(
     "multiline",
-    "Coupled conductors. Its nodes are their near ends, then their far ends; each group may end with a reference.",
+    (
+        "Coupled conductors. Its nodes are their near ends, then their far ends; "
+        "each group may end with a reference."
+    ),
     (),
     {
         "length": LINE_LENGTH,
@@ -203,9 +289,14 @@ MULTILINE = ElementType(
         "tand": ValueField(NUMBER, "a loss tangent for all of c", default=0),
         "f_ref": frequency("the frequency of r_skin and g_dielectric", 1e9),
         "f_cutoff": ValueField(
-            FREQUENCY, "where the dielectric's loss stops rising, as HSPICE's FGD; 0 is nowhere", default=0
+            FREQUENCY,
+            "where the dielectric's loss stops rising, as HSPICE's FGD; 0 is nowhere",
+            default=0,
         ),
-        "table": list_of("matrices", "in place of the matrices: rows of {f, l, c, r, g}, joined by straight lines"),
+        "table": list_of(
+            "matrices",
+            "in place of the matrices: rows of {f, l, c, r, g}, joined by straight lines",
+        ),
     },
     _multiline,
     ("length",),

@@ -1,4 +1,7 @@
-"""Sections one after another, as on a drawing. Conductors of one name continue, and one that ends is open."""
+"""Sections one after another, as on a drawing.
+
+Conductors of one name continue, and one that ends is open.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,10 @@ from .joints import open_end_length
 from .lines import LINE_LENGTH
 from .multiline import connect_section, effective_er
 
-SLICE_FIELDS: dict[str, Field] = {"section": word("the name of its cross-section"), "length": LINE_LENGTH}
+SLICE_FIELDS: dict[str, Field] = {
+    "section": word("the name of its cross-section"),
+    "length": LINE_LENGTH,
+}
 
 
 class Slice(NamedTuple):
@@ -27,8 +33,11 @@ class Slice(NamedTuple):
 
 
 def _fringe(section: Section, name: str) -> Expr | None:
-    """Of a conductor's open end: its capacitance for a metre, times the length by which a strip seems longer."""
-    index, planes = section.conductors.index(name), section.drawing.planes
+    """The fringing capacitance of a conductor's open end: its capacitance for a metre, times the
+    length by which a strip seems longer.
+    """
+    index = section.conductors.index(name)
+    planes = section.drawing.planes
     shape = next(shape for shape in section.drawing.shapes if shape.conductor == index)
     if not planes:
         return None
@@ -40,36 +49,55 @@ def _fringe(section: Section, name: str) -> Expr | None:
 
 def _open_end(builder: Builder, node: str, fringe: Expr) -> None:
     """A resistor in series with the capacitance loses power as f², as a small opening radiates."""
-    row = [cells.series(builder.owner, builder.value("radiation"))] if builder.has("radiation") else []
-    builder.connect([*row, cells.shunt(builder.owner, capacitance=fringe * builder.value("fringe"))], node, None)
+    row = (
+        [cells.series(builder.owner, builder.value("radiation"))]
+        if builder.has("radiation")
+        else []
+    )
+    builder.connect(
+        [*row, cells.shunt(builder.owner, capacitance=fringe * builder.value("fringe"))], node, None
+    )
 
 
 def _path(builder: Builder) -> None:
-    instance, slices, taps = builder.instance, list[Slice](), dict[int, Scalar]()
+    instance = builder.instance
+    slices: list[Slice] = []
+    taps: dict[int, Scalar] = {}
     for record in builder.record.maps("slices"):
         if tap := record.scalar("tap"):
             if taps.setdefault(len(slices), tap) is not tap:
-                raise InputError.about("this place already has a tap", "keep one of them", tap.location)
+                raise InputError.about(
+                    "this place already has a tap", "keep one of them", tap.location
+                )
         elif used := record.scalar("section"):
             length = replace(builder, record=record, fields=SLICE_FIELDS).value("length")
             slices.append(Slice(instance.section(used), length))
         else:
-            raise InputError.about("this slice has no section", "write {section: name, length: 1 mm}", record.location)
+            raise InputError.about(
+                "this slice has no section", "write {section: name, length: 1 mm}", record.location
+            )
     if not slices or not taps:
-        raise builder.fault(f"'{builder.name}' needs a slice and a tap", "add {tap: name} where it is to be joined")
+        raise builder.fault(
+            f"'{builder.name}' needs a slice and a tap", "add {tap: name} where it is to be joined"
+        )
     before: dict[str, str] = {}
     fringed = False
     for place in range(len(slices) + 1):
         sides = [item.section for item in slices[max(place - 1, 0) : place + 1]]
         names = dict.fromkeys(name for section in sides for name in section.conductors)
         if tap := taps.get(place):
-            nodes = {name: instance.node(replace(tap, text=f"{tap.text}.{name}"), connections=2) for name in names}
+            nodes = {
+                name: instance.node(replace(tap, text=f"{tap.text}.{name}"), connections=2)
+                for name in names
+            }
         else:
             nodes = {name: builder.inner_node() for name in names}
             for name in names:
                 own = [section for section in sides if name in section.conductors]
                 if len(own) == 1 and (fringe := _fringe(own[0], name)):
-                    _open_end(replace(builder, owner=f"{builder.owner}.{name}"), nodes[name], fringe)
+                    _open_end(
+                        replace(builder, owner=f"{builder.owner}.{name}"), nodes[name], fringe
+                    )
                     fringed = True
         if place:
             section, length = slices[place - 1]
@@ -85,9 +113,17 @@ PATH = ElementType(
     "Sections in a row. A tap named t gives each conductor c at that place the node t.c.",
     (0,),
     {
-        "slices": list_of("slice_or_tap", "{section, length} for each stretch, and {tap: name} between", minItems=1),
-        "fringe": ValueField(NUMBER, "multiplies the capacitance of each conductor's open end", default=1),
-        "radiation": ValueField(RESISTANCE, "in series with that capacitance, for what the end radiates", default=0),
+        "slices": list_of(
+            "slice_or_tap",
+            "{section, length} for each stretch, and {tap: name} between",
+            minItems=1,
+        ),
+        "fringe": ValueField(
+            NUMBER, "multiplies the capacitance of each conductor's open end", default=1
+        ),
+        "radiation": ValueField(
+            RESISTANCE, "in series with that capacitance, for what the end radiates", default=0
+        ),
     },
     _path,
     ("slices",),

@@ -1,4 +1,7 @@
-"""Lines with physical models. Their equations, sources and valid ranges are beside their physics in runtime/."""
+"""Lines with physical models.
+
+Their equations, sources and valid ranges are beside their physics in runtime/.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.units import CAPACITANCE, CONDUCTANCE, FREQUENCY, INDUCTANCE, LENGTH, NUMBER, RESISTANCE, show
+from ..base.units import (
+    CAPACITANCE,
+    CONDUCTANCE,
+    FREQUENCY,
+    INDUCTANCE,
+    LENGTH,
+    NUMBER,
+    RESISTANCE,
+    show,
+)
 from ..expressions.expr import apply, const
 from ..formulas import bj_forms
 from ..ir import cells
@@ -21,9 +33,19 @@ from .tables import read_rows
 
 PER_METRE = {
     "r": ValueField(RESISTANCE.per(LENGTH), "series resistance, such as 5 ohm/m", default=0),
-    "l": ValueField(INDUCTANCE.per(LENGTH), "series inductance, such as 300 nH/m", plausible=(0, 1e-3), usual="nH/m"),
+    "l": ValueField(
+        INDUCTANCE.per(LENGTH),
+        "series inductance, such as 300 nH/m",
+        plausible=(0, 1e-3),
+        usual="nH/m",
+    ),
     "g": ValueField(CONDUCTANCE.per(LENGTH), "shunt conductance, in S/m", default=0),
-    "c": ValueField(CAPACITANCE.per(LENGTH), "shunt capacitance, such as 120 pF/m", plausible=(0, 1e-6), usual="pF/m"),
+    "c": ValueField(
+        CAPACITANCE.per(LENGTH),
+        "shunt capacitance, such as 120 pF/m",
+        plausible=(0, 1e-6),
+        usual="pF/m",
+    ),
 }
 _LOSS_TANGENT = ValueField(NUMBER, "loss tangent", default=0)
 _ROUGHNESS_MODELS = ("hammerstad", "huray", "groiss")
@@ -31,14 +53,30 @@ _FIT_GAIN = 1.001  # the published polynomial has a gain of 1.0001 at DC
 
 
 def _rlgc(builder: Builder) -> None:
-    length, table = builder.value("length"), read_rows(builder, PER_METRE)
+    length = builder.value("length")
+    table = read_rows(builder, PER_METRE)
     if table and (stray := next(filter(builder.has, PER_METRE), None)):
-        raise builder.fault(f"'{builder.name}' has both a table and '{stray}'", "keep one of them", stray)
+        raise builder.fault(
+            f"'{builder.name}' has both a table and '{stray}'", "keep one of them", stray
+        )
     fields = {} if table else {name: builder.value(name) for name in PER_METRE}
-    slowness = const((table["l"][-1] * table["c"][-1]) ** 0.5) if table else apply("geomean", fields["l"], fields["c"])
+    slowness = (
+        const((table["l"][-1] * table["c"][-1]) ** 0.5)
+        if table
+        else apply("geomean", fields["l"], fields["c"])
+    )
     kind = "rlgc_table" if table else "rlgc"
     connect_line(
-        builder, [Cell(kind, {"length": length, **fields}, builder.owner, delay=length * slowness, tables=table or {})]
+        builder,
+        [
+            Cell(
+                kind,
+                {"length": length, **fields},
+                builder.owner,
+                delay=length * slowness,
+                tables=table or {},
+            )
+        ],
     )
 
 
@@ -52,13 +90,25 @@ def _package(builder: Builder) -> None:
         builder.warn_unused("f_low", "without c_low")
         builder.warn_unused("f_high", "without c_low")
     fields["c_low"] = builder.value("c_low" if builder.has("c_low") else "c_high")
-    fields |= {model: const(builder.word("roughness_model", "hammerstad") == model) for model in _ROUGHNESS_MODELS}
+    fields |= {
+        model: const(builder.word("roughness_model", "hammerstad") == model)
+        for model in _ROUGHNESS_MODELS
+    }
     table = read_rows(builder, {"tand": _LOSS_TANGENT})
     if table and builder.has("tand"):
-        raise builder.fault(f"'{builder.name}' has both a table and 'tand'", "keep one of them", "tand")
+        raise builder.fault(
+            f"'{builder.name}' has both a table and 'tand'", "keep one of them", "tand"
+        )
     what = f"f_high less f_low of '{builder.name}'"
     builder.instance.require(
-        Requirement(fields["f_high"] - fields["f_low"], cells.ZERO, POSITIVE, what, FREQUENCY, builder.record.location)
+        Requirement(
+            fields["f_high"] - fields["f_low"],
+            cells.ZERO,
+            POSITIVE,
+            what,
+            FREQUENCY,
+            builder.record.location,
+        )
     )
     delay = fields["length"] * apply("geomean", fields["l_ext"], fields["c_low"])
     table = table or {"f": np.array([0.0, 1.0]), "tand": np.zeros(2)}
@@ -68,19 +118,35 @@ def _package(builder: Builder) -> None:
 def _bj(builder: Builder) -> None:
     form = builder.word("form", "polynomial")
     published = bj_forms.PUBLISHED[form]
-    if stray := next((key for key in builder.record.entries if key.startswith("rho") and key not in published), None):
-        raise builder.fault(f"the {form} form has no '{stray}'", "remove it, or change `form`", stray)
-    fields = {name: builder.value(name) if builder.has(name) else const(value) for name, value in published.items()}
+    if stray := next(
+        (key for key in builder.record.entries if key.startswith("rho") and key not in published),
+        None,
+    ):
+        raise builder.fault(
+            f"the {form} form has no '{stray}'", "remove it, or change `form`", stray
+        )
+    fields = {
+        name: builder.value(name) if builder.has(name) else const(value)
+        for name, value in published.items()
+    }
     band = builder.instance.band
     with np.errstate(all="ignore"):
-        s11, log_s21 = bj_forms.section(form, {name: expr.value for name, expr in fields.items()}, band, np)
-        active = band[np.maximum(np.abs(s11 + np.exp(log_s21)), np.abs(s11 - np.exp(log_s21))) > _FIT_GAIN]
+        s11, log_s21 = bj_forms.section(
+            form, {name: expr.value for name, expr in fields.items()}, band, np
+        )
+        active = band[
+            np.maximum(np.abs(s11 + np.exp(log_s21)), np.abs(s11 - np.exp(log_s21))) > _FIT_GAIN
+        ]
     if len(active):
-        builder.instance.ceilings.append(Ceiling(float(active[0]), f"'{builder.name}' is not passive"))
+        builder.instance.ceilings.append(
+            Ceiling(float(active[0]), f"'{builder.name}' is not passive")
+        )
         span = " and ".join(show(f, FREQUENCY, 3) for f in active[[0, -1]])
         cause = f"'{builder.name}' is not passive at {len(active)} frequencies between {span}"
         builder.instance.faults.warn(
-            cause, "keep to the band of its coefficients, or use annex93a_line", builder.record.location
+            cause,
+            "keep to the band of its coefficients, or use annex93a_line",
+            builder.record.location,
         )
     fields |= {name: builder.value(name) for name in ("length", "z0")}
     delay = fields["length"] * apply("abs", fields["gamma2_im"]) * (1e-6 / (2 * np.pi))
@@ -89,14 +155,19 @@ def _bj(builder: Builder) -> None:
 
 def _annex93a(builder: Builder) -> None:
     fields = {name: builder.value(name) for name in builder.fields}
-    connect_line(builder, [Cell("annex93a", fields, builder.owner, delay=fields["length"] * fields["tau"] * 1e-6)])
+    connect_line(
+        builder,
+        [Cell("annex93a", fields, builder.owner, delay=fields["length"] * fields["tau"] * 1e-6)],
+    )
 
 
 def _coupled(builder: Builder) -> None:
     """Each mode is a line of its own, between sums or differences of the two conductors."""
     if len(set(builder.nodes) - {"0"}) < sum(node != "0" for node in builder.nodes):
         raise builder.fault(
-            f"two pins of '{builder.name}' are on one node", "join them with a resistor of 0 ohm", "nodes"
+            f"two pins of '{builder.name}' are on one node",
+            "join them with a resistor of 0 ohm",
+            "nodes",
         )
     a1, b1, a2, b2 = builder.nodes
     if builder.has("er_even") and builder.has("er_odd"):
@@ -104,7 +175,9 @@ def _coupled(builder: Builder) -> None:
     for mode, sign in (("even", 1), ("odd", -1)):
         er = builder.value(f"er_{mode}") if builder.has(f"er_{mode}") else None
         cell = line_cell(builder, builder.value("length"), builder.value(f"z_{mode}"), er)
-        builder.connect([cell], {a1: 0.5**0.5, a2: sign * 0.5**0.5}, {b1: 0.5**0.5, b2: sign * 0.5**0.5})
+        builder.connect(
+            [cell], {a1: 0.5**0.5, a2: sign * 0.5**0.5}, {b1: 0.5**0.5, b2: sign * 0.5**0.5}
+        )
 
 
 def _size(doc: str, field_range: Range = POSITIVE, default: float | None = None) -> ValueField:
@@ -119,7 +192,11 @@ RLGC = ElementType(
     "rlgc",
     "A line given by R, L, G and C for each metre.",
     (2, 4),
-    {"length": LINE_LENGTH, **PER_METRE, "table": table_field("in their place: rows of [frequency, r, l, g, c]", 4)},
+    {
+        "length": LINE_LENGTH,
+        **PER_METRE,
+        "table": table_field("in their place: rows of [frequency, r, l, g, c]", 4),
+    },
     _rlgc,
     ("length",),
 )
@@ -131,8 +208,12 @@ PACKAGE_LINE = ElementType(
         "length": LINE_LENGTH,
         "width": _size("of the trace"),
         "thickness": _size("of the trace"),
-        "sigma": ValueField(CONDUCTANCE.per(LENGTH), "conductivity, such as 45 S/um", POSITIVE, 5.8e7),
-        "roughness": _size("the size of the surface's features, SR", Range(low=0, wording="zero or more"), 0),
+        "sigma": ValueField(
+            CONDUCTANCE.per(LENGTH), "conductivity, such as 45 S/um", POSITIVE, 5.8e7
+        ),
+        "roughness": _size(
+            "the size of the surface's features, SR", Range(low=0, wording="zero or more"), 0
+        ),
         "roughness_factor": ValueField(
             NUMBER, "the most that roughness multiplies R by", Range(1, wording="1 or more"), 2
         ),
@@ -157,7 +238,10 @@ BJ_LINE = ElementType(
         "length": LINE_LENGTH,
         "form": word("of S11", *bj_forms.RHO_POWERS),
         "z0": _impedance("the impedance that its S-parameters refer to", 100),
-        **{name: ValueField(NUMBER, "a coefficient", ANY) for name in bj_forms.PUBLISHED["exponential"]},
+        **{
+            name: ValueField(NUMBER, "a coefficient", ANY)
+            for name in bj_forms.PUBLISHED["exponential"]
+        },
     },
     _bj,
     ("length",),
@@ -178,7 +262,8 @@ ANNEX93A_LINE = ElementType(
     ("length",),
 )
 _MODE_ER: dict[str, Field] = {
-    f"er_{mode}": replace(ER, doc=f"in place of er, for the {mode} mode") for mode in ("even", "odd")
+    f"er_{mode}": replace(ER, doc=f"in place of er, for the {mode} mode")
+    for mode in ("even", "odd")
 }
 COUPLED_PAIR = ElementType(
     "coupled_pair",

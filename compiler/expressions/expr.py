@@ -10,8 +10,8 @@ import numpy as np
 
 from ..base.host_functions import HostFunction
 
-# Each takes the array module first, so that one table serves NumPy and JAX. Each also takes a value with a tiny
-# imaginary part, which is how NumPy gets exact slopes.
+# Each takes the array module first, so that one table serves NumPy and JAX. Each also takes a value
+# with a tiny imaginary part, which is how NumPy gets exact slopes.
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": lambda xp, a, b: a + b,
     "-": lambda xp, a, b: a - b,
@@ -31,14 +31,19 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "min": lambda xp, a, b: xp.minimum(a, b),
     "max": lambda xp, a, b: xp.maximum(a, b),
     # The geometric mean, with a finite slope where either side is zero.
-    "geomean": lambda xp, a, b: xp.where((a * b).real > 0, xp.sqrt(xp.where((a * b).real > 0, a * b, 1.0)), 0.0),
+    "geomean": lambda xp, a, b: xp.where(
+        (a * b).real > 0, xp.sqrt(xp.where((a * b).real > 0, a * b, 1.0)), 0.0
+    ),
 }
 
 
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
 class Expr:
-    """A node of an expression graph. `op` is "const", "param" (whose argument is its default), an operation,
-    or "call", for one of the values of a function of its arguments."""
+    """A node of an expression graph.
+
+    `op` is "const", "param" (whose argument is its default), an operation, or "call", for one of
+    the values of a function of its arguments.
+    """
 
     op: str
     value: float  # with every param at its default
@@ -81,7 +86,9 @@ def const(value: float) -> Expr:
 
 
 def param(name: str, default: Expr) -> Expr:
-    return Expr("param", default.value, (default,), default.params | {name}, name, default.depth + 1)
+    return Expr(
+        "param", default.value, (default,), default.params | {name}, name, default.depth + 1
+    )
 
 
 def apply(op: str, *operands: Expr | float) -> Expr:
@@ -96,11 +103,16 @@ def apply(op: str, *operands: Expr | float) -> Expr:
 
 
 def outputs_of(function: HostFunction, inputs: Sequence[Expr]) -> list[Expr]:
-    args, names = tuple(inputs), frozenset[str]().union(*(x.params for x in inputs))
-    values, depth = function.values([x.value for x in args]).tolist(), 1 + max((x.depth for x in args), default=0)
+    args = tuple(inputs)
+    names = frozenset[str]().union(*(x.params for x in inputs))
+    values = function.values([x.value for x in args]).tolist()
+    depth = 1 + max((x.depth for x in args), default=0)
     if not names:
         return list(map(const, values))
-    return [Expr("call", value, args, names, "", depth, function, index) for index, value in enumerate(values)]
+    return [
+        Expr("call", value, args, names, "", depth, function, index)
+        for index, value in enumerate(values)
+    ]
 
 
 def walk(roots: Iterable[Expr], descend: Callable[[Expr], bool] = lambda _: True) -> Iterator[Expr]:

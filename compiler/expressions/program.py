@@ -1,6 +1,7 @@
 """Expressions as index tables, evaluated one (depth, operation) group at a time.
 
-The work in Python, and the size of a traced graph, follow the depth of the expressions and not their number.
+The work in Python, and the size of a traced graph, follow the depth of the expressions and not
+their number.
 """
 
 from __future__ import annotations
@@ -18,10 +19,14 @@ from .expr import OPERATIONS, Expr, walk
 
 
 class Scalars(Mapping[str, Any]):
-    """Plain numbers, held as a vector so that hundreds of params cost no more than one. Designs stack on first axes."""
+    """Plain numbers, held as a vector so that hundreds of params cost no more than one.
+
+    Designs stack on first axes.
+    """
 
     def __init__(self, names: tuple[str, ...], vector: np.ndarray) -> None:
-        self.names, self.vector = names, vector
+        self.names = names
+        self.vector = vector
 
     def __getitem__(self, name: str) -> Any:
         if name not in self.names:
@@ -74,7 +79,9 @@ class Program:
 
     @cached_property
     def _fixed(self) -> list[np.ndarray | None]:
-        return [self.constants[i] if (i < len(self.constants)).all() else None for i in self.outputs]
+        return [
+            self.constants[i] if (i < len(self.constants)).all() else None for i in self.outputs
+        ]
 
     def __call__(self, values: Mapping[str, Any], xp: Any = np) -> list[Any]:
         """One array for each column, with the batch axes of `values` in front.
@@ -95,11 +102,13 @@ class Program:
         return [registers[..., index] if fixed is None else fixed for fixed, index in pairs]
 
     def _on_vector(self, values: Scalars) -> list[Any]:
-        """The same in place, since this runs for every design."""
-        vector, start = values.vector, len(self.constants) + len(self.inputs)
+        """Evaluate in place, in one vector, since this runs for every design."""
+        vector = values.vector
+        start = len(self.constants) + len(self.inputs)
         size = start + sum(group.size for group in self.groups)
         registers = np.empty((*vector.shape[:-1], size), vector.dtype)
-        registers[..., : len(self.constants)], registers[..., len(self.constants) : start] = self.constants, vector
+        registers[..., : len(self.constants)] = self.constants
+        registers[..., len(self.constants) : start] = vector
         with np.errstate(all="ignore"):
             for group in self.groups:
                 registers[..., start : (start := start + group.size)] = group(registers, np)
@@ -108,7 +117,9 @@ class Program:
 
 
 def build_program(columns: Sequence[Sequence[Expr]], inputs: Sequence[str]) -> Program:
-    """Tables for `columns` as functions of the params in `inputs`; all others keep their defaults."""
+    """Tables for `columns` as functions of the params in `inputs`; all others keep their
+    defaults.
+    """
     given = set(inputs)
 
     def computed(node: Expr) -> bool:
@@ -142,9 +153,14 @@ def build_program(columns: Sequence[Sequence[Expr]], inputs: Sequence[str]) -> P
         count += len(group)
 
     outputs = tuple(np.array([register[expr] for expr in column], dtype=int) for column in columns)
-    return Program(tuple(inputs), np.array([node.value for node in constants], dtype=float), tuple(groups), outputs)
+    return Program(
+        tuple(inputs),
+        np.array([node.value for node in constants], dtype=float),
+        tuple(groups),
+        outputs,
+    )
 
 
 def evaluate(exprs: Sequence[Expr], values: Mapping[str, Any]) -> np.ndarray:
-    """For one-off use: the expressions' values along a last axis."""
+    """The values of expressions along a last axis. For repeated use, build a Program."""
     return np.asarray(build_program([exprs], tuple(values))(values)[0])

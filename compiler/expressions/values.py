@@ -1,4 +1,6 @@
-"""Text of a value → expression, with its dimension checked. lark parses it; nothing is ever passed to `eval`."""
+"""Text of a value → expression, with its dimension checked. lark parses it; nothing is ever passed
+to `eval`.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +24,8 @@ from .expr import Expr, apply, const
 class Value:
     expr: Expr
     dimension: Dimension | None = None  # None if no unit settles it
-    bare: frozenset[str] = frozenset()  # params written with no unit, whose dimension is that of this value
+    # Params written with no unit, whose dimension is that of this value.
+    bare: frozenset[str] = frozenset()
     milli: Location | None = None  # where a SPICE `1m` went into it
 
 
@@ -30,7 +33,9 @@ class Value:
 BROKEN = Value(const(math.nan))
 CONSTANTS = {"pi": Value(const(math.pi), NUMBER), "c0": Value(const(LIGHT_SPEED), LENGTH.per(TIME))}
 FUNCTIONS = {
-    **dict.fromkeys(("sqrt", "exp", "log", "ln", "log10", "sin", "cos", "tan", "atan", "tanh", "abs"), 1),
+    **dict.fromkeys(
+        ("sqrt", "exp", "log", "ln", "log10", "sin", "cos", "tan", "atan", "tanh", "abs"), 1
+    ),
     **dict.fromkeys(("min", "max", "pow"), 2),
 }
 
@@ -44,7 +49,9 @@ def expression_parser() -> Any:
 
 
 class Reading:
-    """Evaluates one scalar. `lookup` finds a param, and `settle` learns the dimension of bare ones."""
+    """Evaluates one scalar. `lookup` finds a param, and `settle` learns the dimension of bare
+    ones.
+    """
 
     def __init__(
         self,
@@ -54,13 +61,19 @@ class Reading:
         settle: Callable[[Value, Dimension], None],
         faults: Faults,
     ) -> None:
-        self._scalar, self._lookup, self._known, self._settle, self._faults = scalar, lookup, known, settle, faults
+        self._scalar = scalar
+        self._lookup = lookup
+        self._known = known
+        self._settle = settle
+        self._faults = faults
         self._broken = False
 
     def value(self) -> Value:
         text = self._scalar.text
         if not text:
-            raise self._fault("the value is missing", "write a number, such as 1.2 mm, or an expression")
+            raise self._fault(
+                "the value is missing", "write a number, such as 1.2 mm, or an expression"
+            )
         if len(text) > limits.EXPRESSION_CHARACTERS:
             cause = f"the expression is longer than {limits.EXPRESSION_CHARACTERS} characters"
             raise self._fault(cause, "give its parts names under `params`")
@@ -72,27 +85,37 @@ class Reading:
         if self._scalar.spice:
             self._check_powers(text)
         if not math.isfinite(result.expr.value):
-            raise self._fault(f"'{text}' is not a finite number", "look for a division by zero or a negative root")
+            raise self._fault(
+                f"'{text}' is not a finite number", "look for a division by zero or a negative root"
+            )
         if result.expr.depth > limits.EXPRESSION_DEPTH:
             raise self._too_deep()
         return result
 
     def _check_powers(self, text: str) -> None:
-        """The parse tree has no brackets, so this looks at the text, from its innermost brackets out."""
-        text, before = text.replace("**", "^").replace("{", "(").replace("}", ")"), ""
+        """The parse tree has no brackets, so this looks at the text, from its innermost brackets
+        out.
+        """
+        text = text.replace("**", "^").replace("{", "(").replace("}", ")")
+        before = ""
         while "^" in text and text != before:
             for level in re.findall(r"\(([^()]*)\)", f"({text})"):
                 if re.search(r"\^\s*[-+]?[\w.\s]+\^", level):
                     self._differs_from_spice("a**b**c is a**(b**c)", "add brackets")
                 if re.search(r"[-+*/]\s*-[\w.\s]+\^", level):
-                    self._differs_from_spice("after another operator, -a**b is -(a**b)", "add brackets")
+                    self._differs_from_spice(
+                        "after another operator, -a**b is -(a**b)", "add brackets"
+                    )
             text, before = re.sub(r"\([^()]*\)", "x", text), text
 
     def _too_deep(self) -> InputError:
-        return self._fault(f"the expression is more than {limits.EXPRESSION_DEPTH} operations deep", "simplify it")
+        return self._fault(
+            f"the expression is more than {limits.EXPRESSION_DEPTH} operations deep", "simplify it"
+        )
 
     def _place(self, token: Any = None) -> Location:
-        at, start = self._scalar.location, getattr(token, "start_pos", None)
+        at = self._scalar.location
+        start = getattr(token, "start_pos", None)
         if start is None or at.source.text[at.start : at.end] != self._scalar.text:
             return at
         return Location(at.source, at.start + start, at.start + start + len(token))
@@ -130,7 +153,9 @@ class Reading:
         op = "**" if rest[0] == "^" else str(rest[0])
         a, b = self._visit(first, depth + 1), self._visit(rest[1], depth + 1)
         if op == "**" and self._scalar.spice and a.expr.value < 0 and b.expr.value % 2:
-            self._differs_from_spice("a negative number keeps its sign in an odd power", "write pow(x, n)", rest[0])
+            self._differs_from_spice(
+                "a negative number keeps its sign in an odd power", "write pow(x, n)", rest[0]
+            )
         return self._binary(op, a, b, rest[0])
 
     def _differs_from_spice(self, ours: str, remedy: str, token: Any = None) -> None:
@@ -141,7 +166,11 @@ class Reading:
         for divisor in token.split("/")[1:]:
             if self._lookup(replace(self._scalar, text=divisor.strip())):
                 cause = f"'/{divisor}' could be a unit, or a division by the param '{divisor}'"
-                raise self._fault(cause, f"write '/ {divisor}', with a space, to divide; or rename the param", token)
+                raise self._fault(
+                    cause,
+                    f"write '/ {divisor}', with a space, to divide; or rename the param",
+                    token,
+                )
         literal = read_literal(str(token), at, self._scalar.spice, self._faults)
         return Value(const(literal.value), literal.dimension, milli=at if literal.milli else None)
 
@@ -149,7 +178,9 @@ class Reading:
         name = replace(self._scalar, text=str(token), location=self._place(token))
         value = self._lookup(name) or CONSTANTS.get(name.text.lower() if name.spice else name.text)
         if value is None:
-            self._faults.error(f"unknown param '{token}'", suggest(token, self._known(), "params"), name.location)
+            self._faults.error(
+                f"unknown param '{token}'", suggest(token, self._known(), "params"), name.location
+            )
             value = BROKEN
         self._broken |= value is BROKEN
         return value
@@ -157,9 +188,15 @@ class Reading:
     def _call(self, token: Any, args: list[Value]) -> Value:
         name = token.lower() if self._scalar.spice else str(token)
         if name not in FUNCTIONS:
-            raise self._fault(f"unknown function '{token}'", suggest(name, FUNCTIONS, "functions"), token)
+            raise self._fault(
+                f"unknown function '{token}'", suggest(name, FUNCTIONS, "functions"), token
+            )
         if len(args) != FUNCTIONS[name]:
-            raise self._fault(f"{name} takes {FUNCTIONS[name]} value(s), not {len(args)}", "check the commas", token)
+            raise self._fault(
+                f"{name} takes {FUNCTIONS[name]} value(s), not {len(args)}",
+                "check the commas",
+                token,
+            )
         if len(args) == 2:
             return self._binary("**" if name == "pow" else name, args[0], args[1], token)
         x = args[0]
@@ -169,18 +206,27 @@ class Reading:
         if name == "sqrt":
             return Value(result, x.dimension and NUMBER.times(x.dimension, 0.5), milli=x.milli)
         if x.dimension not in (None, NUMBER):
-            raise self._fault(f"{name} needs a plain number, not {x.dimension}", "divide by a unit first", token)
+            raise self._fault(
+                f"{name} needs a plain number, not {x.dimension}", "divide by a unit first", token
+            )
         return Value(result, NUMBER if x.dimension or result.params else None)
 
     def _binary(self, op: str, a: Value, b: Value, token: Any) -> Value:
-        result, milli = apply(op, a.expr, b.expr), a.milli or b.milli
+        result = apply(op, a.expr, b.expr)
+        milli = a.milli or b.milli
         if op == "**":
-            if b.dimension not in (None, NUMBER) or (b.expr.params and a.dimension not in (None, NUMBER)):
+            if b.dimension not in (None, NUMBER) or (
+                b.expr.params and a.dimension not in (None, NUMBER)
+            ):
                 cause = "an exponent must be a plain number, and a fixed one if the base has a unit"
                 raise self._fault(cause, "divide by a unit first", token)
-            return Value(result, a.dimension and NUMBER.times(a.dimension, b.expr.value), milli=milli)
+            return Value(
+                result, a.dimension and NUMBER.times(a.dimension, b.expr.value), milli=milli
+            )
         if op in ("*", "/"):
-            if any(x.dimension is None and x.expr.params for x in (a, b)) or not (a.dimension or b.dimension):
+            if any(x.dimension is None and x.expr.params for x in (a, b)) or not (
+                a.dimension or b.dimension
+            ):
                 factors = [x.dimension is None and not x.expr.params for x in (a, b)]
                 bare = a.bare if factors[1] else b.bare if factors[0] and op == "*" else frozenset()
                 return Value(result, None, bare, milli)
@@ -188,7 +234,9 @@ class Reading:
             return Value(result, dimension, milli=milli)
         if a.dimension and b.dimension and a.dimension != b.dimension:
             raise self._fault(
-                f"'{op}' joins {a.dimension} and {b.dimension}", "give both sides the same kind of unit", token
+                f"'{op}' joins {a.dimension} and {b.dimension}",
+                "give both sides the same kind of unit",
+                token,
             )
         joined = Value(result, a.dimension or b.dimension, a.bare | b.bare, milli)
         if joined.dimension:

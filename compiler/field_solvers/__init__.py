@@ -1,1 +1,4 @@
-"""Solvers that turn dimensions into matrices. They use NumPy alone, and know nothing of files or circuits."""
+"""Solvers that turn dimensions into matrices.
+
+They use NumPy alone, and know nothing of files or circuits.
+"""

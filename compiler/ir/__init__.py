@@ -1,1 +1,3 @@
-"""The flat circuit, which flattening gives and planning takes: cells, ports, params and their rules."""
+"""The flat circuit, which flattening gives and planning takes: cells, ports, params and their
+rules.
+"""

@@ -1,4 +1,6 @@
-"""Constructors for cells of the basic kind: PBTL lines and lumped parts, which the runtime evaluates in one batch."""
+"""Constructors for cells of the basic kind: PBTL lines and lumped parts, which the runtime
+evaluates in one batch.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +9,13 @@ from collections.abc import Mapping
 from ..expressions.expr import Expr, const
 from .circuit import Cell
 
-ZERO, ONE = const(0), const(1)
+ZERO = const(0)
+ONE = const(1)
 
 _IDENTITY = {
-    **dict.fromkeys(("length", "er_slope", "tand", "tand_slope", "alpha_c", "r", "l", "g", "c"), ZERO),
+    **dict.fromkeys(
+        ("length", "er_slope", "tand", "tand_slope", "alpha_c", "r", "l", "g", "c"), ZERO
+    ),
     **dict.fromkeys(("series_c", "is_series_c", "shunt_l", "is_shunt_l"), ZERO),
     **dict.fromkeys(("z0", "er", "f_ref"), ONE),
 }
@@ -29,8 +34,16 @@ def shunt(owner: str, conductance: Expr = ZERO, capacitance: Expr = ZERO) -> Cel
 
 
 def series_capacitor(owner: str, capacitance: Expr) -> Cell:
-    return Cell("basic", {**_IDENTITY, "series_c": capacitance, "is_series_c": ONE}, owner, "series", pole=True)
+    return Cell(
+        "basic",
+        {**_IDENTITY, "series_c": capacitance, "is_series_c": ONE},
+        owner,
+        "series",
+        pole=True,
+    )
 
 
 def shunt_inductor(owner: str, inductance: Expr) -> Cell:
-    return Cell("basic", {**_IDENTITY, "shunt_l": inductance, "is_shunt_l": ONE}, owner, "shunt", pole=True)
+    return Cell(
+        "basic", {**_IDENTITY, "shunt_l": inductance, "is_shunt_l": ONE}, owner, "shunt", pole=True
+    )

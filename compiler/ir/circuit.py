@@ -20,7 +20,8 @@ GROUND = "0"
 _ZERO = const(0)
 CURRENT = "\ncurrent"  # ends the name of a node whose voltage stands for the current in a source
 
-# A weighted sum of node voltages: ((a, 1),) is a against ground, ((a, 1), (b, -1)) is a against b, () is a short.
+# A weighted sum of node voltages: ((a, 1),) is a against ground, ((a, 1), (b, -1)) is a against b,
+# () is a short.
 Taps = tuple[tuple[str, float], ...]
 
 
@@ -31,7 +32,8 @@ Matrix = tuple[tuple[Expr, ...], ...]
 class Bundle:
     """What the conductors of one multiline share. For each metre,
 
-    Z = r + jωl + r_skin·(√(onset + 2jf) − √onset)        Y = g + ω·g_over_omega/√(1 + (levelling·f)²) + jωc
+    Z = r + jωl + r_skin·(√(onset + 2jf) − √onset) Y = g + ω·g_over_omega/√(1 + (levelling·f)²) +
+    jωc
     """
 
     matrices: Mapping[str, Matrix]  # by those names
@@ -56,14 +58,18 @@ class Cell:
     shape: Literal["line", "series", "shunt"] = "line"
     # True where the matrix loses rank at some frequency, as a series capacitor's does at DC.
     pole: bool = False
-    delay: Expr | None = None  # an estimate, for a line whose fields do not give it as length and er
+    delay: Expr | None = (
+        None  # an estimate, for a line whose fields do not give it as length and er
+    )
     # Tables over frequency, which no param touches.
     tables: Mapping[str, np.ndarray] = field(default_factory=dict)
-    # The kind "conductor" is one conductor of a bundle. It has no matrix of its own: the planner turns each whole
-    # bundle into cells that the runtime evaluates together. `place` is the index among either.
+    # The kind "conductor" is one conductor of a bundle. It has no matrix of its own: the planner
+    # turns each whole bundle into cells that the runtime evaluates together. `place` is the index
+    # among either.
     bundle: Bundle | None = None
     place: int = 0
-    reached_by: frozenset[str] = frozenset()  # params that bear on it through the rest of its bundle
+    # Params that bear on it through the rest of its bundle.
+    reached_by: frozenset[str] = frozenset()
 
     @property
     def params(self) -> frozenset[str]:
@@ -77,7 +83,9 @@ class Branch:
     cells: tuple[Cell, ...]
     left: Taps
     right: Taps | None
-    sense: Taps | None = None  # for a shunt that draws its current by the voltage here, not by that across `left`
+    sense: Taps | None = (
+        None  # for a shunt that draws its current by the voltage here, not by that across `left`
+    )
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -181,7 +189,8 @@ class Section:
     sigma: Expr
     slowest: Expr  # the largest er in it
     location: Location
-    tem_limit: float = np.inf  # the frequency at which a conductor is a quarter of a wavelength from its return
+    # The frequency at which a conductor is a quarter of a wavelength from its return.
+    tem_limit: float = np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,7 +203,8 @@ class Circuit:
     branches: tuple[Branch, ...]
     sampled: tuple[Sampled, ...]
     requirements: tuple[Requirement, ...]
-    files: tuple[Path, ...]  # every file read; the main one comes first, unless it was given as text
+    # Every file read; the main one comes first, unless it was given as text.
+    files: tuple[Path, ...]
     source: Source  # of the main file
     references: tuple[Scalar, ...] = ()  # each place where a file names another
     warnings: tuple[Fault, ...] = ()
@@ -220,7 +230,7 @@ class Circuit:
 
     @property
     def is_reciprocal(self) -> bool:
-        """By the way it is built."""
+        """Whether the circuit is reciprocal by the way it is built, whatever its values."""
         return not (self.sampled or self.has_sources)
 
     @property
@@ -228,14 +238,21 @@ class Circuit:
         return self.has_sources or bool(self.negatives)
 
     def moves_sections(self, names: Iterable[str]) -> bool:
-        """Whether a change in any of these params has a section solved again, which is far slower than the rest."""
-        return any(not section.matrices["l"][0][0].params.isdisjoint(names) for section in self.sections.values())
+        """Whether a change in any of these params has a section solved again, which is far slower
+        than the rest.
+        """
+        return any(
+            not section.matrices["l"][0][0].params.isdisjoint(names)
+            for section in self.sections.values()
+        )
 
     def with_common_ports(self) -> Circuit:
-        """With those as ports too, after the others."""
+        """The circuit with its pairs' common modes as ports too, after the others."""
         loaded = {((port.node, 1.0),) for port in self.common_ports}
         branches = tuple(branch for branch in self.branches if branch.left not in loaded)
-        return replace(self, ports=(*self.ports, *self.common_ports), common_ports=(), branches=branches)
+        return replace(
+            self, ports=(*self.ports, *self.common_ports), common_ports=(), branches=branches
+        )
 
     def with_port_impedance(self, z0: float) -> Circuit:
         return replace(self, ports=tuple(replace(port, z0=const(z0)) for port in self.ports))

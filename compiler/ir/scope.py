@@ -16,10 +16,20 @@ from .circuit import Param
 
 
 class Scope:
-    """Names → values, each read when first used. Only the outermost scope's names become params of the model."""
+    """Names → values, each read when first used.
 
-    def __init__(self, declared: Mapping[str, tuple[Scalar, Scope | None]], faults: Faults, outer: Scope | None = None):
-        self._declared, self._faults, self._outer = declared, faults, outer
+    Only the outermost scope's names become params of the model.
+    """
+
+    def __init__(
+        self,
+        declared: Mapping[str, tuple[Scalar, Scope | None]],
+        faults: Faults,
+        outer: Scope | None = None,
+    ):
+        self._declared = declared
+        self._faults = faults
+        self._outer = outer
         self._values: dict[str, Value] = {}
         self._open: list[str] = []
         self._uses: dict[str, set[Dimension]] = outer._uses if outer else {}
@@ -32,13 +42,19 @@ class Scope:
                 return Reading(scalar, self.find, self._names, self._settle, self._faults).value()
             except RecursionError:
                 cause = "this value depends on too long a chain of params that are defined after it"
-                raise InputError.about(cause, "define each param before its use", scalar.location) from None
+                raise InputError.about(
+                    cause, "define each param before its use", scalar.location
+                ) from None
         return BROKEN
 
     def read_as(self, scalar: Scalar, dimension: Dimension, what: str) -> Value:
         value = self.read(scalar)
         if value.dimension not in (None, dimension):
-            remedy = f"give it in {dimension.symbol}, with any prefix" if dimension.symbol else "leave out the unit"
+            remedy = (
+                f"give it in {dimension.symbol}, with any prefix"
+                if dimension.symbol
+                else "leave out the unit"
+            )
             cause = f"{what} must be {dimension}, but '{scalar.text}' is {value.dimension}"
             self._faults.error(cause, remedy, scalar.location)
             return BROKEN
@@ -54,7 +70,8 @@ class Scope:
 
         `slopes` are the params that some field uses as a slope per hertz.
         """
-        value, uses = self._values[name], self._uses.get(name, set())
+        value = self._values[name]
+        uses = self._uses.get(name, set())
         record = declaration if isinstance(declaration, Map) else Map({}, declaration.location)
         dimension = value.dimension or (next(iter(uses)) if len(uses) == 1 else None)
         extras = {}
@@ -62,19 +79,30 @@ class Scope:
             if scalar := record.scalar(key):
                 relative = key in ("tolerance", "sigma") and scalar.text.endswith("%")
                 wanted = NUMBER if relative else dimension
-                extra = self.read_as(scalar, wanted, f"the {key} of '{name}'") if wanted else self.read(scalar)
+                extra = (
+                    self.read_as(scalar, wanted, f"the {key} of '{name}'")
+                    if wanted
+                    else self.read(scalar)
+                )
                 extras[key] = extra.expr.value * (abs(value.expr.value) if relative else 1)
                 dimension = dimension if relative else dimension or extra.dimension
         written = self._declared[name][0]
-        slope = dimension == TIME and (name in slopes or bool(re.search(r"/ *[kMGT]?Hz$", written.text)))
+        slope = dimension == TIME and (
+            name in slopes or bool(re.search(r"/ *[kMGT]?Hz$", written.text))
+        )
         result = Param(name, value.expr, dimension, written.location, slope=slope, **extras)
         self._check(result, record)
         return result
 
     def _check(self, p: Param, record: Map) -> None:
-        low, high = (-math.inf if p.min is None else p.min), (math.inf if p.max is None else p.max)
+        low = -math.inf if p.min is None else p.min
+        high = math.inf if p.max is None else p.max
         if low >= high:
-            self._faults.error(f"the min of '{p.name}' is not below its max", "swap or widen them", record.where("min"))
+            self._faults.error(
+                f"the min of '{p.name}' is not below its max",
+                "swap or widen them",
+                record.where("min"),
+            )
         elif p.value < low or p.value > high:
             cause = f"'{p.name}' is {p.show(p.value)}, outside its own min and max"
             self._faults.error(cause, "move the value or the bound", p.location)
@@ -83,7 +111,9 @@ class Scope:
             self._faults.error(f"'{p.name}' has two spreads", remedy, record.where("sigma"))
         for key, spread in (("tolerance", p.tolerance), ("sigma", p.sigma)):
             if spread is not None and spread < 0:
-                self._faults.error(f"the {key} of '{p.name}' is negative", "drop the sign", record.where(key))
+                self._faults.error(
+                    f"the {key} of '{p.name}' is negative", "drop the sign", record.where(key)
+                )
 
     def _names(self) -> list[str]:
         return [*self._declared, *(self._outer._names() if self._outer else ())]
@@ -99,7 +129,9 @@ class Scope:
             return self._outer.find(reference) if self._outer else None
         if name in self._open:
             loop = " → ".join([*self._open[self._open.index(name) :], name])
-            raise InputError.about(f"params depend on each other: {loop}", "give one a number", reference.location)
+            raise InputError.about(
+                f"params depend on each other: {loop}", "give one a number", reference.location
+            )
         return self._resolve(name)
 
     def _resolve(self, name: str) -> Value:
@@ -121,4 +153,6 @@ def declared_value(declaration: Node) -> Scalar:
     """The value of `name: 1 mm` or of `name: {value: 1 mm, …}`."""
     if isinstance(declaration, Scalar):
         return declaration
-    return (isinstance(declaration, Map) and declaration.scalar("value")) or Scalar("", declaration.location)
+    return (isinstance(declaration, Map) and declaration.scalar("value")) or Scalar(
+        "", declaration.location
+    )

@@ -18,7 +18,9 @@ def find_param(circuit: Circuit, name: str, at: Location | None = None) -> Param
     for known, param in circuit.params.items():
         if circuit.ignore_case and known.lower() == str(name).lower():
             return param
-    raise InputError.about(f"'{circuit.name}' has no param '{name}'", suggest(str(name), circuit.params, "params"), at)
+    raise InputError.about(
+        f"'{circuit.name}' has no param '{name}'", suggest(str(name), circuit.params, "params"), at
+    )
 
 
 def read_setting(param: Param, text: str) -> float:
@@ -35,5 +37,7 @@ def find_port(names: Sequence[str], port: PortKey) -> int:
         if not port.isdecimal():
             raise InputError.about(f"there is no port '{port}'", suggest(port, names, "ports"))
     if not isinstance(port, str | Integral) or not 1 <= int(port) <= len(names):
-        raise InputError.about(f"there is no port {port}", f"ports are numbered from 1 to {len(names)}")
+        raise InputError.about(
+            f"there is no port {port}", f"ports are numbered from 1 to {len(names)}"
+        )
     return int(port) - 1

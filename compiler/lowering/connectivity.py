@@ -10,7 +10,7 @@ from ..base.faults import suggest
 from ..ir.circuit import GROUND, Element, Port
 from .instance import INNER, Flat
 
-_MOST_WARNINGS = 20
+_MOST_WARNINGS = 20  # more would hide the other faults
 
 
 def check_connectivity(flat: Flat, ports: Sequence[Port]) -> None:
@@ -31,23 +31,34 @@ def check_connectivity(flat: Flat, ports: Sequence[Port]) -> None:
 
     def likely(node: str, otherwise: str, siblings: Sequence[str] = ()) -> str:
         """`siblings` are other pins of the same element, which are not what was meant."""
-        others = (other for other in flat.node_locations if other not in (node, *siblings) and INNER not in other)
+        others = (
+            other
+            for other in flat.node_locations
+            if other not in (node, *siblings) and INNER not in other
+        )
         remedy = suggest(node, others, "nodes")
         return f"{otherwise}; {remedy}" if remedy.endswith("?") else otherwise
 
     for port in ports:
         if port.node not in neighbours and sum(other.node == port.node for other in ports) == 1:
             cause = f"no element touches the node '{port.node}' of port '{port.name}'"
-            flat.faults.error(cause, likely(port.node, "connect it"), flat.node_locations[port.node])
+            flat.faults.error(
+                cause, likely(port.node, "connect it"), flat.node_locations[port.node]
+            )
     for element, nodes in islice(_loose_nodes(flat, neighbours).items(), _MOST_WARNINGS):
         remedy = "connect it, or use an open_stub if the open end is meant"
         cause = f"the node '{nodes[0]}' is floating: only one pin touches it"
         if element.type == "multiline":
             remedy = "connect it, or use a `path` if the open end is meant"
         if len(nodes) > 1:
-            cause = f"the nodes {', '.join(map(repr, nodes))} are floating: only '{element.name}' touches them"
+            cause = (
+                f"the nodes {', '.join(map(repr, nodes))} are floating: "
+                f"only '{element.name}' touches them"
+            )
             remedy = remedy.replace("connect it", "connect them")
-        flat.faults.warn(cause, likely(nodes[0], remedy, element.nodes), flat.node_locations[nodes[0]])
+        flat.faults.warn(
+            cause, likely(nodes[0], remedy, element.nodes), flat.node_locations[nodes[0]]
+        )
     reached.discard(GROUND)
     cut_off = [e for e in flat.elements if e.nodes and reached.isdisjoint(e.nodes)] if ports else []
     if cut_off:
@@ -57,8 +68,9 @@ def check_connectivity(flat: Flat, ports: Sequence[Port]) -> None:
 
 
 def _loose_nodes(flat: Flat, touched: Container[str]) -> dict[Element, list[str]]:
-    """For each element, the user's nodes that nothing else touches."""
-    # An instance comes before the elements inside it, so the innermost element is the one that is kept.
+    """The user's nodes that only one element touches, by that element."""
+    # An instance comes before the elements inside it, so the innermost element is the one that is
+    # kept.
     owners = {node: element for element in flat.elements for node in element.nodes}
     loose: dict[Element, list[str]] = defaultdict(list)
     for node in flat.node_locations:

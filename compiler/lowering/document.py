@@ -54,7 +54,11 @@ def load_circuit(path: str | os.PathLike[str] | Source, needs_ports: bool = True
     files = (*loader.files, *(part.path for part in circuit.sampled))
     references = (*loader.references, *(part.file for part in circuit.sampled))
     return replace(
-        circuit, files=files, references=references, warnings=tuple(faults), ignore_case=is_netlist(circuit.source.path)
+        circuit,
+        files=files,
+        references=references,
+        warnings=tuple(faults),
+        ignore_case=is_netlist(circuit.source.path),
     )
 
 
@@ -65,21 +69,34 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     for name in declarations.entries:
         if not name.isidentifier():
             remedy = "use letters, digits and _, and start with a letter"
-            faults.error(f"'{name}' cannot be the name of a param", remedy, declarations.where(name))
-    scope = Scope({name: (declared_value(node), None) for name, node in declarations.entries.items()}, faults)
-    flat = Flat(document, faults, scope, incomplete=is_netlist(document.location.source.path) and faults.errors > 0)
+            faults.error(
+                f"'{name}' cannot be the name of a param", remedy, declarations.where(name)
+            )
+    scope = Scope(
+        {name: (declared_value(node), None) for name, node in declarations.entries.items()}, faults
+    )
+    flat = Flat(
+        document,
+        faults,
+        scope,
+        incomplete=is_netlist(document.location.source.path) and faults.errors > 0,
+    )
     top = Instance(flat, scope)
 
     frequency = np.zeros(0)
     with faults.collect():
         if "frequency" in document:
-            frequency = frequency_grid(Builder(document.map("frequency"), FREQUENCY_FIELDS, top, "frequency", ""))
+            frequency = frequency_grid(
+                Builder(document.map("frequency"), FREQUENCY_FIELDS, top, "frequency", "")
+            )
     frequency.flags.writeable = False
     flat.band = top.band = frequency
     fitted = None
     with faults.collect():
         if "fitted_band" in document:
-            fitted = fitted_band(Builder(document.map("fitted_band"), BAND_FIELDS, top, "fitted_band", ""))
+            fitted = fitted_band(
+                Builder(document.map("fitted_band"), BAND_FIELDS, top, "fitted_band", "")
+            )
     for name in document.map("sections").entries:
         with faults.collect():
             flat.sections[name] = build_section(
@@ -91,7 +108,9 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     connect_sources(flat.sources, faults)
     _check_unused(flat)
     slopes = {rule.slope.name for rule in flat.requirements}
-    params = {name: scope.describe(name, node, slopes) for name, node in declarations.entries.items()}
+    params = {
+        name: scope.describe(name, node, slopes) for name, node in declarations.entries.items()
+    }
     if len(frequency) * len(ports) ** 2 > limits.S_ENTRIES:
         cause = f"{len(ports)} ports at {len(frequency)} frequencies are too many"
         remedy = f"keep points × ports² within {limits.S_ENTRIES:.0e}"
@@ -127,8 +146,11 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
 def _check_size(document: Map) -> None:
     """Count before anything is built, so that a refusal is quick."""
     if (ports := len(document.items("ports"))) > limits.PORTS:
-        raise LimitError.about(f"{ports} ports are too many", f"keep to {limits.PORTS}", document.where("ports"))
-    bodies, sizes = document.map("subcircuits"), dict[str, int]()
+        raise LimitError.about(
+            f"{ports} ports are too many", f"keep to {limits.PORTS}", document.where("ports")
+        )
+    bodies = document.map("subcircuits")
+    sizes: dict[str, int] = {}
 
     def size(owner: Map, depth: int) -> int:
         total = 0
@@ -151,19 +173,32 @@ def _ports(document: Map, top: Instance) -> tuple[Port, ...]:
     ports: dict[str, Port] = {}
     for record in document.maps("ports"):
         with top.faults.collect():
-            builder = Builder(record, PORT_FIELDS, top, record.text("name") or record.text("node"), "")
+            builder = Builder(
+                record, PORT_FIELDS, top, record.text("name") or record.text("node"), ""
+            )
             z0 = builder.value("z0")
             if not builder.has("node"):
-                raise builder.fault(f"the port '{builder.name}' has no 'node'", "add `node`: the node that it drives")
-            node, ref = (top.node(record.scalar(key) or Scalar(GROUND, record.location)) for key in ("node", "ref"))
+                raise builder.fault(
+                    f"the port '{builder.name}' has no 'node'",
+                    "add `node`: the node that it drives",
+                )
+            node, ref = (
+                top.node(record.scalar(key) or Scalar(GROUND, record.location))
+                for key in ("node", "ref")
+            )
             if builder.name in ports:
-                raise builder.fault(f"two ports are called '{builder.name}'", "give each its own name", "name")
+                raise builder.fault(
+                    f"two ports are called '{builder.name}'", "give each its own name", "name"
+                )
             if node == ref:
                 raise builder.fault(
-                    f"the port '{builder.name}' is shorted", "put it on a node other than its reference", "node"
+                    f"the port '{builder.name}' is shorted",
+                    "put it on a node other than its reference",
+                    "node",
                 )
             if ref != GROUND:
-                terminal, node = (node, ref), builder.inner_node()
+                terminal = (node, ref)
+                node = builder.inner_node()
                 builder.connect([cells.series("")], terminal, node)
             ports[builder.name] = Port(builder.name, node, z0, record.location)
     return tuple(ports.values())
@@ -173,7 +208,14 @@ def _check_unused(flat: Flat) -> None:
     """Faults in materials and subcircuits count even where nothing uses them."""
     document = flat.document
     spare = Instance(
-        Flat(document, flat.faults, flat.scope, instantiated=flat.instantiated, sections=flat.sections), flat.scope
+        Flat(
+            document,
+            flat.faults,
+            flat.scope,
+            instantiated=flat.instantiated,
+            sections=flat.sections,
+        ),
+        flat.scope,
     )
     for name in document.map("materials").entries:
         builder = Builder(document.map("materials").map(name), MATERIAL, spare, name, name)
@@ -186,17 +228,31 @@ def _check_unused(flat: Flat) -> None:
             record = Map({"use": Scalar(name, body.location)}, body.location)
             with flat.faults.collect():
                 spare.instantiate(
-                    Builder(record, {}, spare, name, name, tuple(pin.text for pin in body.scalars("pins")))
+                    Builder(
+                        record,
+                        {},
+                        spare,
+                        name,
+                        name,
+                        tuple(pin.text for pin in body.scalars("pins")),
+                    )
                 )
 
 
 def _check_essentials(document: Map, faults: Faults) -> None:
     examples = {
-        "frequency": ("frequency: {start: 10 MHz, stop: 64 GHz, step: 10 MHz}", ".sp lin 6400 10meg 64g"),
+        "frequency": (
+            "frequency: {start: 10 MHz, stop: 64 GHz, step: 10 MHz}",
+            ".sp lin 6400 10meg 64g",
+        ),
         "ports": ("ports: [{name: in, node: a, z0: 85 ohm}]", "V1 a 0 dc 0 ac 1 portnum 1 z0 50"),
     }
     netlist = is_netlist(document.location.source.path)
     for key, example in examples.items():
         # A netlist's card may be there, and have a fault of its own.
         if key not in document and not (netlist and faults.errors):
-            faults.error(f"the circuit has no {key}", f"add a line such as `{example[netlist]}`", document.location)
+            faults.error(
+                f"the circuit has no {key}",
+                f"add a line such as `{example[netlist]}`",
+                document.location,
+            )

@@ -14,13 +14,17 @@ from ..elements.fields import POSITIVE, Field, ValueField, word
 from ..ir import cells
 from ..ir.circuit import Range, Requirement
 
-_STOP = ValueField(FREQUENCY, "the last frequency, such as 64 GHz", plausible=(1e3, math.inf), usual="GHz")
+_STOP = ValueField(
+    FREQUENCY, "the last frequency, such as 64 GHz", plausible=(1e3, math.inf), usual="GHz"
+)
 FREQUENCY_FIELDS: dict[str, Field] = {
     "start": ValueField(FREQUENCY, "the first frequency, such as 10 MHz; it may be 0"),
     "stop": _STOP,
     "step": ValueField(FREQUENCY, "the spacing of a linear grid", POSITIVE),
     "points": ValueField(NUMBER, "in place of step: the number of points", POSITIVE),
-    "per_decade": ValueField(NUMBER, "in place of step: points in each decade, as SPICE's `dec`", POSITIVE),
+    "per_decade": ValueField(
+        NUMBER, "in place of step: points in each decade, as SPICE's `dec`", POSITIVE
+    ),
     "spacing": word("how `points` are spread", "linear", "lin", "log"),
 }
 BAND_FIELDS: dict[str, Field] = {
@@ -39,7 +43,9 @@ def fitted_band(builder: Builder) -> tuple[float, float]:
 def frequency_grid(builder: Builder) -> np.ndarray:
     sizes = [key for key in ("step", "points", "per_decade") if builder.has(key)]
     if len(sizes) != 1:
-        raise builder.fault("the frequency grid needs one of `step` and `points`", "give exactly one", "points")
+        raise builder.fault(
+            "the frequency grid needs one of `step` and `points`", "give exactly one", "points"
+        )
     start, stop, size = (_fixed(builder, key) for key in ("start", "stop", sizes[0]))
     if not (start >= 0 and stop >= 0 and size > 0):
         return np.zeros(0)  # already reported, or about to be
@@ -49,7 +55,9 @@ def frequency_grid(builder: Builder) -> np.ndarray:
     if stop < start:
         raise builder.fault("`stop` is below `start`", "swap them, or check their units", "stop")
     if log and (start == 0 or builder.has("step")):
-        raise builder.fault("a log grid needs `points`, and a start above zero", "give both", "spacing")
+        raise builder.fault(
+            "a log grid needs `points`, and a start above zero", "give both", "spacing"
+        )
 
     if builder.has("points"):
         count = size
@@ -66,16 +74,25 @@ def frequency_grid(builder: Builder) -> np.ndarray:
         return (np.geomspace if log else np.linspace)(start, stop, len(index))
     grid = start * 10 ** (index / size) if log else start + size * index
     if not log and count - len(index) > 1e-6:
-        cause = f"the step does not reach `stop`, so the grid ends at {show(grid[-1], FREQUENCY, 9)}"
-        builder.instance.faults.warn(cause, "adjust start, stop or step", builder.record.where("step"))
+        cause = (
+            f"the step does not reach `stop`, so the grid ends at {show(grid[-1], FREQUENCY, 9)}"
+        )
+        builder.instance.faults.warn(
+            cause, "adjust start, stop or step", builder.record.where("step")
+        )
     return grid
 
 
 def _fixed(builder: Builder, key: str) -> float:
     value = builder.value(key)
     if value.params:
-        same = Range(value.value, value.value, "left as the file has it, since the grid is compiled in")
-        what, field = f"the frequency's '{key}'", FREQUENCY_FIELDS[key]
+        same = Range(
+            value.value, value.value, "left as the file has it, since the grid is compiled in"
+        )
+        what = f"the frequency's '{key}'"
+        field = FREQUENCY_FIELDS[key]
         assert isinstance(field, ValueField)
-        builder.instance.require(Requirement(value, cells.ZERO, same, what, field.dimension, builder.record.where(key)))
+        builder.instance.require(
+            Requirement(value, cells.ZERO, same, what, field.dimension, builder.record.where(key))
+        )
     return value.value

@@ -61,13 +61,25 @@ class Flat:
 
 class Instance:
     def __init__(
-        self, flat: Flat, scope: Scope, prefix: str = "", outer: Instance | None = None, use: str = ""
+        self,
+        flat: Flat,
+        scope: Scope,
+        prefix: str = "",
+        outer: Instance | None = None,
+        use: str = "",
     ) -> None:
-        self.flat, self.scope, self.prefix = flat, scope, prefix
-        self.faults, self.branches = flat.faults, flat.branches
-        self.top_scope, self.band, self.sampled = flat.scope, flat.band, flat.sampled
-        self.inductors, self.mutuals = flat.inductors, flat.mutuals
-        self.sources, self.negatives = flat.sources, flat.negatives
+        self.flat = flat
+        self.scope = scope
+        self.prefix = prefix
+        self.faults = flat.faults
+        self.branches = flat.branches
+        self.top_scope = flat.scope
+        self.band = flat.band
+        self.sampled = flat.sampled
+        self.inductors = flat.inductors
+        self.mutuals = flat.mutuals
+        self.sources = flat.sources
+        self.negatives = flat.negatives
         self.ceilings = flat.ceilings
         self._within: tuple[str, ...] = (*outer._within, use) if outer else ()
         self._pins: dict[str, str] = {}
@@ -81,7 +93,9 @@ class Instance:
             return GROUND
         if not name.text or INNER in name.text:
             raise InputError.about("a node needs a name on one line", "give it one", name.location)
-        node = self._pins.get(name.text, name.text if name.text in self.flat.global_nodes else self.prefix + name.text)
+        node = self._pins.get(
+            name.text, name.text if name.text in self.flat.global_nodes else self.prefix + name.text
+        )
         self.flat.connections[node] += connections
         self.flat.node_locations.setdefault(node, name.location)
         return node
@@ -102,16 +116,23 @@ class Instance:
         key = find_name(name, declared)
         if key is None:
             raise InputError.about(
-                f"unknown section '{name.text}'", suggest(name.text, declared, "sections"), name.location
+                f"unknown section '{name.text}'",
+                suggest(name.text, declared, "sections"),
+                name.location,
             )
         if key not in self.flat.sections:
             raise InputError(())  # its own fault is already reported
         section = self.flat.sections[key]
-        self.ceilings.append(Ceiling(section.tem_limit, f"the section '{key}' is too large for a TEM model"))
+        self.ceilings.append(
+            Ceiling(section.tem_limit, f"the section '{key}' is too large for a TEM model")
+        )
         return section
 
     def claim(self, record: Map, otherwise: str) -> str:
-        """The full name of a record, which must be new. One with no name gets `otherwise`, made unlike any other."""
+        """The full name of a record, which must be new.
+
+        One with no name gets `otherwise`, made unlike any other.
+        """
         name = record.scalar("name")
         if name is None or not name.text:
             return self._generated(otherwise)
@@ -120,7 +141,10 @@ class Instance:
         # A netlist's name and a YAML file's may meet in one circuit.
         key = full if full in self.flat.names else key
         if key in self.flat.names:
-            cause = f"the name '{name.text}' is taken; it is first used on line {self.flat.names[key].line}"
+            cause = (
+                f"the name '{name.text}' is taken; "
+                f"it is first used on line {self.flat.names[key].line}"
+            )
             self.faults.error(cause, "give each element its own name", name.location)
         self.flat.names.setdefault(key, name.location)
         self.flat.names.setdefault(full, name.location)
@@ -144,10 +168,14 @@ class Instance:
         return min(ELEMENTS[record.text("type")].pins, default=2)
 
     def add_all(self, owner: Map) -> None:
-        self.has_sources = any(record.text("type") in CONTROLLED for record in owner.maps("elements"))
+        self.has_sources = any(
+            record.text("type") in CONTROLLED for record in owner.maps("elements")
+        )
         for number, record in enumerate(owner.maps("elements"), 1):
             if "to" in record:
-                self.faults.error("`to` is for parts of a chain", "list both nodes in `nodes`", record.where("to"))
+                self.faults.error(
+                    "`to` is for parts of a chain", "list both nodes in `nodes`", record.where("to")
+                )
             self.add(record, self.claim(record, f"{self.prefix}{record.text('type')}{number}"))
 
     def add(self, record: Map, name: str, nodes: tuple[str, ...] | None = None) -> None:
@@ -156,8 +184,11 @@ class Instance:
             raise too_many_elements(record.location)
         with self.faults.collect():
             if nodes is None:
-                # A subcircuit's pin is no connection of its own, and a T card's free end is SPICE's open stub.
-                open_ended = kind.name == "pbtl" and "delay" in record and record.scalars("type")[0].spice
+                # A subcircuit's pin is no connection of its own, and a T card's free end is SPICE's
+                # open stub.
+                open_ended = (
+                    kind.name == "pbtl" and "delay" in record and record.scalars("type")[0].spice
+                )
                 weight = 2 if open_ended or kind.self_contained else 1
                 if kind.name == "subcircuit":
                     weight = 0
@@ -165,21 +196,35 @@ class Instance:
             builder = Builder(record, kind.fields, self, name, name, nodes)
             if kind.pins and len(nodes) not in kind.pins:
                 remedy = f"give it {' or '.join(map(str, kind.pins))}; ground is node 0"
-                raise builder.fault(f"the {kind.name} '{name}' has {len(nodes)} node(s)", remedy, "nodes")
+                raise builder.fault(
+                    f"the {kind.name} '{name}' has {len(nodes)} node(s)", remedy, "nodes"
+                )
             if len(nodes) == 2 and nodes[0] == nodes[1]:
-                self.faults.warn(f"both ends of '{name}' are on one node", "check its nodes", record.where("nodes"))
+                self.faults.warn(
+                    f"both ends of '{name}' are on one node",
+                    "check its nodes",
+                    record.where("nodes"),
+                )
             self.flat.elements.append(Element(name, kind.name, nodes, record.location))
             kind.build(builder)
             return
         self.flat.incomplete = True
 
     def _definition(self, record: Map) -> tuple[str, Map]:
-        subcircuits, name = self.flat.document.map("subcircuits"), record.scalar("use") or Scalar("", record.location)
+        subcircuits = self.flat.document.map("subcircuits")
+        name = record.scalar("use") or Scalar("", record.location)
         key = find_name(name, subcircuits.entries)
         if key is None:
-            private = [key for key in subcircuits.entries if key.lower().endswith(f"{PRIVATE}{name.text.lower()}")]
+            private = [
+                key
+                for key in subcircuits.entries
+                if key.lower().endswith(f"{PRIVATE}{name.text.lower()}")
+            ]
             if len(private) == 1:
-                cause = f"'{name.text}' is defined inside '{private[0].rpartition(PRIVATE)[0]}', where SPICE keeps it"
+                cause = (
+                    f"'{name.text}' is defined inside '{private[0].rpartition(PRIVATE)[0]}', "
+                    "where SPICE keeps it"
+                )
                 self.faults.warn(cause, "move its definition out to the top level", name.location)
                 return private[0], subcircuits.map(private[0])
             remedy = suggest(name.text, subcircuits.entries, "subcircuits")
@@ -193,24 +238,33 @@ class Instance:
         if use in self._within:
             raise builder.fault(f"the subcircuit '{use}' contains itself", "break the cycle", "use")
         if len(self._within) >= limits.NESTING:
-            raise LimitError.about(f"subcircuits nest more than {limits.NESTING} deep", "flatten them", body.location)
+            raise LimitError.about(
+                f"subcircuits nest more than {limits.NESTING} deep", "flatten them", body.location
+            )
         if len(pins) != len(builder.nodes):
             remedy = f"give a node for each of its pins: {', '.join(pin.text for pin in pins)}"
             raise builder.fault(
-                f"'{builder.name}' has {len(builder.nodes)} node(s), and '{use}' {len(pins)}", remedy, "nodes"
+                f"'{builder.name}' has {len(builder.nodes)} node(s), and '{use}' {len(pins)}",
+                remedy,
+                "nodes",
             )
         grounded = [pin.text.lower() in (GROUND, "gnd") for pin in pins]
-        if len({pin.text for pin, is_ground in zip(pins, grounded, strict=True) if not is_ground}) < grounded.count(
-            False
-        ):
-            raise InputError.about("a pin is repeated", "give each pin its own name", body.where("pins"))
+        if len(
+            {pin.text for pin, is_ground in zip(pins, grounded, strict=True) if not is_ground}
+        ) < grounded.count(False):
+            raise InputError.about(
+                "a pin is repeated", "give each pin its own name", body.where("pins")
+            )
         for pin, given_node, is_ground in zip(pins, builder.nodes, grounded, strict=True):
             if is_ground and given_node != GROUND:
                 cause = (
-                    f"the pin '{pin.text}' of '{use}' is ground itself, as in ngspice, so '{given_node}' is not joined"
+                    f"the pin '{pin.text}' of '{use}' is ground itself, as in ngspice, "
+                    f"so '{given_node}' is not joined"
                 )
                 self.faults.warn(
-                    cause, "rename the pin if it is to be a return of its own", builder.record.where("nodes")
+                    cause,
+                    "rename the pin if it is to be a return of its own",
+                    builder.record.where("nodes"),
                 )
 
         declared: dict[str, tuple[Scalar, Scope | None]] = {
@@ -225,7 +279,9 @@ class Instance:
             else:
                 remedy = suggest(written, declared, f"params of '{use}'")
                 self.faults.error(f"'{use}' has no param '{written}'", remedy, given.where(written))
-        inner = Instance(self.flat, Scope(declared, self.faults, self.scope), f"{builder.name}.", self, use)
+        inner = Instance(
+            self.flat, Scope(declared, self.faults, self.scope), f"{builder.name}.", self, use
+        )
         inner._pins = {pin.text: node for pin, node in zip(pins, builder.nodes, strict=True)}
         inner.add_all(body)
 
@@ -235,10 +291,15 @@ class Instance:
             sibling = find_name(replace(value, text=word), declared)
             given = self.scope.find(replace(value, text=word))
             if sibling not in (None, name) and given is not None:
-                cause = f"'{word}' here is the caller's, but ngspice takes the subcircuit's own '{sibling}'"
+                cause = (
+                    f"'{word}' here is the caller's, "
+                    f"but ngspice takes the subcircuit's own '{sibling}'"
+                )
                 self.faults.warn(cause, "rename one of the two params", value.location)
 
 
 def too_many_elements(at: Location) -> InputError:
-    cause = f"the circuit has more than {limits.ELEMENTS} elements once its subcircuits are expanded"
+    cause = (
+        f"the circuit has more than {limits.ELEMENTS} elements once its subcircuits are expanded"
+    )
     return LimitError.about(cause, "use fewer, longer segments", at)

@@ -12,15 +12,22 @@ from ..syntax.tree import Map
 from .instance import Instance
 
 
-def paired(document: Map, top: Instance, ports: Sequence[Port]) -> tuple[tuple[Port, ...], tuple[Port, ...]]:
+def paired(
+    document: Map, top: Instance, ports: Sequence[Port]
+) -> tuple[tuple[Port, ...], tuple[Port, ...]]:
     """The differential ports, and the common ones, which are terminated.
 
     As for data, both conductors of a pair are taken against the mean of their two impedances.
     """
-    at, names = document.entries["pairs"].location, [port.name for port in ports]
-    groups = [[word.strip() for word in pair.split(",")] for pair in document.text("pairs").split(":")]
+    at = document.entries["pairs"].location
+    names = [port.name for port in ports]
+    groups = [
+        [word.strip() for word in pair.split(",")] for pair in document.text("pairs").split(":")
+    ]
     if any(len(group) != 2 for group in groups):
-        raise InputError.about("this is not a list of pairs", 'write plus,minus for each port, as in "1,3:2,4"', at)
+        raise InputError.about(
+            "this is not a list of pairs", 'write plus,minus for each port, as in "1,3:2,4"', at
+        )
 
     def index(word: str) -> int:
         if word in names:
@@ -33,13 +40,23 @@ def paired(document: Map, top: Instance, ports: Sequence[Port]) -> tuple[tuple[P
     used = {port for pair in pairs for port in pair}
     if len(used) < 2 * len(pairs):
         raise InputError.about("a port is in two pairs", "use each port once", at)
-    builder, found, commons = Builder(document, {}, top, "pairs", ""), [], []
+    builder = Builder(document, {}, top, "pairs", "")
+    found = []
+    commons = []
     for plus, minus in pairs:
-        a, b, node = ports[plus], ports[minus], builder.inner_node()
+        a = ports[plus]
+        b = ports[minus]
+        node = builder.inner_node()
         if a.node == b.node:
-            raise InputError.about(f"'{a.name}' and '{b.name}' are on one node", "pair ports on different nodes", at)
+            raise InputError.about(
+                f"'{a.name}' and '{b.name}' are on one node", "pair ports on different nodes", at
+            )
         builder.connect([cells.series("")], (a.node, b.node), node)
-        commons.append(common := Port(f"C{plus + 1}_{minus + 1}", builder.inner_node(), (a.z0 + b.z0) / 4, a.location))
+        commons.append(
+            common := Port(
+                f"C{plus + 1}_{minus + 1}", builder.inner_node(), (a.z0 + b.z0) / 4, a.location
+            )
+        )
         builder.connect([cells.series("")], {a.node: 0.5, b.node: 0.5}, common.node)
         builder.connect([cells.shunt("", cells.ONE / common.z0)], common.node, None)
         found.append(Port(f"D{plus + 1}_{minus + 1}", node, a.z0 + b.z0, a.location, 2))

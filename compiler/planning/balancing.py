@@ -1,4 +1,5 @@
-"""Bring the numbers of a circuit with controlled sources near one, which the elimination needs to keep its digits.
+"""Bring the numbers of a circuit with controlled sources near one, which the elimination needs to
+keep its digits.
 
 A state-space model has nodes with a farad to ground, and sources with gains of 1e10.
 """
@@ -37,14 +38,26 @@ def _admittance(cell: Cell, omega: float) -> float:
 
 
 def _scaled(cell: Cell, factor: float) -> Cell:
-    """With its admittance multiplied."""
+    """A cell with its admittance multiplied by `factor`."""
     powers = {"g": 1, "c": 1, "r": -1, "l": -1}
-    return replace(cell, fields={**cell.fields, **{k: cell.fields[k] * factor**power for k, power in powers.items()}})
+    return replace(
+        cell,
+        fields={
+            **cell.fields,
+            **{k: cell.fields[k] * factor**power for k, power in powers.items()},
+        },
+    )
 
 
 def balanced(branches: Sequence[Branch], keep: Set[str], band: np.ndarray) -> list[Branch]:
-    """Where a node has only sources and lumped parts to ground, all the currents drawn from it are scaled alike."""
-    omega, sizes, fixed = np.pi * band[-1], defaultdict[str, float](float), set(keep)
+    """The branches with their nodes' equations scaled to like sizes.
+
+    That is possible where a node has only sources and lumped parts to ground: all the currents
+    drawn from it are scaled alike.
+    """
+    omega = np.pi * band[-1]
+    sizes = defaultdict[str, float](float)
+    fixed = set(keep)
     for branch in (branch for branch in branches if branch.sense is None):
         if node := _grounded(branch):
             sizes[node] += _admittance(branch.cells[0], omega)
@@ -56,7 +69,9 @@ def balanced(branches: Sequence[Branch], keep: Set[str], band: np.ndarray) -> li
         [cell] = branch.cells
         if branch.sense is not None:
             size = abs(cell.fields["g"].value) * Z_UNIT or 1.0
-            left = tuple((node, weight * size * factors.get(node, 1)) for node, weight in branch.left)
+            left = tuple(
+                (node, weight * size * factors.get(node, 1)) for node, weight in branch.left
+            )
             branch = replace(branch, cells=(_scaled(cell, 1 / size),), left=left)
         elif (node := _grounded(branch)) in factors:
             branch = replace(branch, cells=(_scaled(cell, factors[node]),))

@@ -1,4 +1,6 @@
-"""Where a circuit leaves a voltage or a current undetermined: parts that float, and loops of shorts."""
+"""Where a circuit leaves a voltage or a current undetermined: parts that float, and loops of
+shorts.
+"""
 
 from __future__ import annotations
 
@@ -29,12 +31,20 @@ class _Groups:
 
 
 def _is_series(cell: Cell) -> bool:
-    unused_shunt = cell.shape == "shunt" and not cell.pole and cell.fields["g"].is_zero and cell.fields["c"].is_zero
+    unused_shunt = (
+        cell.shape == "shunt"
+        and not cell.pole
+        and cell.fields["g"].is_zero
+        and cell.fields["c"].is_zero
+    )
     return cell.shape == "series" or unused_shunt
 
 
 def floating_nodes(circuit: Circuit) -> list[str]:
-    """One node of each part whose voltage to ground nothing sets. A load there draws no current, and settles it."""
+    """One node of each part whose voltage to ground nothing sets.
+
+    A load there draws no current, and settles it.
+    """
     return [node for node, driven in _islands(circuit).items() if not driven]
 
 
@@ -45,7 +55,13 @@ def driven_islands(circuit: Circuit) -> set[str]:
 
 def _islands(circuit: Circuit) -> dict[str, bool]:
     groups = _Groups()
-    groups.join([GROUND, *(port.node for port in circuit.ports), *(n for part in circuit.sampled for n in part.nodes)])
+    groups.join(
+        [
+            GROUND,
+            *(port.node for port in circuit.ports),
+            *(n for part in circuit.sampled for n in part.nodes),
+        ]
+    )
     crossings: list[list[str]] = []
     for branch in circuit.branches:
         if branch.sense is not None:
@@ -57,7 +73,11 @@ def _islands(circuit: Circuit) -> dict[str, bool]:
             crossings += [left, sense]
             continue
         in_series = all(map(_is_series, branch.cells))
-        if in_series and plain_node(branch.left) and (branch.right is None or plain_node(branch.right)):
+        if (
+            in_series
+            and plain_node(branch.left)
+            and (branch.right is None or plain_node(branch.right))
+        ):
             groups.join(branch.nodes)
             continue
         for taps in filter(None, (branch.left, branch.right)):
@@ -69,7 +89,12 @@ def _islands(circuit: Circuit) -> dict[str, bool]:
         for node in branch.nodes:
             chosen.setdefault(groups.root(node), node)
     chosen.pop(groups.root(GROUND), None)
-    driven = {groups.root(node) for pair in crossings if len(set(map(groups.root, pair))) > 1 for node in pair}
+    driven = {
+        groups.root(node)
+        for pair in crossings
+        if len(set(map(groups.root, pair))) > 1
+        for node in pair
+    }
     return {node: root in driven for root, node in chosen.items()}
 
 
@@ -77,17 +102,23 @@ def _series_values(cell: Cell) -> list[Expr] | None:
     """The values that are all zero when the cell is a plain wire. None if it never is one."""
     if cell.pole:
         return None
-    values = [cell.fields["length"]] if cell.shape == "line" else [cell.fields["r"], cell.fields["l"]]
+    values = (
+        [cell.fields["length"]] if cell.shape == "line" else [cell.fields["r"], cell.fields["l"]]
+    )
     return values if all(value.params or value.is_zero for value in values) else None
 
 
 def shorting_params(circuit: Circuit) -> frozenset[str]:
-    """The params that can close a loop of shorts by being zero. The loop's current is then undetermined."""
+    """The params that can close a loop of shorts by being zero.
+
+    The loop's current is then undetermined.
+    """
 
     def end(taps: Taps) -> Hashable:
         return plain_node(taps) or taps or GROUND
 
-    groups, closing = _Groups(), []
+    groups = _Groups()
+    closing = []
     wires: list[tuple[Branch, list[Expr]]] = []
     for branch in circuit.branches:
         values = _series_values(branch.cells[0]) if branch.sense is None else None
@@ -96,5 +127,10 @@ def shorting_params(circuit: Circuit) -> frozenset[str]:
             if not groups.join([end(branch.left), end(branch.right)]):
                 closing.append(end(branch.left))
     looped = {groups.root(node) for node in closing}
-    used = (value.params for branch, values in wires if groups.root(end(branch.left)) in looped for value in values)
+    used = (
+        value.params
+        for branch, values in wires
+        if groups.root(end(branch.left)) in looped
+        for value in values
+    )
     return frozenset[str]().union(*used)

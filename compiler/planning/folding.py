@@ -17,10 +17,11 @@ MAX_RUN_POLES = 1
 class Graph:
     runs: list[Branch]
     shunts: dict[str, list[Cell]]  # cells to ground, waiting for a run to carry them
-    batches: Sequence[Sequence[Branch]] = ()  # further runs, of which each batch is attached at once and in order
-    late: Set[str] = (
-        frozenset()
-    )  # nodes that only the whole circuit settles, so they keep their helper loads to the end
+    batches: Sequence[
+        Sequence[Branch]
+    ] = ()  # further runs, of which each batch is attached at once and in order
+    # Nodes that only the whole circuit settles, so they keep their helper loads to the end.
+    late: Set[str] = frozenset()
     uneven: bool = False  # no two helper loads are alike, so that no round value can cancel them
 
 
@@ -61,7 +62,11 @@ def fold(branches: Iterable[Branch], keep: Set[str]) -> Graph:
 
     for branch in branches:
         node = plain_node(branch.left)
-        if node is not None and branch.right is None and all(c.shape == "shunt" for c in branch.cells):
+        if (
+            node is not None
+            and branch.right is None
+            and all(c.shape == "shunt" for c in branch.cells)
+        ):
             shunts[node].extend(branch.cells)
             continue
         add(branch)
@@ -79,11 +84,13 @@ def fold(branches: Iterable[Branch], keep: Set[str]) -> Graph:
         if not inward:
             continue
         near = inward[0] if plain_node(inward[0].right) == node else turned(inward[0])
-        cells, end = (*near.cells, *shunts.get(node, ())), None
+        cells = (*near.cells, *shunts.get(node, ()))
+        end = None
         for other in here:
             if other is not inward[0]:
                 onward = other if plain_node(other.left) == node else turned(other)
-                cells, end = (*cells, *onward.cells), onward.right
+                cells = (*cells, *onward.cells)
+                end = onward.right
         if fits(cells):
             for run in here:
                 remove(run)

@@ -1,4 +1,7 @@
-"""The plan: index tables that the runtime walks. See docs/how-it-works/architecture.md for the method."""
+"""The plan: index tables that the runtime walks.
+
+See docs/how-it-works/architecture.md for the method.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,8 @@ from ..ir.circuit import Cell
 
 # Impedances are divided by this, in ohm, so that every number in the front is near one.
 Z_UNIT = 64.0
-# In Z_UNIT; see bundles.py. It outweighs the helper loads, and is not round, so that it cancels nothing exactly.
+# In Z_UNIT; see bundles.py. It outweighs the helper loads, and is not round, so that it cancels
+# nothing exactly.
 PAD = 4.1370563
 
 
@@ -38,9 +42,11 @@ class Steps(NamedTuple):
     head: np.ndarray  # (steps,) order[first]
     taps: np.ndarray  # (steps, taps) the slots that the near end is connected across
     weights: np.ndarray  # (steps, taps) of the current that it draws from each
-    senses: np.ndarray  # (steps, taps) of the voltage that it sees; the same, but for a controlled source
+    # (steps, taps) of the voltage that it sees; the same, but for a controlled source.
+    senses: np.ndarray
     release: np.ndarray  # (steps,) helper load taken off the near end
-    far: np.ndarray  # (steps, 2) voltage and current at the far end: (1, load), or (0, 1) for a short
+    # (steps, 2) voltage and current at the far end: (1, load), or (0, 1) for a short.
+    far: np.ndarray
     target: np.ndarray  # (steps,) the slot that the far end becomes, or -1
 
 
@@ -63,7 +69,8 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    cells: Mapping[str, tuple[Cell, ...]]  # by kind; rows are numbered through the kinds in this order. Row 0 is a wire
+    # By kind; rows are numbered through the kinds in this order. Row 0 is a wire.
+    cells: Mapping[str, tuple[Cell, ...]]
     order: np.ndarray  # rows, run after run
     steps: Steps
     width: int  # slots in the front; the nodes of `blocks` start in the first ones
@@ -81,11 +88,13 @@ class Plan:
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
-        return tuple(Group(kind, len(cells), tuple(cells[0].fields)) for kind, cells in self.cells.items())
+        return tuple(
+            Group(kind, len(cells), tuple(cells[0].fields)) for kind, cells in self.cells.items()
+        )
 
     @cached_property
     def tables(self) -> tuple[dict[str, np.ndarray], ...]:
-        """For each kind, its cells' tables over frequency."""
+        """The cells' tables over frequency, for each kind."""
         return tuple(map(_stacked_tables, self.cells.values()))
 
     @cached_property
@@ -94,7 +103,11 @@ class Plan:
 
     @cached_property
     def _columns(self) -> list[list[Expr]]:
-        return [[cell.fields[name] for cell in self.cells[kind]] for kind, _, names in self.groups for name in names]
+        return [
+            [cell.fields[name] for cell in self.cells[kind]]
+            for kind, _, names in self.groups
+            for name in names
+        ]
 
     @cached_property
     def _programs(self) -> dict[tuple[bool, tuple[str, ...]], Program]:
@@ -105,29 +118,39 @@ class Plan:
         if (program := self._programs.get(key)) is None:
             columns = self._columns
             if packed:
-                columns = [[expr for column in columns for expr in column], [_delay(self.rows[i]) for i in self.order]]
+                columns = [
+                    [expr for column in columns for expr in column],
+                    [_delay(self.rows[i]) for i in self.order],
+                ]
             program = self._programs[key] = build_program(columns, key[1])
         return program
 
     def fields(self, values: Mapping[str, Any], xp: Any = np) -> list[dict[str, Any]]:
-        """For each kind, its cells' fields in one design, with a row for each cell."""
+        """The cells' fields in one design, for each kind, with a row for each cell."""
         results = iter(self._program(values, packed=False)(values, xp))
         return [{name: next(results) for name in group.fields} for group in self.groups]
 
     def packed_fields(self, values: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
-        """The same as one vector, kind by kind and field by field; and the sum of all the cells' delays, in s."""
+        """All the cells' fields as one vector, kind by kind and field by field; and the sum of the
+        cells' delays, in s.
+        """
         fields, delays = self._program(values, packed=True)(values)
         return fields, delays.sum(-1)
 
 
 def _delay(cell: Cell) -> Expr:
-    """How fast a cell's matrix turns with frequency. A lumped part only adds a power of f, however large it is."""
+    """How fast a cell's matrix turns with frequency.
+
+    A lumped part only adds a power of f, however large it is.
+    """
     fields = cell.fields
     if cell.delay is not None:
         return cell.delay
     if cell.shape == "line":
         return fields["length"] * apply("sqrt", fields["er"]) / LIGHT_SPEED
-    return const(min(abs(fields["l"].value) / (2 * Z_UNIT) + abs(fields["c"].value) * Z_UNIT / 2, 3e-12))
+    return const(
+        min(abs(fields["l"].value) / (2 * Z_UNIT) + abs(fields["c"].value) * Z_UNIT / 2, 3e-12)
+    )
 
 
 def padded(count: int, least: int = 4, sizes_in_octave: int = 4) -> int:
@@ -137,11 +160,19 @@ def padded(count: int, least: int = 4, sizes_in_octave: int = 4) -> int:
 
 
 def _stacked_tables(cells: Sequence[Cell]) -> dict[str, np.ndarray]:
-    """The cells' tables over frequency, brought to one length by repeating their last rows at higher frequencies."""
-    longest, stacked = padded(max(len(cell.tables.get("f", ())) for cell in cells), sizes_in_octave=1), {}
+    """The cells' tables over frequency, brought to one length by repeating their last rows at
+    higher frequencies.
+    """
+    longest = padded(max(len(cell.tables.get("f", ())) for cell in cells), sizes_in_octave=1)
+    stacked = {}
     for name in cells[0].tables:
-        rows = [np.pad(cell.tables[name], (0, longest - len(cell.tables[name])), "edge") for cell in cells]
-        beyond = [np.maximum(np.arange(longest) + 1 - len(cell.tables[name]), 0) * 1e9 for cell in cells]
+        rows = [
+            np.pad(cell.tables[name], (0, longest - len(cell.tables[name])), "edge")
+            for cell in cells
+        ]
+        beyond = [
+            np.maximum(np.arange(longest) + 1 - len(cell.tables[name]), 0) * 1e9 for cell in cells
+        ]
         stacked[f"table_{name}"] = np.array(rows) + (np.array(beyond) if name == "f" else 0)
         stacked["table_given"] = (np.array(beyond) == 0).astype(float)
     return stacked

@@ -30,18 +30,23 @@ _STRATEGIES = [Strategy(seed, seed % 4 == 3, seed) for seed in range(12)]
 def plan_circuit(circuit: Circuit, probes: Sequence[str] = ()) -> Plan:
     """The plan whose outputs are the ports, then the nodes in `probes`."""
     outputs = [*(port.node for port in circuit.ports), *probes]
-    branches, late = _terminated(circuit), driven_islands(circuit) if circuit.may_be_active else None
+    branches = _terminated(circuit)
+    late = driven_islands(circuit) if circuit.may_be_active else None
     if circuit.has_sources:
         branches = balanced(
-            branches, set(outputs) | {n for part in circuit.sampled for n in part.nodes}, circuit.frequency
+            branches,
+            set(outputs) | {n for part in circuit.sampled for n in part.nodes},
+            circuit.frequency,
         )
     return _plan(branches, _blocks(circuit), dict.fromkeys(outputs, 0.0), outputs, late)
 
 
 def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | None:
-    """Two plans: the part that `varied` leaves alone, as a multiport, and the rest on top of that multiport.
+    """Two plans: the part that `varied` leaves alone, as a multiport, and the rest on top of that
+    multiport.
 
-    None where the second would be no cheaper than the whole circuit, or a part of it by itself might be singular.
+    None where the second would be no cheaper than the whole circuit, or a part of it by itself
+    might be singular.
     """
     if circuit.may_be_active:
         return None
@@ -53,17 +58,30 @@ def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | No
     blocks = _blocks(circuit)
     inside = {node for part in (*fixed, *blocks) for node in part.nodes} - {GROUND}  # type: ignore[attr-defined]
     touched = dict.fromkeys(node for branch in moving for node in branch.nodes if node in inside)
-    boundary = {**dict.fromkeys((node for node in ports if node in inside), 0.0), **dict.fromkeys(touched, 1.0)}
+    boundary = {
+        **dict.fromkeys((node for node in ports if node in inside), 0.0),
+        **dict.fromkeys(touched, 1.0),
+    }
     whole = plan_circuit(circuit)
-    if not boundary or step_cost(1, len(boundary)) > whole.cost or len(boundary) > limits.FRONT_WIDTH // 2:
+    if (
+        not boundary
+        or step_cost(1, len(boundary)) > whole.cost
+        or len(boundary) > limits.FRONT_WIDTH // 2
+    ):
         return None
     reduced = Block(REDUCED, tuple(boundary), tuple(boundary.values()))
     rest = _plan(moving, [reduced], dict.fromkeys(ports, 0.0), ports)
-    return (_plan(fixed, blocks, boundary, list(boundary)), rest) if rest.cost < 0.8 * whole.cost else None
+    return (
+        (_plan(fixed, blocks, boundary, list(boundary)), rest)
+        if rest.cost < 0.8 * whole.cost
+        else None
+    )
 
 
 def _terminated(circuit: Circuit) -> list[Branch]:
-    loads = [Branch((cells.shunt("", cells.ONE / p.z0),), ((p.node, 1.0),), None) for p in circuit.ports]
+    loads = [
+        Branch((cells.shunt("", cells.ONE / p.z0),), ((p.node, 1.0),), None) for p in circuit.ports
+    ]
     anchors = [Branch((_ANCHOR,), ((node, 1.0),), None) for node in floating_nodes(circuit)]
     return [*circuit.branches, *loads, *anchors]
 
@@ -82,9 +100,19 @@ def _plan(
     """`late` is None for a passive circuit."""
     plain, batches = separated(branch for branch in branches if branch.sense is None)
     batches += [[branch] for branch in branches if branch.sense is not None]
-    pins = {*keep, *(late or ()), *(node for part in (*blocks, *chain(*batches)) for node in part.nodes)}  # type: ignore[attr-defined]
-    graph = replace(fold(plain, pins), batches=batches, late=late or frozenset(), uneven=late is not None)
-    tries = _STRATEGIES if len(graph.runs) + sum(map(len, batches)) <= 200 and len(keep) <= 16 else _STRATEGIES[:4:3]
+    pins = {
+        *keep,
+        *(late or ()),
+        *(node for part in (*blocks, *chain(*batches)) for node in part.nodes),
+    }  # type: ignore[attr-defined]
+    graph = replace(
+        fold(plain, pins), batches=batches, late=late or frozenset(), uneven=late is not None
+    )
+    tries = (
+        _STRATEGIES
+        if len(graph.runs) + sum(map(len, batches)) <= 200 and len(keep) <= 16
+        else _STRATEGIES[:4:3]
+    )
     attempts = (Schedule(graph, blocks, keep, strategy) for strategy in tries)
     best = min(attempts, key=lambda attempt: step_cost(len(attempt.steps), attempt.width))
     if best.width > limits.FRONT_WIDTH:
@@ -103,7 +131,10 @@ def _padded_cells(group: list[Cell]) -> tuple[Cell, ...]:
         order = {bundle: k for k, bundle in enumerate(dict.fromkeys(cell.bundle for cell in group))}
         group = sorted(group, key=lambda cell: (order[cell.bundle], cell.place))
     count = len(group) // together
-    return (*group, *group[:together] * (padded(count, 8 if group[0].kind == "basic" else 1) - count))
+    return (
+        *group,
+        *group[:together] * (padded(count, 8 if group[0].kind == "basic" else 1) - count),
+    )
 
 
 def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Plan:
@@ -112,7 +143,10 @@ def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Pl
     kinds: dict[str, dict[Cell, None]] = defaultdict(dict)
     for cell in (_WIRE, *(cell for run in runs for cell in run)):
         kinds[cell.kind][cell] = None
-    groups = {kind: _padded_cells(list(kinds[kind])) for kind in ["basic", *sorted(kinds.keys() - {"basic"})]}
+    groups = {
+        kind: _padded_cells(list(kinds[kind]))
+        for kind in ["basic", *sorted(kinds.keys() - {"basic"})]
+    }
     row: dict[Cell, int] = {}
     for index, cell in enumerate(cell for group in groups.values() for cell in group):
         row.setdefault(cell, index)

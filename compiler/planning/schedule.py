@@ -1,7 +1,7 @@
 """Order the runs for frontal elimination, and give each live node a slot.
 
-Every live node carries a helper load until its last run is attached. The partial network is then always
-terminated, so its impedance matrix stays bounded and no pivoting is needed.
+Every live node carries a helper load until its last run is attached. The partial network is then
+always terminated, so its impedance matrix stays bounded and no pivoting is needed.
 """
 
 from __future__ import annotations
@@ -19,7 +19,8 @@ from ..ir.circuit import GROUND, Branch, Cell, Taps
 from .folding import Graph, plain_node, turned
 from .plan import Z_UNIT, Block
 
-OPEN, SHORT = (1.0, 0.0), (0.0, 1.0)
+OPEN = (1.0, 0.0)
+SHORT = (0.0, 1.0)
 _HELPER = cells.series("", resistance=const(Z_UNIT))
 # Looking further along a node's runs would make a star of many branches quadratic.
 _LOOKAHEAD = 8
@@ -45,7 +46,9 @@ class Strategy:
 class Schedule:
     """One attempt at an order. `keep` maps each output node to the load that it must end with."""
 
-    def __init__(self, graph: Graph, blocks: Sequence[Block], keep: Mapping[str, float], strategy: Strategy) -> None:
+    def __init__(
+        self, graph: Graph, blocks: Sequence[Block], keep: Mapping[str, float], strategy: Strategy
+    ) -> None:
         self.steps: list[Attachment] = []
         self.slot: dict[str, int] = {}
         self.width = sum(len(block.nodes) for block in blocks)
@@ -94,19 +97,24 @@ class Schedule:
             elif node in self.slot:
                 self._join(slot, load, node)
             else:
-                self.slot[node], self._load[node] = slot, load
+                self.slot[node] = slot
+                self._load[node] = load
 
     def _choose(self) -> Branch | None:
         """The run that widens the front least, taken from the oldest (or the newest) live node."""
-        best, best_rank = None, math.inf
+        best = None
+        best_rank = math.inf
         for node in reversed(self.slot) if self._depth_first else self.slot:
             waiting = self._waiting[node]
             last = len(waiting) == 1 and node not in self._keep
             for run in islice(waiting, _LOOKAHEAD):
                 new = sum(other not in self.slot for other in run.nodes)
                 if batch := self._batches.get(run):
-                    # Best when one whole end of it is live, and after any plain run that could come first.
-                    pins = {pin for other in batch for pin in other.nodes if not pin.startswith("\n")}
+                    # Best when one whole end of it is live, and after any plain run that could come
+                    # first.
+                    pins = {
+                        pin for other in batch for pin in other.nodes if not pin.startswith("\n")
+                    }
                     if run.sense is not None and not new:
                         return run
                     rank = 3.0 + len(pins - self.slot.keys()) / len(pins)
@@ -121,7 +129,8 @@ class Schedule:
                 else:
                     rank = 3
                 if rank < best_rank:
-                    best, best_rank = run, rank
+                    best = run
+                    best_rank = rank
         return best
 
     def _attach(self, run: Branch) -> None:
@@ -138,7 +147,9 @@ class Schedule:
                 self._open(node)
 
         if near and far and far in self.slot and _is_series(run):
-            self.steps.append(Attachment(run.cells, ((self.slot[near], 1.0), (self.slot[far], -1.0)), far=SHORT))
+            self.steps.append(
+                Attachment(run.cells, ((self.slot[near], 1.0), (self.slot[far], -1.0)), far=SHORT)
+            )
         else:
             self._cascade(run, near, far)
         for node in dict.fromkeys(run.nodes):
@@ -151,7 +162,8 @@ class Schedule:
             if node not in self.slot:
                 self._open(node)
         draws, senses = (
-            tuple((self.slot[node], dict(taps).get(node, 0.0)) for node in nodes) for taps in (run.left, sense)
+            tuple((self.slot[node], dict(taps).get(node, 0.0)) for node in nodes)
+            for taps in (run.left, sense)
         )
         self.steps.append(Attachment(run.cells, draws, senses=senses))
         for node in filter(self._done, nodes):
@@ -162,19 +174,24 @@ class Schedule:
 
     def _cascade(self, run: Branch, near: str | None, far: str | None) -> None:
         taps = tuple((self.slot[node], weight) for node, weight in run.left)
-        chain, release = run.cells, 0.0
+        chain = run.cells
+        release = 0.0
         if near and run.nodes.count(near) == 1:
             chain = (*self._shunts.pop(near, ()), *chain)
             if not self._waiting[near] and near not in self._late:
                 release = self._retire(near)
         if not run.right:
-            self.steps.append(Attachment(chain, taps, release, OPEN if run.right is None else SHORT))
+            self.steps.append(
+                Attachment(chain, taps, release, OPEN if run.right is None else SHORT)
+            )
             return
 
         if far:
             chain = (*chain, *self._shunts.pop(far, ()))
         is_last = far and far not in self.slot and not self._waiting[far]
-        load = self._keep.get(far or "", 0.0) if is_last and far not in self._late else self._helper()
+        load = (
+            self._keep.get(far or "", 0.0) if is_last and far not in self._late else self._helper()
+        )
         if far and far not in self.slot and self._done(far):
             self.steps.append(Attachment(chain, taps, release))
             return
@@ -182,12 +199,16 @@ class Schedule:
         self.steps.append(Attachment(chain, taps, release, (1.0, load), target))
         if far is None:
             across = tuple((self.slot[node], -weight) for node, weight in run.right)
-            self.steps += [Attachment((), ((target, 1.0), *across), far=SHORT), Attachment((), ((target, 1.0),), load)]
+            self.steps += [
+                Attachment((), ((target, 1.0), *across), far=SHORT),
+                Attachment((), ((target, 1.0),), load),
+            ]
             self._free.append(target)
         elif far in self.slot:
             self._join(target, load, far)
         else:
-            self.slot[far], self._load[far] = target, load
+            self.slot[far] = target
+            self._load[far] = load
 
     def _join(self, slot: int, load: float, node: str) -> None:
         self.steps.append(Attachment((), ((slot, 1.0), (self.slot[node], -1.0)), far=SHORT))
@@ -195,9 +216,12 @@ class Schedule:
         self._free.append(slot)
 
     def _open(self, node: str) -> None:
-        """Bring a node into the front with nothing but its helper load, which is how unused slots start."""
+        """Bring a node into the front with nothing but its helper load, which is how unused slots
+        start.
+        """
         reused = bool(self._free)
-        self.slot[node], self._load[node] = self._take_slot(), 1.0
+        self.slot[node] = self._take_slot()
+        self._load[node] = 1.0
         if reused:
             self.steps.append(Attachment((_HELPER,), (), target=self.slot[node]))
         if self._uneven:
@@ -215,19 +239,26 @@ class Schedule:
         return not self._waiting[node] and node not in self._keep
 
     def _retire(self, node: str) -> float:
-        """Take a finished node out of the front, unless it is an output. Returns the load to release."""
+        """Take a finished node out of the front, unless it is an output.
+
+        Returns the load to release.
+        """
         final = self._keep.get(node, 0.0)
-        release, self._load[node] = self._load[node] - final, final
+        release = self._load[node] - final
+        self._load[node] = final
         if node not in self._keep:
             self._free.append(self.slot.pop(node))
         return release
 
     def _settle(self, node: str) -> None:
-        slot, shunts = self.slot[node], tuple(self._shunts.pop(node, ()))
+        slot = self.slot[node]
+        shunts = tuple(self._shunts.pop(node, ()))
         release = self._retire(node)
         if release or shunts:
             self.steps.append(Attachment(shunts, ((slot, 1.0),), release))
 
 
 def _is_series(run: Branch) -> bool:
-    return bool(plain_node(run.left) and plain_node(run.right)) and all(c.shape == "series" for c in run.cells)
+    return bool(plain_node(run.left) and plain_node(run.right)) and all(
+        c.shape == "series" for c in run.cells
+    )

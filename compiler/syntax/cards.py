@@ -15,7 +15,8 @@ from ..base.faults import Faults, InputError, LimitError, Location, Source
 from .tree import Map, Node, Scalar, Seq
 
 _COMMENT = re.compile(r'"[^"]*"|(?P<comment>^\s*\*.*|;.*|(?<!\S)\$(?!\S).*|(?<!\S)//.*)')
-# A word that starts with $ also starts a comment, unless it stands where a node must, or is named as tools name nodes.
+# A word that starts with $ also starts a comment, unless it stands where a node must, or is named
+# as tools name nodes.
 _DOLLAR = re.compile(r'(\s*(?:[.+][^"$]*\s|(?:[^\s"$]+\s+){4,})?)(\$(?![A-Za-z]_).*)')
 
 
@@ -47,7 +48,9 @@ class Card:
             start = self.start + (error.pos_in_stream or 0)
             cause = f"unexpected '{found}' in this card" if found else "this card ends too early"
             remedy = "close each bracket, brace and quote, and give each `key=` a value"
-            raise InputError.about(cause, remedy, Location(self.head.location.source, start, start + 1)) from None
+            raise InputError.about(
+                cause, remedy, Location(self.head.location.source, start, start + 1)
+            ) from None
         return self._body(tree.children[1], self.head.location, faults, 0)
 
     def _span(self, start: int, end: int) -> Location:
@@ -55,7 +58,9 @@ class Card:
 
     def _body(self, body: Any, at: Location, faults: Faults, depth: int) -> tuple[list[Node], Map]:
         if depth > limits.NESTING:
-            raise LimitError.about(f"brackets are nested more than {limits.NESTING} deep", "flatten them", at)
+            raise LimitError.about(
+                f"brackets are nested more than {limits.NESTING} deep", "flatten them", at
+            )
         positional: list[Node] = []
         entries: dict[str, Node] = {}
         keys: dict[str, Location] = {}
@@ -70,7 +75,8 @@ class Card:
             if name.lower() in seen:
                 faults.error(f"the key '{name}' is repeated", "keep one of them", place)
             seen.add(name.lower())
-            entries[name], keys[name] = self._value(words, faults, depth), place
+            entries[name] = self._value(words, faults, depth)
+            keys[name] = place
         return positional, Map(entries, at, keys)
 
     def _value(self, words: list[Any], faults: Faults, depth: int) -> Node:
@@ -85,7 +91,10 @@ class Card:
         at = self._span(bracket.start_pos, bracket.end_pos)
         positional, pairs = self._body(body, at, faults, depth + 1)
         if len(words) > 1 or (positional and pairs.entries):
-            remedy = "write a list as [a b], a record as [x=1 y=2], and a list of records as [[x=1] [x=2]]"
+            remedy = (
+                "write a list as [a b], a record as [x=1 y=2], "
+                "and a list of records as [[x=1] [x=2]]"
+            )
             raise InputError.about("these brackets are neither one list nor one record", remedy, at)
         return pairs if pairs.entries else Seq(tuple(positional), at)
 
@@ -94,7 +103,9 @@ class Card:
 def _parser() -> Any:
     from lark import Lark
 
-    return Lark(files(__package__).joinpath("netlist.lark").read_text("utf-8"), parser="lalr", start="card")
+    return Lark(
+        files(__package__).joinpath("netlist.lark").read_text("utf-8"), parser="lalr", start="card"
+    )
 
 
 def split_cards(source: Source, skip_title: bool) -> list[Card]:
@@ -104,7 +115,10 @@ def split_cards(source: Source, skip_title: bool) -> list[Card]:
         cause = f"the netlist has more than {limits.CARDS} cards"
         raise LimitError.about(cause, "use subcircuits for what repeats", cards[-1].head.location)
     for card in cards:
-        if len(card.text) > limits.CARD_CHARACTERS and len(" ".join(card.text.split())) > limits.CARD_CHARACTERS:
+        if (
+            len(card.text) > limits.CARD_CHARACTERS
+            and len(" ".join(card.text.split())) > limits.CARD_CHARACTERS
+        ):
             cause = f"this card is longer than {limits.CARD_CHARACTERS} characters"
             raise LimitError.about(cause, "split it, or thin out its table", card.head.location)
     return cards
@@ -123,7 +137,10 @@ def _scan(source: Source, skip_title: bool) -> Iterator[Card]:
         elif words:
             if lines:
                 head = lines[0].split(maxsplit=1)[0]
-                at = Location(source, start + lines[0].index(head), start + lines[0].index(head) + len(head))
+                at = Location(
+                    source, start + lines[0].index(head), start + lines[0].index(head) + len(head)
+                )
                 yield Card(Scalar(head, at, spice=True), "\n".join(lines), start)
-            lines, start = [line], position
+            lines = [line]
+            start = position
         position += len(raw) + 1

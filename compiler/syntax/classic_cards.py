@@ -1,4 +1,7 @@
-"""SPICE's one-letter cards, each as the record of an element type. Every type also has the card Y<type>."""
+"""SPICE's one-letter cards, each as the record of an element type.
+
+Every type also has the card Y<type>.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,8 @@ from ..base.faults import InputError
 from ..base.literals import PLAIN_QUANTITY, read_literal
 from .tree import Map, Node, Scalar, Seq
 
-# It is given `record(pairs, *slots)`, which puts the card's positional values in those slots, and its key=value pairs.
+# It is given `record(pairs, *slots)`, which puts the card's positional values in those slots, and
+# its key=value pairs.
 CardReader = Callable[[Callable[..., Map], Map], Map]
 
 
@@ -25,29 +29,42 @@ def _two_and_value(letter: str, pair: str = "nodes", value: str = "value") -> Ca
     def read(record: Callable[..., Map], pairs: Map) -> Map:
         keys = [key for key in pairs.entries if key.lower() in (letter, value)]
         if len(keys) > 1:
-            raise InputError.about("the value is given twice", "keep one of them", pairs.where(keys[1]))
+            raise InputError.about(
+                "the value is given twice", "keep one of them", pairs.where(keys[1])
+            )
         if keys:
-            return record(pairs.without(keys[0]).updated({value: pairs.entries[keys[0]]}), f"*{pair}")
+            return record(
+                pairs.without(keys[0]).updated({value: pairs.entries[keys[0]]}), f"*{pair}"
+            )
         return record(pairs, f"*{pair}", value)
 
     return read
 
 
 def _t_card(record: Callable[..., Map], pairs: Map) -> Map:
-    """The delay is TD, or else NL wavelengths at the frequency F. With HSPICE's L, either is for one metre."""
+    """The delay is TD, or else NL wavelengths at the frequency F.
+
+    With HSPICE's L, either is for one metre.
+    """
     card = record(pairs, "*nodes")
     for same in (("zo", "z0"), ("td", "delay"), ("delay", "f")):
         if all(key in card for key in same):
             cause = f"'{same[0]}' and '{same[1]}' give the same value"
             raise InputError.about(cause, "keep one of them", card.where(same[1]))
-    renamed = {{"zo": "z0", "td": "delay"}.get(key, key): node for key, node in card.entries.items()}
+    renamed = {
+        {"zo": "z0", "td": "delay"}.get(key, key): node for key, node in card.entries.items()
+    }
     if frequency := card.scalar("f"):
-        renamed["delay"] = replace(frequency, text=f"({card.text('nl', '0.25')}) / ({frequency.text})")
+        renamed["delay"] = replace(
+            frequency, text=f"({card.text('nl', '0.25')}) / ({frequency.text})"
+        )
         del renamed["f"]
         renamed.pop("nl", None)
     if (length := card.scalar("l")) and isinstance(delay := renamed.get("delay"), Scalar):
         if PLAIN_QUANTITY.fullmatch(length.text):
-            length = replace(length, text=repr(read_literal(length.text, length.location, True).value))
+            length = replace(
+                length, text=repr(read_literal(length.text, length.location, True).value)
+            )
         renamed["delay"] = _joined(delay, "*", length)
         del renamed["l"]
     return replace(card, entries=renamed)
@@ -56,9 +73,17 @@ def _t_card(record: Callable[..., Map], pairs: Map) -> Map:
 def idle_options(kind: str, pairs: Map) -> dict[str, str]:
     """The keys of a card that have no effect, each with the warning for it."""
     keys = {key.lower(): key for key in pairs.entries}
-    idle = {keys[key]: f"{what} has no effect on S-parameters" for key, what in _IDLE_OPTIONS.items() if key in keys}
+    idle = {
+        keys[key]: f"{what} has no effect on S-parameters"
+        for key, what in _IDLE_OPTIONS.items()
+        if key in keys
+    }
     if kind == "pbtl" and "td" in keys:
-        idle |= {keys[key]: "as in ngspice, TD counts, and F and NL do not" for key in ("f", "nl") if key in keys}
+        idle |= {
+            keys[key]: "as in ngspice, TD counts, and F and NL do not"
+            for key in ("f", "nl")
+            if key in keys
+        }
     return {} if kind == "subcircuit" else idle
 
 
@@ -78,38 +103,56 @@ def _joined(value: Scalar, op: str, factor: Scalar) -> Scalar:
 
 
 def with_options(record: Map) -> list[Map]:
-    """A card's record, with `m` applied, and with the parts that LTspice's rser, lser, rpar and cpar stand for."""
-    kind, name = record.text("type"), record.scalars("name")[0]
+    """A card's record, with `m` applied, and with the parts that LTspice's rser, lser, rpar and
+    cpar stand for.
+    """
+    kind = record.text("type")
+    name = record.scalars("name")[0]
     options = {key: x for key in _PARASITICS.get(kind, ()) if (x := record.scalar(key))}
-    records, nodes = [record.without(*options)], record.items("nodes")
+    records = [record.without(*options)]
+    nodes = record.items("nodes")
     for key, value in options.items() if len(nodes) == 2 else ():
         ends = nodes
         if key.endswith("ser"):
-            inner, (start, stop) = replace(name, text=f"{name.text}#{key}"), records[0].items("nodes")
-            records[0], ends = records[0].updated({"nodes": Seq((start, inner), name.location)}), (inner, stop)
+            inner = replace(name, text=f"{name.text}#{key}")
+            start, stop = records[0].items("nodes")
+            records[0] = records[0].updated({"nodes": Seq((start, inner), name.location)})
+            ends = (inner, stop)
         head = {
             "type": replace(name, text=CLASSIC_CARDS[key[0].upper()].type),
             "name": replace(name, text=f"{name.text}_{key}"),
         }
-        records.append(Map({**head, "nodes": Seq(ends, name.location), "value": value}, value.location))
+        records.append(
+            Map({**head, "nodes": Seq(ends, name.location), "value": value}, value.location)
+        )
     if kind not in _MULTIPLIED or not (count := record.scalar("m")):
         return records
     scaled = []
     for each in records:
         key, op = _MULTIPLIED[each.text("type")]
         value = each.scalar(key) or count
-        scaled.append(each.without("m").updated({key: _joined(value, op, count)} if key in each else {}))
+        scaled.append(
+            each.without("m").updated({key: _joined(value, op, count)} if key in each else {})
+        )
     return scaled
 
 
-def with_multiplied_mutuals(elements: Sequence[Node], multipliers: Mapping[str, Scalar]) -> list[Node]:
-    """As in ngspice, `m` divides an inductance but not its mutuals, so each k grows by √m.
+def with_multiplied_mutuals(
+    elements: Sequence[Node], multipliers: Mapping[str, Scalar]
+) -> list[Node]:
+    """The elements with each k grown by √m.
+
+    As in ngspice, `m` divides an inductance but not its mutuals.
 
     `multipliers` has the `m` of each inductor that has one, by its name in lower case.
     """
     result = []
     for record in elements:
-        if isinstance(record, Map) and record.text("type") == "mutual" and (k := record.scalar("k")):
+        if (
+            isinstance(record, Map)
+            and record.text("type") == "mutual"
+            and (k := record.scalar("k"))
+        ):
             for name in record.scalars("inductors"):
                 if count := multipliers.get(name.text.lower()):
                     k = _joined(k, "*", replace(count, text=f"sqrt({count.text})"))

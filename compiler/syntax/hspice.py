@@ -1,4 +1,6 @@
-"""Where HSPICE reads a deck otherwise than ngspice does: names for ground, a star as a comment, the scope of params."""
+"""Where HSPICE reads a deck otherwise than ngspice does: names for ground, a star as a comment, the
+scope of params.
+"""
 
 from __future__ import annotations
 
@@ -17,13 +19,19 @@ _STAR = re.compile(r"(?P<kept>.*?\S)\s+\*[^*\s]")
 
 
 def separate_grounds(cards: Iterable[Card], faults: Faults) -> Iterator[str]:
-    """Those of GROUND_NAMES that a part joins to node 0. Such a deck means them as nodes of their own."""
+    """The GROUND_NAMES that a part joins to node 0.
+
+    Such a deck means them as nodes of their own.
+    """
     for card in cards:
         nodes = set(card.text.lower().split()[1:3])
         named = nodes.intersection(GROUND_NAMES)
         if card.keyword[0] in "rlc" and named and nodes & {"0", "gnd"}:
             [name] = named
-            cause = f"'{name}' is ground to HSPICE, but this part joins it to ground, so it is kept as a node"
+            cause = (
+                f"'{name}' is ground to HSPICE, but this part joins it to ground, "
+                "so it is kept as a node"
+            )
             faults.warn(cause, "rename the node", card.head.location)
             yield name
 
@@ -35,28 +43,42 @@ def check_star(value: Node, faults: Faults) -> None:
     before = value.location.source.text[: value.location.start].rstrip()[-1:]
     is_bare = before == "=" and not re.match(r"[{'\"]", value.text)
     if is_bare:
-        cause = f"'{value.text}' is read as a product, but HSPICE starts a comment at the star: '{star['kept']}'"
+        cause = (
+            f"'{value.text}' is read as a product, but HSPICE starts a comment at the star: "
+            f"'{star['kept']}'"
+        )
         faults.warn(cause, "put a product in braces, or start a comment with $", value.location)
 
 
 def read_parhier(card: Card) -> tuple[str | None, bool]:
-    """The choice that an `.option` card makes, "local" or "global"; and whether the card says anything else."""
+    """The choice that an `.option` card makes, "local" or "global"; and whether the card says
+    anything else.
+    """
     found = _PARHIER.search(card.text)
     if found and found[1].lower() not in ("local", "global"):
-        raise InputError.about(f"parhier cannot be '{found[1]}'", "write local or global", card.head.location)
+        raise InputError.about(
+            f"parhier cannot be '{found[1]}'", "write local or global", card.head.location
+        )
     return found and found[1].lower(), found is None or len(_PARHIER.sub("", card.text).split()) > 1
 
 
 class ParamScopes:
-    """A param that both a subcircuit and its caller define. ngspice takes the subcircuit's, and HSPICE the caller's."""
+    """A param that both a subcircuit and its caller define. ngspice takes the subcircuit's, and
+    HSPICE the caller's.
+    """
 
-    def __init__(self, subcircuits: Mapping[str, Node], parhier: str | None, faults: Faults) -> None:
+    def __init__(
+        self, subcircuits: Mapping[str, Node], parhier: str | None, faults: Faults
+    ) -> None:
         self._bodies = {name: body for name, body in subcircuits.items() if isinstance(body, Map)}
         self._parhier = parhier
         self._faults = faults
 
     def applied(self, node: Node, outer: Mapping[str, Node]) -> Node:
-        """Elements with `parhier` applied to each instance among them. `outer` has the params that they can see."""
+        """Elements with `parhier` applied to each instance among them.
+
+        `outer` has the params that they can see.
+        """
         if self._parhier == "local" or isinstance(node, Scalar):
             return node
         if isinstance(node, Seq):
@@ -78,11 +100,23 @@ class ParamScopes:
             inner = given.get(key, default)
             if self._parhier == "global":
                 given[key] = reference
-            elif _text(inner) not in (name.lower(), _text(outer[outer_name])) and _may_use(body, name.lower()):
-                cause = f"'{name}' is also defined outside this subcircuit; as in ngspice, the inner value counts"
-                remedy = "add `.option parhier=local` to confirm that, or `parhier=global` for HSPICE's default"
+            elif _text(inner) not in (name.lower(), _text(outer[outer_name])) and _may_use(
+                body, name.lower()
+            ):
+                cause = (
+                    f"'{name}' is also defined outside this subcircuit; as in ngspice, "
+                    "the inner value counts"
+                )
+                remedy = (
+                    "add `.option parhier=local` to confirm that, "
+                    "or `parhier=global` for HSPICE's default"
+                )
                 self._faults.warn(cause, remedy, declared.entries[name].location)
-        return record.updated({"params": Map(given, record.location, record.map("params").keys)}) if given else record
+        return (
+            record.updated({"params": Map(given, record.location, record.map("params").keys)})
+            if given
+            else record
+        )
 
 
 def _text(value: Node) -> str:
@@ -91,7 +125,10 @@ def _text(value: Node) -> str:
 
 
 def _may_use(node: Node, name: str) -> bool:
-    """Whether any value under `node` names this param. An instance of another subcircuit could see it too."""
+    """Whether any value under `node` names this param.
+
+    An instance of another subcircuit could see it too.
+    """
     if isinstance(node, Scalar):
         return name in re.findall(r"\w+", node.text.lower())
     if isinstance(node, Seq):

@@ -31,7 +31,9 @@ class Loader:
         self._characters = 0
 
     def load(self, path: str | os.PathLike[str] | Source) -> Map:
-        return self._document(path if isinstance(path, Source) else self._read(Path(path), None), titled=True)
+        return self._document(
+            path if isinstance(path, Source) else self._read(Path(path), None), titled=True
+        )
 
     def _read(self, path: Path, name: Scalar | None) -> Source:
         at = name.location if name else None
@@ -39,19 +41,33 @@ class Loader:
         self.files.append(path)
         self._characters += len(source.text)
         if len(self.files) > limits.FILES or self._characters > 2 * limits.CIRCUIT_BYTES:
-            cause = f"the circuit reads more than {limits.FILES} files or {2 * limits.CIRCUIT_BYTES // 2**20} MiB"
-            raise LimitError.about(cause, "include each file once, and use subcircuits for what repeats", at)
+            cause = (
+                f"the circuit reads more than {limits.FILES} files or "
+                f"{2 * limits.CIRCUIT_BYTES // 2**20} MiB"
+            )
+            raise LimitError.about(
+                cause, "include each file once, and use subcircuits for what repeats", at
+            )
         return source
 
     def _named(self, name: Scalar) -> Source:
         self.references.append(name)
         path = named_path(name)
-        # A deck may take a section of a library from its own file. The netlist reader finds its own cycles.
-        own = is_netlist(path) and path == name.location.source.path and ".endl" in name.location.source.text.lower()
+        # A deck may take a section of a library from its own file. The netlist reader finds its own
+        # cycles.
+        own = (
+            is_netlist(path)
+            and path == name.location.source.path
+            and ".endl" in name.location.source.text.lower()
+        )
         if "\0" not in name.text and os.path.realpath(path) in self._open and not own:
-            raise InputError.about(f"'{name.text}' includes or extends itself", "break the cycle", name.location)
+            raise InputError.about(
+                f"'{name.text}' includes or extends itself", "break the cycle", name.location
+            )
         if len(self._open) > limits.NESTING:
-            raise LimitError.about(f"files are nested more than {limits.NESTING} deep", "flatten them", name.location)
+            raise LimitError.about(
+                f"files are nested more than {limits.NESTING} deep", "flatten them", name.location
+            )
         return self._read(path, name)
 
     def _document(self, source: Source, titled: bool) -> Map:
@@ -65,19 +81,31 @@ class Loader:
                 remedy = f"this pbtl reads format {FORMAT}; upgrade pbtl if the file is newer"
                 raise InputError.about(f"unknown format '{version.text}'", remedy, version.location)
             for key in ("include", "extends"):
-                if key in document and (isinstance(document.entries[key], Map) or any(document.maps(key))):
+                if key in document and (
+                    isinstance(document.entries[key], Map) or any(document.maps(key))
+                ):
                     raise InputError.about(
-                        f"`{key}` takes a file name", f"write {key}: other.yaml", document.where(key)
+                        f"`{key}` takes a file name",
+                        f"write {key}: other.yaml",
+                        document.where(key),
                     )
             for name in reversed(document.scalars("include")):
                 document = self._include(document, name)
             bases = document.scalars("extends")
             if len(bases) > 1:
-                raise InputError.about("a circuit extends one file", "`include` the others", bases[1].location)
+                raise InputError.about(
+                    "a circuit extends one file", "`include` the others", bases[1].location
+                )
             if bases:
-                document = extend(self._document(self._named(bases[0]), titled=True), document, self._faults)
+                document = extend(
+                    self._document(self._named(bases[0]), titled=True), document, self._faults
+                )
             elif "remove" in document:
-                self._faults.error("`remove` needs `extends`", "delete it, or name a base", document.where("remove"))
+                self._faults.error(
+                    "`remove` needs `extends`",
+                    "delete it, or name a base",
+                    document.where("remove"),
+                )
             return document.without("include", "extends", "remove")
         finally:
             self._open.pop()
@@ -99,7 +127,9 @@ class Loader:
                 for clash in node.entries.keys() & own.entries.keys():
                     if own.entries[clash].location.source is not document.location.source:
                         cause = f"'{clash}' is also defined at {node.where(clash)}"
-                        self._faults.error(cause, "keep one, or define it in the including file", own.where(clash))
+                        self._faults.error(
+                            cause, "keep one, or define it in the including file", own.where(clash)
+                        )
                 node = node.updated(own.entries, own.keys)
             elif isinstance(node, Seq) and isinstance(own, Seq):
                 node = replace(own, items=node.items + own.items)

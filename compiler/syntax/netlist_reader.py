@@ -20,13 +20,17 @@ from .tree import PRIVATE, Map, Node, Scalar, Seq, find_name
 NETLIST_SUFFIXES = (".cir", ".sp", ".net", ".spice", ".ckt")
 _OTHER_ANALYSES = {".tran", ".op", ".dc", ".noise", ".four", ".ic", ".nodeset", ".temp"}
 _OUTPUTS = {".print", ".plot", ".probe", ".save", ".meas", ".measure", ".width", ".title"}
-_CARD = re.compile(r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|[VP]\S*\s.*port(num|\s*=).*|Y\S+\s.*=.*)")
+_CARD = re.compile(
+    r"(?i)([RLC]\S*(\s+\S+){2}\s+[-+.]?\d\S*|[VP]\S*\s.*port(num|\s*=).*|Y\S+\s.*=.*)"
+)
 # What a source may say besides its port. None of it bears on S.
 _SOURCE_WORDS = re.compile(
     r"(?i)dc|ac|port(num)?|z0|pwr|freq|phase|distof[12]|(pulse|sine?|exp|pwl|sffm|am)\b.*|[-+.\d(].*"
 )
 _NODE_KEYS = {"nodes", "pins", "node", "ref", "to", "tap", "globals"}
-_NONLINEAR = re.compile(r"(?i)(poly|laplace|value|vol|cur|table|pole|freq|foster|delay|pwl|opamp|transformer)\b.*")
+_NONLINEAR = re.compile(
+    r"(?i)(poly|laplace|value|vol|cur|table|pole|freq|foster|delay|pwl|opamp|transformer)\b.*"
+)
 
 
 @dataclass
@@ -37,24 +41,35 @@ class _Block:
     closer: str
     elements: list[Node] = field(default_factory=list)
     params: dict[str, Node] = field(default_factory=dict)
-    path: str = ""  # the names of the subcircuits that it is, and is inside, each followed by PRIVATE
-    multipliers: dict[str, Scalar] = field(default_factory=dict)  # the `m` of its inductors, by name
+    path: str = (
+        ""  # the names of the subcircuits that it is, and is inside, each followed by PRIVATE
+    )
+    # The `m` of its inductors, by name.
+    multipliers: dict[str, Scalar] = field(default_factory=dict)
 
 
 class NetlistReader:
     """`open_file` reads a file that a card names."""
 
     def __init__(self, faults: Faults, open_file: Callable[[Scalar], Source]) -> None:
-        self._faults, self._open_file = faults, open_file
+        self._faults = faults
+        self._open_file = open_file
         self._spelling: dict[str, str] = {}
         self._top: dict[str, Node] = {}
-        self._tables: dict[str, dict[str, Node]] = {"materials": {}, "sections": {}, "subcircuits": {}, "remove": {}}
+        self._tables: dict[str, dict[str, Node]] = {
+            "materials": {},
+            "sections": {},
+            "subcircuits": {},
+            "remove": {},
+        }
         self._ports: list[tuple[float, Map]] = []
         self._includes: list[Node] = []
         self._varied: list[tuple[Scalar, Map]] = []
         self._blocks: list[_Block] = []
         self._reading: list[tuple[Source, str]] = []  # each with its section, for a library
-        self._functions, self._models, self._globals = Functions(), Models(faults), list[Node]()
+        self._functions = Functions()
+        self._models = Models(faults)
+        self._globals: list[Node] = []
         self._modelled: list[tuple[Card, _Block, dict[str, Node]]] = []
         self._subcircuit_params: dict[str, dict[str, Node]] = {}  # by the path of each
         self._included = False
@@ -64,16 +79,22 @@ class NetlistReader:
     def read(self, source: Source, titled: bool = True) -> Map:
         at = Location(source)
         deck = _Block(Map({}, at), "")
-        self._blocks, self._included = [deck], not titled
+        self._blocks = [deck]
+        self._included = not titled
         title = source.text.partition("\n")[0].strip()
-        # SPICE drops the first line, whatever it says. A card there is a mistake, and is not dropped here.
+        # SPICE drops the first line, whatever it says. A card there is a mistake, and is not
+        # dropped here.
         titled = titled and not title.startswith(".")
         if titled and _CARD.fullmatch(title[:300]):
             remedy = "put a title line above it"
-            self._faults.warn("the first line looks like a card, but is taken as the title", remedy, at)
+            self._faults.warn(
+                "the first line looks like a card, but is taken as the title", remedy, at
+            )
         self._cards(source, titled)
         for block in self._blocks[1:]:
-            self._faults.error("this block is never closed", f"end it with {block.closer}", block.record.location)
+            self._faults.error(
+                "this block is never closed", f"end it with {block.closer}", block.record.location
+            )
         for name, extras in self._varied:
             key = next((key for key in deck.params if key.lower() == name.text.lower()), name.text)
             value = deck.params.get(key)
@@ -86,7 +107,9 @@ class NetlistReader:
         for key, body in subcircuits.items():
             subcircuits[key] = self._scoped(body, key)
         self._apply_param_scopes(deck)
-        sections: dict[str, Node] = {key: Map(table, at) for key, table in self._tables.items() if table}
+        sections: dict[str, Node] = {
+            key: Map(table, at) for key, table in self._tables.items() if table
+        }
         if deck.params:
             sections["params"] = Map(deck.params, at)
         ports = [port for _, port in sorted(self._ports, key=lambda numbered: numbered[0])]
@@ -100,7 +123,9 @@ class NetlistReader:
                 sections[key] = Seq(tuple(items), at)
         if titled and re.fullmatch(r"[\w.-]+", title):
             self._top.setdefault("name", Scalar(title, at))
-        document = self._functions.expanded(Map({"format": Scalar("1", at), **self._top, **sections}, at))
+        document = self._functions.expanded(
+            Map({"format": Scalar("1", at), **self._top, **sections}, at)
+        )
         assert isinstance(document, Map)
         return document
 
@@ -110,7 +135,9 @@ class NetlistReader:
         for card, block, entries in self._modelled:
             with self._faults.collect():
                 self._blocks.append(block)
-                fields = self._folded(Map(self._models.element(card, block.path), card.head.location))
+                fields = self._folded(
+                    Map(self._models.element(card, block.path), card.head.location)
+                )
                 assert isinstance(fields, Map)
                 entries.update(fields.entries)
             self._blocks.pop()
@@ -121,28 +148,39 @@ class NetlistReader:
         for key, body in subcircuits.items():
             assert isinstance(body, Map)
             visible = {**deck.params, **body.map("params").entries}
-            subcircuits[key] = body.updated({"elements": scopes.applied(body.entries["elements"], visible)})
+            subcircuits[key] = body.updated(
+                {"elements": scopes.applied(body.entries["elements"], visible)}
+            )
         elements = with_multiplied_mutuals(deck.elements, deck.multipliers)
         deck.elements = [scopes.applied(record, deck.params) for record in elements]
 
     def _scoped(self, node: Node, within: str) -> Node:
-        """With each `use` naming the innermost definition that it can see from the subcircuit `within`."""
+        """A tree in which each `use` names the innermost definition that it can see from the
+        subcircuit `within`.
+        """
         if isinstance(node, Seq):
             return replace(node, items=tuple(self._scoped(item, within) for item in node.items))
         if isinstance(node, Scalar):
             return node
         node = node.updated(
-            {key: self._scoped(node.entries[key], within) for key in ("elements", "parts") if key in node}
+            {
+                key: self._scoped(node.entries[key], within)
+                for key in ("elements", "parts")
+                if key in node
+            }
         )
         use = node.scalar("use")
         while use and within:
-            if key := find_name(replace(use, text=within + PRIVATE + use.text), self._tables["subcircuits"]):
+            if key := find_name(
+                replace(use, text=within + PRIVATE + use.text), self._tables["subcircuits"]
+            ):
                 return node.updated({"use": replace(use, text=key)})
             within = within.rpartition(PRIVATE)[0]
         return node
 
     def _cards(self, source: Source, titled: bool, section: Scalar | None = None) -> None:
-        cards, in_control = split_cards(source, titled), False
+        cards = split_cards(source, titled)
+        in_control = False
         cards = section_named(cards, section) if section else sections_of(cards)[0]
         self._reading.append((source, section.text.lower() if section else ""))
         self._ground_names -= set(separate_grounds(cards, self._faults))
@@ -153,11 +191,17 @@ class NetlistReader:
                 if self._included or len(self._reading) > 1:
                     continue
                 if following and _CARD.fullmatch(following.text.partition("\n")[0].strip()[:300]):
-                    self._faults.warn("this card is after .end, and is not read", "move it up", following.head.location)
+                    self._faults.warn(
+                        "this card is after .end, and is not read",
+                        "move it up",
+                        following.head.location,
+                    )
                 break
             if keyword in _OTHER_ANALYSES or keyword == ".control":
                 cause = f"{keyword} has no effect: pbtl computes S-parameters only"
-                self._faults.warn(cause, "remove it, or keep it for other simulators", card.head.location)
+                self._faults.warn(
+                    cause, "remove it, or keep it for other simulators", card.head.location
+                )
             if keyword in (".control", ".endc"):
                 in_control = keyword == ".control"
             elif in_control and keyword == "sp" and "frequency" not in self._top:
@@ -178,7 +222,8 @@ class NetlistReader:
         if card.keyword == ".model":
             return self._models.define(card, self._blocks[-1].path)
         if card.keyword[0] in LETTERS:
-            # Until its model is found, it is a wire that touches nothing, so that a fault is reported once.
+            # Until its model is found, it is a wire that touches nothing, so that a fault is
+            # reported once.
             ends = Seq((card.head, replace(card.head, text="0")), card.head.location)
             entries: dict[str, Node] = {"type": replace(card.head, text="ammeter"), "nodes": ends}
             self._modelled.append((card, self._blocks[-1], entries))
@@ -190,7 +235,9 @@ class NetlistReader:
             **dict.fromkeys((".param", ".params"), self._param),
             **dict.fromkeys((".include", ".inc", ".lib"), self._include),
             **dict.fromkeys((".sp", ".ac"), self._sweep),
-            **dict.fromkeys((".name", ".extends", ".format", ".description", ".pairs"), self._setting),
+            **dict.fromkeys(
+                (".name", ".extends", ".format", ".description", ".pairs"), self._setting
+            ),
             **dict.fromkeys((".ends", ".endchain"), self._close),
             **dict.fromkeys((".frequency", ".fitted_band"), self._band),
             ".vary": self._vary,
@@ -199,21 +246,31 @@ class NetlistReader:
             ".subckt": self._subcircuit,
             ".chain": self._chain,
             ".tap": lambda card, values, pairs: self._add(self._record(card, values, pairs, "tap")),
-            ".change": lambda card, values, pairs: self._add(self._record(card, values, pairs, "name")),
+            ".change": lambda card, values, pairs: self._add(
+                self._record(card, values, pairs, "name")
+            ),
             ".remove": self._remove,
         }
         letter = card.keyword[0]
-        handler = {".": commands.get(card.keyword), "v": self._source, "p": self._source, "y": self._general}.get(
-            letter
-        )
+        handler = {
+            ".": commands.get(card.keyword),
+            "v": self._source,
+            "p": self._source,
+            "y": self._general,
+        }.get(letter)
         if letter.upper() in CLASSIC_CARDS:
             handler = self._classic
         if handler is None and letter == ".":
-            raise _fault(f"unknown command '{card.head.text}'", suggest(card.keyword, commands, "commands"), card.head)
+            raise _fault(
+                f"unknown command '{card.head.text}'",
+                suggest(card.keyword, commands, "commands"),
+                card.head,
+            )
         if handler is None:
             letters = ", ".join([*CLASSIC_CARDS, *map(str.upper, LETTERS)])
             remedy = (
-                f"pbtl reads the linear cards {letters}, P, V as a port or an ammeter, and Y<type> for its own elements"
+                f"pbtl reads the linear cards {letters}, P, V as a port or an ammeter, "
+                "and Y<type> for its own elements"
             )
             raise _fault(f"the card '{card.head.text[:40]}' is not supported", remedy, card.head)
         values, pairs = card.parse(self._faults)
@@ -226,17 +283,24 @@ class NetlistReader:
         self._parhier = parhier or self._parhier
         if says_more:
             cause = (
-                f"{card.keyword} has no effect{', but for parhier' if parhier else ''}: pbtl computes S-parameters only"
+                f"{card.keyword} has no effect{', but for parhier' if parhier else ''}: "
+                "pbtl computes S-parameters only"
             )
-            self._faults.warn(cause, "remove it, or keep it for other simulators", card.head.location)
+            self._faults.warn(
+                cause, "remove it, or keep it for other simulators", card.head.location
+            )
 
     def _linear_analysis(self, card: Card) -> None:
         """HSPICE's request for S-parameters, which pbtl always gives."""
         if "mixedmode" in card.text.lower():
-            self._faults.warn("mixedmode2port has no effect", 'add .pairs "1,3:2,4"', card.head.location)
+            self._faults.warn(
+                "mixedmode2port has no effect", 'add .pairs "1,3:2,4"', card.head.location
+            )
 
     def _record(self, card: Card, values: Sequence[Node], pairs: Map, *slots: str) -> Map:
-        """The card as a record. Positional values fill `slots`; one marked * takes all that the others leave."""
+        """The card as a record. Positional values fill `slots`; one marked * takes all that the
+        others leave.
+        """
         values = [v for v in values if not (isinstance(v, Scalar) and v.text.lower() == "params:")]
         if slots and not _NODE_KEYS.isdisjoint(slot.strip("*") for slot in slots):
             keep = len(values) - (slots[-1] in ("value", "gain"))
@@ -255,7 +319,8 @@ class NetlistReader:
             if not slot.startswith("*"):
                 entries[slot], values = values[0], values[1:]
             elif spare:
-                entries[slot[1:]], values = Seq(tuple(values[:spare]), values[0].location), values[spare:]
+                entries[slot[1:]] = Seq(tuple(values[:spare]), values[0].location)
+                values = values[spare:]
         record = self._folded(Map(entries, pairs.location).updated(pairs.entries, pairs.keys))
         assert isinstance(record, Map)
         return record
@@ -276,11 +341,18 @@ class NetlistReader:
             return Seq(tuple(self._folded(item, key) for item in node.items), node.location)
         if key == "params":
             return node
-        entries = {name.lower(): self._folded(value, name.lower()) for name, value in node.entries.items()}
-        return Map(entries, node.location, {name.lower(): place for name, place in node.keys.items()})
+        entries = {
+            name.lower(): self._folded(value, name.lower()) for name, value in node.entries.items()
+        }
+        return Map(
+            entries, node.location, {name.lower(): place for name, place in node.keys.items()}
+        )
 
     def _is_ground(self, node: Scalar) -> bool:
-        """Whether it is one of HSPICE's names for ground. In double quotes, or as a subcircuit's pin, it is not."""
+        """Whether it is one of HSPICE's names for ground.
+
+        In double quotes, or as a subcircuit's pin, it is not.
+        """
         if node.text.lower() not in self._ground_names or _is_quoted(node):
             return False
         block = next(block for block in reversed(self._blocks) if block.closer != ".endchain")
@@ -298,7 +370,9 @@ class NetlistReader:
         key = self._spelling.setdefault(f" {id(table)} {name.text.lower()}", name.text)
         # As in SPICE, a deck may override what an included file says.
         if key in table and table[key].location.source is node.location.source:
-            cause = f"'{name.text}' is defined twice; it is first on line {table[key].location.line}"
+            cause = (
+                f"'{name.text}' is defined twice; it is first on line {table[key].location.line}"
+            )
             raise _fault(cause, "keep one of them", name)
         table[key] = node
 
@@ -314,15 +388,27 @@ class NetlistReader:
                 *(Scalar(k, pairs.where(k)) for k in pairs.entries),
             ]
             if form := next(
-                (word for word in words if _NONLINEAR.fullmatch(word.text) and (len(values) != 5 or "(" in word.text)),
+                (
+                    word
+                    for word in words
+                    if _NONLINEAR.fullmatch(word.text) and (len(values) != 5 or "(" in word.text)
+                ),
                 None,
             ):
-                raise _fault(f"a source of the form '{form.text[:20]}' is not supported", "give it a plain gain", form)
+                raise _fault(
+                    f"a source of the form '{form.text[:20]}' is not supported",
+                    "give it a plain gain",
+                    form,
+                )
             values = [
-                value for k, value in enumerate(values) if k != 2 or getattr(value, "text", "").lower() != kind.type
+                value
+                for k, value in enumerate(values)
+                if k != 2 or getattr(value, "text", "").lower() != kind.type
             ]
         record = kind.read(lambda pairs, *slots: self._record(card, values, pairs, *slots), pairs)
-        head = Map({"type": replace(card.head, text=kind.type), "name": card.head}, card.head.location)
+        head = Map(
+            {"type": replace(card.head, text=kind.type), "name": card.head}, card.head.location
+        )
         if kind.type == "inductor" and (count := record.scalar("m")):
             self._blocks[-1].multipliers[card.keyword] = count
         for each in with_options(head.updated(record.entries, record.keys)):
@@ -335,47 +421,86 @@ class NetlistReader:
 
     def _source(self, card: Card, values: list[Node], pairs: Map) -> None:
         words = [value for value in values if isinstance(value, Scalar)]
-        nodes = next((count for count in range(len(words)) if len(list(_unbracketed(words[:count]))) >= 2), len(words))
+        nodes = next(
+            (count for count in range(len(words)) if len(list(_unbracketed(words[:count]))) >= 2),
+            len(words),
+        )
         words[:nodes] = (word for word in _unbracketed(words[:nodes]) if isinstance(word, Scalar))
         for key, value in pairs.entries.items():
             if isinstance(value, Scalar):
-                words += [Scalar(key, pairs.where(key)), *(replace(value, text=word) for word in value.text.split())]
+                words += [
+                    Scalar(key, pairs.where(key)),
+                    *(replace(value, text=word) for word in value.text.split()),
+                ]
         if len(words) < 2:
-            raise _fault("a source needs two nodes", "write V1 a 0 dc 0 ac 1 portnum 1 z0 50", card.head)
+            raise _fault(
+                "a source needs two nodes", "write V1 a 0 dc 0 ac 1 portnum 1 z0 50", card.head
+            )
         after = {word.text.lower(): following for word, following in pairwise(words[2:])}
         if card.keyword[0] == "p":
-            if "port" not in after or not words[2].text[0].isalpha() or not _SOURCE_WORDS.fullmatch(words[2].text):
-                remedy = "write P1 a 0 port=1 z0=50; for a pair, give each conductor a port and add .pairs"
+            if (
+                "port" not in after
+                or not words[2].text[0].isalpha()
+                or not _SOURCE_WORDS.fullmatch(words[2].text)
+            ):
+                remedy = (
+                    "write P1 a 0 port=1 z0=50; for a pair, "
+                    "give each conductor a port and add .pairs"
+                )
                 raise _fault("a P card has two nodes and a port number", remedy, card.head)
             after["portnum"] = after["port"]
         for before, word in pairwise(words[1:]):
-            is_value = before.text.lower() in ("dc", "ac", "z0", "portnum", "port") or word.text == ")"
+            is_value = (
+                before.text.lower() in ("dc", "ac", "z0", "portnum", "port") or word.text == ")"
+            )
             if "portnum" in after and not is_value and not _SOURCE_WORDS.fullmatch(word.text):
                 remedy = suggest(word.text, ("z0", "portnum", "dc", "ac"), "words of a port")
-                self._faults.warn(f"'{word.text}' has no effect on this port", remedy, word.location)
+                self._faults.warn(
+                    f"'{word.text}' has no effect on this port", remedy, word.location
+                )
         if "portnum" not in after:
             if len(words) == 2 or not all(
                 re.fullmatch(r"(?i)dc|[-+]?0*\.?0*(e[-+]?\d+)?v?", word.text) for word in words[2:]
             ):
-                remedy = "add `portnum 1 z0 50` to make it a port, or give it 0 to make it an ammeter"
-                self._faults.warn("a source with no portnum is a short circuit to signals", remedy, card.head.location)
+                remedy = (
+                    "add `portnum 1 z0 50` to make it a port, or give it 0 to make it an ammeter"
+                )
+                self._faults.warn(
+                    "a source with no portnum is a short circuit to signals",
+                    remedy,
+                    card.head.location,
+                )
             short = {"type": replace(card.head, text="ammeter")}
-            self._add(self._record(card, [card.head, *words[:2]], Map(short, card.head.location), "name", "*nodes"))
+            self._add(
+                self._record(
+                    card, [card.head, *words[:2]], Map(short, card.head.location), "name", "*nodes"
+                )
+            )
             return
         if not re.fullmatch(r"[0-9]{1,6}", after["portnum"].text):
-            raise _fault("portnum must be a whole number", "number the ports from 1", after["portnum"])
+            raise _fault(
+                "portnum must be a whole number", "number the ports from 1", after["portnum"]
+            )
         z0 = Map({"z0": after.get("z0", replace(card.head, text="50"))}, card.head.location)
         port = self._record(card, [card.head, *words[:2]], z0, "name", "node", "ref")
-        self._ports.append((int(after["portnum"].text), port.without("ref") if port.text("ref") == "0" else port))
+        self._ports.append(
+            (int(after["portnum"].text), port.without("ref") if port.text("ref") == "0" else port)
+        )
 
     def _port(self, card: Card, values: list[Node], pairs: Map) -> None:
-        self._ports.append((len(self._ports) + 1, self._record(card, values, pairs, "name", "node")))
+        self._ports.append(
+            (len(self._ports) + 1, self._record(card, values, pairs, "name", "node"))
+        )
 
     def _check_port_numbers(self) -> None:
-        for expected, (number, port) in enumerate(sorted(self._ports, key=lambda numbered: numbered[0]), 1):
+        for expected, (number, port) in enumerate(
+            sorted(self._ports, key=lambda numbered: numbered[0]), 1
+        ):
             if number != expected:
                 cause = f"this is port {number}, where port {expected} is due"
-                self._faults.error(cause, "number the ports 1, 2, 3 … with no gap or repeat", port.location)
+                self._faults.error(
+                    cause, "number the ports 1, 2, 3 … with no gap or repeat", port.location
+                )
                 return
 
     def _param(self, card: Card, values: list[Node], pairs: Map) -> None:
@@ -394,22 +519,35 @@ class NetlistReader:
 
     def _named_record(self, card: Card, values: list[Node], pairs: Map) -> None:
         record = self._record(card, values, pairs, "name")
-        self._define(self._tables[f"{card.keyword[1:]}s"], _word(record, "name"), record.without("name"))
+        self._define(
+            self._tables[f"{card.keyword[1:]}s"], _word(record, "name"), record.without("name")
+        )
 
     def _setting(self, card: Card, values: list[Node], pairs: Map) -> None:
-        self._set(card.keyword[1:], card, _word(self._record(card, values, pairs, "value"), "value", alone=True))
+        self._set(
+            card.keyword[1:],
+            card,
+            _word(self._record(card, values, pairs, "value"), "value", alone=True),
+        )
 
     def _band(self, card: Card, values: list[Node], pairs: Map) -> None:
-        key, record = card.keyword[1:], self._record(card, values, pairs)
+        key = card.keyword[1:]
+        record = self._record(card, values, pairs)
         # A deck that is fitted again may include the one that was fitted first.
-        if key == "fitted_band" and key in self._top and self._top[key].location.source is not record.location.source:
+        if (
+            key == "fitted_band"
+            and key in self._top
+            and self._top[key].location.source is not record.location.source
+        ):
             del self._top[key]
         self._set(key, card, record)
 
     def _remove(self, card: Card, values: list[Node], pairs: Map) -> None:
         for key, names in self._record(card, values, pairs).entries.items():
             earlier = Map(self._tables["remove"], names.location).items(key)
-            self._tables["remove"][key] = Seq(earlier + Map({key: names}, names.location).items(key), names.location)
+            self._tables["remove"][key] = Seq(
+                earlier + Map({key: names}, names.location).items(key), names.location
+            )
 
     def _include(self, card: Card, values: list[Node], pairs: Map) -> None:
         section = values.pop() if card.keyword == ".lib" and len(values) == 2 else None
@@ -419,29 +557,42 @@ class NetlistReader:
             self._includes.append(name)
             return
         source = self._open_file(name)
-        same = (other for other, part in self._reading if part == (section.text.lower() if section else ""))
+        same = (
+            other
+            for other, part in self._reading
+            if part == (section.text.lower() if section else "")
+        )
         if any(other.path.exists() and source.path.samefile(other.path) for other in same):
             raise _fault(f"'{name.text}' includes itself", "break the cycle", name)
         if len(self._reading) > limits.NESTING:
             raise LimitError.about(
-                f"includes are nested more than {limits.NESTING} deep", "flatten them", name.location
+                f"includes are nested more than {limits.NESTING} deep",
+                "flatten them",
+                name.location,
             )
         self._cards(source, False, section)
 
     def _sweep(self, card: Card, values: list[Node], pairs: Map) -> None:
         # ngspice's fifth value asks for noise figures.
         record = self._record(card, values[:4], pairs, "scale", "points", "start", "stop")
-        scale, count = _word(record, "scale"), _word(record, "points")
+        scale = _word(record, "scale")
+        count = _word(record, "points")
         if scale.text.lower() not in ("lin", "dec", "oct"):
             raise _fault(f"unknown sweep '{scale.text}'", "use lin, dec or oct", scale)
         if scale.text.lower() != "lin":
-            count = count if scale.text.lower() == "dec" else replace(count, text=f"({count.text}) / log10(2)")
+            count = (
+                count
+                if scale.text.lower() == "dec"
+                else replace(count, text=f"({count.text}) / log10(2)")
+            )
             record = record.without("points").updated({"per_decade": count})
         self._set("frequency", card, record.without("scale"))
 
     def _subcircuit(self, card: Card, values: list[Node], pairs: Map) -> None:
         record = self._record(card, values, Map({}, pairs.location), "name", "*pins")
-        block = _Block(record, ".ends", path=self._blocks[-1].path + _word(record, "name").text + PRIVATE)
+        block = _Block(
+            record, ".ends", path=self._blocks[-1].path + _word(record, "name").text + PRIVATE
+        )
         self._open(block)
         self._subcircuit_params.setdefault(block.path.lower(), block.params)
         for name, value in pairs.entries.items():
@@ -450,30 +601,44 @@ class NetlistReader:
     def _chain(self, card: Card, values: list[Node], pairs: Map) -> None:
         record = self._record(card, values, pairs, *(("name", "*nodes") if values else ()))
         self._open(
-            _Block(record.updated({"type": replace(card.head, text="chain")}), ".endchain", path=self._blocks[-1].path)
+            _Block(
+                record.updated({"type": replace(card.head, text="chain")}),
+                ".endchain",
+                path=self._blocks[-1].path,
+            )
         )
 
     def _open(self, block: _Block) -> None:
         if len(self._blocks) > limits.NESTING:
-            raise LimitError.about(f"nested more than {limits.NESTING} deep", "flatten it", block.record.location)
+            raise LimitError.about(
+                f"nested more than {limits.NESTING} deep", "flatten it", block.record.location
+            )
         self._blocks.append(block)
 
     def _close(self, card: Card, values: list[Node], pairs: Map) -> None:
         if self._blocks[-1].closer != card.keyword:
-            raise _fault(f"{card.keyword} closes nothing here", "check the blocks above it", card.head)
+            raise _fault(
+                f"{card.keyword} closes nothing here", "check the blocks above it", card.head
+            )
         block = self._blocks.pop()
         at = block.record.location
         items = Seq(tuple(with_multiplied_mutuals(block.elements, block.multipliers)), at)
         if card.keyword == ".endchain":
             self._add(block.record.updated({"parts": items}))
             return
-        body = block.record.without("name").updated({"params": Map(block.params, at), "elements": items})
-        name, table = replace(_word(block.record, "name"), text=block.path[:-1]), self._tables["subcircuits"]
+        body = block.record.without("name").updated(
+            {"params": Map(block.params, at), "elements": items}
+        )
+        name = replace(_word(block.record, "name"), text=block.path[:-1])
+        table = self._tables["subcircuits"]
         first = table.get(find_name(name, table) or "")
         if first is None or first.location.source is at.source:
             self._define(table, name, body)
         elif (first.location.source.text, first.location.start) != (at.source.text, at.start):
-            cause = f"'{name.text}' is already defined at {first.location}; as in ngspice, the first one counts"
+            cause = (
+                f"'{name.text}' is already defined at {first.location}; as in ngspice, "
+                "the first one counts"
+            )
             self._faults.warn(cause, "rename or remove one of them", name.location)
 
 
@@ -482,7 +647,10 @@ def _is_quoted(value: Scalar) -> bool:
 
 
 def _unbracketed(values: Sequence[Node]) -> Iterator[Node]:
-    """Between nodes, SPICE reads round brackets and commas as spaces. A name such as `d(1)` keeps its own."""
+    """The nodes of a card, without the round brackets and commas that SPICE reads as spaces.
+
+    A name such as `d(1)` keeps its own.
+    """
     for value in values:
         if not isinstance(value, Scalar) or _is_quoted(value):
             yield value
@@ -490,7 +658,9 @@ def _unbracketed(values: Sequence[Node]) -> Iterator[Node]:
         for word in re.finditer(r"[^(),]+(?:\([0-9]+\)[^(),]*)*", value.text):
             start = value.location.start
             yield replace(
-                value, text=word[0], location=Location(value.location.source, start + word.start(), start + word.end())
+                value,
+                text=word[0],
+                location=Location(value.location.source, start + word.start(), start + word.end()),
             )
 
 
@@ -501,5 +671,7 @@ def _fault(cause: str, remedy: str, at: Scalar) -> InputError:
 def _word(record: Map, key: str, alone: bool = False) -> Scalar:
     word = record.scalar(key)
     if word is None or (alone and len(record.entries) > 1):
-        raise InputError.about(f"the {key} must be one word", "put it in double quotes", record.location)
+        raise InputError.about(
+            f"the {key} must be one word", "put it in double quotes", record.location
+        )
     return word

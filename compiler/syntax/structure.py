@@ -36,10 +36,15 @@ class Checker:
         return result if isinstance(result, Map) else Map({}, document.location)
 
     def _resolved(self, schema: dict[str, Any]) -> dict[str, Any]:
-        return self._schema["$defs"][schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
+        return (
+            self._schema["$defs"][schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
+        )
 
     def _errors(self, node: Node, schema: dict[str, Any]) -> list[Any]:
-        """What jsonschema says of this level alone. Records of one shape share a verdict, which keeps it fast."""
+        """What jsonschema says of this level alone.
+
+        Records of one shape share a verdict, which keeps it fast.
+        """
         instance: Any = node.text if isinstance(node, Scalar) and "enum" in schema else ""
         if isinstance(node, Seq):
             instance = [None] * min(len(node.items), 200)
@@ -48,7 +53,9 @@ class Checker:
         key = id(schema), json.dumps(instance)
         if key not in self._verdicts:
             level: dict[str, Any] = {
-                k: schema[k] for k in ("type", "enum", "required", "minItems", "maxItems") if k in schema
+                k: schema[k]
+                for k in ("type", "enum", "required", "minItems", "maxItems")
+                if k in schema
             }
             if "properties" in schema:
                 level["propertyNames"] = {"enum": list(schema["properties"])}
@@ -68,7 +75,9 @@ class Checker:
                 self.pruned = True
                 return None
         if isinstance(node, Seq):
-            items = (self._node(item, schema["items"], f"each item of {what}") for item in node.items)
+            items = (
+                self._node(item, schema["items"], f"each item of {what}") for item in node.items
+            )
             kept = tuple(item for item in items if item)
             # A pair that has lost an item is no longer a pair.
             return None if len(kept) < schema.get("minItems", 0) else replace(node, items=kept)
@@ -77,50 +86,72 @@ class Checker:
     def _variant(self, node: Map, schema: dict[str, Any]) -> Node | None:
         """One of several records, chosen by `type` or by a key that only one of them has."""
         options = [self._resolved(option) for option in schema["anyOf"] if "$ref" in option]
-        typed = {o["properties"]["type"]["enum"][0]: o for o in options if "type" in o["properties"]}
+        typed = {
+            o["properties"]["type"]["enum"][0]: o for o in options if "type" in o["properties"]
+        }
         for option in options:
-            if "type" not in option["properties"] and all(key in node for key in option.get("required", ())):
+            if "type" not in option["properties"] and all(
+                key in node for key in option.get("required", ())
+            ):
                 return self._node(node, option, f"this {option['title']}")
         kind = node.scalar("type")
         if kind and kind.text in typed:
             return self._node(node, typed[kind.text], f"this {kind.text}")
         self.pruned = True
         if kind:
-            self._faults.error(f"unknown type '{kind.text}'", suggest(kind.text, typed, "types"), kind.location)
+            self._faults.error(
+                f"unknown type '{kind.text}'", suggest(kind.text, typed, "types"), kind.location
+            )
         else:
-            self._faults.error("this element has no `type`", f"add one of: {', '.join(typed)}", node.location)
+            self._faults.error(
+                "this element has no `type`", f"add one of: {', '.join(typed)}", node.location
+            )
         return None
 
     def _report(self, node: Node, schema: dict[str, Any], rule: str, what: str) -> None:
         if rule == "enum" and isinstance(node, Scalar):
             choices = [choice for choice in schema["enum"] if isinstance(choice, str)]
-            cause, remedy = f"{what} cannot be '{node.text}'", suggest(node.text, choices, "choices")
+            cause = f"{what} cannot be '{node.text}'"
+            remedy = suggest(node.text, choices, "choices")
         elif rule in ("minItems", "maxItems") and isinstance(node, Seq):
             bound = f"at {'least' if rule == 'minItems' else 'most'} {schema[rule]}"
-            cause, remedy = f"{what} has {len(node.items)} item(s)", f"give {bound}"
+            cause = f"{what} has {len(node.items)} item(s)"
+            remedy = f"give {bound}"
         else:
             wanted = schema.get("type", "string")
             wanted = wanted if isinstance(wanted, str) else wanted[0]
-            cause, remedy = f"{what} must be {_SHAPES[wanted]}", _HOW[wanted]
+            cause = f"{what} must be {_SHAPES[wanted]}"
+            remedy = _HOW[wanted]
         self._faults.error(cause, remedy, node.location)
 
-    def _record(self, node: Map, schema: dict[str, Any], errors: list[Any], what: str) -> Map | None:
+    def _record(
+        self, node: Map, schema: dict[str, Any], errors: list[Any], what: str
+    ) -> Map | None:
         known = schema.get("properties", {})
         for key in [error.instance for error in errors if error.schema_path[0] == "propertyNames"]:
             remedy = suggest(key, known, "keys")
             if key[:1].isdigit() or key.endswith(")"):
-                remedy = "a comma ends a value here: write decimals with a point, and quote a value that has a comma"
+                remedy = (
+                    "a comma ends a value here: write decimals with a point, "
+                    "and quote a value that has a comma"
+                )
             self._faults.error(f"unknown key '{key}' in {what}", remedy, node.where(key))
             # Carry on as if the key were spelt right, so that one slip is one fault.
-            meant = difflib.get_close_matches(key.lower()[:80], [name for name in known if name not in node], n=1)
+            meant = difflib.get_close_matches(
+                key.lower()[:80], [name for name in known if name not in node], n=1
+            )
             node = node.updated(dict.fromkeys(meant, node.entries[key])).without(key)
         missing = [key for key in schema.get("required", ()) if key not in node]
         for key in missing:
             hint = known[key].get("description", "")
-            self._faults.error(f"{what} has no '{key}'", f"add `{key}`" + (hint and f": {hint}"), node.location)
+            self._faults.error(
+                f"{what} has no '{key}'", f"add `{key}`" + (hint and f": {hint}"), node.location
+            )
         entries = {}
         for key, value in node.entries.items():
-            if checked := self._node(value, known.get(key) or schema["additionalProperties"], f"'{key}'"):
+            if checked := self._node(
+                value, known.get(key) or schema["additionalProperties"], f"'{key}'"
+            ):
                 entries[key] = checked
             elif key in schema.get("required", ()):
                 missing.append(key)

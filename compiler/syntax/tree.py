@@ -1,4 +1,7 @@
-"""The located syntax tree that both languages are parsed into. Scalars stay text until their field is known."""
+"""The located syntax tree that both languages are parsed into.
+
+Scalars stay text until their field is known.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,9 @@ class Scalar:
     text: str
     location: Location
     spice: bool = False  # SPICE's suffixes apply, and names ignore case
-    in_metres: bool = False  # it is a length on a card that takes plain numbers, so 10m is ten millimetres
+    in_metres: bool = (
+        False  # it is a length on a card that takes plain numbers, so 10m is ten millimetres
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +54,13 @@ class Map:
 
     def items(self, key: str) -> tuple[Node, ...]:
         node = self.entries.get(key)
-        return node.items if isinstance(node, Seq) else (node,) if isinstance(node, Scalar) and node.text else ()
+        return (
+            node.items
+            if isinstance(node, Seq)
+            else (node,)
+            if isinstance(node, Scalar) and node.text
+            else ()
+        )
 
     def maps(self, key: str) -> Iterator[Map]:
         return (item for item in self.items(key) if isinstance(item, Map))
@@ -61,11 +72,15 @@ class Map:
         """The place of a key, or of the map if it has none."""
         return self.keys.get(key, self.location)
 
-    def updated(self, entries: Mapping[str, Node], keys: Mapping[str, Location] | None = None) -> Map:
+    def updated(
+        self, entries: Mapping[str, Node], keys: Mapping[str, Location] | None = None
+    ) -> Map:
         return Map({**self.entries, **entries}, self.location, {**self.keys, **(keys or {})})
 
     def without(self, *keys: str) -> Map:
-        return replace(self, entries={key: node for key, node in self.entries.items() if key not in keys})
+        return replace(
+            self, entries={key: node for key, node in self.entries.items() if key not in keys}
+        )
 
 
 Node = Scalar | Seq | Map
@@ -75,7 +90,11 @@ def find_name(name: Scalar, known: Mapping[str, object]) -> str | None:
     """The key that `name` refers to."""
     if name.text in known:
         return name.text
-    return next((key for key in known if key.lower() == name.text.lower()), None) if name.spice else None
+    return (
+        next((key for key in known if key.lower() == name.text.lower()), None)
+        if name.spice
+        else None
+    )
 
 
 def named_path(name: Scalar) -> Path:

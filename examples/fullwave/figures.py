@@ -12,13 +12,20 @@ from geometry import connector_boxes
 HERE = Path(__file__).resolve().parent
 IMAGES = HERE.parent.parent / "docs" / "images"
 CHANGED = {"stub": "1.2 mm", "er_housing": 3.1, "pin_low": "0.5 mm", "pin_length": "6.8 mm"}
-KINDS = {"IL": ([1], [0]), "RL": ([0, 1], [0, 1]), "FEXT": ([3, 2], [0, 1]), "NEXT": ([2, 3], [0, 1])}
+KINDS = {
+    "IL": ([1], [0]),
+    "RL": ([0, 1], [0, 1]),
+    "FEXT": ([3, 2], [0, 1]),
+    "NEXT": ([2, 3], [0, 1]),
+}
 COLOURS = {"housing": "#e8e4d8", "board": "#b9dcb4", "signal": "#d55e00", "ground": "#4a5563"}
 
 
 def draw_geometry():
     figure, views = plt.subplots(2, figsize=(9, 6), height_ratios=(3.2, 1), layout="constrained")
-    for axes, up, title in zip(views, (1, 2), ("From above", "From the side, without the outer blades"), strict=True):
+    for axes, up, title in zip(
+        views, (1, 2), ("From above", "From the side, without the outer blades"), strict=True
+    ):
         for kind, low, high in sorted(
             connector_boxes(), key=lambda box: (box[0] in ("signal", "ground"), box[0] == "signal")
         ):
@@ -46,20 +53,36 @@ def draw_overlay():
     """The reference, and a connector that the calibration never saw."""
     models = {name: pbtl.compile(HERE / f"{name}.yaml") for name in ("drawn", "calibrated")}
     figure, views = plt.subplots(2, 3, figsize=(12, 6), layout="constrained", sharex=True)
-    for row, (solution, values) in zip(views, (("reference", {}), ("changed", CHANGED)), strict=True):
+    for row, (solution, values) in zip(
+        views, (("reference", {}), ("changed", CHANGED)), strict=True
+    ):
         data = pbtl.read_touchstone(HERE / f"{solution}.s4p")
         curves = {"openEMS": (data.s, "-", "#1c2430")}
-        for (name, model), style in zip(models.items(), ((":", "#0072b2"), ("--", "#d55e00")), strict=True):
+        for (name, model), style in zip(
+            models.items(), ((":", "#0072b2"), ("--", "#d55e00")), strict=True
+        ):
             curves[name] = (s := np.asarray(model.s(values)), *style)
             errors = decibels(s) - decibels(data.s)
             print(
                 solution,
                 name,
-                {kind: round(np.sqrt(np.mean(errors[:, i, j] ** 2)), 2) for kind, (i, j) in KINDS.items()},
+                {
+                    kind: round(np.sqrt(np.mean(errors[:, i, j] ** 2)), 2)
+                    for kind, (i, j) in KINDS.items()
+                },
             )
-        for axes, (title, entry) in zip(row, (("Insertion loss", 1), ("Return loss", 0), ("FEXT", 3)), strict=True):
+        for axes, (title, entry) in zip(
+            row, (("Insertion loss", 1), ("Return loss", 0), ("FEXT", 3)), strict=True
+        ):
             for label, (s, line, colour) in curves.items():
-                axes.plot(data.frequency / 1e9, decibels(s[:, entry, 0]), line, c=colour, lw=1.3, label=label)
+                axes.plot(
+                    data.frequency / 1e9,
+                    decibels(s[:, entry, 0]),
+                    line,
+                    c=colour,
+                    lw=1.3,
+                    label=label,
+                )
             axes.set(title=f"{title}: {solution}.s4p", xlabel="Frequency (GHz)", ylabel="dB")
             axes.grid(True, alpha=0.3)
     views[0, 0].legend()

@@ -1,25 +1,41 @@
-"""The connector that solve.py solves. Lengths are in mm: x along the pins, y across them, z up from the plane."""
+"""The connector that solve.py solves.
+
+Lengths are in mm: x along the pins, y across them, z up from the plane.
+"""
 
 STUB = 1.0  # of the pad on board A, past the contact
-BOARD, ER_BOARD = 0.2, 3.5
+BOARD = 0.2
+ER_BOARD = 3.5
 ER_HOUSING, TAND_HOUSING = 2.6, 0.01  # at 20 GHz; the solver takes it as a fixed conductivity
-WIDTH, PIN_WIDTH, PITCH = 0.4, 0.2, 0.6
-PIN_LOW, PIN_THICKNESS, PIN_END, POST = 0.6, 0.2, 8.0, 0.2
+WIDTH = 0.4
+PIN_WIDTH = 0.2
+PITCH = 0.6
+PIN_LOW = 0.6
+PIN_THICKNESS = 0.2
+PIN_END = 8.0
+POST = 0.2
 FEED = 1.5
-PAIRS = ((-2 * PITCH, -PITCH), (2 * PITCH, PITCH))  # the outer conductor first, so the pairs are mirror images
+# The outer conductor first, so the pairs are mirror images.
+PAIRS = ((-2 * PITCH, -PITCH), (2 * PITCH, PITCH))
 
 
 def connector_boxes(stub=STUB, pin_low=PIN_LOW, pin_end=PIN_END):
     """(material, corner, opposite corner) for every solid. Later ones win where they overlap."""
-    edge, side, pin_high = 3 * PITCH + WIDTH / 2, 2.4, pin_low + PIN_THICKNESS
+    edge = 3 * PITCH + WIDTH / 2
+    side = 2.4
+    pin_high = pin_low + PIN_THICKNESS
     boxes = [
         ("housing", (-0.2, -edge, 0), (pin_end + 0.2, edge, 1.1)),
         ("board", (-FEED - 0.3, -side, 0), (2.0, side, BOARD)),
         ("board", (pin_end - 0.6, -side, 0), (pin_end + FEED + 0.3, side, BOARD)),
     ]
     for y in (0, *PAIRS[0], *PAIRS[1]):
-        # The shared ground pin at y = 0 goes down to the plane through a via at each end, and nowhere else.
-        kind, foot, left, right = "signal" if y else "ground", BOARD if y else 0, y - PIN_WIDTH / 2, y + PIN_WIDTH / 2
+        # The shared ground pin at y = 0 goes down to the plane through a via at each end, and
+        # nowhere else.
+        kind = "signal" if y else "ground"
+        foot = BOARD if y else 0
+        left = y - PIN_WIDTH / 2
+        right = y + PIN_WIDTH / 2
         boxes.append((kind, (0, left, pin_low), (pin_end, right, pin_high)))
         boxes += [(kind, (x, left, foot), (x + POST, right, pin_low)) for x in (0, pin_end - POST)]
         if y:
@@ -27,4 +43,6 @@ def connector_boxes(stub=STUB, pin_low=PIN_LOW, pin_end=PIN_END):
             boxes.append((kind, (-FEED, left, BOARD), (POST + stub, right, BOARD)))
             boxes.append((kind, (pin_end - POST, left, BOARD), (pin_end + FEED, right, BOARD)))
     # The outer grounds are blades that touch the plane all along, so they do not resonate.
-    return boxes + [("ground", (0, y, 0), (pin_end, y + WIDTH, pin_high)) for y in (-edge, edge - WIDTH)]
+    return boxes + [
+        ("ground", (0, y, 0), (pin_end, y + WIDTH, pin_high)) for y in (-edge, edge - WIDTH)
+    ]

@@ -3,10 +3,10 @@
 This regenerates the reference files beside it; nothing else in pbtl needs it. On Debian:
 
     apt-get install openems python3-openems
-    /usr/bin/python3 solve.py check                     # a plain line and stub, against closed forms
-    /usr/bin/python3 solve.py reference                 # reference.s4p
-    /usr/bin/python3 solve.py stub 0.8                  # stub_0.8mm.csv
-    /usr/bin/python3 solve.py changed                   # changed.s4p
+    /usr/bin/python3 solve.py check          # a plain line and stub, against closed forms
+    /usr/bin/python3 solve.py reference      # reference.s4p
+    /usr/bin/python3 solve.py stub 0.8       # stub_0.8mm.csv
+    /usr/bin/python3 solve.py changed        # changed.s4p
 """
 
 import os
@@ -32,7 +32,9 @@ from geometry import (
 )
 
 # Debian's bindings still use names that NumPy has dropped.
-np.float, np.int, np.complex = float, int, complex
+np.float = float
+np.int = int
+np.complex = complex
 
 from CSXCAD import ContinuousStructure  # noqa: E402
 from openEMS import openEMS  # noqa: E402
@@ -42,19 +44,25 @@ FREQUENCY = np.arange(2, 1001) * 50e6
 CELL = 0.1
 CHANGED = {"stub": 1.2, "er_housing": 3.1, "pin_low": 0.5, "pin_end": 6.8}
 Z_PORT = 42.5  # each conductor to ground, so 85 ohm across a pair
-C0, EPSILON0 = 299792458.0, 8.8541878e-12
+C0 = 299792458.0
+EPSILON0 = 8.8541878e-12
 
 
 def mesh_lines(low, high, margins=(True, True)):
-    """Uniform cells over the metal, so that every sheet lies on a line; growing ones in the air beyond."""
+    """Uniform cells over the metal, so that every sheet lies on a line; growing ones in the air
+    beyond.
+    """
     growth = np.cumsum([0.13, 0.17, 0.22, 0.28, 0.3, 0.3, 0.3])
     inner = np.arange(round(low / CELL), round(high / CELL) + 1) * CELL
-    return np.round([*(low - growth[::-1])[: 7 * margins[0]], *inner, *(high + growth)[: 7 * margins[1]]], 6)
+    return np.round(
+        [*(low - growth[::-1])[: 7 * margins[0]], *inner, *(high + growth)[: 7 * margins[1]]], 6
+    )
 
 
 def solve(boxes, lines, boundaries, ports, drive, er_housing=ER_HOUSING):
     """The waves into and out of `ports`, each (x, y, height), with `drive` volts on each."""
-    # About 9 ns. A static field stays behind, so the solver's own test on the energy would never end the run.
+    # About 9 ns. A static field stays behind, so the solver's own test on the energy would never
+    # end the run.
     solver = openEMS(NrTS=48_000, EndCriteria=1e-8)
     solver.SetGaussExcite(22e9, 32e9)
     solver.SetBoundaryCond(boundaries)
@@ -76,7 +84,9 @@ def solve(boxes, lines, boundaries, ports, drive, er_housing=ER_HOUSING):
     probes = []
     for number, ((x, y, height), volts) in enumerate(zip(ports, drive, strict=True), 1):
         start, stop = np.round([[x, y - WIDTH / 2, 0], [x, y + WIDTH / 2, height]], 6)
-        probes.append(solver.AddLumpedPort(number, Z_PORT, start, stop, "z", volts, priority=len(boxes)))
+        probes.append(
+            solver.AddLumpedPort(number, Z_PORT, start, stop, "z", volts, priority=len(boxes))
+        )
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
         solver.Run(folder, verbose=0)
@@ -86,17 +96,29 @@ def solve(boxes, lines, boundaries, ports, drive, er_housing=ER_HOUSING):
             probe.CalcPort(folder, FREQUENCY)
     volts = np.abs([probe.u_data.ui_val[0] for probe in probes]).max(0)
     print(
-        f"solved in {seconds:.0f} s; the ports rang down to {volts[-len(volts) // 20 :].max() / volts.max():.0e}",
+        (
+            f"solved in {seconds:.0f} s; the ports rang down to "
+            f"{volts[-len(volts) // 20 :].max() / volts.max():.0e}"
+        ),
         flush=True,
     )
-    return np.array([probe.uf_inc for probe in probes]), np.array([probe.uf_ref for probe in probes])
+    return np.array([probe.uf_inc for probe in probes]), np.array(
+        [probe.uf_ref for probe in probes]
+    )
 
 
 def connector_waves(port, stub=STUB, er_housing=ER_HOUSING, pin_low=PIN_LOW, pin_end=PIN_END):
-    """The differential waves in and out, with `port` driven. From 0: pair 1 at A and at B, then pair 2 likewise."""
+    """The differential waves in and out, with `port` driven.
+
+    From 0: pair 1 at A and at B, then pair 2 likewise.
+    """
     ports = [(x, y, BOARD) for pair in PAIRS for x in (-FEED, pin_end + FEED) for y in pair]
     drive = [(1, -1)[i % 2] * (i // 2 == port) for i in range(8)]
-    lines = mesh_lines(-FEED - 0.3, pin_end + FEED + 0.3), mesh_lines(-2.4, 2.4), mesh_lines(0, 1.1, (False, True))
+    lines = (
+        mesh_lines(-FEED - 0.3, pin_end + FEED + 0.3),
+        mesh_lines(-2.4, 2.4),
+        mesh_lines(0, 1.1, (False, True)),
+    )
     boxes = connector_boxes(stub, pin_low, pin_end)
     into, out = solve(boxes, lines, ["MUR"] * 4 + ["PEC", "MUR"], ports, drive, er_housing)
     return np.array([into[0::2] - into[1::2], out[0::2] - out[1::2]]).transpose(0, 2, 1)
@@ -105,39 +127,71 @@ def connector_waves(port, stub=STUB, er_housing=ER_HOUSING, pin_low=PIN_LOW, pin
 def write_reference(name="reference", **changes):
     first, second = connector_waves(0, **changes), connector_waves(1, **changes)
     # The other two columns follow from the mirror symmetry.
-    into, out = np.stack([first, second, first[..., [2, 3, 0, 1]], second[..., [2, 3, 0, 1]]], axis=-1)
+    into, out = np.stack(
+        [first, second, first[..., [2, 3, 0, 1]], second[..., [2, 3, 0, 1]]], axis=-1
+    )
     # A lumped port reflects a little, so every port has a wave going in.
     s = out @ np.linalg.inv(into)
-    names = "".join(f"Port[{i}] = {name}\n! " for i, name in enumerate(("tx1_aic", "tx1_bb", "tx2_aic", "tx2_bb"), 1))
-    header = f"! A GSSG connector solved with openEMS by solve.py; differential mode only.\n! {names}\n# Hz S RI R 85"
+    names = "".join(
+        f"Port[{i}] = {name}\n! "
+        for i, name in enumerate(("tx1_aic", "tx1_bb", "tx2_aic", "tx2_bb"), 1)
+    )
+    header = (
+        "! A GSSG connector solved with openEMS by solve.py; "
+        f"differential mode only.\n! {names}\n# Hz S RI R 85"
+    )
     table = np.column_stack([FREQUENCY, s.reshape(len(s), -1).view(float)])
-    np.savetxt(HERE / f"{name}.s4p", table, "%.6g" + "\n".join([" %.6e" * 8] * 4), header=header, comments="")
+    np.savetxt(
+        HERE / f"{name}.s4p",
+        table,
+        "%.6g" + "\n".join([" %.6e" * 8] * 4),
+        header=header,
+        comments="",
+    )
 
 
 def write_stub(stub):
     into, out = connector_waves(0, stub)
     s21 = out[:, 1] / into[:, 0]
     table = np.column_stack([FREQUENCY, s21.real, s21.imag])
-    np.savetxt(HERE / f"stub_{stub:g}mm.csv", table, "%.6g", ",", header="f_hz,s21_re,s21_im", comments="")
+    np.savetxt(
+        HERE / f"stub_{stub:g}mm.csv", table, "%.6g", ",", header="f_hz,s21_re,s21_im", comments=""
+    )
 
 
 def check():
-    """A stripline is TEM, so its speed is known. Differences of two lengths cancel the ports and the open end."""
+    """A stripline is TEM, so its speed is known.
+
+    Differences of two lengths cancel the ports and the open end.
+    """
 
     def s21(length, stub):
-        boxes = [("board", (-1.5, -1.5, 0), (length + 1.5, 3, 0.6)), ("signal", (0, -0.2, 0.3), (length, 0.2, 0.3))]
+        boxes = [
+            ("board", (-1.5, -1.5, 0), (length + 1.5, 3, 0.6)),
+            ("signal", (0, -0.2, 0.3), (length, 0.2, 0.3)),
+        ]
         boxes += [("signal", (1.9, 0, 0.3), (2.1, stub, 0.3))] if stub else []
-        lines = [mesh_lines(*span, (False, False)) for span in ((-1.5, length + 1.5), (-1.5, 3), (0, 0.6))]
-        into, out = solve(boxes, lines, ["MUR"] * 4 + ["PEC"] * 2, [(0, 0, 0.3), (length, 0, 0.3)], [1, 0])
+        lines = [
+            mesh_lines(*span, (False, False))
+            for span in ((-1.5, length + 1.5), (-1.5, 3), (0, 0.6))
+        ]
+        into, out = solve(
+            boxes, lines, ["MUR"] * 4 + ["PEC"] * 2, [(0, 0, 0.3), (length, 0, 0.3)], [1, 0]
+        )
         return out[1] / into[0]
 
-    band, speed = FREQUENCY < 20e9, C0 / np.sqrt(ER_BOARD)
+    band = FREQUENCY < 20e9
+    speed = C0 / np.sqrt(ER_BOARD)
     phase = np.unwrap(np.angle(s21(4, 0) / s21(14, 0)))
     print(
-        f"CHECK delay of 10 mm / exact: {np.polyfit(FREQUENCY[band], phase[band], 1)[0] / 2 / np.pi * speed / 0.01:.4f}"
+        "CHECK delay of 10 mm / exact: "
+        f"{np.polyfit(FREQUENCY[band], phase[band], 1)[0] / 2 / np.pi * speed / 0.01:.4f}"
     )
     short, long = (FREQUENCY[np.abs(s21(4, stub)).argmin()] for stub in (1.4, 2.2))
-    print(f"CHECK 0.8 mm more stub, from the notches / exact: {speed / 4 * (1 / long - 1 / short) / 0.8e-3:.4f}")
+    print(
+        "CHECK 0.8 mm more stub, from the notches / exact: "
+        f"{speed / 4 * (1 / long - 1 / short) / 0.8e-3:.4f}"
+    )
 
 
 if __name__ == "__main__":

@@ -24,8 +24,25 @@ from ...compiler.syntax.tree import Map, Node, Scalar, Seq, find_name, named_pat
 from .rewrite import path_from
 from .yaml_writer import to_yaml
 
-_VALUE_KEYS = {name for kind in ELEMENTS.values() for name, f in kind.fields.items() if isinstance(f, ValueField)} | {
-    *("start", "stop", "step", "points", "per_decade", "min", "max", "tolerance", "sigma", "table", "params"),
+_VALUE_KEYS = {
+    name
+    for kind in ELEMENTS.values()
+    for name, f in kind.fields.items()
+    if isinstance(f, ValueField)
+} | {
+    *(
+        "start",
+        "stop",
+        "step",
+        "points",
+        "per_decade",
+        "min",
+        "max",
+        "tolerance",
+        "sigma",
+        "table",
+        "params",
+    ),
     *(
         "planes",
         "x",
@@ -45,15 +62,19 @@ _VALUE_KEYS = {name for kind in ELEMENTS.values() for name, f in kind.fields.ite
 _NODE_KEYS = ("nodes", "pins", "node", "ref", "to", "tap", "globals")
 _TOKEN = re.compile(rf"({QUANTITY_PATTERN})|([^\W\d]\w*)")
 _ATOM = re.compile(r"[\w.+][\w.+-]*|-[\w.][\w.+-]*")
-_WIDTH = 116
+_WIDTH = 116  # columns, after which a card is continued
 
 
 class _Plain:
     """The tree as plain data that means the same in either language."""
 
-    def __init__(self, document: Map, folder: Path, to_netlist: bool, negatives: Set[Location]) -> None:
+    def __init__(
+        self, document: Map, folder: Path, to_netlist: bool, negatives: Set[Location]
+    ) -> None:
         self._negatives = negatives
-        self._document, self._folder, self._to_netlist = document, folder, to_netlist
+        self._document = document
+        self._folder = folder
+        self._to_netlist = to_netlist
         self._spellings: dict[tuple[str, str], Scalar] = {}
         self._inductors = {name.text: name for name in scalars_under(document, "name")}
 
@@ -71,7 +92,9 @@ class _Plain:
             params = {**params, **node.map("params").entries}
         if use := node.scalar("use"):
             subcircuits = self._document.map("subcircuits")
-            declared = subcircuits.map(find_name(use, subcircuits.entries) or "").map("params").entries
+            declared = (
+                subcircuits.map(find_name(use, subcircuits.entries) or "").map("params").entries
+            )
             given = {
                 find_name(Scalar(n, use.location, use.spice), declared) or n: v
                 for n, v in node.map("params").entries.items()
@@ -79,8 +102,15 @@ class _Plain:
             node = node.updated({"params": Map(given, node.location)})
             names["params"] = "params"
         inner = key in ("materials", "sections", "subcircuits")
-        found = {name: self.of(node.entries[name], "" if inner else name, params, is_value) for name in names}
-        if node.location in self._negatives and node.text("type") in ("resistor", "inductor", "capacitor"):
+        found = {
+            name: self.of(node.entries[name], "" if inner else name, params, is_value)
+            for name in names
+        }
+        if node.location in self._negatives and node.text("type") in (
+            "resistor",
+            "inductor",
+            "capacitor",
+        ):
             found["allow_negative"] = "true"
         return {name: value for name, value in found.items() if value not in ("", {}, [])}
 
@@ -97,7 +127,9 @@ class _Plain:
             self._claim("nodes", word)
         if self._to_netlist and key != "description" and re.search(r'["\n]', word.text):
             raise InputError.about(
-                "a netlist cannot hold a name with a quote or a line break", "rename it", word.location
+                "a netlist cannot hold a name with a quote or a line break",
+                "rename it",
+                word.location,
             )
         tables = {"material": "materials", "section": "sections", "use": "subcircuits"}
         known = (
@@ -110,24 +142,38 @@ class _Plain:
         return find_name(word, known) or word.text
 
     def _value(self, value: Scalar, params: Mapping[str, Any]) -> str:
-        """SPICE's suffixes become whole units or exponents, and names take their declared spelling."""
+        """SPICE's suffixes become whole units or exponents, and names take their declared
+        spelling.
+        """
 
         def token(match: re.Match[str]) -> str:
             if match[2]:
                 name = Scalar(match[2], value.location, value.spice)
-                return find_name(name, params) or find_name(name, {**FUNCTIONS, **CONSTANTS}) or match[2]
+                return (
+                    find_name(name, params)
+                    or find_name(name, {**FUNCTIONS, **CONSTANTS})
+                    or match[2]
+                )
             literal = read_literal(match[1], None, value.spice)
-            number, unit = match[1].removesuffix(literal.unit), literal.unit.strip()
+            number = match[1].removesuffix(literal.unit)
+            unit = literal.unit.strip()
             if not unit or not value.spice or literal.unit != unit or "/" in unit or unit == "%":
                 return f"{number} {unit}".strip() if unit != "%" else number + unit
             unit, scale = display_unit(literal.value, literal.dimension)
             texts = (
                 f"{literal.value / scale:.15g} {unit}".strip(),
-                f"{literal.value!r} {literal.dimension.symbol if literal.dimension else ''}".strip(),
+                (
+                    f"{literal.value!r} {literal.dimension.symbol if literal.dimension else ''}"
+                ).strip(),
             )
             return next(text for text in texts if read_literal(text, None).value == literal.value)
 
-        return _TOKEN.sub(token, " ".join(value.text.split())).replace("{", "(").replace("}", ")").replace("^", "**")
+        return (
+            _TOKEN.sub(token, " ".join(value.text.split()))
+            .replace("{", "(")
+            .replace("}", ")")
+            .replace("^", "**")
+        )
 
 
 def _spelled(value: Any, is_value: bool) -> str:
@@ -142,7 +188,8 @@ def _spelled(value: Any, is_value: bool) -> str:
         return value
     if PLAIN_QUANTITY.fullmatch(value) and "/" not in value:
         # Without its space where SPICE would read it just the same.
-        faults, tight = Faults(), value.replace(" ", "")
+        faults = Faults()
+        tight = value.replace(" ", "")
         with faults.collect():
             same = read_literal(tight, None, True, faults)[:2] == read_literal(value, None)[:2]
             if same and not list(faults):
@@ -163,7 +210,8 @@ def _pairs(record: Mapping[str, Any], is_value: bool = False) -> list[str]:
 
 def _card(head: str, record: Mapping[str, Any], *slots: str, indent: str = "") -> str:
     """Values in `slots` go first without their keys, as far as they are all there."""
-    rest, words = dict(record), [head]
+    rest = dict(record)
+    words = [head]
     for slot in slots:
         if slot not in rest:
             break
@@ -193,11 +241,15 @@ def _elements(records: list[dict[str, Any]], indent: str) -> Iterator[str]:
 def _netlist(document: dict[str, Any]) -> Iterator[str]:
     yield "* Converted by pbtl"
     yield from (
-        _card(f".{key}", {key: document[key]}, key) for key in ("name", "description", "pairs") if key in document
+        _card(f".{key}", {key: document[key]}, key)
+        for key in ("name", "description", "pairs")
+        if key in document
     )
     if any("params" in body for body in document.get("subcircuits", {}).values()):
         yield ".option parhier=local"
-    yield from (_card(f".{key}", document[key]) for key in ("frequency", "fitted_band") if key in document)
+    yield from (
+        _card(f".{key}", document[key]) for key in ("frequency", "fitted_band") if key in document
+    )
     for name, param in document.get("params", {}).items():
         record = param if isinstance(param, dict) else {"value": param}
         yield f".param {name}={_spelled(record.pop('value'), True)}"
@@ -205,22 +257,39 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
             yield _card(".vary", {"name": name, **record}, "name")
     for kind in ("material", "section"):
         records = document.get(f"{kind}s", {})
-        yield from (_card(f".{kind}", {"name": name, **fields}, "name") for name, fields in records.items())
-    yield from (_card(".port", {"name": port["node"], **port}, "name", "node") for port in document.get("ports", ()))
-    yield from (_card(".global", {"nodes": nodes}, "nodes") for nodes in [document.get("globals")] if nodes)
+        yield from (
+            _card(f".{kind}", {"name": name, **fields}, "name") for name, fields in records.items()
+        )
+    yield from (
+        _card(".port", {"name": port["node"], **port}, "name", "node")
+        for port in document.get("ports", ())
+    )
+    yield from (
+        _card(".global", {"nodes": nodes}, "nodes") for nodes in [document.get("globals")] if nodes
+    )
     for name, body in document.get("subcircuits", {}).items():
         yield _card(".subckt", {"name": name, "pins": body.get("pins", [])}, "name", "pins")
-        yield from (f"  .param {key}={_spelled(value, True)}" for key, value in body.get("params", {}).items())
+        yield from (
+            f"  .param {key}={_spelled(value, True)}"
+            for key, value in body.get("params", {}).items()
+        )
         yield from (*_elements(body.get("elements", []), "  "), ".ends")
     yield from (*_elements(document.get("elements", []), ""), ".end")
 
 
 def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> dict[str, Any]:
-    """A checked circuit as plain data in which every value is text. Files are named from `folder`."""
+    """A checked circuit as plain data in which every value is text.
+
+    Files are named from `folder`.
+    """
     tree = Loader(Faults()).load(circuit.source)
-    plain = _Plain(tree, folder, to_netlist, circuit.negatives).of(tree, "", tree.map("params").entries)
+    plain = _Plain(tree, folder, to_netlist, circuit.negatives).of(
+        tree, "", tree.map("params").entries
+    )
     # An empty material is still a name that elements may use.
-    plain["materials"] = {name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries}
+    plain["materials"] = {
+        name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries
+    }
     order = (
         "description",
         "frequency",

@@ -1,4 +1,7 @@
-"""The user's own circuit file with new values for some params. Comments, order and units stay as they are."""
+"""The user's own circuit file with new values for some params.
+
+Comments, order and units stay as they are.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +37,10 @@ def path_from(folder: Path, target: Path) -> str:
 
 
 def rewrite(
-    circuit: Circuit, values: Mapping[str, float], folder: Path, band: tuple[float, float] | None = None
+    circuit: Circuit,
+    values: Mapping[str, float],
+    folder: Path,
+    band: tuple[float, float] | None = None,
 ) -> str:
     """The text of a file that runs from `folder`. `band` is where the values were fitted."""
     text = _with_values(circuit, values, folder)
@@ -42,14 +48,18 @@ def rewrite(
 
 
 def extension(circuit: Circuit, values: Mapping[str, float], folder: Path) -> str:
-    """A small file for `folder` that extends the circuit's own. A bound that a value has passed is moved with it."""
+    """A small file for `folder` that extends the circuit's own.
+
+    A bound that a value has passed is moved with it.
+    """
     lines = [
         f"extends: {json.dumps(path_from(folder, circuit.source.path))}",
         f"name: {json.dumps(circuit.name + '_tuned')}",
     ]
     for name, value in values.items():
         param = circuit.params[name]
-        low, high = (param.min is not None and value < param.min), (param.max is not None and value > param.max)
+        low = param.min is not None and value < param.min
+        high = param.max is not None and value > param.max
         text = _spelled(replace(param, min=None, max=None) if low or high else param, value, False)
         entry = f"{{value: {text}, {'min' if low else 'max'}: {text}}}" if low or high else text
         lines += [*(["params:"] if len(lines) == 2 else []), f"  {name}: {entry}"]
@@ -57,8 +67,11 @@ def extension(circuit: Circuit, values: Mapping[str, float], folder: Path) -> st
 
 
 def _with_band(source: Source, band: tuple[float, float]) -> str:
-    """In place of the band that the file records, or else as a new entry."""
-    text, newline = source.original, "\r\n" if "\r\n" in source.original else "\n"
+    """The file's text with a new `fitted_band`, in place of the one that it records or else as a
+    new entry.
+    """
+    text = source.original
+    newline = "\r\n" if "\r\n" in source.original else "\n"
     start, stop = (show(f, FREQUENCY, 12) for f in band)
     if is_netlist(source.path):
         text = re.sub(r"(?im)^[ \t]*\.fitted_band\b.*\n?(?:[ \t]*\+.*\n?)*", "", text)
@@ -74,7 +87,9 @@ def _with_band(source: Source, band: tuple[float, float]) -> str:
         else:
             edits.append(_inserted(old, [f"start: {start}"]))
     else:
-        edits = [_inserted(document, [f"fitted_band: {{start: {start}, stop: {stop}}}"], before="params")]
+        edits = [
+            _inserted(document, [f"fitted_band: {{start: {start}, stop: {stop}}}"], before="params")
+        ]
     return _edited(text, edits)
 
 
@@ -86,22 +101,28 @@ def _edited(text: str, edits: list[Edit]) -> str:
 
 
 def _with_values(circuit: Circuit, values: Mapping[str, float], folder: Path) -> str:
-    source, netlist = circuit.source, is_netlist(circuit.source.path)
+    source = circuit.source
+    netlist = is_netlist(circuit.source.path)
     params = [circuit.params[name] for name in values]
     shared = Counter(param.location for param in circuit.params.values())
     # An anchor may carry a value to other places, which must not change with it.
     if not netlist and any(shared[p.location] > 1 or _anchored(p.location) for p in params):
         if source.path not in circuit.files:
-            raise InputError.about("a param shares its value through a YAML anchor", "compile the circuit from a file")
+            raise InputError.about(
+                "a param shares its value through a YAML anchor", "compile the circuit from a file"
+            )
         lines = "".join(f"  {p.name}: {_spelled(p, values[p.name], False)}\n" for p in params)
         return (
-            f"extends: {json.dumps(path_from(folder, source.path))}\nname: {json.dumps(circuit.name)}\nparams:\n{lines}"
+            f"extends: {json.dumps(path_from(folder, source.path))}\nname: "
+            f"{json.dumps(circuit.name)}\nparams:\n{lines}"
         )
 
     here = [p for p in params if p.location.source is source]
     edits = [(p.location.start, p.location.end, _spelled(p, values[p.name], netlist)) for p in here]
     if elsewhere := {p: values[p.name] for p in params if p not in here}:
-        edits.append(_netlist_override(source, elsewhere) if netlist else _yaml_override(source, elsewhere))
+        edits.append(
+            _netlist_override(source, elsewhere) if netlist else _yaml_override(source, elsewhere)
+        )
     for name in dict.fromkeys(circuit.references):
         if name.location.source is source and not os.path.isabs(name.text):
             edits.append(_moved(name, folder))
@@ -113,7 +134,9 @@ def _anchored(at: Location) -> bool:
 
 
 def _moved(name: Scalar, folder: Path) -> Edit:
-    start, end, text = name.location.start, name.location.end, name.location.source.text
+    start = name.location.start
+    end = name.location.end
+    text = name.location.source.text
     quoted = text[start - 1 : start] in ("'", '"')
     path = path_from(folder, named_path(name))
     plain = re.fullmatch(r"[\w./-]+", path) and not quoted
@@ -121,11 +144,14 @@ def _moved(name: Scalar, folder: Path) -> Edit:
 
 
 def _spelled(param: Param, value: float, netlist: bool) -> str:
-    """In the unit that the param was written in, and never rounded across a bound."""
+    """A value as text, in the unit that the param was written in, and never rounded across a
+    bound.
+    """
     old = param.location.source.text[param.location.start : param.location.end]
     if PLAIN_QUANTITY.fullmatch(old) and is_netlist(param.location.source.path) == netlist:
         literal = read_literal(old, None, netlist)
-        unit, scale = literal.unit, literal.scale
+        unit = literal.unit
+        scale = literal.scale
     else:
         unit, scale = param.display_unit(value)
         unit, scale = (f" {unit}", scale) if unit and "^" not in unit and not netlist else ("", 1.0)
@@ -144,7 +170,10 @@ def _before_end(text: str, cards: str) -> Edit:
 
 
 def _netlist_override(source: Source, values: Mapping[Param, float]) -> Edit:
-    cards = "".join(f".param {p.name}={_spelled(p, value, True).replace(' ', '')}\n" for p, value in values.items())
+    cards = "".join(
+        f".param {p.name}={_spelled(p, value, True).replace(' ', '')}\n"
+        for p, value in values.items()
+    )
     return _before_end(source.text, cards)
 
 
@@ -152,8 +181,14 @@ def _yaml_override(source: Source, values: Mapping[Param, float]) -> Edit:
     """Params that another file declares get an entry in this one, with their bounds and spread."""
     entries = []
     for p, value in values.items():
-        extras = [f"{key}: {x!r}" for key in ("min", "max", "tolerance", "sigma") if (x := getattr(p, key)) is not None]
-        entries.append(f"{p.name}: {{{', '.join([f'value: {_spelled(p, value, False)}', *extras])}}}")
+        extras = [
+            f"{key}: {x!r}"
+            for key in ("min", "max", "tolerance", "sigma")
+            if (x := getattr(p, key)) is not None
+        ]
+        entries.append(
+            f"{p.name}: {{{', '.join([f'value: {_spelled(p, value, False)}', *extras])}}}"
+        )
     document = read_yaml(source, Faults())
     section = document.entries.get("params")
     if section is not None and not (isinstance(section, Map) and section.entries):
@@ -170,6 +205,7 @@ def _inserted(owner: Map, entries: list[str], before: str = "") -> Edit:
     text = owner.location.source.text
     first = owner.keys.get(before) or min(owner.keys.values(), key=lambda at: at.start)
     quoted = text[first.start - 1 : first.start] in ("'", '"')
-    start, indent = first.start - quoted, first.column - 1 - quoted
+    start = first.start - quoted
+    indent = first.column - 1 - quoted
     gap = ", " if text[owner.location.start] == "{" else "\n" + " " * indent
     return start, start, "".join(entry + gap for entry in entries)

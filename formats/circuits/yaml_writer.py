@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 _PLAIN = re.compile(r"(?:[\w(]|[-+.](?=[\w(.]))(?:[\w.+*/()% -]*[\w.)%])?")
-_WIDTH = 120
+_WIDTH = 120  # columns, within which a record stays on one line
 
 
 def _flow(value: Any) -> str:
@@ -40,7 +40,10 @@ def _block(value: Any, indent: int) -> Iterator[str]:
 
 
 def to_yaml(document: dict[str, Any]) -> str:
-    return "".join(f"{line}\n" for line in _block({key: x for key, x in document.items() if x not in ({}, [])}, 0))
+    return "".join(
+        f"{line}\n"
+        for line in _block({key: x for key, x in document.items() if x not in ({}, [])}, 0)
+    )
 
 
 def with_comments(text: str, heading: Sequence[str], comments: Mapping[str, str]) -> str:
@@ -50,6 +53,8 @@ def with_comments(text: str, heading: Sequence[str], comments: Mapping[str, str]
         record = re.match(r"( *)(?:- \{type: \w+, |(  ))name: (\w+)", line)
         if record and record[3] in comments:
             # A record in block style began on the line before.
-            lines.insert(len(lines) - 1 if record[2] else len(lines), f"{record[1]}# {comments[record[3]]}")
+            lines.insert(
+                len(lines) - 1 if record[2] else len(lines), f"{record[1]}# {comments[record[3]]}"
+            )
         lines += ["", line] if line.endswith(":") and line[0] != " " else [line]
     return "".join(f"{line}\n" for line in lines)

@@ -17,7 +17,9 @@ def add_comparison(
 ) -> None:
     figures: dict[str, Figure] = {}
     for number, (name, results) in enumerate(designs.items()):
-        channel, meter, colour = results.channel.with_modes, results.meter, COLOURS[number % len(COLOURS)]
+        channel = results.channel.with_modes
+        meter = results.meter
+        colour = COLOURS[number % len(COLOURS)]
         seen = set()
         for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
             note = entry.label[:4] if entry.label[:4] in ("NEXT", "FEXT") else ""
@@ -35,7 +37,9 @@ def add_comparison(
         tdr = thinned(results.time * 1e12, results.tdr[meter.near])
         figures.setdefault("tdr", tdr_figure(channel.z0.max())).line(*tdr, name, colour)
         if totals and name in totals:
-            figure = figures.setdefault("er", Figure("Total effective permittivity", "Frequency (GHz)", "er"))
+            figure = figures.setdefault(
+                "er", Figure("Total effective permittivity", "Frequency (GHz)", "er")
+            )
             figure.line(*thinned(totals[name].frequency / 1e9, totals[name].er), name, colour)
     draw_lines(figures, next(iter(designs.values())).judge)
     end_with_content(figures["tdr"])
@@ -43,7 +47,9 @@ def add_comparison(
     page.figures(figures.values())
 
 
-def compare_report(designs: Mapping[str, Results], totals: Mapping[str, Permittivity], warnings: Sequence[str]) -> str:
+def compare_report(
+    designs: Mapping[str, Results], totals: Mapping[str, Permittivity], warnings: Sequence[str]
+) -> str:
     page = Page("Comparison", ", ".join(designs))
     page.warnings(warnings)
     add_comparison(page, designs, totals)

@@ -26,15 +26,19 @@ _LABELS_IN_HALF_A_PAGE = 6
 
 
 def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
-    page = Page(diagnosis.simulation.name, "Resonances and echoes, each with the part that causes it")
+    page = Page(
+        diagnosis.simulation.name, "Resonances and echoes, each with the part that causes it"
+    )
     page.warnings(warnings)
     numbered = list(enumerate(diagnosis.resonances, 1))
     marked = {
-        r.cause: f"{r.cause} ({', '.join(str(n) for n, o in numbered if o.cause == r.cause)})" for _, r in numbered
+        r.cause: f"{r.cause} ({', '.join(str(n) for n, o in numbered if o.cause == r.cause)})"
+        for _, r in numbered
     }
     page.figures([draw_circuit(diagnosis.simulation, diagnosis.values, marked)])
     page.paragraph(
-        "Triangles are grounds, circles open ends, diamonds lumped parts and dotted lines couplings. Hover for names."
+        "Triangles are grounds, circles open ends, "
+        "diamonds lumped parts and dotted lines couplings. Hover for names."
     )
     page.heading("Resonances")
     page.table(RESONANCE_HEADER, resonance_rows(diagnosis))
@@ -42,25 +46,33 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     if not numbered:
         page.notes(["No resonance stands out in this band."], "good")
 
-    figures, channel = channel_figures(diagnosis.results), diagnosis.results.channel
+    figures = channel_figures(diagnosis.results)
+    channel = diagnosis.results.channel
     marks: dict[str, list[tuple[float, float, str]]] = {}
     for number, resonance in numbered:
         curve, name = resonance.seen_in[0].split()
         row, column = read_entry(name) or (0, 0)
         for trace in figures[curve].traces:
             trace["visible"] = True if name in trace["name"].split() else trace.get("visible", True)
-        level = float(np.interp(resonance.f_hz, channel.frequency, decibels(channel.s[:, row, column])))
+        level = float(
+            np.interp(resonance.f_hz, channel.frequency, decibels(channel.s[:, row, column]))
+        )
         text = f"{number}: {resonance.level_db:.0f} dB" if curve == "crosstalk" else str(number)
         marks.setdefault(curve, []).append((resonance.f_hz / 1e9, level, text))
     for curve, each in marks.items():
         figures[curve].labels(*zip(*each, strict=True)).wide = len(each) > _LABELS_IN_HALF_A_PAGE
-    echoes = [(e.t_s * 1e12, e.z_ohm, e.cause.rpartition(".")[2], e.kind == "dip") for e in diagnosis.echoes if e.cause]
+    echoes = [
+        (e.t_s * 1e12, e.z_ohm, e.cause.rpartition(".")[2], e.kind == "dip")
+        for e in diagnosis.echoes
+        if e.cause
+    ]
     if echoes:
         figures["tdr"].labels(*zip(*echoes, strict=True))
     for trace in figures["tdr"].traces:
         if (
             trace["name"].startswith("from ")
-            and trace["name"] != f"from {short_name(channel.port_names[diagnosis.results.meter.near])}"
+            and trace["name"]
+            != f"from {short_name(channel.port_names[diagnosis.results.meter.near])}"
         ):
             trace["visible"] = "legendonly"
     page.figures(figures.values())

@@ -9,21 +9,32 @@ import numpy as np
 
 from ...analysis.circuits.simulation import Simulation
 from ...analysis.diagnosis.voltages import longest_route
-from ...analysis.topology.routes import Arrival, abreast, arrivals, ends, is_weak, route, through_mutuals
+from ...analysis.topology.routes import (
+    Arrival,
+    abreast,
+    arrivals,
+    ends,
+    is_weak,
+    route,
+    through_mutuals,
+)
 from ...compiler.ir.circuit import Branch
 from ..text.figures import short_name
 from .page import COLOURS, Figure
 
 Point = tuple[float, float]
-_HANG = 0.22
+_HANG = 0.22  # the distance between a row and the parts that hang from it, in rows
 
 
 def _lay_out(simulation: Simulation, values: Mapping[str, float]) -> dict[str, Point]:
-    circuit, delays = simulation.circuit, simulation.timing.delays(values)
+    circuit = simulation.circuit
+    delays = simulation.timing.delays(values)
     solid = {branch: delay for branch, delay in delays.items() if not is_weak(branch)}
     joined = [*(part.nodes for part in circuit.sampled), *through_mutuals(circuit.branches)]
     ports = [port.node for port in circuit.ports]
-    couplings = [(a, b) for branch in delays if is_weak(branch) for a in branch.nodes for b in branch.nodes]
+    couplings = [
+        (a, b) for branch in delays if is_weak(branch) for a in branch.nodes for b in branch.nodes
+    ]
     couplings += [(a, b) for group in abreast(delays) for a in group for b in group]
     places: dict[str, Point] = {}
     lane = 0
@@ -35,7 +46,14 @@ def _lay_out(simulation: Simulation, values: Mapping[str, float]) -> dict[str, P
         spine = route(found, far[-1]) if far else longest_route(solid, start)
         found = arrivals(solid, spine[0][1].origin if spine else start, joined)
         places.update(
-            _lane(found, start, {node for node, _ in spine}, places, [] if start in ports else couplings, -lane)
+            _lane(
+                found,
+                start,
+                {node for node, _ in spine},
+                places,
+                [] if start in ports else couplings,
+                -lane,
+            )
         )
         lane += 1
     return places
@@ -50,11 +68,15 @@ def _lane(
     y: float,
 ) -> dict[str, Point]:
     """A lane with no port is turned and shifted to lie beside what it couples to."""
-    pairs = np.array([(found[a].time * 1e12, placed[b][0]) for a, b in couplings if a in found and b in placed])
+    pairs = np.array(
+        [(found[a].time * 1e12, placed[b][0]) for a, b in couplings if a in found and b in placed]
+    )
     pairs = pairs if len(pairs) else np.zeros((1, 2))
     # Where the couplings do not say, the first node in the file goes on the left.
     declared = max(arrival.time for arrival in found.values()) - 2 * found[start].time
-    sign = -1 if ((pairs[:, 0] - pairs[:, 0].mean()) * pairs[:, 1]).sum() + 1e3 * declared < 0 else 1
+    sign = (
+        -1 if ((pairs[:, 0] - pairs[:, 0].mean()) * pairs[:, 1]).sum() + 1e3 * declared < 0 else 1
+    )
     shift = float((pairs[:, 1] - sign * pairs[:, 0]).mean())
     points: dict[str, Point] = {}
     hung: dict[str, int] = {}
@@ -68,7 +90,9 @@ def _lane(
     return points
 
 
-def draw_circuit(simulation: Simulation, values: Mapping[str, float], marked: Mapping[str, str]) -> Figure:
+def draw_circuit(
+    simulation: Simulation, values: Mapping[str, float], marked: Mapping[str, str]
+) -> Figure:
     """`marked` maps the parts to pick out to their labels."""
     places = _lay_out(simulation, values)
     lanes = 1 - round(min(y for _, y in places.values()))
@@ -83,10 +107,17 @@ def draw_circuit(simulation: Simulation, values: Mapping[str, float], marked: Ma
         symbols = []
         for branch in (b for b in branches if all(node in places for node in ends(b))):
             (x0, y0), (x1, y1) = (places[node] for node in ends(branch))
-            shunt = branch.cells[0].shape == "shunt" and not branch.right  # one along a line has its delay
+            # One along a line has its delay.
+            shunt = branch.cells[0].shape == "shunt" and not branch.right
             x += [x0, x1 if is_weak(branch) else x0, x0 if shunt else x1, None]
             y += [y0, *[y0 if shunt else y1] * 2, None]
-            tip = "triangle-down" if branch.right == () else "circle-open" if branch.right is None and not shunt else ""
+            tip = (
+                "triangle-down"
+                if branch.right == ()
+                else "circle-open"
+                if branch.right is None and not shunt
+                else ""
+            )
             symbols += [
                 "line-ns-open",
                 "line-ns-open",
@@ -94,7 +125,13 @@ def draw_circuit(simulation: Simulation, values: Mapping[str, float], marked: Ma
                 "circle",
             ]
         weak = all(map(is_weak, branches))
-        colour = COLOURS[1 + list(marked).index(owner) % 5] if owner in marked else "#9aa4b1" if weak else COLOURS[0]
+        colour = (
+            COLOURS[1 + list(marked).index(owner) % 5]
+            if owner in marked
+            else "#9aa4b1"
+            if weak
+            else COLOURS[0]
+        )
         style = {
             "mode": "lines" if weak else "lines+markers",
             "marker": {"symbol": symbols, "size": 8},
@@ -119,9 +156,15 @@ def draw_circuit(simulation: Simulation, values: Mapping[str, float], marked: Ma
                 "textfont": {"color": colour},
             }
             figure.marks(
-                [float(np.mean(xs))], [min(ys) - 0.05 if below else max(ys) + 0.05], [marked[owner]], owner, **spot
+                [float(np.mean(xs))],
+                [min(ys) - 0.05 if below else max(ys) + 0.05],
+                [marked[owner]],
+                owner,
+                **spot,
             )
-    for a, b in (pair for pair in through_mutuals(simulation.circuit.branches) if places.keys() >= set(pair)):
+    for a, b in (
+        pair for pair in through_mutuals(simulation.circuit.branches) if places.keys() >= set(pair)
+    ):
         if places[a] != places[b]:
             (x0, y0), (x1, y1) = places[a], places[b]
             figure.line([x0, x1], [y0, y1], "mutual", COLOURS[0], width=3)

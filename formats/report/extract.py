@@ -17,7 +17,12 @@ def extract_report(result: Extraction, warnings: Sequence[str]) -> str:
     figures = []
     for plot in result.plots:
         figures.append(
-            Figure(plot.title, plot.x_title, plot.y_title, y_axis={"range": plot.y_range} if plot.y_range else {})
+            Figure(
+                plot.title,
+                plot.x_title,
+                plot.y_title,
+                y_axis={"range": plot.y_range} if plot.y_range else {},
+            )
         )
         for name, (x, y) in plot.curves.items():
             figures[-1].line(*thinned(x, y), name)

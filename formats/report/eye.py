@@ -13,9 +13,13 @@ from .page import COLOURS, Figure, Page
 
 def _diagram(eye: Eye) -> Figure:
     sizes = (
-        "closed" if eye.closed else f"{min(eye.heights_v) * 1e3:.1f} mV high, {min(eye.widths_s) * 1e12:.1f} ps wide"
+        "closed"
+        if eye.closed
+        else f"{min(eye.heights_v) * 1e3:.1f} mV high, {min(eye.widths_s) * 1e12:.1f} ps wide"
     )
-    figure = Figure(f"{eye.rate_bps / 1e9:g} Gb/s: {sizes}", "Time (ps)", "V", layout={"showlegend": False})
+    figure = Figure(
+        f"{eye.rate_bps / 1e9:g} Gb/s: {sizes}", "Time (ps)", "V", layout={"showlegend": False}
+    )
     time = np.linspace(-1, 1, eye.density.shape[1]) * eye.unit_interval_s * 1e12
     shades = [[0, "#ffffff"], [0.05, "#9ecae1"], [0.5, "#2171b5"], [1, "#08123a"]]
     figure.heat_map(time, eye.volts, np.log10(1 + eye.density), "log count", colorscale=shades)
@@ -26,7 +30,9 @@ def _diagram(eye: Eye) -> Figure:
         }
         for name, (x, y, tick) in lines.items() if height > 0 else ():
             ends = {"symbol": f"line-{tick}-open", "size": 8, "color": COLOURS[1]}
-            figure.line(np.multiply(x, 1e12), y, name, COLOURS[1], mode="lines+markers", marker=ends)
+            figure.line(
+                np.multiply(x, 1e12), y, name, COLOURS[1], mode="lines+markers", marker=ends
+            )
     return figure
 
 
@@ -36,7 +42,8 @@ def eye_report(name: str, setup: str, eyes: Sequence[Eye], warnings: Sequence[st
     page.figures(map(_diagram, eyes))
     page.table(EYE_HEADER, eye_rows(eyes))
     page.table(("Rate", "Equaliser"), equalizer_rows(eyes))
-    rates, count = [eye.rate_bps / 1e9 for eye in eyes], len(eyes[0].heights_v)
+    rates = [eye.rate_bps / 1e9 for eye in eyes]
+    count = len(eyes[0].heights_v)
     labels = ("lower", "middle", "upper") if count == 3 else ("eye",)
     curves = {
         ("Eye height", "mV"): np.array([eye.heights_v for eye in eyes]).T * 1e3,
@@ -52,7 +59,10 @@ def eye_report(name: str, setup: str, eyes: Sequence[Eye], warnings: Sequence[st
     pulses = Figure("Pulse response", "Time from the middle of the symbol (ps)", "V")
     for rate, eye in zip(rates, eyes, strict=True):
         pulses.line(
-            eye.pulse_time * 1e12, eye.pulse, f"{rate:g} Gb/s", visible=eye is eyes[len(eyes) // 2] or "legendonly"
+            eye.pulse_time * 1e12,
+            eye.pulse,
+            f"{rate:g} Gb/s",
+            visible=eye is eyes[len(eyes) // 2] or "legendonly",
         )
     page.figures([*figures, pulses])
     return page.render()

@@ -25,10 +25,16 @@ from .page import COLOURS, Figure, Page
 
 
 def overlays(comparison: Overlay, names: Sequence[str], ours: str = "fit") -> list[Figure]:
-    target, figures = comparison.target, []
+    target = comparison.target
+    figures = []
     shown = entries(target.s, names, 0, through_partners(target.s)[0])
-    shown = [e for e in shown if comparison.fitted[e.row, e.column] or comparison.fitted[e.column, e.row]] or shown
-    curves = [(target.name, target.s, COLOURS[0], "solid"), (ours, comparison.after, COLOURS[1], "dash")]
+    shown = [
+        e for e in shown if comparison.fitted[e.row, e.column] or comparison.fitted[e.column, e.row]
+    ] or shown
+    curves = [
+        (target.name, target.s, COLOURS[0], "solid"),
+        (ours, comparison.after, COLOURS[1], "dash"),
+    ]
     if comparison.before is not comparison.after:
         curves.insert(0, ("first guess", comparison.before, "#b9c0ca", "solid"))
     for kind, most in (("il", 1), ("rl", 2), ("crosstalk", 3)):
@@ -41,17 +47,26 @@ def overlays(comparison: Overlay, names: Sequence[str], ours: str = "fit") -> li
     first = shown[0]
     phase = Figure(f"Phase: {first.label}", "Frequency (GHz)", "Degrees")
     error = Figure(
-        "Largest complex error among the fitted entries", "Frequency (GHz)", "|error|", y_axis={"type": "log"}
+        "Largest complex error among the fitted entries",
+        "Frequency (GHz)",
+        "|error|",
+        y_axis={"type": "log"},
     )
     for name, s, colour, dash in curves:
         phase.line(
-            *thinned(target.f / 1e9, np.degrees(unwrapped_phase(target.f, s[:, first.row, first.column]))),
+            *thinned(
+                target.f / 1e9, np.degrees(unwrapped_phase(target.f, s[:, first.row, first.column]))
+            ),
             name,
             colour,
             dash,
         )
         if s is not target.s:
-            error.line(*thinned(target.f / 1e9, np.abs(s - target.s)[:, comparison.fitted].max(1)), name, colour)
+            error.line(
+                *thinned(target.f / 1e9, np.abs(s - target.s)[:, comparison.fitted].max(1)),
+                name,
+                colour,
+            )
     return [*figures, *_tdr_overlays(comparison, names, curves[-2:]), phase, error]
 
 
@@ -59,10 +74,15 @@ def _tdr_overlays(
     comparison: Overlay, names: Sequence[str], curves: Sequence[tuple[str, Any, str, str]]
 ) -> list[Figure]:
     """Both are taken from the same samples, so that a difference between them is the circuit's."""
-    target, figures = comparison.target, []
+    target = comparison.target
+    figures = []
     if len(target.f) < 16 or target.f[0] > 0.1 * target.f[-1]:
         return []
-    ends = [port for port in dict.fromkeys((0, through_partners(target.s)[0])) if comparison.fitted[port, port]]
+    ends = [
+        port
+        for port in dict.fromkeys((0, through_partners(target.s)[0]))
+        if comparison.fitted[port, port]
+    ]
     rise = 1 / target.f[-1]
     stop = min(3 * max(target.delay, 0) + 10 * rise, 5000 * rise)
     edge = edge_grid(rise, stop, 0, target.f[-1])
@@ -77,23 +97,35 @@ def _tdr_overlays(
 
 
 def fit_report(result: FitResult, warnings: Sequence[str], remarks: Sequence[str] = ()) -> str:
-    page = Page(result.circuit.name, f"A fit of {len(result.params)} params, matching {result.options.match} values")
+    page = Page(
+        result.circuit.name,
+        f"A fit of {len(result.params)} params, matching {result.options.match} values",
+    )
     page.notes(
-        [" ".join([f"The fit is {result.quality}.", *remarks])], {"good": "good", "poor": "bad"}.get(result.quality, "")
+        [" ".join([f"The fit is {result.quality}.", *remarks])],
+        {"good": "good", "poor": "bad"}.get(result.quality, ""),
     )
     for comparison in result.comparisons:
         page.heading(comparison.target.name)
-        ports = f"ports {', '.join(comparison.target.port_names)}, against {reference_text(comparison.target.z0)}"
+        ports = (
+            f"ports {', '.join(comparison.target.port_names)}, "
+            f"against {reference_text(comparison.target.z0)}"
+        )
         page.paragraph(f"{band_text(comparison.target.f)}; {ports}")
         rms = [
             (f"Complex RMS {when}", f"{comparison.rms(s):.3g}")
             for when, s in (("before", comparison.before), ("after", comparison.after))
         ]
-        page.tiles([*rms, *((f"RMSE of {name}", value) for name, value in rmse_text(comparison.rmse_db()))])
+        page.tiles(
+            [*rms, *((f"RMSE of {name}", value) for name, value in rmse_text(comparison.rmse_db()))]
+        )
         page.figures(overlays(comparison, [port.name for port in result.circuit.ports]))
         keys = ("reference_hz", "model_hz", "error_hz")
         rows = [
-            (item["entry"], *("none" if item[key] is None else show(item[key], FREQUENCY, 4) for key in keys))
+            (
+                item["entry"],
+                *("none" if item[key] is None else show(item[key], FREQUENCY, 4) for key in keys),
+            )
             for item in comparison.resonances()
         ]
         page.table(("Resonance in", "Reference", "Fit", "Error"), rows)

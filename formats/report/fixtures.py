@@ -9,7 +9,9 @@ from .curves import db_curve, db_figure, tdr_figure, thinned
 from .page import COLOURS, Page
 
 
-def removal_report(removal: Removal, setup: str, rows: Sequence[tuple[str, str]], warnings: Sequence[str]) -> str:
+def removal_report(
+    removal: Removal, setup: str, rows: Sequence[tuple[str, str]], warnings: Sequence[str]
+) -> str:
     page = Page(removal.measured.name, setup)
     page.warnings(warnings)
     page.tiles(rows)
@@ -26,7 +28,9 @@ def removal_report(removal: Removal, setup: str, rows: Sequence[tuple[str, str]]
         figures.append(figure := tdr_figure(removal.bare.z0[0]))
         figure.title = f"TDR of side {launch.side + 1}; the fixture is shaded"
         figure.line(*thinned(launch.time * 1e12, launch.measured), "measured", COLOURS[0])
-        figure.line(*thinned(launch.time * 1e12, launch.fixture), "the fixture's file", COLOURS[1], "dash")
+        figure.line(
+            *thinned(launch.time * 1e12, launch.fixture), "the fixture's file", COLOURS[1], "dash"
+        )
         band = {"type": "rect", "x0": 0, "x1": launch.end * 1e12, "y0": 0, "y1": 1, "yref": "paper"}
         figure.layout["shapes"] = [{**band, "fillcolor": "#0072b214", "line": {"width": 0}}]
     page.figures(figures)

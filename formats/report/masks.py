@@ -22,14 +22,21 @@ def draw_lines(figures: Mapping[str, Figure], judge: Judge, margins: Sequence[Ma
     """Each line on its plot, with a mark where the curve comes closest."""
     closest = margins[len(judge.mask.scalars) :]
     for number, line in enumerate(judge.mask.lines):
-        figure, scale = figures.get(plot_of(line, judge)), 1e12 if line.on == "tdr" else 1e-9
+        figure = figures.get(plot_of(line, judge))
+        scale = 1e12 if line.on == "tdr" else 1e-9
         if figure:
             figure.line(line.x * scale, line.y, line.name, RED, "dash", showlegend=False)
         if figure and closest:
-            margin, place = closest[number].margin, closest[number].place or 0.0
+            margin = closest[number].margin
+            place = closest[number].place or 0.0
             level = float(line.at(place)) + (-margin if line.upper else margin)
             figure.marks(
-                [place * scale], [level], [f"{margin:+.2f} {closest[number].unit}"], line.name, RED, showlegend=False
+                [place * scale],
+                [level],
+                [f"{margin:+.2f} {closest[number].unit}"],
+                line.name,
+                RED,
+                showlegend=False,
             )
 
 
@@ -39,7 +46,11 @@ def add_margins(page: Page, judge: Judge, margins: Sequence[Margin], of: str = "
         page.heading(": ".join(filter(None, (of, "Limits", judge.mask.name))))
         page.paragraph(judge.mask.description)
         page.notes(
-            [f"{failed} of {len(margins)} limits are not met." if failed else "Every limit is met."],
+            [
+                f"{failed} of {len(margins)} limits are not met."
+                if failed
+                else "Every limit is met."
+            ],
             "bad" if failed else "good",
         )
         page.table(MARGIN_HEADER, margin_rows(margins))

@@ -30,35 +30,83 @@ class Figure:
     layout: dict[str, Any] = field(default_factory=dict)
     wide: bool = False
 
-    def line(self, x: Any, y: Any, name: str, colour: str | None = None, dash: str = "solid", **more: Any) -> Figure:
-        style = {"width": more.pop("width", 1.6), "dash": dash, **({"color": colour} if colour else {})}
-        self.traces.append({"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name, "line": style, **more})
+    def line(
+        self, x: Any, y: Any, name: str, colour: str | None = None, dash: str = "solid", **more: Any
+    ) -> Figure:
+        style = {
+            "width": more.pop("width", 1.6),
+            "dash": dash,
+            **({"color": colour} if colour else {}),
+        }
+        self.traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "x": x,
+                "y": y,
+                "name": name,
+                "line": style,
+                **more,
+            }
+        )
         return self
 
-    def marks(self, x: Any, y: Any, labels: Sequence[str], name: str, colour: str = "#1c2430", **more: Any) -> Figure:
-        points = {"mode": "markers+text", "text": list(labels), "textposition": "top center", "cliponaxis": False}
-        return self.line(x, y, name, colour, **{**points, "marker": {"color": colour, "size": 7}, **more})
+    def marks(
+        self, x: Any, y: Any, labels: Sequence[str], name: str, colour: str = "#1c2430", **more: Any
+    ) -> Figure:
+        points = {
+            "mode": "markers+text",
+            "text": list(labels),
+            "textposition": "top center",
+            "cliponaxis": False,
+        }
+        return self.line(
+            x, y, name, colour, **{**points, "marker": {"color": colour, "size": 7}, **more}
+        )
 
     def labels(
-        self, x: Sequence[float], y: Sequence[float], texts: Sequence[str], below: Sequence[bool] = ()
+        self,
+        x: Sequence[float],
+        y: Sequence[float],
+        texts: Sequence[str],
+        below: Sequence[bool] = (),
     ) -> Figure:
-        """Marks whose texts stand off on leaders. The page's script moves out those that would overprint."""
+        """Marks whose texts stand off on leaders.
+
+        The page's script moves out those that would overprint.
+        """
         leader = {"ax": 0, "arrowwidth": 1, "arrowcolor": "#8a94a1", "bgcolor": "#ffffffc0"}
         self.layout["annotations"] = [
             {"x": at, "y": level, "text": text, "ay": 19 if down else -19, **leader}
-            for at, level, text, down in sorted(zip(x, y, texts, below or [False] * len(x), strict=True))
+            for at, level, text, down in sorted(
+                zip(x, y, texts, below or [False] * len(x), strict=True)
+            )
         ]
         return self.marks(list(x), list(y), [], "marks", mode="markers", showlegend=False)
 
     def heat_map(self, x: Any, y: Any, z: Any, unit: str, **more: Any) -> Figure:
-        bar = {"title": {"text": unit}, "thickness": 12, "len": 0.55, "y": 0, "yanchor": "bottom"}  # under the tool bar
+        # Under the tool bar.
+        bar = {"title": {"text": unit}, "thickness": 12, "len": 0.55, "y": 0, "yanchor": "bottom"}
         self.traces.append(
-            {"type": "heatmap", "x": x, "y": y, "z": z, "colorscale": "Viridis", "colorbar": bar, **more}
+            {
+                "type": "heatmap",
+                "x": x,
+                "y": y,
+                "z": z,
+                "colorscale": "Viridis",
+                "colorbar": bar,
+                **more,
+            }
         )
         return self
 
     def _specification(self) -> dict[str, Any]:
-        axis = {"gridcolor": "#e8ebf0", "zeroline": False, "automargin": True, "exponentformat": "e"}
+        axis = {
+            "gridcolor": "#e8ebf0",
+            "zeroline": False,
+            "automargin": True,
+            "exponentformat": "e",
+        }
         layout = {
             "height": 350,
             "modebar": {"orientation": "v"},
@@ -71,14 +119,19 @@ class Figure:
             **self.layout,
         }
         floor = self.y_axis.get("autorangeoptions", {}).get("clipmin")
-        if floor is not None and not any((np.asarray(trace["y"], float) > floor).any() for trace in self.traces):
+        if floor is not None and not any(
+            (np.asarray(trace["y"], float) > floor).any() for trace in self.traces
+        ):
             # With every curve under the floor, the plot would be blank.
             del layout["yaxis"]["autorangeoptions"]
         return {"data": self.traces, "layout": layout}
 
 
 def _encode(value: Any, text: bool = False) -> Any:
-    """Arrays become Plotly's binary form. Labels are escaped, since Plotly reads tags and templates in them."""
+    """Arrays become Plotly's binary form.
+
+    Labels are escaped, since Plotly reads tags and templates in them.
+    """
     if isinstance(value, dict):
         return {key: _encode(item, key in _TEXT_KEYS) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -108,21 +161,27 @@ class Page:
         self._body += [f'<p class="note {tone}">{escape(text)}</p>' for text in texts]
 
     def warnings(self, texts: Sequence[str]) -> None:
-        """In one box, which is folded if it would push the plots far down."""
+        """Show warnings in one box, which is folded if it would push the plots far down."""
         if texts:
             items = "".join(f"<li>{escape(text)}</li>" for text in texts)
             summary = f"<summary>{counted(len(texts), 'warning')}</summary>"
-            self._body.append(f'<details class="note"{" open" * (len(texts) < 3)}>{summary}<ul>{items}</ul></details>')
+            self._body.append(
+                f'<details class="note"{" open" * (len(texts) < 3)}>{summary}'
+                f"<ul>{items}</ul></details>"
+            )
 
     def tiles(self, figures: Iterable[tuple[str, str]]) -> None:
         cells = (
-            f'<div class="tile"><b>{escape(value)}</b><span>{escape(label)}</span></div>' for label, value in figures
+            f'<div class="tile"><b>{escape(value)}</b><span>{escape(label)}</span></div>'
+            for label, value in figures
         )
         self._body.append(f'<div class="tiles">{"".join(cells)}</div>')
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
-        body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
+        body = "".join(
+            f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows
+        )
         if body:
             self._body.append(f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>')
 
@@ -130,7 +189,9 @@ class Page:
         self._body.append('<div class="figures">')
         for figure in figures:
             width = "wide" if figure.wide else ""
-            data = json.dumps(_encode(figure._specification()), allow_nan=False).replace("<", "\\u003c")
+            data = json.dumps(_encode(figure._specification()), allow_nan=False).replace(
+                "<", "\\u003c"
+            )
             self._body.append(
                 f'<figure class="{width}"><h3>{escape(figure.title)}</h3><div class="plot"></div>'
                 f'<script type="application/json">{data}</script></figure>'
@@ -140,11 +201,18 @@ class Page:
     def render(self) -> str:
         from plotly.offline import get_plotlyjs
 
-        style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
+        style, script = (
+            files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
+        )
         head = (
-            '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-            f'<link rel="icon" href="data:,"><title>{escape(self._title)}</title><style>{style}</style>'
+            '<meta charset="utf-8"><meta name="viewport" content="width=device-width, '
+            'initial-scale=1">'
+            '<link rel="icon" '
+            f'href="data:,"><title>{escape(self._title)}</title><style>{style}</style>'
         )
         body = "\n".join(self._body)
         scripts = f"<script>{get_plotlyjs()}</script><script>{script}</script>"
-        return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n{scripts}</body></html>\n'
+        return (
+            f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n'
+            f"{scripts}</body></html>\n"
+        )

@@ -15,23 +15,34 @@ from .page import Figure, Page
 
 
 def channel_figures(results: Results) -> dict[str, Figure]:
-    channel, meter = results.channel.with_modes, results.meter
+    channel = results.channel.with_modes
+    meter = results.meter
     figures: dict[str, Figure] = {}
     for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
         figure = figures.setdefault(entry.kind, db_figure(entry.kind))
         # Symmetric circuits have curves that coincide, so all but the first two wait in the legend.
         shown = len(figure.traces) < (1 if entry.kind == "il" else 2) or "legendonly"
-        figure.line(*db_curve(channel.frequency, channel.s[:, entry.row, entry.column]), entry.label, visible=shown)
+        figure.line(
+            *db_curve(channel.frequency, channel.s[:, entry.row, entry.column]),
+            entry.label,
+            visible=shown,
+        )
     for kind, (entries_summed, *_) in meter.sums.items():
         if len(entries_summed) > 1:
-            size = np.sqrt(sum(np.abs(channel.s[:, row, column]) ** 2 for row, column in entries_summed))
-            figures["crosstalk"].line(*db_curve(channel.frequency, size), f"power-sum {kind.upper()}", dash="dash")
+            size = np.sqrt(
+                sum(np.abs(channel.s[:, row, column]) ** 2 for row, column in entries_summed)
+            )
+            figures["crosstalk"].line(
+                *db_curve(channel.frequency, size), f"power-sum {kind.upper()}", dash="dash"
+            )
     figures["tdr"] = tdr_figure(channel.z0.max())
     for port, name in list(enumerate(map(short_name, results.channel.port_names)))[:16]:
         if port in meter.undriven:
             continue
         shown = port in (meter.near, meter.far) or "legendonly"
-        figures["tdr"].line(*thinned(results.time * 1e12, results.tdr[port]), f"from {name}", visible=shown)
+        figures["tdr"].line(
+            *thinned(results.time * 1e12, results.tdr[port]), f"from {name}", visible=shown
+        )
     draw_lines(figures, results.judge, results.margins)
     end_with_content(figures["tdr"])
     return figures
@@ -40,9 +51,13 @@ def channel_figures(results: Results) -> dict[str, Figure]:
 def _group_delay(delays: Delays) -> Figure:
     low, high = np.nanpercentile(delays.group_delay * 1e12, [2, 98])
     room = 0.3 * (high - low) + 0.02 * abs(high)
-    figure = Figure("Group delay", "Frequency (GHz)", "ps", y_axis={"range": [low - room, high + room]})
+    figure = Figure(
+        "Group delay", "Frequency (GHz)", "ps", y_axis={"range": [low - room, high + room]}
+    )
     every = 1 + len(delays.frequency) // 4000
-    return figure.line(delays.frequency[::every] / 1e9, delays.group_delay[::every] * 1e12, "group delay")
+    return figure.line(
+        delays.frequency[::every] / 1e9, delays.group_delay[::every] * 1e12, "group delay"
+    )
 
 
 def run_report(
@@ -55,13 +70,20 @@ def run_report(
     page = Page(channel.name, channel_text(channel, (results.meter.near, results.meter.far)))
     page.warnings(warnings)
     page.tiles(result_rows(results))
-    timing = [_group_delay(results.delays)] if results.delays and np.isfinite(results.delays.group_delay).any() else []
+    timing = (
+        [_group_delay(results.delays)]
+        if results.delays and np.isfinite(results.delays.group_delay).any()
+        else []
+    )
     page.figures([*channel_figures(results).values(), *timing])
     page.table(("Quality of the data", ""), scores)
     add_margins(page, results.judge, results.margins)
     page.heading("Ports")
     ports = enumerate(zip(channel.port_names, channel.z0, strict=True), 1)
-    page.table(("Number", "Name", "Impedance"), [(str(number), name, f"{z0:g} ohm") for number, (name, z0) in ports])
+    page.table(
+        ("Number", "Name", "Impedance"),
+        [(str(number), name, f"{z0:g} ohm") for number, (name, z0) in ports],
+    )
     if settings:
         page.heading("Params")
         page.table(("Name", "Value"), settings)

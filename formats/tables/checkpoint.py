@@ -53,7 +53,10 @@ class Checkpoint:
         for start, stop in self._spans():
             if stop > done:
                 with np.load(self._file((start, stop)), allow_pickle=False) as stored:
-                    yield (max(start, done), stop), {name: stored[name][max(0, done - start) :] for name in names}
+                    yield (
+                        (max(start, done), stop),
+                        {name: stored[name][max(0, done - start) :] for name in names},
+                    )
                 done = stop
 
     def discard(self) -> None:

@@ -44,16 +44,24 @@ class Table:
         return None if self.units[index] or (numbers and all(numbers)) else np.array(cells)
 
     def column(self, index: int, dimension: Dimension | None, unit: str = "") -> np.ndarray:
-        """In SI. A cell's own unit counts first, then the header's, then `unit`."""
-        name, unit = f"the column '{self.names[index]}'", self.units[index] or unit
+        """The numbers of one column, in SI.
+
+        A cell's own unit counts first, then the header's, then `unit`.
+        """
+        name = f"the column '{self.names[index]}'"
+        unit = self.units[index] or unit
         scale = read_quantity(f"1 {unit}", dimension, name, self.header)
         values = np.empty(len(self.rows))
         for number, (at, cells) in enumerate(self.rows):
             cell = cells[index]
             if not cell:
-                raise InputError.about(f"{name} is empty in this row", "fill it in, or delete the row", at)
+                raise InputError.about(
+                    f"{name} is empty in this row", "fill it in, or delete the row", at
+                )
             plain = _BARE.fullmatch(cell) and len(cell) < 40 and abs(float(cell)) < 1e300
-            values[number] = float(cell) * scale if plain else read_quantity(cell, dimension, name, at)
+            values[number] = (
+                float(cell) * scale if plain else read_quantity(cell, dimension, name, at)
+            )
         return values
 
 
@@ -63,13 +71,16 @@ def read_table(path: str | os.PathLike[str]) -> Table:
     lines = list(_rows(source, delimiter))
     columns = max((len(cells) for _, cells in lines), default=0)
     first = next((i for i, (_, cells) in enumerate(lines) if _is_data(cells, columns)), len(lines))
-    # The last row of names is the header, and any before it are titles. One with a number in it is damaged data.
+    # The last row of names is the header, and any before it are titles. One with a number in it is
+    # damaged data.
     while first > 1 and any(_numbers(lines[first - 1][1])):
         first -= 1
     rows = lines[first:]
     if first == 0 or not rows:
         remedy = "start with a row of column names, then give a row of numbers for each entry"
-        raise InputError.about(f"the table has no {'header' if rows else 'numbers'}", remedy, Location(source))
+        raise InputError.about(
+            f"the table has no {'header' if rows else 'numbers'}", remedy, Location(source)
+        )
     has_unit_row = first > 1 and _is_unit_row(lines[first - 1][1], lines[first - 2][1])
     header, titles = lines[first - 2 if has_unit_row else first - 1]
     if has_unit_row:
@@ -81,26 +92,40 @@ def read_table(path: str | os.PathLike[str]) -> Table:
     for at, cells in rows:
         if len(cells) > len(titles):
             remedy = "with commas between cells, decimals need a point; otherwise name every column"
-            raise InputError.about(f"this row has {len(cells)} cells, and the header {len(titles)}", remedy, at)
+            raise InputError.about(
+                f"this row has {len(cells)} cells, and the header {len(titles)}", remedy, at
+            )
         cells += [""] * (len(titles) - len(cells))
     keep = [i for i, title in enumerate(titles) if title or any(cells[i] for _, cells in rows)]
     # Semicolons between cells are the sign of a locale with decimal commas.
     decimal_commas = delimiter == ";" and len(keep) > 1
-    rows = _with_decimal_points([(at, [cells[i] for i in keep]) for at, cells in rows], decimal_commas)
-    parts = [match.groups() if (match := _HEADER_UNIT.fullmatch(titles[i][:200])) else (titles[i], "") for i in keep]
+    rows = _with_decimal_points(
+        [(at, [cells[i] for i in keep]) for at, cells in rows], decimal_commas
+    )
+    parts = [
+        match.groups() if (match := _HEADER_UNIT.fullmatch(titles[i][:200])) else (titles[i], "")
+        for i in keep
+    ]
     names = [name for name, _ in parts]
     if len(set(names)) < len(names) or "" in names:
-        raise InputError.about("a column has no name, or the name of another", "give each its own", header)
+        raise InputError.about(
+            "a column has no name, or the name of another", "give each its own", header
+        )
     return Table(names, [unit for _, unit in parts], header, rows)
 
 
 def _rows(source: Source, delimiter: str) -> Iterator[Row]:
     for line in _LINE.finditer(source.text):
-        at, text = Location(source, *line.span()), line[0].strip(" ")
+        at = Location(source, *line.span())
+        text = line[0].strip(" ")
         try:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True)) if text else []
+            cells = (
+                next(csv.reader([text], delimiter=delimiter, skipinitialspace=True)) if text else []
+            )
         except csv.Error as error:
-            raise InputError.about(f"this row is not CSV: {error}", "check its quotes", at) from None
+            raise InputError.about(
+                f"this row is not CSV: {error}", "check its quotes", at
+            ) from None
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
@@ -133,26 +158,49 @@ def _delimiter(source: Source) -> str:
     for delimiter in ";\t":
         if numeric and delimiter in numeric[-1].strip():
             return delimiter
-    return "," if any("," in line for line in lines if line not in numeric) or len(lines) == len(numeric) else ";"
+    return (
+        ","
+        if any("," in line for line in lines if line not in numeric) or len(lines) == len(numeric)
+        else ";"
+    )
 
 
 def _with_decimal_points(rows: list[Row], decimal_commas: bool) -> list[Row]:
     def marked(mark: str) -> list[tuple[Location, str]]:
-        return [(at, cell) for at, cells in rows for cell in cells if mark in cell and _numbers([cell])[0]]
+        return [
+            (at, cell)
+            for at, cells in rows
+            for cell in cells
+            if mark in cell and _numbers([cell])[0]
+        ]
 
-    commas, points = marked(","), marked(".")
+    commas = marked(",")
+    points = marked(".")
     if commas and points:
-        cause = f"the table has both commas and points in its numbers, as in '{commas[0][1]}' and '{points[0][1]}'"
-        raise InputError.about(cause, "use one decimal mark, and no thousands separator", commas[0][0])
+        cause = (
+            "the table has both commas and points in its numbers, "
+            f"as in '{commas[0][1]}' and '{points[0][1]}'"
+        )
+        raise InputError.about(
+            cause, "use one decimal mark, and no thousands separator", commas[0][0]
+        )
     marks = commas or points
     if marks and all(_GROUPED.fullmatch(cell) for _, cell in marks):
         at, cell = marks[0]
         if commas and not decimal_commas:
             cause = f"'{cell}' could have a decimal comma or a thousands separator"
-            raise InputError.about(cause, "write decimals with a point, and no thousands separator", at)
+            raise InputError.about(
+                cause, "write decimals with a point, and no thousands separator", at
+            )
         if points and decimal_commas:
-            cause = f"the point in '{cell}' is read as a decimal point, though it could separate thousands"
+            cause = (
+                f"the point in '{cell}' is read as a decimal point, "
+                "though it could separate thousands"
+            )
             warn(Fault(cause, "check that", at, "warning"))
     if not commas:
         return rows
-    return [(at, [cell.replace(",", ".") if any(_numbers([cell])) else cell for cell in cells]) for at, cells in rows]
+    return [
+        (at, [cell.replace(",", ".") if any(_numbers([cell])) else cell for cell in cells])
+        for at, cells in rows
+    ]

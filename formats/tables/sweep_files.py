@@ -1,4 +1,6 @@
-"""Run a sweep into a folder: batches stream to a checkpoint, and become a CSV and a netCDF file at the end."""
+"""Run a sweep into a folder: batches stream to a checkpoint, and become a CSV and a netCDF file at
+the end.
+"""
 
 from __future__ import annotations
 
@@ -29,8 +31,12 @@ Progress = Callable[[int, int], None]
 def require_room(study: Study, designs: Designs, folder: Path, done: int = 0) -> None:
     """A number takes 8 bytes in the checkpoint, 8 in the netCDF file and about 20 as text."""
     numbers = len(study.columns) + len(designs.values)
-    on_disk = designs.count * (28 * numbers + study.s_bytes) + (designs.count - done) * (8 * numbers + study.s_bytes)
-    existing = next(parent for parent in (folder.absolute(), *folder.absolute().parents) if parent.exists())
+    on_disk = designs.count * (28 * numbers + study.s_bytes) + (designs.count - done) * (
+        8 * numbers + study.s_bytes
+    )
+    existing = next(
+        parent for parent in (folder.absolute(), *folder.absolute().parents) if parent.exists()
+    )
     needs = (
         ("disk", on_disk + 2**23, shutil.disk_usage(existing).free),
         ("memory", designs.count * 24 * numbers, available_memory()),
@@ -38,7 +44,8 @@ def require_room(study: Study, designs: Designs, folder: Path, done: int = 0) ->
     for what, needed, free in needs:
         if needed > free:
             cause = (
-                f"{designs.count} designs need about {needed / 1e9:.3g} GB of {what}, and {free / 1e9:.3g} GB is free"
+                f"{designs.count} designs need about {needed / 1e9:.3g} GB of {what}, "
+                f"and {free / 1e9:.3g} GB is free"
             )
             or_less = f", or leave out {option('full_s')}" if study.recipe.keep_s else ""
             raise InputError.about(cause, f"take fewer points{or_less}")
@@ -46,9 +53,17 @@ def require_room(study: Study, designs: Designs, folder: Path, done: int = 0) ->
 
 @contextmanager
 def swept_to_disk(
-    study: Study, designs: Designs, output: Output, stem: str, scheduler: str | None, progress: Progress
+    study: Study,
+    designs: Designs,
+    output: Output,
+    stem: str,
+    scheduler: str | None,
+    progress: Progress,
 ) -> Iterator[xarray.Dataset]:
-    """Gives the metrics, with `output` open for further files. The checkpoint goes once all are in place."""
+    """Gives the metrics, with `output` open for further files.
+
+    The checkpoint goes once all are in place.
+    """
     checkpoint = Checkpoint(output.folder, study.fingerprint(designs))
     found = checkpoint.recover()
     require_room(study, designs, output.folder, sum(stop - start for start, stop in found))
@@ -62,16 +77,21 @@ def swept_to_disk(
             checkpoint.save(span, batch)
             progress(done := done + span[1] - span[0], resumed)
 
-        results, gathered = {name: np.empty(designs.count) for name in study.columns}, 0
+        results = {name: np.empty(designs.count) for name in study.columns}
+        gathered = 0
         with output.open(f"{stem}.csv") as file:
             for (start, stop), batch in checkpoint.read(study.columns):
                 remarks = {name: texts[start:stop] for name, texts in designs.remarks.items()}
-                write_csv(file, {**designs.rows(start, stop), **batch, **remarks}, header=start == 0)
+                write_csv(
+                    file, {**designs.rows(start, stop), **batch, **remarks}, header=start == 0
+                )
                 gathered += stop - start
                 for name, values in batch.items():
                     results[name][start:stop] = values
         if gathered != designs.count:
-            raise InputError.about(f"batches went missing from '{checkpoint.folder}'", "run the same command again")
+            raise InputError.about(
+                f"batches went missing from '{checkpoint.folder}'", "run the same command again"
+            )
         dataset = to_dataset(study, designs, results)
         dataset.to_netcdf(output.path(f"{stem}.nc"), engine="h5netcdf")
         if study.recipe.keep_s:
@@ -80,10 +100,14 @@ def swept_to_disk(
     checkpoint.discard()
 
 
-def write_dataset(study: Study, designs: Designs, dataset: xarray.Dataset, output: Output, stem: str) -> None:
-    """The same two files, from results that are in memory."""
+def write_dataset(
+    study: Study, designs: Designs, dataset: xarray.Dataset, output: Output, stem: str
+) -> None:
+    """Write a sweep's CSV and netCDF files from results that are in memory."""
     if study.recipe.keep_s and "s" not in dataset:
-        raise InputError.about("this sweep streamed its S-parameters to disk, and does not hold them", "copy its files")
+        raise InputError.about(
+            "this sweep streamed its S-parameters to disk, and does not hold them", "copy its files"
+        )
     results = {name: dataset[name].values.ravel() for name in study.columns}
     with output.open(f"{stem}.csv") as file:
         write_csv(file, {**designs.rows(0, designs.count), **results, **designs.remarks})
@@ -97,8 +121,11 @@ def _append_s(path: Path, designs: Designs, checkpoint: Checkpoint) -> None:
     import h5netcdf
 
     with h5netcdf.File(path, "a") as file:
-        real, imag = (file.create_variable(name, (*designs.dims, *S_DIMS), float) for name in ("s_re", "s_im"))
+        real, imag = (
+            file.create_variable(name, (*designs.dims, *S_DIMS), float) for name in ("s_re", "s_im")
+        )
         for (start, _), batch in checkpoint.read(["s"]):
             for number, s in enumerate(batch["s"], start):
                 index = tuple(map(int, np.unravel_index(number, designs.shape)))
-                real[index], imag[index] = s.real, s.imag
+                real[index] = s.real
+                imag[index] = s.imag

@@ -11,14 +11,27 @@ if TYPE_CHECKING:
     from ...analysis.diagnosis.findings import Diagnosis
 
 
-RESONANCE_HEADER = ("", "Frequency", "Seen in", "Level", "Depth", "Q", "Kind", "Cause", "Moved by +1% of")
+RESONANCE_HEADER = (
+    "",
+    "Frequency",
+    "Seen in",
+    "Level",
+    "Depth",
+    "Q",
+    "Kind",
+    "Cause",
+    "Moved by +1% of",
+)
 ECHO_HEADER = ("Time", "Impedance", "", "Cause")
 
 
 def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for number, r in enumerate(diagnosis.resonances, 1):
-        moves = [f"{m['param']}: {m['percent_per_percent'] * r.f_hz / 1e8:+.0f} MHz" for m in r.params[:1]]
+        moves = [
+            f"{m['param']}: {m['percent_per_percent'] * r.f_hz / 1e8:+.0f} MHz"
+            for m in r.params[:1]
+        ]
         figures = (
             show(r.f_hz, FREQUENCY, 4),
             r.seen_in[0],
@@ -27,7 +40,13 @@ def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
             rounded(r.q, 3),
         )
         rows.append(
-            (str(number), *figures, f"{r.kind}, order {r.order}", f"{r.cause} ({min(r.share, 1):.0%})", "".join(moves))
+            (
+                str(number),
+                *figures,
+                f"{r.kind}, order {r.order}",
+                f"{r.cause} ({min(r.share, 1):.0%})",
+                "".join(moves),
+            )
         )
     return rows
 

@@ -34,12 +34,18 @@ def extraction_rows(result: Extraction) -> list[tuple[str, str]]:
     rows = []
     for name, (value, dimension) in result.figures.items():
         plain = name.removeprefix("closed_form_")
-        label = _EXTRACTED.get(plain, plain.replace("_", " ")) + (", by the closed form" if plain != name else "")
+        label = _EXTRACTED.get(plain, plain.replace("_", " ")) + (
+            ", by the closed form" if plain != name else ""
+        )
         if name.endswith("_rms"):
-            verdict = "good" if value <= 0.01 else "fair" if value <= 0.05 else "poor: do not rely on it"
+            verdict = (
+                "good" if value <= 0.01 else "fair" if value <= 0.05 else "poor: do not rely on it"
+            )
             rows.append(("RMS error of the circuit in S", f"{value:.2g}, which is {verdict}"))
         elif dimension == ATTENUATION:
-            rows.append((label, f"{rounded(value * DB_PER_INCH, 4)} dB/in ({show(value, dimension, 4)})"))
+            rows.append(
+                (label, f"{rounded(value * DB_PER_INCH, 4)} dB/in ({show(value, dimension, 4)})")
+            )
         else:
             rows.append((label, show(value, dimension)))
     return rows

@@ -36,7 +36,9 @@ def metric_value(name: str, value: float) -> str:
         return "open"
     if metric.unit == "V":
         return volts_text(value)
-    return show(value, FREQUENCY, 4) if metric.unit == "Hz" else f"{value:.2f} {metric.unit}".rstrip()
+    return (
+        show(value, FREQUENCY, 4) if metric.unit == "Hz" else f"{value:.2f} {metric.unit}".rstrip()
+    )
 
 
 def metric_label(name: str, meter: Meter) -> str:
@@ -54,8 +56,14 @@ def metric_rows(metrics: Mapping[str, float], meter: Meter) -> list[tuple[str, s
     for name, value in metrics.items():
         text = metric_value(name, value)
         if name == "notch_hz":
-            text = f"{text}, {metrics['notch_db']:.1f} dB" if metrics["notch_found"] else "none in the band"
-        repeats = name == "first_notch_hz" and (not metrics["notch_found"] or value == metrics["notch_hz"])
+            text = (
+                f"{text}, {metrics['notch_db']:.1f} dB"
+                if metrics["notch_found"]
+                else "none in the band"
+            )
+        repeats = name == "first_notch_hz" and (
+            not metrics["notch_found"] or value == metrics["notch_hz"]
+        )
         if name not in ("notch_db", "notch_found") and not repeats:
             rows.append((metric_label(name, meter), text))
     return rows
@@ -63,9 +71,13 @@ def metric_rows(metrics: Mapping[str, float], meter: Meter) -> list[tuple[str, s
 
 def result_rows(results: Results) -> list[tuple[str, str]]:
     """The metrics, and the figures that only one design has."""
-    rows, delays = metric_rows(results.metrics, results.meter), results.delays
+    rows = metric_rows(results.metrics, results.meter)
+    delays = results.delays
     if results.il_top_db is not None:
-        rows.insert(1, (f"IL at {show(results.meter.band[-1], FREQUENCY, 4)}", f"{results.il_top_db:.2f} dB"))
+        rows.insert(
+            1,
+            (f"IL at {show(results.meter.band[-1], FREQUENCY, 4)}", f"{results.il_top_db:.2f} dB"),
+        )
     if delays:
         rows.append(("Delay", show(delays.delay_s, TIME, 4)))
     if delays and delays.skew_s is not None:
@@ -87,7 +99,9 @@ def band_text(f: np.ndarray) -> str:
 
 
 def channel_text(channel: Channel, path: tuple[int, int] | None = None) -> str:
-    """Its ports, their reference impedance, the path if there is a choice of one, and its band."""
+    """A channel in words: its ports, their reference impedance, the path if there is a choice of
+    one, and its band.
+    """
     ports = f"{counted(len(channel.z0), 'port')} against {reference_text(channel.z0)}"
     if path and len(channel.z0) > 2:
         ports = f"path {path[0] + 1},{path[1] + 1} of {ports}"
@@ -104,20 +118,39 @@ MARGIN_HEADER = ("Limit", "Worst margin", "At", "")
 def margin_rows(margins: Sequence[Margin]) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = []
     for margin in margins:
-        size = show(margin.margin, FREQUENCY, 4) if margin.unit == "Hz" else f"{margin.margin:+.2f} {margin.unit}"
+        size = (
+            show(margin.margin, FREQUENCY, 4)
+            if margin.unit == "Hz"
+            else f"{margin.margin:+.2f} {margin.unit}"
+        )
         size = volts_text(margin.margin) if margin.unit == "V" else size
         if margin.unit == "ohm" and abs(margin.margin) > OPEN_OHMS:
             size = "open"
-        verdict = "met" if margin.passed else f"CANNOT JUDGE: {margin.undecided}" if margin.undecided else "VIOLATED"
-        place = "" if margin.place is None else show(margin.place, TIME if margin.axis == "t_s" else FREQUENCY, 4)
+        verdict = (
+            "met"
+            if margin.passed
+            else f"CANNOT JUDGE: {margin.undecided}"
+            if margin.undecided
+            else "VIOLATED"
+        )
+        place = (
+            ""
+            if margin.place is None
+            else show(margin.place, TIME if margin.axis == "t_s" else FREQUENCY, 4)
+        )
         rows.append((margin.name, size, place, verdict))
     return rows
 
 
-def comparison_rows(designs: Mapping[str, Results], totals: Mapping[str, Permittivity]) -> list[tuple[str, ...]]:
+def comparison_rows(
+    designs: Mapping[str, Results], totals: Mapping[str, Permittivity]
+) -> list[tuple[str, ...]]:
     columns = []
     for name, results in designs.items():
-        ends = (results.channel.port_names[port] for port in dict.fromkeys((results.meter.near, results.meter.far)))
+        ends = (
+            results.channel.port_names[port]
+            for port in dict.fromkeys((results.meter.near, results.meter.far))
+        )
         column = {"Path": " to ".join(ends), "Reference": reference_text(results.channel.z0)}
         column |= dict(result_rows(results))
         if name in totals and (er := totals[name].at(results.meter.nyquist)):

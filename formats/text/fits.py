@@ -27,15 +27,24 @@ def moved_rows(space: Space, values: Mapping[str, float]) -> list[tuple[str, ...
 
 def fitted_rows(result: FitResult) -> list[tuple[str, ...]]:
     space = result.space
-    values = dict(zip(space.names, [*result.params.values(), *result.port_delays.values()], strict=True))
+    values = dict(
+        zip(space.names, [*result.params.values(), *result.port_delays.values()], strict=True)
+    )
     errors = {name: result.stderr[name] for name in space.names}
-    texts = [space.show(name, e, 2) if np.isfinite(e) else "undetermined" for name, e in errors.items()]
+    texts = [
+        space.show(name, e, 2) if np.isfinite(e) else "undetermined" for name, e in errors.items()
+    ]
     return [(*row, text) for row, text in zip(moved_rows(space, values), texts, strict=True)]
 
 
 def rmse_text(errors: Mapping[str, float]) -> list[tuple[str, str]]:
-    named = {kind: value for kind, value in errors.items() if kind != "crosstalk" or "fext" not in errors}
-    return [(kind if kind == "crosstalk" else kind.upper(), f"{value:.2f} dB") for kind, value in named.items()]
+    named = {
+        kind: value for kind, value in errors.items() if kind != "crosstalk" or "fext" not in errors
+    }
+    return [
+        (kind if kind == "crosstalk" else kind.upper(), f"{value:.2f} dB")
+        for kind, value in named.items()
+    ]
 
 
 PART_HEADER = ("Part", "Values", "")

@@ -16,7 +16,13 @@ def range_rows(dataset: Any, meter: Meter) -> list[tuple[str, str, str]]:
         values = dataset[name].values
         values = values[dataset["notch_found"].values > 0] if "notch" in name else values
         if name != "notch_found" and values.size:
-            rows.append((metric_label(name, meter), metric_value(name, values.min()), metric_value(name, values.max())))
+            rows.append(
+                (
+                    metric_label(name, meter),
+                    metric_value(name, values.min()),
+                    metric_value(name, values.max()),
+                )
+            )
     return rows
 
 
@@ -29,7 +35,12 @@ def sensitivity_rows(summary: Mapping[str, Any], most: int | None = None) -> lis
         return show(value, FREQUENCY, 3) if unit == "Hz" else f"{value:+.3g} {unit}"
 
     return [
-        (limit["limit"], item["param"], size(item["per_sigma"], limit["unit"]), f"{item['share']:.0%}")
+        (
+            limit["limit"],
+            item["param"],
+            size(item["per_sigma"], limit["unit"]),
+            f"{item['share']:.0%}",
+        )
         for limit in summary["limits"]
         for item in limit["sensitivity"][:most]
     ]

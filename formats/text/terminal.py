@@ -16,4 +16,6 @@ def table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> list[str
 
 def printable(lines: Iterable[str]) -> str:
     """Names come from users' files, and must not carry a terminal's control codes."""
-    return "\n".join("".join(char if char.isprintable() else " " for char in line) for line in lines)
+    return "\n".join(
+        "".join(char if char.isprintable() else " " for char in line) for line in lines
+    )

@@ -15,11 +15,13 @@ from ..report.drawing import draw_circuit
 from ..report.masks import plot_of
 
 _POINTS = 700  # more than one for each pixel
-_MOST_PARTS = 400
+_MOST_PARTS = 400  # a larger circuit is not drawn, since it could not be read
 
 
 def _curve(name: str, x: np.ndarray, y: np.ndarray) -> dict[str, Any]:
-    """Its x and then its y as 32-bit floats, which are far quicker to write than decimals."""
+    """A curve for the page: its x and then its y as 32-bit floats, which are far quicker to write
+    than decimals.
+    """
     x, y = thinned(x, y, _POINTS)
     both = np.array([x, np.clip(y, -300, 1e5)], "<f4")
     return {"name": name, "points": base64.b64encode(both.tobytes()).decode()}
@@ -28,10 +30,12 @@ def _curve(name: str, x: np.ndarray, y: np.ndarray) -> dict[str, Any]:
 def curves(
     shown: Sequence[PlottedEntry], f: np.ndarray, s: np.ndarray, time: np.ndarray, tdr: np.ndarray
 ) -> dict[str, list[dict[str, Any]]]:
-    """By the key of their plot. Frequency is in GHz, and time in ps."""
+    """The curves of each plot, by the plot's key. Frequency is in GHz, and time in ps."""
     found: dict[str, list[dict[str, Any]]] = {}
     for entry in shown:
-        found.setdefault(entry.kind, []).append(_curve(entry.label, *db_curve(f, s[:, entry.row, entry.column])))
+        found.setdefault(entry.kind, []).append(
+            _curve(entry.label, *db_curve(f, s[:, entry.row, entry.column]))
+        )
     return {**found, "tdr": [_curve("TDR", time * 1e12, tdr)]}
 
 
@@ -44,7 +48,10 @@ def limit_lines(judge: Judge) -> dict[str, list[dict[str, Any]]]:
 
 
 def sketch(simulation: Simulation, values: Mapping[str, float]) -> list[dict[str, Any]]:
-    """The traces of the reports' drawing. A circuit with too many parts to follow a slider has none."""
+    """The traces of the reports' drawing.
+
+    A circuit with too many parts to follow a slider has none.
+    """
     if len(simulation.circuit.branches) > _MOST_PARTS:
         return []
     return [

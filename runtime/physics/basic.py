@@ -35,7 +35,8 @@ def _spread(column: Any, entries: np.ndarray) -> Any:
 def prepare(fields: Mapping[str, Any]) -> dict[str, Any]:
     """The coefficients that do not depend on frequency."""
     z0 = fields["z0"] / Z_UNIT
-    # A series capacitor is ωC·[[1, 1/jωC], [0, 1]] and a shunt inductor its dual: both stay finite at DC.
+    # A series capacitor is ωC·[[1, 1/jωC], [0, 1]] and a shunt inductor its dual: both stay finite
+    # at DC.
     pole = fields["is_series_c"] + fields["is_shunt_l"]
     return {
         "half_turns": fields["length"] * (2 / LIGHT_SPEED),
@@ -49,16 +50,21 @@ def prepare(fields: Mapping[str, Any]) -> dict[str, Any]:
         "impedance": _spread(z0, UPPER) + _spread(1 / z0, LOWER),
         "resistive": _spread(fields["r"] / Z_UNIT, UPPER) + _spread(fields["g"] * Z_UNIT, LOWER),
         "reactive": -_spread(fields["is_series_c"], UPPER) - _spread(fields["is_shunt_l"], LOWER),
-        "reactive_slope": 2 * math.pi * (_spread(fields["l"] / Z_UNIT, UPPER) + _spread(fields["c"] * Z_UNIT, LOWER)),
+        "reactive_slope": 2
+        * math.pi
+        * (_spread(fields["l"] / Z_UNIT, UPPER) + _spread(fields["c"] * Z_UNIT, LOWER)),
     }
 
 
 def _wave(p: Mapping[str, Any], f: Any) -> tuple[Any, Any, Any, Any]:
     """εr, the phase βl in half turns, the tangent of half that phase, and ±exp(−αl)."""
-    # A falling line reaches zero somewhere. Bands are checked against that, but the far tail of an edge may pass it.
+    # A falling line reaches zero somewhere. Bands are checked against that, but the far tail of an
+    # edge may pass it.
     er = p["er"] + at_least(p["er_slope"] * f, p["er"] * (1e-6 - 1))
     half_turns = once(p["half_turns"] * f * jnp.sqrt(er))
-    nepers = p["conductor"] * once(jnp.sqrt(f)) + half_turns * (p["dielectric"] + p["dielectric_slope"] * f)
+    nepers = p["conductor"] * once(jnp.sqrt(f)) + half_turns * (
+        p["dielectric"] + p["dielectric_slope"] * f
+    )
     return er, half_turns, *once((half_tangent(half_turns), signed_decay(nepers, half_turns)))
 
 
@@ -69,7 +75,9 @@ def matrices(prepared: Mapping[str, Any], f: Any) -> Cells:
     scale = p["scale"] + p["scale_slope"] * f
 
     # cos and sin are (1 − w², 2w) over 1 + w²; that divisor goes into the scale too.
-    cos, plus, minus = 0.5 - 0.5 * w * w, 1 + decay * decay, 1 - decay * decay
+    cos = 0.5 - 0.5 * w * w
+    plus = 1 + decay * decay
+    minus = 1 - decay * decay
     cosh, sinh = Split(cos * plus * scale, w * minus), Split(cos * minus, w * plus)
     lumped = Split(p["resistive"], p["reactive"] + p["reactive_slope"] * f)
     return Cells(cosh, sinh[:, None] * p["impedance"] + lumped, decay * (1 + w * w) * scale)
@@ -79,17 +87,26 @@ def pull_back(prepared: Mapping[str, Any], f: Any, cotangent: Cells) -> dict[str
     """`matrices` in reverse. JAX's version is several times slower."""
     p = {name: value[..., None] for name, value in prepared.items()}
     er, half_turns, w, decay = _wave(p, f)
-    g, of_scale, z = cotangent.off, cotangent.scale, p["impedance"]
-    cos, plus, minus = 0.5 - 0.5 * w * w, 1 + decay * decay, 1 - decay * decay
-    scale, norm = p["scale"] + p["scale_slope"] * f, 1 + w * w
+    g = cotangent.off
+    of_scale = cotangent.scale
+    z = p["impedance"]
+    cos = 0.5 - 0.5 * w * w
+    plus = 1 + decay * decay
+    minus = 1 - decay * decay
+    scale = p["scale"] + p["scale_slope"] * f
+    norm = 1 + w * w
 
     cosh, sinh = cotangent.diagonal, g[:, 0] * z[:, 0] + g[:, 1] * z[:, 1]
     of_w = (
-        w * (2 * of_scale * decay * scale - cosh.re * scale * plus - sinh.re * minus) + cosh.im * minus + sinh.im * plus
+        w * (2 * of_scale * decay * scale - cosh.re * scale * plus - sinh.re * minus)
+        + cosh.im * minus
+        + sinh.im * plus
     )
     of_square = cos * (cosh.re * scale - sinh.re) + w * (sinh.im - cosh.im)
     of_nepers = once(-decay * (2 * decay * of_square + of_scale * norm * scale))
-    of_turns = once(of_w * norm * (math.pi / 2) + of_nepers * (p["dielectric"] + p["dielectric_slope"] * f))
+    of_turns = once(
+        of_w * norm * (math.pi / 2) + of_nepers * (p["dielectric"] + p["dielectric_slope"] * f)
+    )
     of_er = of_turns * half_turns / (2 * er)
     of_wide = cosh.re * cos * plus + of_scale * decay * norm
     return {

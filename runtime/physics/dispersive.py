@@ -1,7 +1,8 @@
 """Segments with a real z0 and a physical material. Time goes as exp(+jωt).
 
-γ = γ_dielectric + alpha_c·√(f/f_ref)·(1 + j·internal). With `internal` at 1, the conductor's loss comes with the
-phase of its internal inductance, which makes it causal. That holds where the skin depth is well under the thickness.
+γ = γ_dielectric + alpha_c·√(f/f_ref)·(1 + j·internal). With `internal` at 1, the conductor's loss
+comes with the phase of its internal inductance, which makes it causal. That holds where the skin
+depth is well under the thickness.
 """
 
 from __future__ import annotations
@@ -41,8 +42,8 @@ def tabulated(fields: Mapping[str, Any], f: Any) -> Cells:
 def djordjevic_sarkar(fields: Mapping[str, Any], f: Any) -> Cells:
     """ε = ε∞ + Δ·ln((f_high + jf)/(f_low + jf)), passing through er·(1 − j·tand) at f_dielectric.
 
-    Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE T-EMC, 2001. It is causal at all frequencies, and its loss
-    tangent is nearly level between f_low and f_high.
+    Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE T-EMC, 2001. It is causal at all
+    frequencies, and its loss tangent is nearly level between f_low and f_high.
     """
     p = columns(fields)
 
@@ -54,7 +55,10 @@ def djordjevic_sarkar(fields: Mapping[str, Any], f: Any) -> Cells:
 
 
 def djordjevic_sarkar_table(fields: Mapping[str, Any], f: Any) -> Cells:
-    """The same curve, nearest to a table. The loss sets Δ: a measured slope of εr is too coarse to do so."""
+    """A line on the Djordjevic-Sarkar curve that is nearest to a table.
+
+    The table's loss sets Δ, since a measured slope of εr is too coarse to do so.
+    """
     p = columns(fields)
 
     def shape(f: Any) -> Any:
@@ -63,7 +67,8 @@ def djordjevic_sarkar_table(fields: Mapping[str, Any], f: Any) -> Cells:
     def total(rows: Any) -> Any:
         return added(rows * p["table_given"], -1)[..., None]
 
-    at_rows, er = shape(p["table_f"]), p["er_scale"] * p["table_er"]
+    at_rows = shape(p["table_f"])
+    er = p["er_scale"] * p["table_er"]
     delta = -total(at_rows.imag * er * p["table_tand"]) / total(at_rows.imag**2)
     limit = total(er - delta * at_rows.real) / total(1.0)
     return _line(p, f, jnp.sqrt(limit + delta * shape(f)))

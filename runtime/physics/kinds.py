@@ -44,28 +44,44 @@ KINDS: dict[str, Kind] = {
 def physics_of(kind: str) -> Kind:
     """A multiline's kind ends with its number of conductors."""
     name, _, count = kind.partition(" ")
-    return Kind(partial(multiline.matrices, int(count)), smooth=name == "multiline") if count else KINDS[kind]
+    return (
+        Kind(partial(multiline.matrices, int(count)), smooth=name == "multiline")
+        if count
+        else KINDS[kind]
+    )
 
 
 def cell_matrices(kinds: tuple[str, ...], coefficients: Coefficients, f: Any) -> Cells:
-    groups = [once(physics_of(kind).matrices(values, f)) for kind, values in zip(kinds, coefficients, strict=True)]
+    groups = [
+        once(physics_of(kind).matrices(values, f))
+        for kind, values in zip(kinds, coefficients, strict=True)
+    ]
     return jax.tree.map(lambda *parts: jnp.concatenate(parts), *groups)
 
 
 def coefficient_cotangents(
-    kinds: tuple[str, ...], coefficients: Coefficients, varied: Coefficients, f: Any, cotangent: Cells
+    kinds: tuple[str, ...],
+    coefficients: Coefficients,
+    varied: Coefficients,
+    f: Any,
+    cotangent: Cells,
 ) -> Coefficients:
     """The cotangents of the coefficients in `varied`, each with a last axis that sums to it."""
-    results, start = [], 0
+    results = []
+    start = 0
     for kind, values, wanted in zip(kinds, coefficients, varied, strict=True):
         rows = slice(start, start := start + len(next(iter(values.values()))))
-        physics, own = physics_of(kind), jax.tree.map(itemgetter(rows), cotangent)
+        physics = physics_of(kind)
+        own = jax.tree.map(itemgetter(rows), cotangent)
         if physics.pull_back:
             parts = physics.pull_back(values, f, own)
         else:
-            parts = jax.vjp(lambda x, at=values, physics=physics: physics.matrices({**at, **x}, f), wanted)[1](own)[0]
+            parts = jax.vjp(
+                lambda x, at=values, physics=physics: physics.matrices({**at, **x}, f), wanted
+            )[1](own)[0]
             parts = {
-                name: jnp.broadcast_to(part[..., None] / len(f), (*part.shape, len(f))) for name, part in parts.items()
+                name: jnp.broadcast_to(part[..., None] / len(f), (*part.shape, len(f)))
+                for name, part in parts.items()
             }
         results.append({name: parts[name] for name in wanted})
     return tuple(results)

@@ -1,4 +1,6 @@
-"""Cells of uniform lines, from their electrical length or from their series impedance and shunt admittance."""
+"""Cells of uniform lines, from their electrical length or from their series impedance and shunt
+admittance.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +18,10 @@ from .matrices import Cells
 
 def columns(fields: Mapping[str, Any]) -> dict[str, Any]:
     """Fields that broadcast against frequency. Tables stay as they are."""
-    return {name: value if name.startswith("table_") else value[:, None] for name, value in fields.items()}
+    return {
+        name: value if name.startswith("table_") else value[:, None]
+        for name, value in fields.items()
+    }
 
 
 def looked_up(fields: Mapping[str, Any], name: str, f: Any) -> Any:
@@ -37,13 +42,15 @@ def _hyperbolic(theta: Any) -> tuple[Any, Any, Any]:
 
 
 def from_length(theta: Any, z0: Any) -> Cells:
-    """For θ = γ·l."""
+    """The ABCD matrix of a line, from its impedance and θ = γ·l."""
     cosh, sinh, scale = _hyperbolic(theta)
     return _cells(cosh, sinh * z0, sinh / z0, scale)
 
 
 def from_immittance(z: Any, y: Any) -> Cells:
-    """For the whole line's z and y: [[cosh θ, z·sinh θ/θ], [y·sinh θ/θ, cosh θ]] with θ² = z·y.
+    """The ABCD matrix of a line, from its whole series impedance z and shunt admittance y.
+
+    It is [[cosh θ, z·sinh θ/θ], [y·sinh θ/θ, cosh θ]], with θ² = z·y.
 
     This stays finite at DC, where the characteristic impedance √(z/y) need not.
     """

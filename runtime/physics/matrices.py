@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from ..xla.split import Split
 
-# A trace of loss at each step. It settles what would be 0/0: floating nodes at DC, and loops of shorts.
+# A trace of loss at each step. It settles what would be 0/0: floating nodes at DC, and loops of
+# shorts.
 LEAK = 1e-13
 
 

@@ -1,4 +1,6 @@
-"""A few entries of S for several designs in one call, on the parts of a grid that each figure reads."""
+"""A few entries of S for several designs in one call, on the parts of a grid that each figure
+reads.
+"""
 
 from __future__ import annotations
 
@@ -13,35 +15,55 @@ from .grids import Nodes, Solver
 from .panels import ORDER, Spread
 
 Index = tuple[int, int]  # row and column
-_MOST_DESIGNS = 32
-_RESULT_BYTES = 30 * 2**20
-_PIECE_SIZE = 240_000  # numbers that one call of NumPy makes: with fewer, threads wait for Python's lock
-_PRODUCT_SIZE = 30_000  # and one matrix product within it: with more, BLAS starts threads of its own
-_KEPT_LEVELS = 8
+_MOST_DESIGNS = 32  # in one call; more would no longer save overhead
+_RESULT_BYTES = 30 * 2**20  # that one call may return
+_PIECE_SIZE = (
+    240_000  # numbers that one call of NumPy makes: with fewer, threads wait for Python's lock
+)
+_PRODUCT_SIZE = (
+    30_000  # and one matrix product within it: with more, BLAS starts threads of its own
+)
+_KEPT_LEVELS = 8  # of delay whose panels are remembered
 
 
 class BatchSolver:
-    """`parts` names subsets of the solver's frequencies by their indices or a slice. Each must rise."""
+    """`parts` names subsets of the solver's frequencies by their indices or a slice.
+
+    Each must rise.
+    """
 
     def __init__(self, solver: Solver, entries: Sequence[Index], parts: Mapping[str, Any]) -> None:
-        self.solver, self.entries, self.parts = solver, list(entries), parts
-        self.capacity = max(1, min(_MOST_DESIGNS, _RESULT_BYTES // (16 * len(solver.frequency) * len(entries))))
+        self.solver = solver
+        self.entries = list(entries)
+        self.parts = parts
+        self.capacity = max(
+            1, min(_MOST_DESIGNS, _RESULT_BYTES // (16 * len(solver.frequency) * len(entries)))
+        )
         self._levels: dict[int, tuple[Nodes, dict[str, Spread]] | None] = {}
         self._cuts: dict[tuple[int, str, int], Spread] = {}
         self._points: dict[Any, Points] = {}
         self._preparing = threading.Lock()
-        # Once it has freed a block this large, glibc keeps each batch's arrays for the next and maps no new pages.
+        # Once it has freed a block this large, glibc keeps each batch's arrays for the next and
+        # maps no new pages.
         np.empty(_RESULT_BYTES, np.uint8)
 
     def nodes(self, level: int) -> tuple[Nodes, dict[str, Spread]] | None:
         with self._preparing:
             if level not in self._levels:
                 if len(self._levels) >= _KEPT_LEVELS:
-                    self._levels, self._cuts, self._points = {}, {}, {}
+                    self._levels = {}
+                    self._cuts = {}
+                    self._points = {}
                 self._levels[level] = None
                 if panels := self.solver.panels(level, self.capacity):
-                    spreads = {name: panels.spread(self.solver.frequency[part]) for name, part in self.parts.items()}
-                    self._levels[level] = Nodes(self.solver, panels, self.entries, self.capacity), spreads
+                    spreads = {
+                        name: panels.spread(self.solver.frequency[part])
+                        for name, part in self.parts.items()
+                    }
+                    self._levels[level] = (
+                        Nodes(self.solver, panels, self.entries, self.capacity),
+                        spreads,
+                    )
             return self._levels[level]
 
     def spread(self, level: int, part: str, whole: Spread, entries: int) -> Spread:
@@ -53,26 +75,37 @@ class BatchSolver:
         return found
 
     def points(self, part: str = "", span: slice = slice(0, None)) -> Points:
-        """For solving each point of the whole grid, or of a stretch of one part."""
+        """The solver of every point of the whole grid, or of a stretch of one part."""
         with self._preparing:
             if (key := (part, span.start, span.stop)) not in self._points:
                 solver = self.solver
                 index = np.arange(len(solver.frequency))[self.parts.get(part, slice(None))][span]
                 matrix = None if solver.matrix is None else solver.matrix[index]
-                self._points[key] = Points(solver.engine, solver.frequency[index], matrix, self.entries, self.capacity)
+                self._points[key] = Points(
+                    solver.engine, solver.frequency[index], matrix, self.entries, self.capacity
+                )
             return self._points[key]
 
-    def __call__(self, level: int, fields: np.ndarray, scale: np.ndarray, offset: np.ndarray) -> Batch:
-        """For up to `capacity` designs of one level. `scale` is a matrix for each, and `offset` one for all."""
+    def __call__(
+        self, level: int, fields: np.ndarray, scale: np.ndarray, offset: np.ndarray
+    ) -> Batch:
+        """Solve up to `capacity` designs of one level.
+
+        `scale` is a matrix for each design, and `offset` one for all.
+        """
         rows, columns = np.transpose(self.entries)
-        return Batch(self, level, (fields, scale[:, rows, columns], offset[rows, columns], len(scale)))
+        return Batch(
+            self, level, (fields, scale[:, rows, columns], offset[rows, columns], len(scale))
+        )
 
 
 class Batch:
     """Entries of some designs' S. Each result is shaped (designs, entries, frequencies)."""
 
     def __init__(self, solver: BatchSolver, level: int, arguments: tuple[Any, ...]) -> None:
-        self._solver, self._arguments, self._level = solver, arguments, level
+        self._solver = solver
+        self._arguments = arguments
+        self._level = level
         self._known = solver.nodes(level)
         if self._known:
             self._z, values, self._least = self._known[0].solve(*arguments)
@@ -83,7 +116,8 @@ class Batch:
 
     def values(self, entries: Sequence[Index], part: str) -> np.ndarray:
         def divide(parts: np.ndarray, out: np.ndarray) -> np.ndarray:
-            (re, im), power = parts[:, :-1], parts[0, -1] ** 2 + parts[1, -1] ** 2
+            re, im = parts[:, :-1]
+            power = parts[0, -1] ** 2 + parts[1, -1] ** 2
             a, b = parts[:, -1] / power
             out.real, out.imag = re * a + im * b, im * a - re * b
             return power
@@ -110,20 +144,29 @@ class Batch:
         of_exact: Callable[[np.ndarray], np.ndarray],
     ) -> np.ndarray:
         """`divide` writes the result from the parts of each N and of D, and gives |D|²."""
-        columns, designs = list(map(self._solver.entries.index, entries)), len(self._z)
+        columns = list(map(self._solver.entries.index, entries))
+        designs = len(self._z)
         if not self._known:
             return of_exact(self._z[:, self._solver.parts[part]][..., columns].mT)
         spread = self._solver.spread(self._level, part, self._known[1][part], len(columns))
         points = len(self._solver.solver.frequency[self._solver.parts[part]])
         result: np.ndarray = np.empty((len(columns), designs, points), dtype)
-        result[..., spread.direct] = of_exact(self._z[:, spread.nodes][..., columns].transpose(2, 0, 1))
+        result[..., spread.direct] = of_exact(
+            self._z[:, spread.nodes][..., columns].transpose(2, 0, 1)
+        )
         rows = max(len(columns) + 1, designs)  # of each matrix in a stack
         chosen = self._values[:, :, [*columns, -1]].reshape(len(self._values), -1, rows, ORDER)
         least = self._least.T[..., None]
         with np.errstate(all="ignore"):
             for span, panel, weights in spread.pieces:
-                power = divide((chosen[panel] @ weights).reshape(2, len(columns) + 1, designs, -1), result[..., span])
+                power = divide(
+                    (chosen[panel] @ weights).reshape(2, len(columns) + 1, designs, -1),
+                    result[..., span],
+                )
                 if not (passed := power > least[panel]).all():
-                    exact, failed = self._solver.points(part, span).solve(*self._arguments)[0], ~passed.all(1)
-                    result[:, failed, span] = of_exact(exact[failed][..., columns].transpose(2, 0, 1))
+                    exact = self._solver.points(part, span).solve(*self._arguments)[0]
+                    failed = ~passed.all(1)
+                    result[:, failed, span] = of_exact(
+                        exact[failed][..., columns].transpose(2, 0, 1)
+                    )
         return result.swapaxes(0, 1)

@@ -27,21 +27,32 @@ def _abstract(*args: Any, forward: Callable[..., Any], **_: Any) -> list[Any]:
     return [jax.core.ShapedArray(shape.shape, shape.dtype) for shape in shapes]
 
 
-def _transpose(cotangents: Any, *args: Any, backward: Callable[..., Any], known: int, **_: Any) -> list[Any]:
+def _transpose(
+    cotangents: Any, *args: Any, backward: Callable[..., Any], known: int, **_: Any
+) -> list[Any]:
     results = backward(*args[:known], *map(ad.instantiate_zeros, cotangents))
     linear = zip(args[known:], results, strict=True)
-    return [None] * known + [result if ad.is_undefined_primal(arg) else None for arg, result in linear]
+    return [None] * known + [
+        result if ad.is_undefined_primal(arg) else None for arg, result in linear
+    ]
 
 
-def _batch(args: Any, axes: Any, *, forward: Any, backward: Any, known: int) -> tuple[Any, list[int]]:
+def _batch(
+    args: Any, axes: Any, *, forward: Any, backward: Any, known: int
+) -> tuple[Any, list[int]]:
     linear_axes = axes[known:]
 
     def batched_backward(*operands: Any) -> list[Any]:
         results = jax.vmap(backward, (*axes[:known], *[0] * (len(operands) - known)))(*operands)
         pairs = zip(results, linear_axes, strict=True)
-        return [part.sum(0) if axis is None else jax.numpy.moveaxis(part, 0, axis) for part, axis in pairs]
+        return [
+            part.sum(0) if axis is None else jax.numpy.moveaxis(part, 0, axis)
+            for part, axis in pairs
+        ]
 
-    results = _tangent.bind(*args, forward=jax.vmap(forward, tuple(axes)), backward=batched_backward, known=known)
+    results = _tangent.bind(
+        *args, forward=jax.vmap(forward, tuple(axes)), backward=batched_backward, known=known
+    )
     return results, [0] * len(results)
 
 
@@ -58,9 +69,15 @@ batching.primitive_batchers[_tangent] = _batch
 
 
 def with_adjoint(
-    function: Callable[[Any, Any], Any], adjoint: Callable[[Any, Any, Any, Any], Any], varied: Any, fixed: Any
+    function: Callable[[Any, Any], Any],
+    adjoint: Callable[[Any, Any, Any, Any], Any],
+    varied: Any,
+    fixed: Any,
 ) -> Any:
-    """`function(varied, fixed)`, differentiable in `varied`. `adjoint(varied, fixed, result, cotangent)` is its VJP."""
+    """`function(varied, fixed)`, differentiable in `varied`.
+
+    `adjoint(varied, fixed, result, cotangent)` is its VJP.
+    """
     varied_tree = jax.tree.structure(varied)
 
     @jax.custom_jvp
@@ -71,7 +88,8 @@ def with_adjoint(
     def rule(primals: Any, tangents: Any) -> tuple[Any, Any]:
         result = function(*primals)
         leaves, tree = jax.tree.flatten((*primals, result))
-        result_tree, known = jax.tree.structure(result), len(leaves)
+        result_tree = jax.tree.structure(result)
+        known = len(leaves)
 
         def forward(*args: Any) -> list[Any]:
             at, constants, _ = jax.tree.unflatten(tree, args[:known])
@@ -90,7 +108,9 @@ def with_adjoint(
 
 
 def with_slope_beside_zero(function: Callable[[Any], Any], values: Any, nudges: Any) -> Any:
-    """`function(values)`. Where a value is exactly zero, derivatives are taken at its nudge instead."""
+    """`function(values)`. Where a value is exactly zero, derivatives are taken at its nudge
+    instead.
+    """
 
     @jax.custom_jvp
     def wrapped(values: Any) -> Any:

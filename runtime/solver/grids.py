@@ -1,4 +1,6 @@
-"""An engine on one grid: interpolated from a few nodes where that is safe and cheaper, else solved at every point."""
+"""An engine on one grid: interpolated from a few nodes where that is safe and cheaper, else solved
+at every point.
+"""
 
 from __future__ import annotations
 
@@ -17,14 +19,15 @@ from ..xla.threads import in_parallel
 from .engine import TILE_POINTS, Engine, Points, aligned_empty, is_traced
 from .panels import ORDER, Panels, Spread, least_determinant, level_of
 
-_KEPT_LEVELS = 8
+_KEPT_LEVELS = 8  # of delay whose panels are remembered
 _MOST_POINTS = 200_000  # each has 32 weights
 _TRACED_ROOM = 1.3  # for traced delays, which cannot be seen
 _OVERHEAD = 1.5e5  # of interpolating at all, in ns
+_PANEL_COST = 2e4  # the overhead of one more panel, in the nanoseconds of `Plan.cost`
 
 
 class Overflow(ArithmeticError):
-    """Its argument is the first frequency with a result that is not finite."""
+    """A result is not finite. The argument is the first frequency at which that is so."""
 
 
 def _finite(z: np.ndarray, f: np.ndarray) -> np.ndarray:
@@ -35,7 +38,10 @@ def _finite(z: np.ndarray, f: np.ndarray) -> np.ndarray:
 
 @custom_vmap
 def _all_designs(passed: Any) -> Any:
-    """One choice for a whole batch. With a choice for each design, `vmap` would take both ways for all."""
+    """One choice for a whole batch.
+
+    With a choice for each design, `vmap` would take both ways for all.
+    """
     return passed
 
 
@@ -47,7 +53,8 @@ def _all_designs_of_a_batch(size: int, batched: Any, passed: Any) -> tuple[Any, 
 class Blocks(NamedTuple):
     """The multiports that a plan starts from."""
 
-    # Their (frequencies, nodes, nodes) matrix. If they are a circuit, also the product of its transfers.
+    # Their (frequencies, nodes, nodes) matrix. If they are a circuit, also the product of its
+    # transfers.
     at: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray | None]]
     smooth: bool = False
     delay: float = 0.0
@@ -57,18 +64,27 @@ class Blocks(NamedTuple):
 class Nodes:
     """The panels of one level of delay, with the engine at their nodes."""
 
-    def __init__(self, solver: Solver, panels: Panels, entries: Any = None, designs: int = 1) -> None:
+    def __init__(
+        self, solver: Solver, panels: Panels, entries: Any = None, designs: int = 1
+    ) -> None:
         self._transfers: np.ndarray | None
         matrix, self._transfers = solver.blocks.at(panels.nodes) if solver.blocks else (None, None)
-        self.panels, self.points = panels, Points(solver.engine, panels.nodes, matrix, entries, designs)
-        self._rise = panels.rise(solver.engine.plan.poles + (solver.blocks.poles if solver.blocks else 0))
+        self.panels = panels
+        self.points = Points(solver.engine, panels.nodes, matrix, entries, designs)
+        self._rise = panels.rise(
+            solver.engine.plan.poles + (solver.blocks.poles if solver.blocks else 0)
+        )
 
     def determinant(self, transfers: Any, xp: Any = np) -> Any:
         whole = transfers if self._transfers is None else transfers * self._transfers
         return self.panels.determinant(whole, self._rise, xp)
 
-    def solve(self, fields: np.ndarray, scale: Any, offset: Any, count: int = 1) -> tuple[np.ndarray, ...]:
-        """For each design: scale·Z + offset at every node; N and D on the panels; and the least |D|² to be trusted."""
+    def solve(
+        self, fields: np.ndarray, scale: Any, offset: Any, count: int = 1
+    ) -> tuple[np.ndarray, ...]:
+        """Three results for each design: scale·Z + offset at every node, N and D on the panels, and
+        the least |D|² that can be trusted.
+        """
         z, transfers = self.points.solve(fields, scale, 0.0, count)
         panels = self.panels.count
         values = np.empty((count, panels, ORDER, z.shape[-1] + 1), complex)
@@ -85,9 +101,15 @@ class Nodes:
 
 class Solver:
     def __init__(
-        self, engine: Engine, frequency: np.ndarray, blocks: Blocks | None = None, every_point: bool = False
+        self,
+        engine: Engine,
+        frequency: np.ndarray,
+        blocks: Blocks | None = None,
+        every_point: bool = False,
     ) -> None:
-        self.engine, self.frequency, self.blocks = engine, frequency, blocks
+        self.engine = engine
+        self.frequency = frequency
+        self.blocks = blocks
         self._exact = every_point or engine.method.every_point or engine.method.wide
         self._panels: dict[int, Panels | None] = {}
         self._spreads: dict[int, tuple[Nodes, Spread]] = {}
@@ -95,7 +117,7 @@ class Solver:
 
     @cached_property
     def matrix(self) -> np.ndarray | None:
-        """Of the blocks, on the whole grid."""
+        """The impedance matrix of the Touchstone blocks, on the whole grid."""
         return self.blocks.at(self.frequency)[0] if self.blocks else None
 
     @cached_property
@@ -104,7 +126,11 @@ class Solver:
 
     @cached_property
     def _order(self) -> np.ndarray | None:
-        return None if (np.diff(self.frequency) >= 0).all() else np.argsort(self.frequency, kind="stable")
+        return (
+            None
+            if (np.diff(self.frequency) >= 0).all()
+            else np.argsort(self.frequency, kind="stable")
+        )
 
     @cached_property
     def _rising(self) -> np.ndarray:
@@ -124,11 +150,16 @@ class Solver:
             return None
         if level not in self._panels:
             if len(self._panels) >= _KEPT_LEVELS:
-                self._panels, self._spreads, self._patches = {}, {}, {}
+                self._panels = {}
+                self._spreads = {}
+                self._patches = {}
             self._panels[level] = Panels(self._rising, level)
-        panels, plan = self._panels.get(level) or Panels(self._rising, level), self.engine.plan
-        saved = (len(self.frequency) - len(panels.nodes)) * (plan.cost + 10 * len(plan.outputs) ** 2)
-        return panels if saved * designs > _OVERHEAD + 2e4 * panels.count else None
+        panels = self._panels.get(level) or Panels(self._rising, level)
+        plan = self.engine.plan
+        saved = (len(self.frequency) - len(panels.nodes)) * (
+            plan.cost + 10 * len(plan.outputs) ** 2
+        )
+        return panels if saved * designs > _OVERHEAD + _PANEL_COST * panels.count else None
 
     def _spread(self, level: int) -> tuple[Nodes, Spread] | None:
         if (known := self._spreads.get(level)) is None and (panels := self.panels(level)):
@@ -136,19 +167,26 @@ class Solver:
         return known
 
     def host(self, values: Mapping[str, Any], scale: Any = 1.0, offset: Any = 0.0) -> np.ndarray:
-        """scale·Z + offset for one design, with Z the outputs' impedance matrix: (frequencies, outputs, outputs).
+        """scale·Z + offset for one design, with Z the outputs' impedance matrix: (frequencies,
+        outputs, outputs).
 
         Raises Overflow where that is not finite.
         """
         shape = (len(self.engine.plan.outputs),) * 2
         if self.engine.method.wide:
-            with jax.ensure_compile_time_eval(), jax.enable_x64(True), jax.default_device(self.engine.device):
+            with (
+                jax.ensure_compile_time_eval(),
+                jax.enable_x64(True),
+                jax.default_device(self.engine.device),
+            ):
                 z = self.every_point.wide(values)
             return _finite(
-                np.moveaxis(np.asarray(z.re) + 1j * np.asarray(z.im), -1, 0) * scale + offset, self.frequency
+                np.moveaxis(np.asarray(z.re) + 1j * np.asarray(z.im), -1, 0) * scale + offset,
+                self.frequency,
             )
         mapping = np.empty((2, *shape))
-        mapping[0], mapping[1] = scale, offset
+        mapping[0] = scale
+        mapping[1] = offset
         fields, delay = self.engine.plan.packed_fields(values)
         arguments = fields, mapping[0].ravel(), mapping[1].ravel()
         if known := self._spread(int(self.level(delay))):
@@ -159,11 +197,15 @@ class Solver:
         [z], [values], [least] = nodes.solve(*arguments)
         result = aligned_empty((len(self.frequency), z.shape[-1]), complex)
         result[spread.direct] = _finite(z[spread.nodes], nodes.panels.nodes[spread.nodes])
-        # Real weights act on real and imaginary parts alike. NumPy is slow over a short last axis, unless it is told.
-        known, order, failed = values.view(float), "C" if z.shape[-1] < 8 else "K", []
+        # Real weights act on real and imaginary parts alike. NumPy is slow over a short last axis,
+        # unless it is told.
+        known = values.view(float)
+        order = "C" if z.shape[-1] < 8 else "K"
+        failed = []
         with np.errstate(all="ignore"):
             for span, panel, weights in spread.pieces:
-                part, determinant = result[span], (weights.T @ known[panel, :, -2:]).view(complex)[:, 0]
+                part = result[span]
+                determinant = (weights.T @ known[panel, :, -2:]).view(complex)[:, 0]
                 if np.abs(determinant).min() ** 2 > least[panel]:
                     np.matmul(weights.T, known[panel, :, :-2], out=part.view(float))
                     np.multiply(part.T, np.reciprocal(determinant), out=part.T, order=order)  # type: ignore[call-overload]
@@ -183,7 +225,9 @@ class Solver:
         key = span.start, span.stop
         if (points := self._patches.get(key)) is None:
             f = self._rising[span]
-            points = self._patches[key] = Points(self.engine, f, self.blocks.at(f)[0] if self.blocks else None)
+            points = self._patches[key] = Points(
+                self.engine, f, self.blocks.at(f)[0] if self.blocks else None
+            )
         return points
 
     def graph(self, values: Mapping[str, Any]) -> Split:
@@ -193,22 +237,29 @@ class Solver:
         if self.engine.layout.has_multilines:  # they take too long to compile both ways
             return self.every_point.graph(values)[0]
         seen = {name: value for name, value in values.items() if not is_traced(value)}
-        known = self._spread(int(self.level(_TRACED_ROOM * self.engine.plan.packed_fields(seen)[1])))
-        # A design that fails the check pays for both ways, so interpolate only if the file's own passes it.
+        known = self._spread(
+            int(self.level(_TRACED_ROOM * self.engine.plan.packed_fields(seen)[1]))
+        )
+        # A design that fails the check pays for both ways, so interpolate only if the file's own
+        # passes it.
         if known is None or not self._passes(*known, seen):
             return self.every_point.graph(values)[0]
         return self._interpolated_graph(*known, values)
 
     def _passes(self, nodes: Nodes, spread: Spread, values: Mapping[str, Any]) -> bool:
-        fields, entries = self.engine.plan.packed_fields(values)[0], len(self.engine.plan.outputs) ** 2
+        fields = self.engine.plan.packed_fields(values)[0]
+        entries = len(self.engine.plan.outputs) ** 2
         _, found, least = (part[0] for part in nodes.solve(fields, 1.0, np.zeros(entries)))
         with np.errstate(all="ignore"):
-            lowest = [np.abs(found[piece.panel, :, -1] @ piece.weights).min() for piece in spread.pieces]
+            lowest = [
+                np.abs(found[piece.panel, :, -1] @ piece.weights).min() for piece in spread.pieces
+            ]
         return bool((np.square(lowest) > least).all())
 
     def _interpolated_graph(self, nodes: Nodes, spread: Spread, values: Mapping[str, Any]) -> Split:
         z, transfers = nodes.points.graph(values)
-        shape, inner = z.re.shape[:2], nodes.panels.count * ORDER
+        shape = z.re.shape[:2]
+        inner = nodes.panels.count * ORDER
         z = z.map(lambda part: part.reshape(-1, part.shape[-1]))
 
         def on_panels(z: Split, transfers: Split) -> Any:
@@ -220,19 +271,29 @@ class Solver:
         def interpolated() -> Split:
             found = on_panels(z, transfers.map(lambda part: jnp.where(passed, part, 1.0)))
             found = jnp.concatenate([found.real, found.imag], axis=-1).mT
-            parts, start, columns = [], 0, len(z.re) + 1
+            parts = []
+            start = 0
+            columns = len(z.re) + 1
             for piece in [*spread.pieces, None]:
                 stop = piece.span.start if piece else len(self.frequency)
                 parts.append(z[:, spread.nodes[(spread.direct >= start) & (spread.direct < stop)]])
                 if piece:
-                    both, start = found[piece.panel] @ piece.weights, piece.span.stop
+                    both = found[piece.panel] @ piece.weights
+                    start = piece.span.stop
                     dense = Split(both[:columns], both[columns:])
-                    parts.append(dense[:-1] * (dense[-1].conj() * (1 / (dense.re[-1] ** 2 + dense.im[-1] ** 2))))
-            whole = jax.tree.map(lambda *each: jnp.concatenate(each, -1).reshape(*shape, -1), *parts)
+                    parts.append(
+                        dense[:-1]
+                        * (dense[-1].conj() * (1 / (dense.re[-1] ** 2 + dense.im[-1] ** 2)))
+                    )
+            whole = jax.tree.map(
+                lambda *each: jnp.concatenate(each, -1).reshape(*shape, -1), *parts
+            )
             return whole if self._order is None else whole[..., np.argsort(self._order)]
 
         found = on_panels(*lax.stop_gradient((z, transfers)))
         parts = jnp.stack([found[..., -1].real, found[..., -1].imag], axis=1)
-        lowest = jnp.stack([((parts[piece.panel] @ piece.weights) ** 2).sum(0).min() for piece in spread.pieces])
+        lowest = jnp.stack(
+            [((parts[piece.panel] @ piece.weights) ** 2).sum(0).min() for piece in spread.pieces]
+        )
         passed = _all_designs((lowest > least_determinant(found, jnp)).all())
         return lax.cond(passed, interpolated, lambda: self.every_point.graph(values)[0])

@@ -1,7 +1,8 @@
-"""The elimination as an accelerator needs it: every frequency at once, and no loop whose length is data.
+"""The elimination as an accelerator needs it: every frequency at once, and no loop whose length is
+data.
 
-Runs are padded to one length with wires, and multiplied side by side. Under `vmap` the designs join the frequencies as
-a parallel axis, and the steps stay as they are. Derivatives are JAX's own.
+Runs are padded to one length with wires, and multiplied side by side. Under `vmap` the designs join
+the frequencies as a parallel axis, and the steps stay as they are. Derivatives are JAX's own.
 """
 
 from __future__ import annotations
@@ -23,7 +24,8 @@ from .kernel import Layout, Tables, Tile, at_outputs, first_front
 
 def padded_runs(plan: Plan) -> np.ndarray:
     """(longest run, steps): the rows of each run, followed by that of a wire."""
-    first, stop = plan.steps.first, plan.steps.stop
+    first = plan.steps.first
+    stop = plan.steps.stop
     index = first + np.arange((stop - first).max())[:, None]
     return np.where(index < stop, plan.order[np.minimum(index, stop - 1)], 0).astype(np.int32)
 
@@ -34,14 +36,17 @@ def bytes_for_a_point(plan: Plan) -> int:
 
 
 @partial(jax.jit, static_argnums=0)
-def solve_wide(layout: Layout, tables: Tables, runs: Any, coefficients: Coefficients, tile: Tile) -> Split:
+def solve_wide(
+    layout: Layout, tables: Tables, runs: Any, coefficients: Coefficients, tile: Tile
+) -> Split:
     """Z, shaped (outputs, outputs, frequencies)."""
 
     def extend(products: Abcd, rows: Any) -> tuple[Abcd, None]:
         return jax.vmap(cascade, (0, None, 0))(products, cells, rows), None
 
     def advance(front: Split, item: tuple[Abcd, Any]) -> tuple[Split, None]:
-        run, step = item[0], unpack(item[1])
+        run = item[0]
+        step = unpack(item[1])
         column, line = probe(front, step, layout.reciprocal)
         return attach(front, update(run, across(column, step), step), column, line, step), None
 

@@ -1,1 +1,3 @@
-"""What makes XLA run the solver well: hints, split complex arrays, fast maths, threads and set-up."""
+"""What makes XLA run the solver well: hints, split complex arrays, fast maths, threads and
+set-up.
+"""

@@ -1,4 +1,7 @@
-"""Compiled code on disk. An entry is used only by the processor, the JAX and the source code that made it."""
+"""Compiled code on disk.
+
+An entry is used only by the processor, the JAX and the source code that made it.
+"""
 
 from __future__ import annotations
 
@@ -17,14 +20,17 @@ import jaxlib
 
 from ...compiler.base.version import code_digest
 
-_KEPT_DAYS = 30
-_SEAL_BYTES = 32
+_KEPT_DAYS = 30  # that an unused entry stays
+_SEAL_BYTES = 32  # of the checksum that each entry starts with
 # The lines of /proc/cpuinfo that say which instructions there are, on x86 and on Arm.
 _CPU_KEYS = ("vendor_id", "cpu family", "model", "flags", "Features", "CPU implementer", "CPU part")
 
 
 def cache_directory() -> Path | None:
-    """Where compiled code is kept. PBTL_CACHE_DIR moves it, and an empty value turns it off."""
+    """The folder for compiled code.
+
+    PBTL_CACHE_DIR moves it, and an empty value turns the cache off.
+    """
     if (chosen := os.environ.get("PBTL_CACHE_DIR")) is not None:
         return Path(chosen) if chosen else None
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
@@ -33,15 +39,21 @@ def cache_directory() -> Path | None:
 
 @cache
 def processor() -> str:
-    """The processor's model and its instructions. A host name would not do: containers and images share theirs."""
+    """The processor's model and its instructions.
+
+    A host name would not do: containers and images share theirs.
+    """
     facts = [platform.machine()]
     try:
         with open("/proc/cpuinfo", encoding="ascii", errors="replace") as file:
             first_core = file.read(2**14).split("\n\n")[0]
-        facts += [line for line in first_core.splitlines() if line.split(":")[0].strip() in _CPU_KEYS]
+        facts += [
+            line for line in first_core.splitlines() if line.split(":")[0].strip() in _CPU_KEYS
+        ]
     except OSError:
         facts += [platform.processor(), platform.node()]
-    # NumPy asks the processor itself, so it also sees what an emulator hides. It has no public name for this.
+    # NumPy asks the processor itself, so it also sees what an emulator hides. It has no public name
+    # for this.
     with suppress(ImportError):
         from numpy._core._multiarray_umath import __cpu_features__  # type: ignore[import-not-found, unused-ignore]
 
@@ -53,14 +65,18 @@ def maker() -> str:
     """All that compiled code depends on, besides its own shapes and its device."""
     # Kernels trace physics from the compiler's folder too.
     source = code_digest("compiler", "runtime")
-    return repr((processor(), jax.__version__, jaxlib.__version__, os.environ.get("XLA_FLAGS"), source))
+    return repr(
+        (processor(), jax.__version__, jaxlib.__version__, os.environ.get("XLA_FLAGS"), source)
+    )
 
 
 class Store:
-    """Entries in one folder, by key. It has the two methods that JAX asks of its own cache, so it serves there too.
+    """Entries in one folder, by key.
 
-    Each entry starts with a digest of its key, its maker and its code. So one that is damaged, or that was copied
-    from elsewhere, reads as missing, and is written again.
+    It has the two methods that JAX asks of its own cache, so it serves there too.
+
+    Each entry starts with a digest of its key, its maker and its code. So one that is damaged, or
+    that was copied from elsewhere, reads as missing, and is written again.
     """
 
     def __init__(self, folder: Path, kind: str) -> None:
@@ -89,7 +105,10 @@ class Store:
         return code
 
     def put(self, key: str, code: bytes) -> None:
-        """Also deletes the entries that have long been unused. A folder that cannot be written only costs time."""
+        """Store code, and delete the entries that have long been unused.
+
+        A folder that cannot be written only costs time.
+        """
         file = self._file(key)
         staged = file.with_name(f"{file.name}.{secrets.token_hex(4)}")
         with suppress(OSError):

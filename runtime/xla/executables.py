@@ -1,4 +1,6 @@
-"""Compiled kernels, kept by their shapes in memory and on disk, so that a known shape is not even traced again."""
+"""Compiled kernels, kept by their shapes in memory and on disk, so that a known shape is not even
+traced again.
+"""
 
 from __future__ import annotations
 
@@ -27,8 +29,12 @@ _runners: dict[Hashable, Runner] = {}
 _locks: dict[Hashable, threading.Lock] = {}
 
 
-def runner(kernel: Callable[..., Any], static: Hashable, example: tuple[Any, ...], device: Any) -> Runner:
-    """`kernel(static, *arguments)`, for arguments shaped like `example`. It takes their leaves, and gives the result's.
+def runner(
+    kernel: Callable[..., Any], static: Hashable, example: tuple[Any, ...], device: Any
+) -> Runner:
+    """`kernel(static, *arguments)`, for arguments shaped like `example`.
+
+    It takes their leaves, and gives the result's.
 
     Being compiled ahead, it runs at once inside a trace too.
     """
@@ -45,8 +51,15 @@ def runner(kernel: Callable[..., Any], static: Hashable, example: tuple[Any, ...
 
 
 def _model_of(device: Any) -> tuple[str, ...]:
-    """Its name is only a number, so a GPU is told by its model and its driver."""
-    return device.device_kind, device.client.platform_version, str(getattr(device, "compute_capability", ""))
+    """What identifies a device for the cache.
+
+    A GPU's name is only a number, so its model and driver are used.
+    """
+    return (
+        device.device_kind,
+        device.client.platform_version,
+        str(getattr(device, "compute_capability", "")),
+    )
 
 
 def _store() -> Store | None:
@@ -69,7 +82,9 @@ def _quick_transfer(shape: tuple[int, ...], dtype: np.dtype, device: Any) -> Cal
     from jax._src.interpreters.pxla import batched_device_put
 
     return partial(
-        batched_device_put, jax.core.ShapedArray(shape, dtype), jax.sharding.make_single_device_sharding(device)
+        batched_device_put,
+        jax.core.ShapedArray(shape, dtype),
+        jax.sharding.make_single_device_sharding(device),
     )
 
 
@@ -90,12 +105,16 @@ def _loaded(name: str, shapes: Any, device: Any) -> Runner | None:
         from jaxlib.xla_client import DeviceList
 
         if (store := _store()) and (code := store.get(name)):
-            return _direct(device.client.deserialize_executable(code, DeviceList((device,))), shapes, device)
+            return _direct(
+                device.client.deserialize_executable(code, DeviceList((device,))), shapes, device
+            )
     return None
 
 
 def _outside_jax_cache() -> AbstractContextManager[Any]:
-    """Code that JAX has loaded from its own cache cannot be stored again, so keep ours out of it."""
+    """Code that JAX has loaded from its own cache cannot be stored again, so keep ours out of
+    it.
+    """
     try:
         from jax._src.config import persistent_cache_min_compile_time_secs
 
@@ -112,7 +131,9 @@ def _compiled(kernel: Callable[..., Any], tree: Any, shapes: Any, device: Any, n
     options = _CPU_OPTIONS if device.platform == "cpu" else None
     with jax.enable_x64(True), _outside_jax_cache():
         arguments = [jax.ShapeDtypeStruct(shape, dtype, sharding=here) for shape, dtype in shapes]
-        compiled = jax.jit(flat, keep_unused=True, compiler_options=options).lower(*arguments).compile()
+        compiled = (
+            jax.jit(flat, keep_unused=True, compiler_options=options).lower(*arguments).compile()
+        )
 
     def through_jax(leaves: Sequence[Any]) -> list[np.ndarray]:
         with jax.enable_x64(True):

@@ -1,4 +1,7 @@
-"""tan and exp in plain arithmetic, to double precision. XLA's own are scalar calls, or three times slower, on a CPU."""
+"""tan and exp in plain arithmetic, to double precision.
+
+XLA's own are scalar calls, or three times slower, on a CPU.
+"""
 
 from __future__ import annotations
 
@@ -56,13 +59,16 @@ def signed_decay(nepers: Array, half_turns: Array) -> Array:
     whole = _nearest(power)
     rest = (power - whole) * math.log(2)
     even, odd = _horner(_EXP_EVEN, rest * rest), rest * _horner(_EXP_ODD, rest * rest)
-    # Adding 2**52 puts an integer in the low bits; shifts move one to the exponent and the other to the sign.
+    # Adding 2**52 puts an integer in the low bits; shifts move one to the exponent and the other to
+    # the sign.
     exponent = lax.bitcast_convert_type(whole + (2.0**52 + 1023), jnp.int64) << 52
     sign = lax.bitcast_convert_type(_nearest(half_turns) + 1.5 * 2.0**52, jnp.int64) << 63
     return (even + odd) / (even - odd) * lax.bitcast_convert_type(exponent | sign, jnp.float64)
 
 
 @signed_decay.defjvp
-def _signed_decay_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
+def _signed_decay_jvp(
+    primals: tuple[Array, Array], tangents: tuple[Array, Array]
+) -> tuple[Array, Array]:
     decay = once(signed_decay(*primals))
     return decay, -decay * tangents[0]

@@ -1,4 +1,6 @@
-"""A HostFunction inside a trace: JAX calls back for its values, and for its slopes if it needs them."""
+"""A HostFunction inside a trace: JAX calls back for its values, and for its slopes if it needs
+them.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +20,9 @@ def _called_back(compute: Any, shape: tuple[int, ...], x: Any) -> Any:
         return np.ascontiguousarray(result)[..., None].view(np.uint32)
 
     words = jax.lax.bitcast_convert_type(x, np.uint32)
-    found = jax.pure_callback(on_words, jax.ShapeDtypeStruct((*shape, 2), np.uint32), words, vmap_method="sequential")
+    found = jax.pure_callback(
+        on_words, jax.ShapeDtypeStruct((*shape, 2), np.uint32), words, vmap_method="sequential"
+    )
     return jax.lax.bitcast_convert_type(found, np.float64)
 
 
@@ -38,8 +42,12 @@ def _traced(inputs: Any, function: HostFunction, moving: np.ndarray) -> Any:
     @slopes.defjvp
     def second_derivative(primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
         # With no rule, JAX would take the slopes as constant, since they cross as integers.
-        cause = "there is no second derivative in a dimension or a material of a section or of posts"
-        raise InputError.about(cause, "take a central difference of first derivatives, with a step of about 1%")
+        cause = (
+            "there is no second derivative in a dimension or a material of a section or of posts"
+        )
+        raise InputError.about(
+            cause, "take a central difference of first derivatives, with a step of about 1%"
+        )
 
     return jax.numpy.vectorize(values, signature="(n)->(m)")(inputs)
 

@@ -30,9 +30,11 @@ def configure() -> None:
 
 
 def _cache_graphs_in(directory: Path) -> Path:
-    """Have JAX keep what it compiles in a Store, since its own cache never replaces a damaged entry.
+    """Have JAX keep what it compiles in a Store, since its own cache never replaces a damaged
+    entry.
 
-    Gives the folder to name to JAX. If a later JAX has no place for a Store, that is a folder for this machine alone.
+    Gives the folder to name to JAX. If a later JAX has no place for a Store, that is a folder for
+    this machine alone.
     """
     try:
         from jax._src import compilation_cache
@@ -52,7 +54,9 @@ def require_float64() -> None:
     """Plain calls bring their own float64 mode. A traced one has to use its caller's."""
     if jax.dtypes.canonicalize_dtype(float) != "float64":
         remedy = 'call jax.config.update("jax_enable_x64", True) before jit, vmap or grad'
-        raise InputError.about("JAX's float64 mode is off, and pbtl's results would be wrong without it", remedy)
+        raise InputError.about(
+            "JAX's float64 mode is off, and pbtl's results would be wrong without it", remedy
+        )
 
 
 def find_device(name: str | None) -> Any:

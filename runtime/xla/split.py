@@ -1,4 +1,6 @@
-"""Complex arrays as separate real and imaginary parts, which XLA vectorises and its complex type does not."""
+"""Complex arrays as separate real and imaginary parts, which XLA vectorises and its complex type
+does not.
+"""
 
 from __future__ import annotations
 
@@ -29,7 +31,9 @@ class Split:
 
     def __mul__(self, other: Any) -> Split:
         if isinstance(other, Split):
-            return Split(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
+            return Split(
+                self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re
+            )
         return Split(self.re * other, self.im * other)
 
     def __getitem__(self, index: Any) -> Split:
@@ -46,7 +50,8 @@ def short_sum(array: Split, axis: int) -> Split:
 def added(array: Any, axis: int) -> Any:
     """A sum by plain additions.
 
-    They vectorise better than a reduction, and XLA gives a large reduction to a library that `one_kernel` cannot call.
+    They vectorise better than a reduction, and XLA gives a large reduction to a library that
+    `one_kernel` cannot call.
     """
     axis, count = axis % array.ndim, array.shape[axis]
     if count <= 12:

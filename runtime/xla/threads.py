@@ -24,7 +24,10 @@ def _pool(_process: int) -> ThreadPoolExecutor:
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """Map over every core, the caller's included. Inside such a map the cores are taken, so it is a plain loop."""
+    """Map over every core, the caller's included.
+
+    Inside such a map the cores are taken, so it is a plain loop.
+    """
     work = list(items)
     if len(work) < 2 or getattr(_state, "busy", False):
         return [function(item) for item in work]

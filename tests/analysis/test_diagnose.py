@@ -19,10 +19,21 @@ def test_the_baseline(cli, baseline):
         return min(summary["resonances"], key=lambda r: abs(r["f_hz"] - f))
 
     notch, cavity = nearest(39.5e9), nearest(11.7e9)
-    assert (notch["cause"], notch["kind"], notch["order"]) == ("tx1.aic_stub", "quarter-wave stub", 1)
-    assert (cavity["cause"], cavity["kind"], cavity["order"]) == ("cem_cavity", "half-wave cavity", 1)
+    assert (notch["cause"], notch["kind"], notch["order"]) == (
+        "tx1.aic_stub",
+        "quarter-wave stub",
+        1,
+    )
+    assert (cavity["cause"], cavity["kind"], cavity["order"]) == (
+        "cem_cavity",
+        "half-wave cavity",
+        1,
+    )
     assert min(summary["tdr"], key=lambda echo: echo["z_ohm"])["cause"] == "tx1.aic_stub"
-    moved = baseline.sweep({"aic_stub": [1.214e-3, 1.234e-3]})["notch_hz"].diff("aic_stub").item() / 2e-5
+    moved = (
+        baseline.sweep({"aic_stub": [1.214e-3, 1.234e-3]})["notch_hz"].diff("aic_stub").item()
+        / 2e-5
+    )
     assert (notch["params"][0]["param"], notch["params"][0]["hz_per_unit"]) == (
         "aic_stub",
         pytest.approx(moved, rel=0.01),
@@ -30,7 +41,9 @@ def test_the_baseline(cli, baseline):
 
 
 def test_a_cavity_sits_where_it_couples_to_the_path(build):
-    """The short cavity is reached sooner through the fast one, which is not where a designer would look."""
+    """The short cavity is reached sooner through the fast one, which is not where a designer would
+    look.
+    """
     model = build(f"""{HEAD}
 elements:
   - {{type: pbtl, nodes: [a, m], delay: 10 ps, z0: 50}}
@@ -75,27 +88,50 @@ elements:
   - {{type: open_stub, name: y, nodes: [b], length: c0 / 40 GHz, z0: 500 ohm, tand: 1e-4}}
 """)
     diagnosis = model.diagnose()
-    found = [(round(r.f_hz / 1e8), r.cause, r.kind, r.order) for r in diagnosis.resonances if r.seen_in[0] == "il S21"]
+    found = [
+        (round(r.f_hz / 1e8), r.cause, r.kind, r.order)
+        for r in diagnosis.resonances
+        if r.seen_in[0] == "il S21"
+    ]
     assert found == [(100, "y", "quarter-wave stub", 1), (300, "y", "quarter-wave stub", 2)]
     # Half the power passes where 50·tan(θ)/(2·500) = 1.
     assert diagnosis.resonances[0].q == pytest.approx(np.pi / 4 / np.arctan(1 / 20), rel=0.03)
     [along] = diagnosis.voltage_maps()
     phase = 2 * np.pi * along.frequency * along.position[:, None] / dense.C0
     reflection = np.asarray(model.s(frequency=along.frequency))[:, 0, 0]
-    np.testing.assert_allclose(along.volts, np.abs(np.exp(-1j * phase) + reflection * np.exp(1j * phase)), atol=1e-8)
+    np.testing.assert_allclose(
+        along.volts, np.abs(np.exp(-1j * phase) + reflection * np.exp(1j * phase)), atol=1e-8
+    )
 
 
 def test_pathfinding_loses_the_notch_and_lowers_crosstalk(cli, tmp_path):
     files = [BASELINE, EXAMPLES / "pf220.yaml", EXAMPLES / "pf221.yaml"]
-    old, *new = cli("compare", *files, "--mask", EXAMPLES / "irl_mask.yaml", "-o", "out", "--json").json["designs"]
+    old, *new = cli(
+        "compare", *files, "--mask", EXAMPLES / "irl_mask.yaml", "-o", "out", "--json"
+    ).json["designs"]
     assert [design["notch_found"] for design in (old, *new)] == [1, 0, 0]
     assert all(design["crosstalk_db"] < old["crosstalk_db"] - 3 for design in new)
-    assert read_csv(tmp_path / "out" / "compare.csv")["name"].tolist() == ["pcie5_baseline", "pf220", "pf221"]
+    assert read_csv(tmp_path / "out" / "compare.csv")["name"].tolist() == [
+        "pcie5_baseline",
+        "pf220",
+        "pf221",
+    ]
 
 
 def test_total_permittivity_of_a_plain_line_from_a_circuit_and_from_data(cli, write, tmp_path):
     path = write(
-        two_port([{"type": "pbtl", "nodes": ["a", "b"], "length": "13 mm", "z0": 80, "er": 3.3, "tand": 0.01}])
+        two_port(
+            [
+                {
+                    "type": "pbtl",
+                    "nodes": ["a", "b"],
+                    "length": "13 mm",
+                    "z0": 80,
+                    "er": 3.3,
+                    "tand": 0.01,
+                }
+            ]
+        )
     )
     pbtl.write_touchstone(pbtl.compile(path).network(), tmp_path / "data.s2p")
     designs = cli("compare", path, "data.s2p", "--json").json["designs"]
@@ -106,13 +142,24 @@ def test_masks_give_the_worst_margin_and_its_place(cli, write):
     """|S21| = 1/√(1 + (ωL/100)²), and |S11|² is the rest."""
     circuit = write(HEAD + "elements: [{type: inductor, nodes: [a, b], value: 200 pH}]")
     mask = (
-        "lines:\n- {of: il, min: [[1 GHz, -0.1 dB], [20 GHz, -0.1 dB], [20 GHz, -2], [40 GHz, -2]]}\n- "
+        "lines:\n- {of: il, min: [[1 GHz, -0.1 dB], [20 GHz, -0.1 dB], [20 GHz, -2], [40 GHz, "
+        "-2]]}\n- "
         "{of: S22, max: [[1 GHz, 0], [40 GHz, 0]]}"
     )
-    il, rl = cli("run", circuit, "--mask", write(mask, "mask.yaml"), "--json", status=1).json["limits"]
+    il, rl = cli("run", circuit, "--mask", write(mask, "mask.yaml"), "--json", status=1).json[
+        "limits"
+    ]
     x = 2 * np.pi * np.array([20e9, 40e9]) * 2e-12
-    assert (il["margin"], il["f_hz"], il["passed"]) == (pytest.approx(0.1 - 10 * np.log10(1 + x[0] ** 2)), 20e9, False)
-    assert (rl["margin"], rl["f_hz"], rl["passed"]) == (pytest.approx(10 * np.log10(1 + x[1] ** -2)), 40e9, True)
+    assert (il["margin"], il["f_hz"], il["passed"]) == (
+        pytest.approx(0.1 - 10 * np.log10(1 + x[0] ** 2)),
+        20e9,
+        False,
+    )
+    assert (rl["margin"], rl["f_hz"], rl["passed"]) == (
+        pytest.approx(10 * np.log10(1 + x[1] ** -2)),
+        40e9,
+        True,
+    )
     for text, message in (
         (mask.replace("S22", "S55"), "covers none"),
         (mask.replace("max", "mx"), "did you mean 'max'"),

@@ -18,7 +18,9 @@ def noisy(s, f=F, z0=50, level=1e-3):
     return pbtl.Network(
         f,
         s
-        + np.random.default_rng(len(s) + int(1e6 * abs(s[-1, 0, 0]))).normal(0, level / 2**0.5, (*s.shape, 2))
+        + np.random.default_rng(len(s) + int(1e6 * abs(s[-1, 0, 0]))).normal(
+            0, level / 2**0.5, (*s.shape, 2)
+        )
         @ [1, 1j],
         z0,
     )
@@ -29,12 +31,16 @@ def shunt(farads):
 
 
 def padded(length):
-    return (shunt(3e-14) ** pbtl.Network(F, line_s(GAMMA * length, ZC), 50).to_skrf() ** shunt(3e-14)).s
+    return (
+        shunt(3e-14) ** pbtl.Network(F, line_s(GAMMA * length, ZC), 50).to_skrf() ** shunt(3e-14)
+    ).s
 
 
 def assert_recovers_the_line(table):
     high = F > 10e9
-    np.testing.assert_allclose(table["er_eff"][high], ((GAMMA.imag * dense.C0 / JW.imag) ** 2)[high], rtol=0.01)
+    np.testing.assert_allclose(
+        table["er_eff"][high], ((GAMMA.imag * dense.C0 / JW.imag) ** 2)[high], rtol=0.01
+    )
     np.testing.assert_allclose((table["zc_re"] + 1j * table["zc_im"])[high], ZC[high], rtol=0.01)
     expected = {
         "alpha_np_m": GAMMA.real,
@@ -53,7 +59,9 @@ def test_one_line_and_its_circuit(cli, tmp_path):
     table = read_csv(tmp_path / "out" / "line.csv")
     assert_recovers_the_line(table)
     np.testing.assert_allclose(
-        pbtl.compile(tmp_path / "out" / "line.yaml").s({"length": 0.03}), line_s(GAMMA * 0.03, ZC), atol=0.01
+        pbtl.compile(tmp_path / "out" / "line.yaml").s({"length": 0.03}),
+        line_s(GAMMA * 0.03, ZC),
+        atol=0.01,
     )
 
 
@@ -75,9 +83,19 @@ def test_the_direct_method_finds_the_branch_when_the_data_starts_turns_late():
 
 
 def test_measured_lines(cli, tmp_path):
-    short, middle, long = (data_file(f"hatab-lines/Cascade_line_{size}u.s2p") for size in ("0200", "1800", "5250"))
+    short, middle, long = (
+        data_file(f"hatab-lines/Cascade_line_{size}u.s2p") for size in ("0200", "1800", "5250")
+    )
     cli("extract", "line", short, middle, "--length", "200um,1800um", "-o", "wafer")
-    cli("extract", "line", data_file("stripline/pcb_stripline_119mm.s2p"), "--length", "119mm", "-o", "board")
+    cli(
+        "extract",
+        "line",
+        data_file("stripline/pcb_stripline_119mm.s2p"),
+        "--length",
+        "119mm",
+        "-o",
+        "board",
+    )
     for folder in ("wafer", "board"):
         table = read_csv(tmp_path / folder / "line.csv")
         table = table[table["f_hz"] > 3e9]
@@ -85,11 +103,14 @@ def test_measured_lines(cli, tmp_path):
     data = quietly(pbtl.read_touchstone, long)
     f = data.frequency[data.frequency <= 50e9]
     ratio = (
-        np.asarray(pbtl.compile(tmp_path / "wafer" / "line.yaml").s({"length": 5250e-6}, frequency=f))[:, 1, 0]
+        np.asarray(
+            pbtl.compile(tmp_path / "wafer" / "line.yaml").s({"length": 5250e-6}, frequency=f)
+        )[:, 1, 0]
         / data.s[: len(f), 1, 0]
     )
     assert np.abs(20 * np.log10(np.abs(ratio))).max() < 0.2
-    # The files disagree with each other by about 4 degrees at 50 GHz; see docs/how-to/extraction.md.
+    # The files disagree with each other by about 4 degrees at 50 GHz; see
+    # docs/how-to/extraction.md.
     assert np.abs(np.angle(ratio[f <= 38e9], deg=True)).max() < 3
     assert np.abs(np.angle(ratio, deg=True)).max() < 4.5
 
@@ -97,14 +118,23 @@ def test_measured_lines(cli, tmp_path):
 @pytest.mark.parametrize(
     "parts",
     [
-        {"l": ("inductor", "am", 2e-9), "r": ("resistor", "mb", 3), "c_across": ("capacitor", "ab", 2e-14)},
-        {"c": ("capacitor", "am", 5e-13), "l": ("inductor", "mn", 1e-10), "r": ("resistor", "nb", 1.5)},
+        {
+            "l": ("inductor", "am", 2e-9),
+            "r": ("resistor", "mb", 3),
+            "c_across": ("capacitor", "ab", 2e-14),
+        },
+        {
+            "c": ("capacitor", "am", 5e-13),
+            "l": ("inductor", "mn", 1e-10),
+            "r": ("resistor", "nb", 1.5),
+        },
     ],
 )
 def test_pi_models(parts):
     parts = {**parts, "c_a": ("capacitor", "a0", 3e-14), "c_b": ("capacitor", "b0", 4e-14)}
     elements = [
-        {"type": kind, "name": name, "nodes": list(nodes), "value": x} for name, (kind, nodes, x) in parts.items()
+        {"type": kind, "name": name, "nodes": list(nodes), "value": x}
+        for name, (kind, nodes, x) in parts.items()
     ]
     values = pbtl.extract_pi(noisy(dense.solve(two_port(elements), F))).values
     assert {name: values[name] for name in parts} == pytest.approx(
@@ -129,19 +159,39 @@ def test_measured_parts(cli, tmp_path, file, name, value):
         (
             "polynomial",
             {"type": "bj_line"},
-            {key: bj_forms.PUBLISHED["polynomial"][key] for key in ("gamma2_re", "gamma2_im", "rho1_im", "rho2_re")},
+            {
+                key: bj_forms.PUBLISHED["polynomial"][key]
+                for key in ("gamma2_re", "gamma2_im", "rho1_im", "rho2_re")
+            },
         ),
         ("exponential", {"type": "bj_line", "form": "exponential"}, {"gamma2_im": -3.818e-2}),
-        ("annex93a", {"type": "annex93a_line"}, {"a1": 1.734e-3, "a2": 1.455e-4, "tau": 6.141e-3, "z0": 78.2}),
+        (
+            "annex93a",
+            {"type": "annex93a_line"},
+            {"a1": 1.734e-3, "a2": 1.455e-4, "tau": 6.141e-3, "z0": 78.2},
+        ),
     ],
 )
 def test_package_line_coefficients(cli, build, tmp_path, form, element, known):
     f = F[F < 25e9]
     exact = np.asarray(
-        quietly(build, two_port([{**element, "nodes": ["a", "b"], "length": "30 mm"}], 100)).s(frequency=f)
+        quietly(build, two_port([{**element, "nodes": ["a", "b"], "length": "30 mm"}], 100)).s(
+            frequency=f
+        )
     )
     pbtl.write_touchstone(noisy(exact, f, 100, 1e-4), tmp_path / "line.s2p")
-    summary = cli("extract", "polynomial", "line.s2p", "--length", "30mm", "--form", form, "-o", "out", "--json").json
+    summary = cli(
+        "extract",
+        "polynomial",
+        "line.s2p",
+        "--length",
+        "30mm",
+        "--form",
+        form,
+        "-o",
+        "out",
+        "--json",
+    ).json
     assert {key: summary[key] for key in known} == pytest.approx(known, rel=0.01)
     s = np.asarray(quietly(pbtl.compile, tmp_path / "out" / "polynomial.yaml").s(frequency=[0, *f]))
     assert np.abs(s[0].imag).max() < 1e-9
@@ -149,13 +199,23 @@ def test_package_line_coefficients(cli, build, tmp_path, form, element, known):
 
 
 def test_sections(cli, write, tmp_path):
-    truth = {"z0": [85, 100, 78], "er": [2.5, 1.8, 3], "tand": [0.01, 0.006, 0.015], "alpha_c": [2, 3, 1.5]}
+    truth = {
+        "z0": [85, 100, 78],
+        "er": [2.5, 1.8, 3],
+        "tand": [0.01, 0.006, 0.015],
+        "alpha_c": [2, 3, 1.5],
+    }
     x, f = (grid.ravel() for grid in np.meshgrid(np.arange(0, 6.01, 0.2), np.linspace(0.5, 64, 64)))
-    z, er, tand, alpha_c = (np.array(values)[np.searchsorted([1.5, 4.1], x)] for values in truth.values())
+    z, er, tand, alpha_c = (
+        np.array(values)[np.searchsorted([1.5, 4.1], x)] for values in truth.values()
+    )
     er = er - 5e-3 * f
     alpha = alpha_c * np.sqrt(f / 32) + np.pi * f * 1e9 * np.sqrt(er) * (tand + 1e-4 * f) / dense.C0
     noise = np.random.default_rng(0).normal(1, 0.002, (3, len(x)))
-    rows = "\n".join(",".join(map(repr, row)) for row in np.column_stack([x, f, *(noise * [z, er, alpha])]).tolist())
+    rows = "\n".join(
+        ",".join(map(repr, row))
+        for row in np.column_stack([x, f, *(noise * [z, er, alpha])]).tolist()
+    )
     cli("extract", "sections", write(f"x (mm),f_ghz,Z,er,alpha\n{rows}", "solver.csv"), "-o", "out")
     table = read_csv(tmp_path / "out" / "sections.csv")
     for name, values in {

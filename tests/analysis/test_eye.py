@@ -30,17 +30,22 @@ def test_an_ideal_channel():
     )
     assert nrz.jitter_rms_s < 1e-14
     assert pam4.heights_v == pytest.approx([1 / 3] * 3, abs=1e-4)
-    # The middle eye is narrowest where an edge goes three quarters of the way to its threshold's far side.
+    # The middle eye is narrowest where an edge goes three quarters of the way to its threshold's
+    # far side.
     sigma = 0.25 / 2.5631
     assert pam4.widths_s[1] / 31.25e-12 == pytest.approx(1 - 2 * sigma * ndtri(0.75), abs=2e-3)
 
 
 def test_one_rc_pole(build):
-    """With a sharp edge, the height is 1 − 2·exp(−T/τ), and the crossings spread by −τ·ln(1 − exp(−T/τ))."""
+    """With a sharp edge, the height is 1 − 2·exp(−T/τ), and the crossings spread by −τ·ln(1 −
+    exp(−T/τ)).
+    """
     model = build(two_port([{"type": "junction", "nodes": ["a", "b"], "c": "1.2 pF"}]))
     eye, tau, period = model.eye("16G", rise_time=3e-12), 30e-12, 62.5e-12
     assert eye.heights_v[0] == pytest.approx(1 - 2 * np.exp(-period / tau), abs=0.02)
-    assert eye.widths_s[0] == pytest.approx(period + tau * np.log(1 - np.exp(-period / tau)), rel=0.005, abs=0)
+    assert eye.widths_s[0] == pytest.approx(
+        period + tau * np.log(1 - np.exp(-period / tau)), rel=0.005, abs=0
+    )
 
 
 def test_a_known_echo_and_an_aggressor():
@@ -56,7 +61,9 @@ def test_a_closed_eye_is_closed():
 
 
 def test_the_command_warns_of_a_narrow_band(cli):
-    summary = cli("eye", BASELINE, "--rate", "32Gb/s,144Gbps", "--aggressors", "tx2_aic", "--json").json
+    summary = cli(
+        "eye", BASELINE, "--rate", "32Gb/s,144Gbps", "--aggressors", "tx2_aic", "--json"
+    ).json
     assert [eye["closed"] for eye in summary["eyes"]] == [False, True]
     assert ["too narrow for 144" in warning for warning in summary["warnings"]] == [True]
     assert "give its unit" in cli("eye", BASELINE, "--rate", "32", status=2).stderr

@@ -1,4 +1,6 @@
-"""Each printed figure against a plain calculation, on a circuit with no symmetry and unequal ports."""
+"""Each printed figure against a plain calculation, on a circuit with no symmetry and unequal
+ports.
+"""
 
 from itertools import pairwise
 
@@ -18,9 +20,25 @@ CIRCUIT = {
     "ports": [{"node": node, "z0": z0} for node, z0 in zip("abcd", (42, 71, 55, 93), strict=True)],
     "elements": [
         {"type": "pbtl", "name": "t1", "nodes": ["a", "m"], "length": 4e-3, "z0": 48, **LOSS},
-        {"type": "open_stub", "name": "s1", "nodes": ["m"], "length": 1.5e-3, "z0": 160, **LOSS, "tand": 0.03},
+        {
+            "type": "open_stub",
+            "name": "s1",
+            "nodes": ["m"],
+            "length": 1.5e-3,
+            "z0": 160,
+            **LOSS,
+            "tand": 0.03,
+        },
         {"type": "pbtl", "name": "t2", "nodes": ["m", "b"], "length": 7e-3, "z0": 63, **LOSS},
-        {"type": "open_stub", "name": "s2", "nodes": ["b"], "length": 0.9e-3, "z0": 90, **LOSS, "tand": 0.001},
+        {
+            "type": "open_stub",
+            "name": "s2",
+            "nodes": ["b"],
+            "length": 0.9e-3,
+            "z0": 90,
+            **LOSS,
+            "tand": 0.001,
+        },
         {"type": "pbtl", "name": "t3", "nodes": ["c", "n"], "length": 2e-3, "z0": 57, **LOSS},
         {"type": "pbtl", "name": "t4", "nodes": ["n", "d"], "length": 5e-3, "z0": 80, **LOSS},
         {"type": "capacitor", "name": "k", "nodes": ["m", "n"], "value": 9e-15},
@@ -38,7 +56,10 @@ def result():
 
 
 def test_levels(result):
-    [at_nyquist], band = dense.solve(CIRCUIT, [16e9]), dense.solve(CIRCUIT, result.network.frequency)
+    [at_nyquist], band = (
+        dense.solve(CIRCUIT, [16e9]),
+        dense.solve(CIRCUIT, result.network.frequency),
+    )
     expected = {
         "il_nyquist_db": db(at_nyquist[1, 0]),
         "rl_nyquist_db": db(at_nyquist[0, 0]),
@@ -48,7 +69,9 @@ def test_levels(result):
     assert {name: result.summary()[name] for name in expected} == pytest.approx(expected, abs=1e-7)
     other = pbtl.run(CIRCUIT, thru=[4, 3], fb="20 GBd").metrics
     [at_10] = dense.solve(CIRCUIT, [10e9])
-    assert (other["il_nyquist_db"], other["rl_nyquist_db"]) == pytest.approx((db(at_10[2, 3]), db(at_10[3, 3])))
+    assert (other["il_nyquist_db"], other["rl_nyquist_db"]) == pytest.approx(
+        (db(at_10[2, 3]), db(at_10[3, 3]))
+    )
 
 
 def test_irl(result):
@@ -69,9 +92,13 @@ def test_delay_skew_and_group_delay(result):
     group, power = slopes(np.linspace(0.15e9, 15.95e9, 159))
     first, second = np.average(group, 0, power)
     summary, drawn = result.summary(), result._results.delays
-    assert (summary["delay_s"] * 1e12, summary["skew_s"] * 1e12) == pytest.approx((first, first - second), rel=1e-3)
+    assert (summary["delay_s"] * 1e12, summary["skew_s"] * 1e12) == pytest.approx(
+        (first, first - second), rel=1e-3
+    )
     low = drawn.frequency < 20e9
-    np.testing.assert_allclose(drawn.group_delay[low] * 1e12, slopes(drawn.frequency[low])[0][:, 0], rtol=1e-3)
+    np.testing.assert_allclose(
+        drawn.group_delay[low] * 1e12, slopes(drawn.frequency[low])[0][:, 0], rtol=1e-3
+    )
 
 
 def test_notches(result):
@@ -87,7 +114,9 @@ def test_notches(result):
 def test_a_notch_between_two_points_has_its_own_place_and_depth():
     f = np.linspace(1e9, 20e9, 20)
     through = np.minimum(np.abs(0.03 + 0.1j * (f / 1e9 - 9.3)), 0.9)
-    metrics = quietly(pbtl.run, pbtl.Network(f, through[:, None, None] * [[0j, 1], [1, 0]], 50)).metrics
+    metrics = quietly(
+        pbtl.run, pbtl.Network(f, through[:, None, None] * [[0j, 1], [1, 0]], 50)
+    ).metrics
     assert (metrics["notch_hz"], metrics["notch_db"]) == pytest.approx((9.3e9, db(0.03)))
 
 
@@ -113,12 +142,16 @@ def test_margins_of_lines_and_limits(result, write):
     room = -3 - 4 * (f - 1e9) / 8e9 - np.maximum(s[:, 0, 0], s[:, 1, 1])
     limit, rl, il = pbtl.run(CIRCUIT, mask=mask).summary()["limits"]
     assert (rl["margin"], rl["f_hz"]) == pytest.approx((room.min(), f[room.argmin()]))
-    assert (il["margin"], limit["margin"]) == pytest.approx((s[:, 1, 0].min() + 2, result.metrics["tdr_min_ohm"] - 30))
+    assert (il["margin"], limit["margin"]) == pytest.approx(
+        (s[:, 1, 0].min() + 2, result.metrics["tdr_min_ohm"] - 30)
+    )
 
 
 def test_total_permittivity():
     line = {"type": "pbtl", "nodes": ["a", "b"], "length": 3e-3, "z0": 48, "er": 3.1}
-    [design] = pbtl.compare({**CIRCUIT, "ports": CIRCUIT["ports"][:2], "elements": [line]}).summary()["designs"]
+    [design] = pbtl.compare(
+        {**CIRCUIT, "ports": CIRCUIT["ports"][:2], "elements": [line]}
+    ).summary()["designs"]
     assert (design["er_total"], design["length_m"]) == pytest.approx((3.1, 3e-3))
 
 
@@ -130,7 +163,9 @@ def test_the_modes_and_their_impedances():
     z = root[:, None] * np.linalg.solve(np.eye(4) - network.s[0], np.eye(4) + network.s[0]) * root
     voltages = np.array([[1, 0, -1, 0], [0, 1, 0, -1], [0.5, 0, 0.5, 0], [0, 0.5, 0, 0.5]])
     z = voltages @ z @ voltages.T / np.sqrt(np.outer(modes.z0, modes.z0))
-    np.testing.assert_allclose(modes.s[0], (z - np.eye(4)) @ np.linalg.inv(z + np.eye(4)), atol=1e-9)
+    np.testing.assert_allclose(
+        modes.s[0], (z - np.eye(4)) @ np.linalg.inv(z + np.eye(4)), atol=1e-9
+    )
 
 
 def echo_channel(f, taps):
@@ -148,10 +183,16 @@ def test_an_eye_against_a_sum_of_pulses(modulation, rate):
     assert eye.unit_interval_s == pytest.approx(ui, abs=0)
     symbols = prbs13() if modulation == "nrz" else prbs13q()
     t = np.arange(12 * samples) * ui / samples
-    pulse = sum(size * (ndtr((t - d + ui / 2) / sigma) - ndtr((t - d - ui / 2) / sigma)) for d, size in taps)
+    pulse = sum(
+        size * (ndtr((t - d + ui / 2) / sigma) - ndtr((t - d - ui / 2) / sigma)) for d, size in taps
+    )
     volts = swing * np.sqrt(90 / 40) * (symbols / symbols.max() - 0.5)
-    wave = sum(np.outer(np.roll(volts, k), part) for k, part in enumerate(pulse.reshape(-1, samples))).ravel()
-    traces = wave.take(samples * np.arange(len(symbols))[:, None] + np.arange(samples, 3 * samples), mode="wrap")
+    wave = sum(
+        np.outer(np.roll(volts, k), part) for k, part in enumerate(pulse.reshape(-1, samples))
+    ).ravel()
+    traces = wave.take(
+        samples * np.arange(len(symbols))[:, None] + np.arange(samples, 3 * samples), mode="wrap"
+    )
     levels = [traces[symbols == level] for level in range(symbols.max() + 1)]
     gaps = np.array([upper.min(0) - lower.max(0) for lower, upper in pairwise(levels)])
     best = gaps.min(0).argmax()
@@ -164,7 +205,9 @@ def test_an_eye_against_a_sum_of_pulses(modulation, rate):
     inside = np.flatnonzero((levels[0].max(0) < middle) & (levels[1].min(0) > middle))[[0, -1]]
     assert volts == pytest.approx(middle, abs=1e-3)
     assert np.array([opens, shuts]) / ui == pytest.approx(inside / samples - 1, abs=0.08)
-    assert eye.volts[eye.density.any(1)][[0, -1]] == pytest.approx((wave.min(), wave.max()), abs=0.01)
+    assert eye.volts[eye.density.any(1)][[0, -1]] == pytest.approx(
+        (wave.min(), wave.max()), abs=0.01
+    )
     means, spreads = np.array([(level[:, best].mean(), level[:, best].std()) for level in levels]).T
     assert eye.snr == pytest.approx((np.diff(means) / (spreads[1:] + spreads[:-1])).min(), rel=1e-3)
     before = np.flatnonzero(np.sign(wave[1:]) != np.sign(wave[:-1]))

@@ -18,7 +18,15 @@ elements: [{type: pbtl, nodes: [a, b], length: length, z0: z, er: er * spare, ta
 
 def measured(length, z0=50):
     f = np.linspace(1e8, 20e9, 150)
-    line = {"type": "pbtl", "name": "t", "nodes": ["a", "b"], "length": length, "z0": 70, "er": 3.8, "tand": 0.01}
+    line = {
+        "type": "pbtl",
+        "name": "t",
+        "nodes": ["a", "b"],
+        "length": length,
+        "z0": 70,
+        "er": 3.8,
+        "tand": 0.01,
+    }
     return pbtl.Network(f, dense.solve(two_port([line], z0), f), z0)
 
 
@@ -34,7 +42,10 @@ def measured(length, z0=50):
 def test_real_fits(cli, tmp_path, circuit, file, rms):
     summary = cli("fit", circuit, data_file(file), "-o", "fit", "--json").json
     assert summary["rms"] <= 1.02 * rms
-    model, data = pbtl.compile(tmp_path / "fit" / "fitted.yaml"), quietly(pbtl.read_touchstone, data_file(file), z0=50)
+    model, data = (
+        pbtl.compile(tmp_path / "fit" / "fitted.yaml"),
+        quietly(pbtl.read_touchstone, data_file(file), z0=50),
+    )
     inside = (data.frequency >= model.frequency[0]) & (data.frequency <= model.frequency[-1])
     error = model.s(frequency=data.frequency[inside]) - data.s[inside]
     assert np.sqrt(np.mean(np.abs(error) ** 2)) == pytest.approx(summary["rms"], rel=1e-3)
@@ -51,7 +62,9 @@ def test_far_starts_reach_the_noise_floor(build, name):
 @pytest.mark.parametrize("match", ["complex", "magnitude", "db"])
 def test_two_lengths_share_params_and_are_renormalised(build, match):
     references = [(measured(0.02, 75), {"length": "20 mm"}), (measured(0.05), {"length": 0.05})]
-    result = pbtl.fit(build(LINE), references, match=match, bands=["1GHz:8GHz", "8GHz:20GHz:2"], entries="S21,S11")
+    result = pbtl.fit(
+        build(LINE), references, match=match, bands=["1GHz:8GHz", "8GHz:20GHz:2"], entries="S21,S11"
+    )
     assert result.params == pytest.approx({"z": 70, "er": 3.8}, rel=1e-6)
     assert (result.quality, result.warnings) == ("good", [])
 
@@ -59,9 +72,13 @@ def test_two_lengths_share_params_and_are_renormalised(build, match):
 def test_a_fit_does_not_end_worse_than_its_guess(build):
     """The low band is that of another line, and leads the stages astray."""
     data, other = measured(0.02), measured(0.01)
-    mixed = pbtl.Network(data.frequency, np.where(data.frequency[:, None, None] < 8e9, other.s, data.s), 50)
+    mixed = pbtl.Network(
+        data.frequency, np.where(data.frequency[:, None, None] < 8e9, other.s, data.s), 50
+    )
     model = build(
-        LINE.replace("value: 55 ohm", "value: 70 ohm").replace("{value: 3, min: 1,", "{value: 3.8, min: 0.5,")
+        LINE.replace("value: 55 ohm", "value: 70 ohm").replace(
+            "{value: 3, min: 1,", "{value: 3.8, min: 0.5,"
+        )
     )
     before = np.sqrt(np.mean(np.abs(data.s - mixed.s) ** 2))
     assert quietly(pbtl.fit, model, mixed, starts=1).rms <= before
@@ -71,7 +88,9 @@ def test_port_delays_of_either_sign(build):
     data = measured(0.02)
     turn = np.exp(-2j * np.pi * data.frequency[:, None] * [30e-12, -12e-12])
     result = pbtl.fit(
-        build(LINE), pbtl.Network(data.frequency, data.s * turn[:, :, None] * turn[:, None], 50), port_delays=True
+        build(LINE),
+        pbtl.Network(data.frequency, data.s * turn[:, :, None] * turn[:, None], 50),
+        port_delays=True,
     )
     assert result.port_delays == pytest.approx({"a": 30e-12, "b": -12e-12}, rel=1e-5, abs=0)
 
@@ -88,7 +107,10 @@ def test_a_poor_fit_is_called_poor_and_is_repeatable(cli, write, tmp_path):
     assert (first["quality"], first["params"]) == ("poor", second["params"])
     assert cli("fit", write(LINE), "long.s2p@length=0.2", "--json").json["quality"] == "good"
     fitted = tmp_path / "out" / "circuit-fit" / "fitted.yaml"
-    assert "would replace an input" in cli("fit", fitted, "long.s2p", "-o", fitted.parent, status=2).stderr
+    assert (
+        "would replace an input"
+        in cli("fit", fitted, "long.s2p", "-o", fitted.parent, status=2).stderr
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +146,12 @@ ELEMENTS = "elements: [{type: pbtl, nodes: [a, b], length: x, z0: 50}]\n"
             "1mm ; kept\n.extends base",
             "2.54mm ; kept\n.extends ../base",
         ),
-        ("c.cir", "t\n.extends base.yaml\n.end\n", "base.yaml\n", "../base.yaml\n.param x=0.00254\n"),
+        (
+            "c.cir",
+            "t\n.extends base.yaml\n.end\n",
+            "base.yaml\n",
+            "../base.yaml\n.param x=0.00254\n",
+        ),
         (
             "c.yaml",
             "extends: base.yaml\n",
@@ -154,7 +181,9 @@ elements:
   - {{type: inductor, nodes: [a, m], value: 25 pH}}
   - {{type: junction, nodes: [m, b], c: c, l: 25 pH}}
 """)
-    assert pbtl.optimize(model, minimize="irl_db").params["c"] == pytest.approx(50e-12 / 2500, rel=0.01, abs=0)
+    assert pbtl.optimize(model, minimize="irl_db").params["c"] == pytest.approx(
+        50e-12 / 2500, rel=0.01, abs=0
+    )
 
 
 def test_optimize_meets_limits_and_says_when_it_cannot(cli, write, tmp_path):
@@ -166,7 +195,9 @@ elements:
   - {{type: open_stub, nodes: [b], length: stub, z0: 50, er: 1}}
 """)
     goals = "--limit", "notch_hz >= 30GHz", "--limit", "tdr_max_ohm <= 60"
-    summary = cli("optimize", circuit, "--minimize", "notch_hz", *goals, "-o", "best", "--json").json
+    summary = cli(
+        "optimize", circuit, "--minimize", "notch_hz", *goals, "-o", "best", "--json"
+    ).json
     assert summary["params"]["stub"] == pytest.approx(299_792_458 / 4 / 30e9, rel=2e-3)
     again = cli("run", tmp_path / "best" / "optimized.yaml", *goals, "--json").json
     assert again["irl_db"] == pytest.approx(summary["irl_db"], abs=1e-3)

@@ -10,7 +10,13 @@ from conftest import FAULTS, quietly
 DATA = FAULTS / "data"
 
 HARMONIC = np.arange(1, 1001) * 40e6
-LOSS = {"er": 3.4, "tand": 0.006, "dielectric": "djordjevic_sarkar", "alpha_c": 2, "conductor": "causal"}
+LOSS = {
+    "er": 3.4,
+    "tand": 0.006,
+    "dielectric": "djordjevic_sarkar",
+    "alpha_c": 2,
+    "conductor": "causal",
+}
 
 
 def launch(z0=52):
@@ -32,9 +38,13 @@ DEVICE = [
 def network(parts, f=HARMONIC, pair=False):
     """A pair is two such lines as 1-2 and 3-4, with a capacitor between them at each end."""
     lines = ("p", "n")[: 1 + pair]
-    elements = [{"type": "chain", "nodes": [f"{line}a", f"{line}b"], "parts": parts} for line in lines]
+    elements = [
+        {"type": "chain", "nodes": [f"{line}a", f"{line}b"], "parts": parts} for line in lines
+    ]
     if pair and parts is not DEVICE:
-        elements += [{"type": "capacitor", "nodes": [f"p{end}", f"n{end}"], "value": "8 fF"} for end in "ab"]
+        elements += [
+            {"type": "capacitor", "nodes": [f"p{end}", f"n{end}"], "value": "8 fF"} for end in "ab"
+        ]
     ports = [{"node": line + end, "z0": 50} for line in lines for end in "ab"]
     return pbtl.compile(
         {"frequency": {"start": 0, "stop": 40e9, "points": 2}, "ports": ports, "elements": elements}
@@ -48,13 +58,17 @@ def error(result, pair=False):
 
 @pytest.mark.parametrize("pair", [False, True])
 def test_the_device_comes_back(pair):
-    whole, thru = (network([*launch(), *middle, *launch()[::-1]], pair=pair) for middle in (DEVICE, []))
+    whole, thru = (
+        network([*launch(), *middle, *launch()[::-1]], pair=pair) for middle in (DEVICE, [])
+    )
     result = quietly(pbtl.deembed, whole, thru, pairs="1,3:2,4" if pair else None)
     assert np.abs(result.network.s - network(DEVICE, pair=pair).s).max() < 0.002
     assert result.warnings == []
 
 
-@pytest.mark.parametrize("f", [np.linspace(10e6, 40e9, 801), np.geomspace(1e6, 40e9, 1601), np.linspace(0, 40e9, 801)])
+@pytest.mark.parametrize(
+    "f", [np.linspace(10e6, 40e9, 801), np.geomspace(1e6, 40e9, 1601), np.linspace(0, 40e9, 801)]
+)
 def test_an_awkward_grid_needs_no_warning(f):
     whole, thru = (network([*launch(), *middle, *launch()[::-1]], f) for middle in (DEVICE, []))
     result = quietly(pbtl.deembed, whole, thru)
@@ -72,38 +86,58 @@ def test_unequal_fixtures_get_a_warning_and_given_ones_are_exact(cli, tmp_path):
     }
     for name, parts in files.items():
         pbtl.write_touchstone(network(parts), tmp_path / f"{name}.s2p")
-    assert "the fixture on side 2 is not the one" in cli("deembed", "whole.s2p", "--fixture", "thru.s2p").stderr
-    assert cli("deembed", "whole.s2p", "--left", "a.s2p", "--right", "b.s2p", "-o", "o").stderr == ""
-    assert np.abs(pbtl.read_touchstone(tmp_path / "o" / "dut.s2p").s - network(DEVICE).s).max() < 1e-6
+    assert (
+        "the fixture on side 2 is not the one"
+        in cli("deembed", "whole.s2p", "--fixture", "thru.s2p").stderr
+    )
+    assert (
+        cli("deembed", "whole.s2p", "--left", "a.s2p", "--right", "b.s2p", "-o", "o").stderr == ""
+    )
+    assert (
+        np.abs(pbtl.read_touchstone(tmp_path / "o" / "dut.s2p").s - network(DEVICE).s).max() < 1e-6
+    )
 
 
 def test_a_long_fixture_on_a_harmonic_grid():
     result = pbtl.deembed(DATA / "long_data.s2p", DATA / "long_thru.s2p")
-    assert (result.network.s[599, 1, 0], result.warnings) == (pytest.approx(0.783 - 0.570j, abs=1e-3), [])
+    assert (result.network.s[599, 1, 0], result.warnings) == (
+        pytest.approx(0.783 - 0.570j, abs=1e-3),
+        [],
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_result_is_never_worse_than_that_of_scikit_rf_alone(seed):
     from skrf.calibration.deembedding import IEEEP370_SE_NZC_2xThru
 
-    whole, thru, bare, _ = data_trials.draw_fixtures(np.random.default_rng(seed), "one line", "harmonic")
+    whole, thru, bare, _ = data_trials.draw_fixtures(
+        np.random.default_rng(seed), "one line", "harmonic"
+    )
     whole_hertz = round(thru.frequency[0]) * np.arange(1, len(thru.frequency) + 1)
     in_skrf = [pbtl.Network(whole_hertz, network.s, 50).to_skrf() for network in (thru, whole)]
     theirs = IEEEP370_SE_NZC_2xThru(in_skrf[0]).deembed(in_skrf[1]).s
-    assert np.abs(pbtl.deembed(whole, thru).network.s - bare.s).max() <= np.abs(theirs - bare.s).max()
+    assert (
+        np.abs(pbtl.deembed(whole, thru).network.s - bare.s).max() <= np.abs(theirs - bare.s).max()
+    )
 
 
 def test_the_skew_of_a_fixture_is_removed_with_it():
     result = pbtl.deembed(DATA / "skew_data.s4p", DATA / "skew_thru.s4p", pairs="1,3:2,4")
     device = quietly(pbtl.run, result.network, pairs="1,3:2,4").summary()
-    assert (device["mode_conversion_db"] < -60, abs(device["skew_s"]) < 1e-14, result.warnings) == (True, True, [])
+    assert (device["mode_conversion_db"] < -60, abs(device["skew_s"]) < 1e-14, result.warnings) == (
+        True,
+        True,
+        [],
+    )
     assert result.summary()["fixture_conversion_db"] == pytest.approx(
         20 * np.log10(np.tan(np.pi * 20e9 * 2e-12)), abs=0.3
     )
 
 
 def test_a_coupled_fixture_with_skew():
-    whole, thru, bare, _ = data_trials.draw_fixtures(np.random.default_rng([13, 370]), "coupled pair", "harmonic")
+    whole, thru, bare, _ = data_trials.draw_fixtures(
+        np.random.default_rng([13, 370]), "coupled pair", "harmonic"
+    )
     with pytest.warns(pbtl.PbtlWarning, match="coupled legs that are not alike"):
         result = pbtl.deembed(whole, thru, pairs="1,2:3,4")
     assert np.abs(result.network.s - bare.s).max() < data_trials.ALLOWED_S
@@ -129,14 +163,21 @@ def test_the_thru_of_one_leg_serves_all_legs():
 
 
 def test_a_fixture_on_one_side_only(cli, tmp_path):
-    assert cli("deembed", DATA / "behind_lead.s1p", "--left", DATA / "lead.s2p", "-o", "o").stderr == ""
-    np.testing.assert_allclose(pbtl.read_touchstone(tmp_path / "o" / "dut.s1p").s, 70 / 170, atol=1e-6)
+    assert (
+        cli("deembed", DATA / "behind_lead.s1p", "--left", DATA / "lead.s2p", "-o", "o").stderr
+        == ""
+    )
+    np.testing.assert_allclose(
+        pbtl.read_touchstone(tmp_path / "o" / "dut.s1p").s, 70 / 170, atol=1e-6
+    )
     device = network(DEVICE)
     for side, parts in (("left", [*launch(), *DEVICE]), ("right", [*DEVICE, *launch()[::-1]])):
         np.testing.assert_allclose(
             pbtl.deembed(network(parts), **{side: network(launch())}).network.s, device.s, atol=1e-9
         )
-    one_port = pbtl.deembed(network([*launch(), *DEVICE]).select([1]), network([*launch(), *launch()[::-1]]))
+    one_port = pbtl.deembed(
+        network([*launch(), *DEVICE]).select([1]), network([*launch(), *launch()[::-1]])
+    )
     np.testing.assert_allclose(one_port.network.s, device.select([1]).s, atol=0.002)
 
 
@@ -145,11 +186,22 @@ def test_an_amplifier_is_meant_to_have_gain(gain, cli, tmp_path):
     lead = pbtl.read_touchstone(DATA / "lead.s2p").to_skrf()
     amplifier = lead.copy()
     amplifier.s = np.tile([[0.1, 0.01], [gain, -0.2]], (len(lead), 1, 1))
-    pbtl.write_touchstone(pbtl.Network.from_skrf(lead**amplifier ** lead.flipped()), tmp_path / "x.s2p")
-    assert cli("deembed", "x.s2p", "--left", DATA / "lead.s2p", "--right", DATA / "lead.s2p", "-o", "o").stderr == ""
-    np.testing.assert_allclose(quietly(pbtl.read_touchstone, tmp_path / "o" / "dut.s2p").s, amplifier.s, atol=1e-8)
+    pbtl.write_touchstone(
+        pbtl.Network.from_skrf(lead**amplifier ** lead.flipped()), tmp_path / "x.s2p"
+    )
+    assert (
+        cli(
+            "deembed", "x.s2p", "--left", DATA / "lead.s2p", "--right", DATA / "lead.s2p", "-o", "o"
+        ).stderr
+        == ""
+    )
+    np.testing.assert_allclose(
+        quietly(pbtl.read_touchstone, tmp_path / "o" / "dut.s2p").s, amplifier.s, atol=1e-8
+    )
 
 
 def test_taking_off_too_much_is_still_said():
-    result = quietly(pbtl.deembed, DATA / "lead.s2p", left=DATA / "lead.s2p", right=DATA / "lead.s2p")
+    result = quietly(
+        pbtl.deembed, DATA / "lead.s2p", left=DATA / "lead.s2p", right=DATA / "lead.s2p"
+    )
     assert "too much was taken off" in result.warnings[-1]

@@ -35,7 +35,9 @@ def test_the_fit_is_within_half_of_the_papers_errors(model):
     assert abs(f[ours[:, 1, 0].argmin()] - f[theirs[:, 1, 0].argmin()]) < 0.08e9
     for centre in (11.3e9, 22.4e9, 32.9e9, 41.9e9):
         near = np.abs(f - centre) < 0.8e9
-        assert abs(f[near][ours[near, 3, 0].argmax()] - f[near][theirs[near, 3, 0].argmax()]) < 0.11e9
+        assert (
+            abs(f[near][ours[near, 3, 0].argmax()] - f[near][theirs[near, 3, 0].argmax()]) < 0.11e9
+        )
 
 
 @pytest.mark.parametrize("stub_mm", [0.8, 1.3])
@@ -48,7 +50,12 @@ def test_notches_of_unseen_stubs_are_predicted(model, stub_mm):
 def test_diagnose_names_the_causes(model):
     diagnosis = model.diagnose()
     found = diagnosis.resonances
-    assert [r.order for r in found if (r.cause, r.kind) == ("ground_pin", "half-wave cavity")] == [1, 2, 3, 4]
+    assert [r.order for r in found if (r.cause, r.kind) == ("ground_pin", "half-wave cavity")] == [
+        1,
+        2,
+        3,
+        4,
+    ]
     assert diagnosis.echoes[0].cause == "tx1.pad_stub"  # the path runs through coupled inductors
     nearest = [min(found, key=lambda r, f=f: abs(r.f_hz - f)) for f in (11.3e9, 22.4e9, 35.35e9)]
     expected = [
@@ -73,6 +80,8 @@ def test_the_drawing_predicts_the_notch_and_the_cavities_of_both_connectors(name
     model = pbtl.compile(FOLDER / f"{name}.yaml")
     for solution, values in (("changed", CHANGED), ("reference", {})):
         data, s = pbtl.read_touchstone(FOLDER / f"{solution}.s4p"), np.asarray(model.s(values))
-        assert features(data.frequency, s) == pytest.approx(features(data.frequency, data.s), rel=0.05)
+        assert features(data.frequency, s) == pytest.approx(
+            features(data.frequency, data.s), rel=0.05
+        )
     rmse = np.sqrt(np.mean((db(s) - db(data.s)) ** 2, axis=0))[:, 0]
     assert name == "drawn" or (rmse < [3, 0.8, 4, 6]).all()

@@ -9,13 +9,17 @@ from conftest import FAULTS, quietly, two_port
 from pbtl.analysis.sampled.phase import unwrapped_from_dc
 
 DATA = FAULTS / "data"
-SEGMENTED = np.concatenate([np.arange(1, 50) * 20e6, np.arange(2, 10) * 0.5e9, np.arange(5, 31, 1.3) * 1e9])
+SEGMENTED = np.concatenate(
+    [np.arange(1, 50) * 20e6, np.arange(2, 10) * 0.5e9, np.arange(5, 31, 1.3) * 1e9]
+)
 
 
 def lossy_line(f, length):
     """47 ohm, with an er of 3.2 and the skin effect. Also the er that its phase shows."""
     gamma = 2j * np.pi * f * np.sqrt(3.2) / dense.C0 + np.sqrt(2j * f / 1e9) * 0.4
-    return pbtl.Network(f, dense.line_s(gamma * length, 47), 50), (gamma.imag * dense.C0 / (2 * np.pi * f)) ** 2
+    return pbtl.Network(f, dense.line_s(gamma * length, 47), 50), (
+        gamma.imag * dense.C0 / (2 * np.pi * f)
+    ) ** 2
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -33,12 +37,17 @@ def test_the_total_permittivity_of_data_and_of_a_circuit_on_a_coarse_grid():
     design = quietly(pbtl.compare, file, file, length="100mm").summary()["designs"][0]
     assert design["er_total"] == pytest.approx(3.37, abs=0.005)
     line = {"type": "pbtl", "nodes": ["a", "b"], "length": "300 mm", "z0": 50, "er": 3.2}
-    assert pbtl.compare(two_port([line])).summary()["designs"][0]["er_total"] == pytest.approx(3.2, rel=1e-6)
+    assert pbtl.compare(two_port([line])).summary()["designs"][0]["er_total"] == pytest.approx(
+        3.2, rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(
     ("files", "lengths"),
-    [(["log_line_100mm.s2p"], ["100mm"]), (["log_pair_50mm.s2p", "log_pair_150mm.s2p"], ["50mm", "150mm"])],
+    [
+        (["log_line_100mm.s2p"], ["100mm"]),
+        (["log_pair_50mm.s2p", "log_pair_150mm.s2p"], ["50mm", "150mm"]),
+    ],
 )
 def test_a_line_from_a_log_sweep(files, lengths):
     found = pbtl.extract_line([DATA / name for name in files], lengths)
@@ -49,7 +58,10 @@ def test_a_line_from_a_log_sweep(files, lengths):
 
 def test_lines_from_a_segmented_sweep():
     (short, er), (long, _) = lossy_line(SEGMENTED, 0.08), lossy_line(SEGMENTED, 0.25)
-    for found in (pbtl.extract_line([long], [0.25]), pbtl.extract_line([short, long], [0.08, 0.25])):
+    for found in (
+        pbtl.extract_line([long], [0.25]),
+        pbtl.extract_line([short, long], [0.08, 0.25]),
+    ):
         np.testing.assert_allclose(found.table["er_eff"], er, rtol=1e-6)
     tau = pbtl.extract_polynomial(long, 0.25, form="annex93a").values["tau"]
     assert tau == pytest.approx(1e6 * np.sqrt(3.2) / dense.C0, rel=1e-3)
@@ -58,7 +70,10 @@ def test_lines_from_a_segmented_sweep():
 def test_a_sweep_of_something_else_than_frequency_is_refused(write):
     assert "a sweep of time" in pbtl.check(DATA / "time_sweep.s2p")[0].cause
     assert "a sweep of power" in pbtl.check(write("# dBm S DB R 50\n1 -3 0\n", "x.s1p"))[0].cause
-    assert "both 'mhz' and 'ghz'" in pbtl.check(write("# MHz S DB GHz R 50\n1 -3 0\n", "x.s1p"))[0].cause
+    assert (
+        "both 'mhz' and 'ghz'"
+        in pbtl.check(write("# MHz S DB GHz R 50\n1 -3 0\n", "x.s1p"))[0].cause
+    )
 
 
 def test_a_point_where_two_segments_meet_is_dropped(write):
@@ -71,7 +86,9 @@ def test_a_point_where_two_segments_meet_is_dropped(write):
     assert network.s[network.frequency == 1e9, 1, 0] == pytest.approx(
         expected[network.frequency == 1e9, 1, 0], abs=0.02
     )
-    noisy = quietly(pbtl.read_touchstone, write("# GHz S RI\n1 0.1 0\n2 0.2 0\n2 0.201 0\n3 0.3 0\n", "x.s1p"))
+    noisy = quietly(
+        pbtl.read_touchstone, write("# GHz S RI\n1 0.1 0\n2 0.2 0\n2 0.201 0\n3 0.3 0\n", "x.s1p")
+    )
     assert noisy.s.ravel().tolist() == [0.1, 0.2, 0.3]
     [fault] = pbtl.check(write("# GHz S RI\n1 0.1 0\n2 0.2 0\n2 0.5 0\n", "x.s1p"))
     assert (fault.severity, fault.location.line) == ("error", 4)

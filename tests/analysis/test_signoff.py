@@ -1,4 +1,6 @@
-"""Power sums, ccICN, mode conversion, delays and equalised eyes, each against a plain calculation."""
+"""Power sums, ccICN, mode conversion, delays and equalised eyes, each against a plain
+calculation.
+"""
 
 import jax
 import numpy as np
@@ -16,7 +18,10 @@ F = np.arange(1, 2401) * 10e6
 
 
 def three_pairs(near, far):
-    """Paths 1-2, 3-4 and 5-6. `near` and `far` are the levels into port 2 from each of the others, in dB."""
+    """Paths 1-2, 3-4 and 5-6.
+
+    `near` and `far` are the levels into port 2 from each of the others, in dB.
+    """
     s = np.zeros((len(F), 6, 6), complex)
     s[:, [1, 3, 5], [0, 2, 4]] = 0.9
     s[:, [3, 5], 1], s[:, [2, 4], 1] = 10 ** (np.array(near) / 20), 1j * 10 ** (np.array(far) / 20)
@@ -25,8 +30,13 @@ def three_pairs(near, far):
 
 def test_ccicn_has_the_check_values_and_aggressors_add_in_power(write):
     one = quietly(pbtl.run, three_pairs([-50, -300], [-300, -50]), ccicn_loss="20,6").metrics
-    assert (one["ccicn_next_v"], one["ccicn_fext_v"]) == pytest.approx((874.57e-6, 505.43e-6), abs=0.006e-6)
-    mask = write("lines: [{of: psnext, max: [[1 GHz, -45 dB], [9 GHz, -45 dB]]}]\nlimits: [ccicn_fext_v <= 0.5 mV]")
+    assert (one["ccicn_next_v"], one["ccicn_fext_v"]) == pytest.approx(
+        (874.57e-6, 505.43e-6), abs=0.006e-6
+    )
+    mask = write(
+        "lines: [{of: psnext, max: [[1 GHz, -45 dB], [9 GHz, -45 dB]]}]\nlimits: "
+        "[ccicn_fext_v <= 0.5 mV]"
+    )
     two = quietly(pbtl.run, three_pairs([-50, -50], [-44, -60]), ccicn_loss=(20, 6), mask=mask)
     assert two.metrics["psnext_db"] == pytest.approx(-50 + 10 * np.log10(2))
     assert two.metrics["psfext_db"] == pytest.approx(10 * np.log10(10**-4.4 + 1e-6))
@@ -37,7 +47,9 @@ def test_ccicn_has_the_check_values_and_aggressors_add_in_power(write):
 
 def test_the_slopes_of_ccicn_and_of_the_eye_match_differences_of_a_sweep(baseline):
     conditions = Conditions(ccicn_loss=(20, 6), eye_rate="32Gb/s", equalizer=pbtl.Equalizer(dfe=2))
-    study = Study(Recipe(baseline.circuit, (), None, ("aic_stub",), {}, conditions, Mask(), False), baseline)
+    study = Study(
+        Recipe(baseline.circuit, (), None, ("aic_stub",), {}, conditions, Mask(), False), baseline
+    )
     names = ("ccicn_next_v", "ccicn_fext_v", "eye_height_v")
 
     def figures(x):
@@ -60,20 +72,31 @@ def test_skew_makes_mode_conversion_in_a_circuit_in_its_sweep_and_in_its_data():
         "ports": [{"node": node, "z0": 50} for node in ("pa", "pb", "na", "nb")],
         "elements": lines,
     }
-    paired, expected = pbtl.compile({**circuit, "pairs": "1,3:2,4"}), 20 * np.log10(np.sin(np.pi * 50e9 * 3e-12))
+    paired, expected = (
+        pbtl.compile({**circuit, "pairs": "1,3:2,4"}),
+        20 * np.log10(np.sin(np.pi * 50e9 * 3e-12)),
+    )
     data = pbtl.compile(circuit).network()
-    results = [pbtl.run(paired), pbtl.run(data, pairs="1,3:2,4"), quietly(pbtl.run, pbtl.mixed_mode(data, "1,3:2,4"))]
+    results = [
+        pbtl.run(paired),
+        pbtl.run(data, pairs="1,3:2,4"),
+        quietly(pbtl.run, pbtl.mixed_mode(data, "1,3:2,4")),
+    ]
     for found in (result.summary() for result in results):
         assert found["mode_conversion_db"] == pytest.approx(expected)
         assert (found["delay_s"] * 1e12, found["skew_s"] * 1e12) == pytest.approx((51.5, 3))
         assert "crosstalk_db" not in found
-    assert float(paired.sweep({"late": [53e-12, 51e-12]}).mode_conversion_db[0]) == pytest.approx(expected)
+    assert float(paired.sweep({"late": [53e-12, 51e-12]}).mode_conversion_db[0]) == pytest.approx(
+        expected
+    )
     assert "<h3>Mode conversion</h3>" in results[1].report()
     assert results[1].summary()["ieee370"]["passivity"]["value"] == 100
 
 
 def test_the_equalised_eye_is_that_of_a_receiver_that_decides_bit_by_bit():
-    """The channel and the CTLE are real poles and a zero, run as recursive filters on a fine grid of time."""
+    """The channel and the CTLE are real poles and a zero, run as recursive filters on a fine grid
+    of time.
+    """
     baud, samples, taps, poles, zero = 10e9, 512, (-0.03, 0.8, -0.17), (1.1e9, 3e9, 6e9, 14e9), 2e9
     f = np.linspace(0, 100e9, 4001)
     through = 1 / ((1 + 1j * f / poles[0]) * (1 + 1j * f / poles[1]))
@@ -91,14 +114,17 @@ def test_the_equalised_eye_is_that_of_a_receiver_that_decides_bit_by_bit():
     for phase in range(samples // 2, 2 * samples, 8):
         decided, seen = list(bits[:50]), []
         for sample in wave[50 * samples + phase :: samples][: len(bits) - 54].tolist():
-            seen.append(sample - sum(weight * decided[-lag] for lag, weight in enumerate(eye.equalizer.dfe, 1)))
+            seen.append(
+                sample
+                - sum(weight * decided[-lag] for lag, weight in enumerate(eye.equalizer.dfe, 1))
+            )
             decided.append(0.5 if seen[-1] > 0 else -0.5)
         ones = bits[50:-4] > 0
         heights.append(np.min(seen, where=ones, initial=9) - np.max(seen, where=~ones, initial=-9))
     assert eye.heights_v[0] == pytest.approx(max(heights), rel=0.02)
-    assert data.eye(baud, rise_time=1e-13, equalizer=pbtl.Equalizer(taps, equalizer.ctle)).heights_v[0] < 0.8 * max(
-        heights
-    )
+    assert data.eye(
+        baud, rise_time=1e-13, equalizer=pbtl.Equalizer(taps, equalizer.ctle)
+    ).heights_v[0] < 0.8 * max(heights)
 
 
 def test_a_chosen_ctle_undoes_a_pole_and_the_setting_is_told():

@@ -35,22 +35,37 @@ def test_the_notch_follows_the_quarter_wave_law_and_rows_equal_single_runs(cli, 
     law = dense.C0 / (4 * inside["aic_stub"] * np.sqrt(2.5 - 2.59e-12 * inside["notch_hz"]))
     np.testing.assert_allclose(inside["notch_hz"], law, rtol=1e-3)
     for row in rows[::66]:
-        single = cli("run", BASELINE, "--set", f"aic_stub={float(row['aic_stub'])!r}", "--json").json
+        single = cli(
+            "run", BASELINE, "--set", f"aic_stub={float(row['aic_stub'])!r}", "--json"
+        ).json
         assert {name: row[name] for name in rows.dtype.names[1:]} == pytest.approx(
             {n: single[n] for n in rows.dtype.names[1:]}, rel=1e-8
         )
-    np.testing.assert_array_equal(xarray.load_dataset(tmp_path / "out" / "sweep.nc")["irl_db"], rows["irl_db"])
+    np.testing.assert_array_equal(
+        xarray.load_dataset(tmp_path / "out" / "sweep.nc")["irl_db"], rows["irl_db"]
+    )
 
 
 def test_a_grid_with_full_s_equals_the_model(cli, write, tmp_path):
-    text = (CASES / "connector.yaml").read_text().replace("points: 6400", "points: 64").replace("z0: 87.7", "z0: z")
+    text = (
+        (CASES / "connector.yaml")
+        .read_text()
+        .replace("points: 6400", "points: 64")
+        .replace("z0: 87.7", "z0: z")
+    )
     path = write(text.replace("{stub: 0.0012}", "{stub: 0.0012, z: 80}"))
-    model, stubs, impedances = pbtl.compile(path), np.geomspace(1e-3, 4e-3, 3), np.array([70.0, 90.0])
+    model, stubs, impedances = (
+        pbtl.compile(path),
+        np.geomspace(1e-3, 4e-3, 3),
+        np.array([70.0, 90.0]),
+    )
     expected = model.s({"stub": stubs[:, None], "z": impedances})
     swept = model.sweep({"stub": stubs, "z": ["70 ohm", "90 ohm"]}, full_s=True)
     assert swept["s"].dims[:2] == ("stub", "z")
     np.testing.assert_allclose(swept["s"], expected, atol=1e-10)
-    np.testing.assert_allclose(swept["irl_db"], model.irl({"stub": stubs[:, None], "z": impedances}), atol=1e-9)
+    np.testing.assert_allclose(
+        swept["irl_db"], model.irl({"stub": stubs[:, None], "z": impedances}), atol=1e-9
+    )
     cli("sweep", path, "--vary", "stub=1mm:4mm:3:log", "--vary", "z=70,90", "--full-s", "-o", "out")
     stored = xarray.load_dataset(tmp_path / "out" / "sweep.nc")
     np.testing.assert_allclose(stored["s_re"] + 1j * stored["s_im"], expected, atol=1e-10)
@@ -60,16 +75,31 @@ def test_a_grid_with_full_s_equals_the_model(cli, write, tmp_path):
 def test_solving_the_fixed_part_once_changes_nothing(seed, build):
     document = dense.random_circuit(seed, nodes=12, extra=10)
     element = [e for e in document["elements"] if "length" in e][seed % 3]
-    document["params"], element["length"], document["ports"][0]["z0"] = {"x": 1e-3, "z": 50}, "x", "z"
+    document["params"], element["length"], document["ports"][0]["z0"] = (
+        {"x": 1e-3, "z": 50},
+        "x",
+        "z",
+    )
     model = quietly(build, document)
     swept = quietly(model.sweep, designs={"x": [0, 2e-3], "z": [40, 60]}, full_s=True)
-    np.testing.assert_allclose(swept["s"], model.s({"x": np.array([0, 2e-3]), "z": np.array([40, 60])}), atol=1e-9)
+    np.testing.assert_allclose(
+        swept["s"], model.s({"x": np.array([0, 2e-3]), "z": np.array([40, 60])}), atol=1e-9
+    )
 
 
 def test_designs_from_a_table_with_limits(cli, write, tmp_path):
     table = write("r (kohm),extra\n0.01,0\n50 ohm,50\n", "designs.csv")
     summary = cli(
-        "sweep", write(DIVIDER), "--designs", table, "--limit", "il_nyquist_db >= -3", "-o", "out", "--json", status=1
+        "sweep",
+        write(DIVIDER),
+        "--designs",
+        table,
+        "--limit",
+        "il_nyquist_db >= -3",
+        "-o",
+        "out",
+        "--json",
+        status=1,
     ).json
     rows = read_csv(tmp_path / "out" / "sweep.csv")
     np.testing.assert_allclose(rows["il_nyquist_db"], 20 * np.log10([100 / 110, 100 / 200]))
@@ -103,7 +133,9 @@ def test_bad_sweeps_are_refused_before_any_work(cli, tmp_path, flags, message):
 
 @pytest.mark.parametrize("method", ["sobol", "random"])
 def test_yield_against_a_closed_form(build, method):
-    """S21 = 100/(100 + R), so the limit is R ≤ 14 ohm, and R is uniform over 7 to 17 with a little normal spread."""
+    """S21 = 100/(100 + R), so the limit is R ≤ 14 ohm, and R is uniform over 7 to 17 with a little
+    normal spread.
+    """
     limit = f"il_nyquist_db >= {20 * np.log10(100 / 114)}"
     model = build(DIVIDER)
     summary, designs = model.estimate_yield([limit], samples=1000, method=method, seed=1)
@@ -114,9 +146,9 @@ def test_yield_against_a_closed_form(build, method):
     first, second = summary["limits"][0]["sensitivity"]
     assert (first["param"], second["param"]) == ("r", "extra")
     assert first["per_sigma"] == pytest.approx(-20 / np.log(10) / 112 * 5 / 3**0.5)
-    assert model.sweep(designs={"r": designs["r"][:5], "extra": designs["extra"][:5]})["irl_db"].equals(
-        designs["irl_db"][:5]
-    )
+    assert model.sweep(designs={"r": designs["r"][:5], "extra": designs["extra"][:5]})[
+        "irl_db"
+    ].equals(designs["irl_db"][:5])
 
 
 def test_the_yield_command_is_seeded(cli, write):
@@ -155,7 +187,9 @@ def plain_csv(tmp_path_factory):
 def test_a_stopped_run_resumes_to_the_same_result(tmp_path, plain_csv):
     # Windows cannot send Ctrl-C to one child alone.
     for kill, count in ((sys.platform == "win32", 2), (True, 5)):
-        with subprocess.Popen(sweep_command(tmp_path), stderr=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(
+            sweep_command(tmp_path), stderr=subprocess.PIPE, text=True
+        ) as process:
             wait_for(lambda count=count: len(batches(tmp_path)) >= count)
             if kill:
                 process.kill()
@@ -164,7 +198,9 @@ def test_a_stopped_run_resumes_to_the_same_result(tmp_path, plain_csv):
             assert "Traceback" not in process.stderr.read()
         assert not (tmp_path / "sweep.csv").exists()
     batches(tmp_path)[0].write_bytes(b"damaged")
-    summary = json.loads(subprocess.run(sweep_command(tmp_path), check=True, capture_output=True).stdout)
+    summary = json.loads(
+        subprocess.run(sweep_command(tmp_path), check=True, capture_output=True).stdout
+    )
     assert 0 < summary["resumed"] < 1200
     assert (tmp_path / "sweep.csv").read_text() == plain_csv
     assert not batches(tmp_path)
@@ -179,12 +215,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, plain_csv
     local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     commands = [[*dask, "scheduler", "--port", str(port), *local]]
     commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local]] * 2
-    processes = [subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) for command in commands]
+    processes = [
+        subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) for command in commands
+    ]
     try:
         with distributed.Client(address, timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
         processes.append(
-            sweep := subprocess.Popen(sweep_command(tmp_path, "--scheduler", address), stdout=subprocess.DEVNULL)
+            sweep := subprocess.Popen(
+                sweep_command(tmp_path, "--scheduler", address), stdout=subprocess.DEVNULL
+            )
         )
         wait_for(lambda: len(batches(tmp_path)) >= 3)
         processes[1].kill()
@@ -203,7 +243,9 @@ def test_batches_of_another_version_are_not_resumed(tmp_path, monkeypatch):
             raise KeyboardInterrupt
 
     def sweep(progress=None):
-        return pbtl.sweep(EXAMPLES / "starter.yaml", {"stub": "1mm:2mm:64"}, folder=tmp_path, progress=progress)
+        return pbtl.sweep(
+            EXAMPLES / "starter.yaml", {"stub": "1mm:2mm:64"}, folder=tmp_path, progress=progress
+        )
 
     for digest, resumed in (("another", 0), (study.results_digest(), 32)):
         with monkeypatch.context() as patch:

@@ -1,4 +1,7 @@
-"""Circuits found from data, and parts added to a fit. Longer trials are in benchmarks/synthesis_trials.py."""
+"""Circuits found from data, and parts added to a fit.
+
+Longer trials are in benchmarks/synthesis_trials.py.
+"""
 
 import numpy as np
 import pytest
@@ -16,7 +19,9 @@ def hidden(stub="9 ps"):
         {"type": "open_stub", "delay": stub, "z0": 70, **LOSS},
         {"type": "pbtl", "delay": "35 ps", "z0": 61, **LOSS},
     ]
-    return pbtl.compile(two_port([{"type": "chain", "nodes": ["a", "b"], "parts": parts}], frequency=BAND))
+    return pbtl.compile(
+        two_port([{"type": "chain", "nodes": ["a", "b"], "parts": parts}], frequency=BAND)
+    )
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +35,10 @@ def test_a_stub_comes_back_as_a_stub_and_predicts_a_shorter_one(found):
     assert len(found.model.params) <= 9
     assert found.model.params["stub1_delay"] == pytest.approx(9e-12, rel=0.01)
     assert (
-        np.abs(found.model.s({"stub1_delay": "6.5 ps"}, frequency=found.data.frequency) - hidden("6.5 ps").s()).max()
+        np.abs(
+            found.model.s({"stub1_delay": "6.5 ps"}, frequency=found.data.frequency)
+            - hidden("6.5 ps").s()
+        ).max()
         < 0.03
     )
 
@@ -48,7 +56,9 @@ def test_a_one_port_is_found():
         {"type": "pbtl", "nodes": ["a", "b"], "delay": "30 ps", "z0": 65},
         {"type": "resistor", "nodes": ["b", 0], "value": 20},
     ]
-    data = pbtl.compile({"frequency": BAND, "ports": [{"node": "a", "z0": 50}], "elements": elements}).network()
+    data = pbtl.compile(
+        {"frequency": BAND, "ports": [{"node": "a", "z0": 50}], "elements": elements}
+    ).network()
     result = quietly(pbtl.synthesize, data)
     assert result.rms < 0.005
     assert len(result.model.params) <= 4
@@ -78,11 +88,22 @@ def test_an_interruption_keeps_the_best_so_far():
 
     result = quietly(pbtl.synthesize, hidden().network(), progress=progress)
     assert result.summary()["stopped"] == "interrupted"
-    assert np.abs(result.model.s(frequency=result.data.frequency) - result.data.s).mean() < result.rms < 0.7
+    assert (
+        np.abs(result.model.s(frequency=result.data.frequency) - result.data.s).mean()
+        < result.rms
+        < 0.7
+    )
 
 
 def test_max_parts_is_kept():
-    assert len(quietly(pbtl.synthesize, hidden().network(), max_parts=2, time_limit=2).summary()["parts"]) <= 3
+    assert (
+        len(
+            quietly(pbtl.synthesize, hidden().network(), max_parts=2, time_limit=2).summary()[
+                "parts"
+            ]
+        )
+        <= 3
+    )
 
 
 def test_a_real_via_is_matched():
@@ -120,10 +141,18 @@ def test_a_poor_fit_names_the_missing_part_and_grow_adds_it(write, tmp_path):
 def test_couplings_among_three_paths_say_which_they_join():
     elements = [{"type": "capacitor", "nodes": ["m2", "m3"], "value": "50 fF"}]
     for i in (1, 2, 3):
-        elements.append({"type": "pbtl", "nodes": [f"a{i}", f"m{i}"], "delay": f"{20 + i} ps", "z0": 40 + i})
+        elements.append(
+            {"type": "pbtl", "nodes": [f"a{i}", f"m{i}"], "delay": f"{20 + i} ps", "z0": 40 + i}
+        )
         elements.append({"type": "pbtl", "nodes": [f"m{i}", f"b{i}"], "delay": "10 ps", "z0": 56})
     ports = [{"node": f"{end}{i}", "z0": 50} for i in (1, 2, 3) for end in "ab"]
     grid = {"start": "100 MHz", "stop": "20 GHz", "points": 100}
-    result = pbtl.synthesize(pbtl.compile({"frequency": grid, "ports": ports, "elements": elements}).network())
+    result = pbtl.synthesize(
+        pbtl.compile({"frequency": grid, "ports": ports, "elements": elements}).network()
+    )
     assert result.rms < 1e-6
-    assert result.text.count("coupling of") == result.text.count("electric coupling of path2 to path3") == 1
+    assert (
+        result.text.count("coupling of")
+        == result.text.count("electric coupling of path2 to path3")
+        == 1
+    )

@@ -12,8 +12,12 @@ NO_NOTCH_BELOW = "notch_hz >= 48GHz"
 
 
 def test_a_lower_limit_forbids_any_notch_below_it(cli):
-    assert cli("run", CIRCUITS / "no_notch.yaml", "--limit", NO_NOTCH_BELOW, "--json").json["passed"]
-    summary = cli("run", CIRCUITS / "two_notches.yaml", "--limit", NO_NOTCH_BELOW, "--json", status=1).json
+    assert cli("run", CIRCUITS / "no_notch.yaml", "--limit", NO_NOTCH_BELOW, "--json").json[
+        "passed"
+    ]
+    summary = cli(
+        "run", CIRCUITS / "two_notches.yaml", "--limit", NO_NOTCH_BELOW, "--json", status=1
+    ).json
     assert (summary["first_notch_hz"], summary["notch_hz"]) == pytest.approx((20e9, 50e9), rel=2e-3)
     assert summary["limits"][0]["margin"] == pytest.approx(-28e9, rel=2e-3)
 
@@ -21,7 +25,9 @@ def test_a_lower_limit_forbids_any_notch_below_it(cli):
 def test_sweep_yield_and_optimize_judge_alike(build):
     text = (CIRCUITS / "two_notches.yaml").read_text().replace("12.5 ps", "t")
     model = build(text + "params: {t: {value: 12.5 ps, min: 1 ps, max: 14 ps, tolerance: 1 ps}}")
-    assert model.sweep({"t": [12.5e-12, 2e-12]}, limits=[NO_NOTCH_BELOW]).passed.values.tolist() == [0, 1]
+    assert model.sweep(
+        {"t": [12.5e-12, 2e-12]}, limits=[NO_NOTCH_BELOW]
+    ).passed.values.tolist() == [0, 1]
     assert model.estimate_yield([NO_NOTCH_BELOW], samples=8)[0]["yield"] == 0
     result = quietly(pbtl.optimize, model, limits=[NO_NOTCH_BELOW])
     assert result.passed
@@ -35,7 +41,9 @@ def test_a_limit_beyond_the_data_is_never_met(cli, limit):
 
 
 def test_a_fitted_circuit_records_its_band_and_only_moves_what_is_named(cli, write, tmp_path):
-    params = "params: {z: {value: 60, min: 40, max: 90}, t: {value: 50 ps, min: 40 ps, max: 60 ps}}\n"
+    params = (
+        "params: {z: {value: 60, min: 40, max: 90}, t: {value: 50 ps, min: 40 ps, max: 60 ps}}\n"
+    )
     file = write(HEAD + params + "elements: [{type: pbtl, nodes: [a, b], delay: t, z0: z}]")
     data = pbtl.compile(file).network({"z": 70.0}, frequency=[1e9, 2e9, 3e9, 4e9, 5e9])
     pbtl.write_touchstone(data, tmp_path / "to_5ghz.s2p")
@@ -48,7 +56,10 @@ def test_a_fitted_circuit_records_its_band_and_only_moves_what_is_named(cli, wri
 
 
 def test_tables_of_designs(cli, tmp_path):
-    assert "thousands" in cli("sweep", BASELINE, "--designs", CIRCUITS / "thousands.csv", status=2).stderr
+    assert (
+        "thousands"
+        in cli("sweep", BASELINE, "--designs", CIRCUITS / "thousands.csv", status=2).stderr
+    )
     cli("sweep", BASELINE, "--designs", CIRCUITS / "units_row.csv", "-o", "x")
     table = read_csv(tmp_path / "x" / "sweep.csv")
     assert table["aic_stub"].tolist() == pytest.approx([0.8e-3, 1.2e-3])
@@ -70,15 +81,21 @@ def test_a_limit_is_not_met_where_the_circuit_does_not_hold(build):
     result = quietly(pbtl.run, fitted, eye_rate="32Gb/s", fb="10GBd", limits=limits)
     assert ["undecided" in limit for limit in result.summary()["limits"]] == [True, True, False]
     assert quietly(pbtl.run, fitted, eye_rate="8Gb/s", limits=limits[:1]).passed
-    assert not quietly(fitted.sweep, {"t": [5e-11]}, eye_rate="32Gb/s", limits=limits[:1]).passed.values.any()
+    assert not quietly(
+        fitted.sweep, {"t": [5e-11]}, eye_rate="32Gb/s", limits=limits[:1]
+    ).passed.values.any()
 
 
 def test_nor_where_a_section_is_too_large_for_it(build):
     drawn = "sections: {w: {microstrip: {width: 10 mm, height: 5 mm, er: 4.4}}}\n"
     drawn += "elements: [{type: multiline, section: w, length: 9 mm, nodes: [a, b]}]"
-    result = quietly(pbtl.run, quietly(build, HEAD + drawn), eye_rate="32Gb/s", limits=["eye_height_v >= 0.5"])
+    result = quietly(
+        pbtl.run, quietly(build, HEAD + drawn), eye_rate="32Gb/s", limits=["eye_height_v >= 0.5"]
+    )
     assert result.metrics["eye_height_v"] > 0.5
-    assert "above 7.15 GHz the section 'w' is too large" in result.summary()["limits"][0]["undecided"]
+    assert (
+        "above 7.15 GHz the section 'w' is too large" in result.summary()["limits"][0]["undecided"]
+    )
 
 
 def test_the_scores_cover_every_port():
@@ -88,17 +105,27 @@ def test_the_scores_cover_every_port():
     paths = np.kron(np.diag([1] * 6 + [1.08] * 2), [[0, 1], [1, 0]])
     data = pbtl.Network(f, np.exp(-2j * np.pi * f * 1e-10)[:, None, None] * paths, 50)
     scores = quality_scores(data)
-    assert (scores["passivity"]["value"], scores["passivity"]["ports"]) == (pytest.approx(20, abs=0.02), 16)
+    assert (scores["passivity"]["value"], scores["passivity"]["ports"]) == (
+        pytest.approx(20, abs=0.02),
+        16,
+    )
     with pytest.warns(pbtl.PbtlWarning, match="not passive"):
         pbtl.eye(data, "10Gb/s", ports="15,16")
     noise = np.random.default_rng(0).normal(size=(40, 4, 4, 2)) @ [2e-3, 2e-3j]
     small = pbtl.Network(f[::100], data.s[::100, 2:6, 2:6] + noise, 50)
     for name, score in IEEEP370_FD_QM().check_se_quality(small.to_skrf()).items():
-        assert quality_scores(small)[name] == {**score, "value": pytest.approx(score["value"]), "ports": 4}
+        assert quality_scores(small)[name] == {
+            **score,
+            "value": pytest.approx(score["value"]),
+            "ports": 4,
+        }
 
 
 def test_gain_at_one_point_of_a_long_grid_is_seen():
-    cards = "x\nV1 a 0 portnum 1 z0 50\nR1 a 0 50\nL1 a m 10u\nC1 m n 0.0253303f\nR2 n 0 -40\n.sp lin 6401 1g 65g\n.end"
+    cards = (
+        "x\nV1 a 0 portnum 1 z0 50\nR1 a 0 50\nL1 a m 10u\nC1 m n 0.0253303f\nR2 n 0 -40\n"
+        ".sp lin 6401 1g 65g\n.end"
+    )
     with pytest.warns(pbtl.PbtlWarning, match="is active.* at 10 GHz"):
         pbtl.compile_text(cards, "netlist")
 

@@ -1,4 +1,7 @@
-"""The public surface of an installed pbtl, as plain data. `released/surface.json` is this for release 0.1."""
+"""The public surface of an installed pbtl, as plain data.
+
+`released/surface.json` is this for release 0.1.
+"""
 
 import dataclasses
 import inspect
@@ -33,7 +36,13 @@ def arguments(function):
     for parameter in inspect.signature(function).parameters.values():
         default = parameter.default
         shown = repr(default) if isinstance(default, str | int | float | tuple | None) else ""
-        found.append([parameter.name, parameter.kind.name, "required" if default is parameter.empty else shown])
+        found.append(
+            [
+                parameter.name,
+                parameter.kind.name,
+                "required" if default is parameter.empty else shown,
+            ]
+        )
     return found
 
 
@@ -41,19 +50,31 @@ def names():
     found = {}
     for name in pbtl.__all__:
         item = getattr(pbtl, name)
-        found[name] = None if inspect.isclass(item) and issubclass(item, Warning) else arguments(item)
+        found[name] = (
+            None if inspect.isclass(item) and issubclass(item, Warning) else arguments(item)
+        )
         if inspect.isclass(item):
-            fields = [field.name for field in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
+            fields = (
+                [field.name for field in dataclasses.fields(item)]
+                if dataclasses.is_dataclass(item)
+                else []
+            )
             for member in [*fields, *dir(item)]:
                 value = getattr(item, member, None)
                 if not member.startswith("_"):
-                    found[f"{name}.{member}"] = arguments(value) if inspect.isfunction(value) else None
+                    found[f"{name}.{member}"] = (
+                        arguments(value) if inspect.isfunction(value) else None
+                    )
     return found
 
 
 def flags(command=None, path="pbtl"):
     command = command or typer.main.get_command(app)
-    found = {path: sorted(name for parameter in command.params for name in parameter.opts if name.startswith("-"))}
+    found = {
+        path: sorted(
+            name for parameter in command.params for name in parameter.opts if name.startswith("-")
+        )
+    }
     for name, inner in getattr(command, "commands", {}).items():
         found |= flags(inner, f"{path} {name}")
     return found
@@ -62,13 +83,24 @@ def flags(command=None, path="pbtl"):
 def keys(value, path=""):
     """Every path of keys in a summary."""
     if isinstance(value, dict):
-        return {found for key, item in value.items() for found in {f"{path}/{key}", *keys(item, f"{path}/{key}")}}
-    return {found for item in value for found in keys(item, path)} if isinstance(value, list) else set()
+        return {
+            found
+            for key, item in value.items()
+            for found in {f"{path}/{key}", *keys(item, f"{path}/{key}")}
+        }
+    return (
+        {found for item in value for found in keys(item, path)}
+        if isinstance(value, list)
+        else set()
+    )
 
 
 def outputs(summary, folder):
     """The keys of a summary, and the files in its folder with the columns of each table."""
     files = {path.name for path in folder.glob("*")}
     for table in folder.glob("*.csv"):
-        files |= {f"{table.name}:{column}" for column in table.read_text("utf-8").splitlines()[0].split(",")}
+        files |= {
+            f"{table.name}:{column}"
+            for column in table.read_text("utf-8").splitlines()[0].split(",")
+        }
     return sorted(keys(summary) | files)

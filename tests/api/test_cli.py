@@ -25,19 +25,28 @@ def test_run_writes_what_the_api_computes(cli, tmp_path, baseline):
         "tdr.csv",
     ]
     assert json.loads((folder / "summary.json").read_text()) == summary
-    assert (summary["irl_db"], summary["irl_f_max_hz"]) == (pytest.approx(float(baseline.irl(params))), 24e9)
+    assert (summary["irl_db"], summary["irl_f_max_hz"]) == (
+        pytest.approx(float(baseline.irl(params))),
+        24e9,
+    )
     tdr = read_csv(folder / "tdr.csv")
     assert tdr.dtype.names[:2] == ("t_s", "z_ohm")
     np.testing.assert_allclose(tdr["z_ohm"], baseline.tdr(params)[1], atol=1e-8)
-    np.testing.assert_allclose(read_with_skrf(folder / "pcie5_baseline.s4p").s, baseline.s(params), atol=1e-11)
-    assert not re.search(r"<(script|link)[^>]*(src|href)=\"?http", (folder / "report.html").read_text("utf-8"))
+    np.testing.assert_allclose(
+        read_with_skrf(folder / "pcie5_baseline.s4p").s, baseline.s(params), atol=1e-11
+    )
+    assert not re.search(
+        r"<(script|link)[^>]*(src|href)=\"?http", (folder / "report.html").read_text("utf-8")
+    )
 
 
 @pytest.mark.parametrize("z0", [[50], [50, 50], [50, 75], [85] * 3, [42.5, 85, 85, 85, 100]])
 def test_touchstone_output_reads_back_in_scikit_rf(tmp_path, z0):
     s = np.random.default_rng(0).normal(size=(3, len(z0), len(z0), 2)) @ [1, 1j]
     names = [f"port {i}" for i in range(len(z0))]
-    pbtl.write_touchstone(pbtl.Network([0, 1e9, 2e9], s, z0, names), path := tmp_path / f"x.s{len(z0)}p")
+    pbtl.write_touchstone(
+        pbtl.Network([0, 1e9, 2e9], s, z0, names), path := tmp_path / f"x.s{len(z0)}p"
+    )
     network = read_with_skrf(path)
     np.testing.assert_allclose(network.s, s, atol=1e-11)
     assert (network.port_names, network.z0[0].tolist()) == (names, z0)

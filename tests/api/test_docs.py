@@ -1,4 +1,6 @@
-"""Run what the README and docs tell a newcomer to run, and open every report that it writes in a browser."""
+"""Run what the README and docs tell a newcomer to run, and open every report that it writes in a
+browser.
+"""
 
 import os
 import re
@@ -17,11 +19,18 @@ BROWSER = shutil.which(os.environ.get("PBTL_TEST_BROWSER", "chromium"))
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL)
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), flags=re.MULTILINE | re.DOTALL
+    )
 
 
 def commands(page):
-    return [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("pbtl ")]
+    return [
+        line
+        for block in blocks(page, "sh")
+        for line in block.splitlines()
+        if line.startswith("pbtl ")
+    ]
 
 
 def assert_opens_cleanly(report, profile):
@@ -34,18 +43,28 @@ def assert_opens_cleanly(report, profile):
         flags += " --no-sandbox"
     offline = "--host-resolver-rules=MAP * ~NOTFOUND"
     command = [BROWSER, *flags.split(), offline, f"--user-data-dir={profile}", report.as_uri()]
-    page = subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=120, check=True)
+    page = subprocess.run(
+        command, capture_output=True, text=True, encoding="utf-8", timeout=120, check=True
+    )
     assert "CONSOLE" not in page.stderr, report
-    assert page.stdout.count('class="plot js-plotly-plot"') == report.read_text("utf-8").count('<div class="plot">') > 0
+    assert (
+        page.stdout.count('class="plot js-plotly-plot"')
+        == report.read_text("utf-8").count('<div class="plot">')
+        > 0
+    )
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p) or blocks(p, "python")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if commands(p) or blocks(p, "python")], ids=lambda page: page.name
+)
 def test_commands_run_and_their_reports_open(page, cli, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     missing = []
     for line in commands(page):
         words = shlex.split(line, comments=True)[1:]
-        if absent := [word for word in words if word.startswith("data/") and not (DATA / word[5:]).exists()]:
+        if absent := [
+            word for word in words if word.startswith("data/") and not (DATA / word[5:]).exists()
+        ]:
             missing += absent
             continue
         words = [DATA / word[5:] if word.startswith("data/") else word for word in words]
@@ -58,12 +77,20 @@ def test_commands_run_and_their_reports_open(page, cli, tmp_path):
     for report in reports:
         assert_opens_cleanly(report, tmp_path / "profile")
     if missing:
-        pytest.skip(f"the commands on {', '.join(missing)} did not run; point PBTL_TEST_DATA at their folder")
+        pytest.skip(
+            f"the commands on {', '.join(missing)} did not run; "
+            "point PBTL_TEST_DATA at their folder"
+        )
 
 
 def test_whole_circuits_in_the_docs_are_sound(write):
     assert pbtl.check(write(blocks(ROOT / "docs" / "reference" / "format.md", "yaml")[0])) == []
-    assert pbtl.check(write(blocks(ROOT / "docs" / "reference" / "netlist.md", "spice")[0], "deck.cir")) == []
+    assert (
+        pbtl.check(
+            write(blocks(ROOT / "docs" / "reference" / "netlist.md", "spice")[0], "deck.cir")
+        )
+        == []
+    )
 
 
 def test_links_lead_somewhere():
@@ -73,13 +100,20 @@ def test_links_lead_somewhere():
             assert target.exists(), f"{page.name}: {link}"
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
-                assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings], page.name
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings
+                ], page.name
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["check", str(EXAMPLES / "pcie5_baseline.cir")]])
 def test_help_and_check_start_without_jax(arguments):
-    script = "import atexit, sys, pbtl.cli; atexit.register(lambda: print('jax' in sys.modules)); pbtl.cli.main()"
-    result = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=True)
+    script = (
+        "import atexit, sys, pbtl.cli; atexit.register(lambda: print('jax' in sys.modules)); "
+        "pbtl.cli.main()"
+    )
+    result = subprocess.run(
+        [sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=True
+    )
     assert result.stdout.endswith("False\n")
 
 

@@ -42,7 +42,11 @@ def imports(name):
                 whole = whole if whole.split(".")[0] in LAYERS else f"api.{whole}"
                 yield whole if whole in MODULES or whole in LAYERS else whole.rpartition(".")[0]
         elif isinstance(node, ast.Import | ast.ImportFrom):
-            yield from [node.module] if isinstance(node, ast.ImportFrom) else (alias.name for alias in node.names)
+            yield from (
+                [node.module]
+                if isinstance(node, ast.ImportFrom)
+                else (alias.name for alias in node.names)
+            )
 
 
 def test_imports_go_down_the_layers_and_stages():
@@ -53,9 +57,13 @@ def test_imports_go_down_the_layers_and_stages():
             if other in LAYERS:
                 assert LAYERS.index(other) <= LAYERS.index(layer), f"{name} imports {target}"
             if other == layer in STAGES and stage != "__init__":
-                assert STAGES[layer].index(inner) <= STAGES[layer].index(stage), f"{name} imports {target}"
+                assert STAGES[layer].index(inner) <= STAGES[layer].index(stage), (
+                    f"{name} imports {target}"
+                )
             if (layer, other) == ("runtime", "compiler"):
-                assert inner in ("base", "formulas") or target == "compiler.planning.plan", f"{name} imports {target}"
+                assert inner in ("base", "formulas") or target == "compiler.planning.plan", (
+                    f"{name} imports {target}"
+                )
             assert (layer, other) != ("compiler", "jax"), name
             assert other not in ("typer", "rich", "pbtl") or name.startswith("api.cli"), name
 
@@ -68,7 +76,11 @@ def test_no_modules_import_each_other_in_a_circle():
     graph = {name: {module(target) for target in imports(name)} for name in MODULES}
     # Raises CycleError, which lists the circle.
     order = list(TopologicalSorter(graph).static_order())
-    assert order.index("compiler.lowering.document") < order.index("api.model") < order.index("api.cli.__init__")
+    assert (
+        order.index("compiler.lowering.document")
+        < order.index("api.model")
+        < order.index("api.cli.__init__")
+    )
 
 
 def test_the_packages_of_the_analysis_have_no_circle():
@@ -76,7 +88,9 @@ def test_the_packages_of_the_analysis_have_no_circle():
     for name in MODULES:
         if name.startswith("analysis."):
             package = name.split(".")[1]
-            others = {target.split(".")[1] for target in imports(name) if target.startswith("analysis.")}
+            others = {
+                target.split(".")[1] for target in imports(name) if target.startswith("analysis.")
+            }
             graph.setdefault(package, set()).update(others - {package})
     order = list(TopologicalSorter(graph).static_order())
     assert order.index("channels") < order.index("measure") < order.index("fit")
@@ -89,6 +103,12 @@ def test_only_the_command_line_names_flags():
 
 
 def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
-    found = {re.sub(r"^pbtl\.api", "pbtl", f"pbtl.{name[:-9]}") for name in MODULES if name.endswith(".__init__")}
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"][
+        "packages"
+    ]
+    found = {
+        re.sub(r"^pbtl\.api", "pbtl", f"pbtl.{name[:-9]}")
+        for name in MODULES
+        if name.endswith(".__init__")
+    }
     assert found <= set(listed)

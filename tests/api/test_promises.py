@@ -19,7 +19,19 @@ SURFACE = json.loads((RELEASED / "surface.json").read_text("utf-8"))
 # What the catch-all keywords of release 0.1 took.
 CONDITIONS = {"thru", "rise_time", "t_stop", "fb", "f_max"}
 EYE = {"swing", "rise_time", "thru", "aggressors"}
-FIT = {"match", "free", "fix", "params", "entries", "weights", "bands", "relative", "port_delays", "starts", "seed"}
+FIT = {
+    "match",
+    "free",
+    "fix",
+    "params",
+    "entries",
+    "weights",
+    "bands",
+    "relative",
+    "port_delays",
+    "starts",
+    "seed",
+}
 
 
 def test_names_and_arguments():
@@ -33,7 +45,9 @@ def test_names_and_arguments():
         by_name = {argument[0]: argument[2] for argument in now[name]}
         for argument, kind, default in released:
             if kind == "VAR_KEYWORD":
-                assert by_name.keys() >= (CONDITIONS if argument == "conditions" else FIT if name == "fit" else EYE)
+                assert by_name.keys() >= (
+                    CONDITIONS if argument == "conditions" else FIT if name == "fit" else EYE
+                )
             else:
                 assert by_name[argument] == default, (name, argument)
         new = by_name.keys() - {argument[0] for argument in released}
@@ -68,11 +82,17 @@ def test_modules_at_their_old_paths():
 def test_stored_files():
     data = pbtl.read_touchstone(RELEASED / "tiny.s2p")
     fitted = pbtl.compile(RELEASED / "fitted.yaml")
-    assert fitted.params == pytest.approx(json.loads((RELEASED / "fit.json").read_text("utf-8"))["params"])
+    assert fitted.params == pytest.approx(
+        json.loads((RELEASED / "fit.json").read_text("utf-8"))["params"]
+    )
     np.testing.assert_allclose(fitted.s(), data.s, atol=1e-6)
-    np.testing.assert_allclose(pbtl.compile(RELEASED / "tiny.cir").s({"stub": 1.3e-3}), data.s, atol=1e-10)
+    np.testing.assert_allclose(
+        pbtl.compile(RELEASED / "tiny.cir").s({"stub": 1.3e-3}), data.s, atol=1e-10
+    )
     with xarray.open_dataset(RELEASED / "sweep.nc", engine="h5netcdf") as stored:
-        now = quietly(fitted.sweep, {"stub": stored.stub.values}, mask=RELEASED / "mask.yaml", full_s=True)
+        now = quietly(
+            fitted.sweep, {"stub": stored.stub.values}, mask=RELEASED / "mask.yaml", full_s=True
+        )
         np.testing.assert_allclose(now.s, stored.s_re + 1j * stored.s_im, atol=1e-9)
         for name in set(stored.data_vars) - {"s_re", "s_im", "notch_db"}:
             np.testing.assert_allclose(now[name], stored[name], rtol=1e-6, err_msg=name)

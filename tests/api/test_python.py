@@ -17,7 +17,9 @@ from conftest import EXAMPLES, HEAD, quietly, read_csv
 
 STARTER = EXAMPLES / "starter.yaml"
 WITH_EXAMPLES = [
-    (name, item) for name, item in reference.documented() if ">>>" in inspect.getdoc(item) or "." not in name
+    (name, item)
+    for name, item in reference.documented()
+    if ">>>" in inspect.getdoc(item) or "." not in name
 ]
 
 
@@ -30,7 +32,9 @@ def beside_examples(tmp_path, monkeypatch):
 @pytest.mark.usefixtures("beside_examples")
 @pytest.mark.parametrize(("name", "item"), WITH_EXAMPLES, ids=[name for name, _ in WITH_EXAMPLES])
 def test_docstring_examples(name, item):
-    test = doctest.DocTestParser().get_doctest(inspect.getdoc(item), {"pbtl": pbtl, "np": np}, name, None, None)
+    test = doctest.DocTestParser().get_doctest(
+        inspect.getdoc(item), {"pbtl": pbtl, "np": np}, name, None, None
+    )
     failed, tried = quietly(doctest.DocTestRunner().run, test)
     assert tried
     assert not failed
@@ -57,7 +61,9 @@ def test_the_notebook_runs_and_shows_plots(monkeypatch):
 
 def test_a_result_is_what_its_command_prints_and_writes(cli, tmp_path):
     result = pbtl.run(pbtl.compile(STARTER), params={"stub": "1 mm"}, limits=["irl_db <= -60"])
-    printed = cli("run", STARTER, "--set", "stub=1mm", "--limit", "irl_db <= -60", "-o", "a", status=1).stdout
+    printed = cli(
+        "run", STARTER, "--set", "stub=1mm", "--limit", "irl_db <= -60", "-o", "a", status=1
+    ).stdout
     assert printed.startswith(str(result))
     assert not result.passed
     for file in map(Path, result.save("b")):
@@ -68,7 +74,9 @@ def test_a_sweep_in_memory_saves_what_a_streamed_one_does(tmp_path):
     vary = {"stub": [1e-3, 1.4e-3, 0.5e-3]}
     pbtl.sweep(STARTER, vary, full_s=True).save(tmp_path / "a")
     pbtl.sweep(STARTER, vary, full_s=True, folder=tmp_path / "b")
-    np.testing.assert_array_equal(read_csv(tmp_path / "a" / "sweep.csv"), read_csv(tmp_path / "b" / "sweep.csv"))
+    np.testing.assert_array_equal(
+        read_csv(tmp_path / "a" / "sweep.csv"), read_csv(tmp_path / "b" / "sweep.csv")
+    )
     a, b = (xarray.load_dataset(tmp_path / name / "sweep.nc", engine="h5netcdf") for name in "ab")
     xarray.testing.assert_equal(a, b)
 

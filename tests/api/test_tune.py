@@ -25,7 +25,9 @@ STARTER = (EXAMPLES / "starter.yaml").read_text("utf-8")
 def tuner(write, tmp_path):
     reference = pbtl.compile(EXAMPLES / "starter.yaml").network({"stub": "1.4 mm"})
     text = re.sub(r"(?m)^name:.*", "name: <img src=x onerror=alert(1)>", STARTER)
-    with pbtl.tune(write(text), reference, limits=["notch_hz >= 45GHz"], folder=tmp_path / "saved") as running:
+    with pbtl.tune(
+        write(text), reference, limits=["notch_hz >= 45GHz"], folder=tmp_path / "saved"
+    ) as running:
         yield running
 
 
@@ -33,7 +35,9 @@ def request(url, path="/design", body=None, method="POST", **headers):
     parts = urlsplit(url)
     connection = http.client.HTTPConnection(parts.hostname, parts.port, timeout=60)
     body = body if isinstance(body, bytes) else json.dumps(body or {"values": {}})
-    connection.request(method, path, body if method == "POST" else None, {"X-Token": parts.query[6:], **headers})
+    connection.request(
+        method, path, body if method == "POST" else None, {"X-Token": parts.query[6:], **headers}
+    )
     response = connection.getresponse()
     text = response.read()
     connection.close()
@@ -69,16 +73,18 @@ def test_the_page_follows_a_drag_an_edit_a_fault_and_its_mending_and_saves(tuner
         for value, shown in (("-1 mm", "must be zero or more"), ("1.5 mm", "")):
             box.fill(value)
             box.press("Enter")
-            expect(page.locator("#fault")).to_contain_text(shown) if shown else expect(notch).to_contain_text(
-                "31.6 GHz"
-            )
+            expect(page.locator("#fault")).to_contain_text(shown) if shown else expect(
+                notch
+            ).to_contain_text("31.6 GHz")
         plot = page.get_by_label("Insertion loss")
         plot.click(position={"x": 46 + (plot.bounding_box()["width"] - 58) * 31.6 / 64, "y": 90})
         expect(page.locator("#message")).to_contain_text("pad_stub. The slider stub moves it")
 
         good = file.read_text("utf-8")
         file.write_text(good.replace("open_stub", "open_stab"), "utf-8")
-        expect(page.locator("#fault")).to_contain_text(re.compile(r"circuit.yaml:\d+:\d+: error: unknown type"))
+        expect(page.locator("#fault")).to_contain_text(
+            re.compile(r"circuit.yaml:\d+:\d+: error: unknown type")
+        )
         expect(notch).to_contain_text("31.6 GHz")
         file.write_text(good.replace("1.2 mm", "1 mm"), "utf-8")
         expect(notch).to_contain_text("47.4 GHz")
@@ -114,7 +120,10 @@ def test_the_guards(tuner, tmp_path):
     for body in (b"[", b"[]", b"[" * 100_000, {"values": {"stub": [1]}}, {"values": 3}):
         assert request(url, body=body) == 400
     assert "not finite" in request(url, body=b'{"values": {"stub": NaN}}')["fault"]
-    files = [request(url, "/save", {"values": {"stub": 0.009}, "file": "../x.yaml"})["file"] for _ in range(2)]
+    files = [
+        request(url, "/save", {"values": {"stub": 0.009}, "file": "../x.yaml"})["file"]
+        for _ in range(2)
+    ]
     assert files == [str(tmp_path / "saved" / name) for name in ("tuned.yaml", "tuned-2.yaml")]
     assert pbtl.compile(files[0]).params["stub"] == 0.009
 
@@ -122,13 +131,17 @@ def test_the_guards(tuner, tmp_path):
 def test_requests_that_wait_behind_a_newer_one_are_dropped_and_a_search_stops(tuner, monkeypatch):
     design, answers = Session.design, []
     monkeypatch.setattr(Session, "design", lambda self, body: time.sleep(0.5) or design(self, body))
-    threads = [threading.Thread(target=lambda: answers.append(request(tuner.url))) for _ in range(6)]
+    threads = [
+        threading.Thread(target=lambda: answers.append(request(tuner.url))) for _ in range(6)
+    ]
     for action in ("start", "join"):
         for thread in threads:
             getattr(thread, action)()
     assert 1 <= sum("curves" in answer for answer in answers) <= 3
 
-    assert request(tuner.url, "/optimize", {"values": {}, "free": ["stub"], "goal": "-irl_db"})["running"]
+    assert request(tuner.url, "/optimize", {"values": {}, "free": ["stub"], "goal": "-irl_db"})[
+        "running"
+    ]
     request(tuner.url, "/stop")
     while (job := request(tuner.url, "/state")["job"])["running"]:
         time.sleep(0.05)
@@ -137,8 +150,17 @@ def test_requests_that_wait_behind_a_newer_one_are_dropped_and_a_search_stops(tu
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 def test_the_command_prints_its_address_first_and_ends_cleanly(tmp_path):
-    command = [sys.executable, "-c", INTERRUPTIBLE, "tune", str(EXAMPLES / "starter.yaml"), "--no-browser"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    command = [
+        sys.executable,
+        "-c",
+        INTERRUPTIBLE,
+        "tune",
+        str(EXAMPLES / "starter.yaml"),
+        "--no-browser",
+    ]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
         url = process.stdout.readline().strip()
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+/\?token=[\w-]{32}", url)
         assert request(url, "/", method="GET") == 200

@@ -21,11 +21,17 @@ def in_ngspice(deck):
     ports = range(1, deck.read_text().count("portnum") + 1)
     names = " ".join(f"s_{i}_{j}" for i in ports for j in ports)
     control = (
-        f".option noopac\n.control\nrun\nset wr_singlescale\nset numdgt=15\nwrdata s.txt {names}\nquit\n.endc\n.end\n"
+        ".option noopac\n.control\nrun\nset wr_singlescale\nset numdgt=15\nwrdata s.txt "
+        f"{names}\nquit\n.endc\n.end\n"
     )
     (deck.parent / "run.cir").write_text(re.sub(r"(?m)^\.end$", control, deck.read_text()))
     subprocess.run(["ngspice", "-b", "run.cir"], cwd=deck.parent, check=True, capture_output=True)
-    return np.loadtxt(deck.parent / "s.txt")[:, 1:].copy().view(complex).reshape(-1, len(ports), len(ports))
+    return (
+        np.loadtxt(deck.parent / "s.txt")[:, 1:]
+        .copy()
+        .view(complex)
+        .reshape(-1, len(ports), len(ports))
+    )
 
 
 def s_of(text, **params):
@@ -52,7 +58,8 @@ def random_deck(seed):
 
     for k, node in enumerate(nodes):
         cards.append(
-            f"R{k} {node} {nodes[k - 1] if k else 0} {rng.choice([64, 50, -128, 20, 200])} m={rng.choice([1, 2])}"
+            f"R{k} {node} {nodes[k - 1] if k else 0} "
+            f"{rng.choice([64, 50, -128, 20, 200])} m={rng.choice([1, 2])}"
         )
         cards.append(f"C{k} {node} 0 {rng.choice([0.5, 1, -0.1])}p")
     gains = rng.choice([1, -1, 2, -2, 0.5, 10], 4)
@@ -71,22 +78,35 @@ def random_deck(seed):
 def test_random_decks_match_ngspice(write):
     for seed in range(12):
         expected = in_ngspice(write(PORTS + random_deck(seed) + SWEEP, "deck.cir"))
-        assert np.abs(s_of(random_deck(seed)) - expected).max() < 1e-8 * max(1, np.abs(expected).max()), seed
+        assert np.abs(s_of(random_deck(seed)) - expected).max() < 1e-8 * max(
+            1, np.abs(expected).max()
+        ), seed
 
 
 def test_gradients_through_sources_match_differences():
     values = {"g": 0.013, "k": 1.7, "r": 30.0}
-    text = ".param g=0.013 k=1.7 r=30\nR1 a m {r}\nVs m n 0\nC1 n 0 1p\nG1 b 0 n 0 {g}\nF1 a b Vs {k}\nL1 b 0 9n"
+    text = (
+        ".param g=0.013 k=1.7 r=30\nR1 a m {r}\nVs m n 0\nC1 n 0 1p\nG1 b 0 n 0 "
+        "{g}\nF1 a b Vs {k}\nL1 b 0 9n"
+    )
     model = quietly(pbtl.compile_text, PORTS + text + SWEEP, "netlist")
     mix, x = np.array([[1, 2j], [-3, 0.5j]]), np.array(list(values.values()))
 
     def loss(x):
         return (model.s(dict(zip(values, x, strict=True)))[1] * mix).sum().real
 
-    expected = [float(loss(x * (1 + step)) - loss(x * (1 - step))) / (2 * step @ x) for step in 1e-6 * np.eye(3)]
+    expected = [
+        float(loss(x * (1 + step)) - loss(x * (1 - step))) / (2 * step @ x)
+        for step in 1e-6 * np.eye(3)
+    ]
     assert np.array(quick_jit(jax.grad(loss))(x)) == pytest.approx(expected, rel=1e-6)
-    sensitivity, (rows, columns) = Sensitivity(model, model.engine, list(values)), np.indices((2, 2)).reshape(2, -1)
-    slopes = sensitivity.entries(np.full(4, 2e9), rows, columns, sensitivity.design(x, {}, np.ones(3)))[1]
+    sensitivity, (rows, columns) = (
+        Sensitivity(model, model.engine, list(values)),
+        np.indices((2, 2)).reshape(2, -1),
+    )
+    slopes = sensitivity.entries(
+        np.full(4, 2e9), rows, columns, sensitivity.design(x, {}, np.ones(3))
+    )[1]
     assert (slopes @ mix.ravel()).real == pytest.approx(expected, rel=1e-6)
 
 
@@ -100,16 +120,30 @@ def test_our_own_rational_export_reads_back(write):
 
 def test_ltspices_options_and_hspices_lines_are_their_plain_circuits(tmp_path):
     plain = "L1 a m 2n\nR1 m b 3\nC1 a b 0.2p\nC2 b n 2p\nL2 n 0 0.25n"
-    assert np.abs(s_of("L1 a b 2n Rser=3 Cpar=0.2p\nC2 b 0 1p lser=0.5n m=2 $ note") - s_of(plain)).max() < 1e-10
+    assert (
+        np.abs(
+            s_of("L1 a b 2n Rser=3 Cpar=0.2p\nC2 b 0 1p lser=0.5n m=2 $ note") - s_of(plain)
+        ).max()
+        < 1e-10
+    )
     model = ".model m W MODELTYPE=RLGC, N=1\n+ L0=\n+ 3e-7\n+ Co=1e-10 Ro=4 Rs=1e-3 Gd=1e-12\n"
     f = np.array([1e9, 2e9, 3e9])
     z, y = 4 + 1e-3 * (1 + 1j) * f**0.5 + 6e-7j * np.pi * f, (1e-12 + 2e-10j * np.pi) * f
     theta, zc = (z * y) ** 0.5 * 0.03, (z / y) ** 0.5
     through = 2 * (50 * 75) ** 0.5 / (np.cosh(theta) * 125 + np.sinh(theta) * (zc + 50 * 75 / zc))
-    assert np.abs(s_of("W1 N=1 a 0 b 0 RLGCMODEL=m l=30m\n" + model)[:, 1, 0] - through).max() < 1e-9
+    assert (
+        np.abs(s_of("W1 N=1 a 0 b 0 RLGCMODEL=m l=30m\n" + model)[:, 1, 0] - through).max() < 1e-9
+    )
 
-    pbtl.write_touchstone(pbtl.Network(f, s_of(plain), [50, 75]).renormalized(50), tmp_path / "x.s2p")
-    assert np.abs(s_of(f"S1 a b 0 mname=d\n.model d S TSTONEFILE='{tmp_path / 'x.s2p'}'") - s_of(plain)).max() < 1e-7
+    pbtl.write_touchstone(
+        pbtl.Network(f, s_of(plain), [50, 75]).renormalized(50), tmp_path / "x.s2p"
+    )
+    assert (
+        np.abs(
+            s_of(f"S1 a b 0 mname=d\n.model d S TSTONEFILE='{tmp_path / 'x.s2p'}'") - s_of(plain)
+        ).max()
+        < 1e-7
+    )
 
 
 @pytest.mark.parametrize(
@@ -127,7 +161,11 @@ def test_ltspices_options_and_hspices_lines_are_their_plain_circuits(tmp_path):
     ],
 )
 def test_what_cannot_be_solved_is_refused_at_its_card(cards, words, write):
-    [fault] = [fault for fault in pbtl.check(write(PORTS + cards + SWEEP, "deck.cir")) if fault.severity == "error"]
+    [fault] = [
+        fault
+        for fault in pbtl.check(write(PORTS + cards + SWEEP, "deck.cir"))
+        if fault.severity == "error"
+    ]
     assert words in fault.cause
     assert fault.location.line > 3
 
@@ -135,7 +173,13 @@ def test_what_cannot_be_solved_is_refused_at_its_card(cards, words, write):
 def test_an_active_circuit_gets_a_warning_and_yaml_must_ask_for_a_negative_value(build):
     with pytest.warns(pbtl.PbtlWarning, match="is active"):
         pbtl.compile_text(PORTS + "R1 a b -10" + SWEEP, "netlist")
-    circuit = {"frequency": {"start": 1e9, "stop": 2e9, "points": 2}, "ports": [{"node": "a", "z0": 50}]}
+    circuit = {
+        "frequency": {"start": 1e9, "stop": 2e9, "points": 2},
+        "ports": [{"node": "a", "z0": 50}],
+    }
     part = {"type": "capacitor", "nodes": ["a", 0], "value": "-1 pF"}
     assert "must be zero or more" in pbtl.check({**circuit, "elements": [part]})[0].cause
-    assert np.angle(build({**circuit, "elements": [{**part, "allow_negative": True}]}).s()[0, 0, 0]) > 0
+    assert (
+        np.angle(build({**circuit, "elements": [{**part, "allow_negative": True}]}).s()[0, 0, 0])
+        > 0
+    )

@@ -42,7 +42,9 @@ def test_three_ways_to_write_one_w_line(name, tmp_path):
 )
 def test_w_lines_against_the_closed_form(cards, length, fgd, write):
     assert warnings_of(write, cards + MODEL) == []
-    np.testing.assert_allclose(s_of(cards + MODEL)[:, 1, 0], through_of_w_line(length, fgd), atol=1e-9)
+    np.testing.assert_allclose(
+        s_of(cards + MODEL)[:, 1, 0], through_of_w_line(length, fgd), atol=1e-9
+    )
 
 
 def test_a_node_called_ground_stays_a_node_where_the_deck_means_that(write, tmp_path):
@@ -57,7 +59,9 @@ def test_a_node_called_ground_stays_a_node_where_the_deck_means_that(write, tmp_
 
 
 def test_a_star_that_may_start_a_comment(write):
-    assert ["HSPICE starts a comment" in fault.cause for fault in pbtl.check(DECKS / "star_comment.sp")] == [True]
+    assert [
+        "HSPICE starts a comment" in fault.cause for fault in pbtl.check(DECKS / "star_comment.sp")
+    ] == [True]
     assert len(warnings_of(write, ".param x=3\nR1 a b r=x *2")) == 1
     assert warnings_of(write, ".param x=3 y={40 *2} z='4 * 5' w=x * 2\nR1 a b r=x*y*z*w") == []
 
@@ -81,7 +85,8 @@ def test_decks_that_ngspice_reads(name, s21):
     "cards",
     [
         ".subckt t p q\nK1 L1 L2 0.2\nL1 p 0 2n m=2\nL2 q 0 5n m=3\n.ends\nX1 a b t",
-        ".param x=0.07\n.model l ltra r={90*x} l=300n c=120p len={x}\n.subckt i p q\nO1 p 0 q 0 l\n.ends\n"
+        ".param x=0.07\n.model l ltra r={90*x} l=300n c=120p len={x}\n.subckt i "
+        "p q\nO1 p 0 q 0 l\n.ends\n"
         ".subckt o p q x=0.01\nX1 p m i\nR1 m q {1000*x}\n.ends\nX1 a b o",
         "T1 a 0 b 0 Z0=70 F=2g TD=90p",
     ],
@@ -95,26 +100,35 @@ def test_their_relatives_match_ngspice_also_after_conversion(cards, write, tmp_p
 
 @pytest.mark.parametrize(("parhier", "ohms"), [("local", 20), ("global", 100)])
 def test_parhier_says_whose_param_counts(parhier, ohms, write):
-    cards = ".param r=100\n.subckt i p q r=10\nR1 p q r\n.ends\n.subckt o p q r=5\nX1 p q i r=20\n.ends\nX1 a b o\n"
+    cards = (
+        ".param r=100\n.subckt i p q r=10\nR1 p q r\n.ends\n.subckt o p q r=5\nX1 p q "
+        "i r=20\n.ends\nX1 a b o\n"
+    )
     cards += f".option parhier={parhier}"
     assert warnings_of(write, cards) == []
     np.testing.assert_allclose(s_of(cards), s_of(f"R1 a b {ohms}"), atol=1e-12)
 
 
 def test_p_ports_and_a_t_line_with_a_length(write):
-    plain = write((DECKS / "p_ports.sp").read_text().replace("P1", "V1").replace("P2", "V2"), "v.cir")
+    plain = write(
+        (DECKS / "p_ports.sp").read_text().replace("P1", "V1").replace("P2", "V2"), "v.cir"
+    )
     plain.write_text(plain.read_text().replace("port=", "portnum="))
     np.testing.assert_array_equal(pbtl.compile(DECKS / "p_ports.sp").s(), pbtl.compile(plain).s())
     assert "two nodes and a port number" in warnings_of(write, "R1 a b 5\nP3 a b 0 port=3")[0]
     for card in ("TD=5n L=20m", "TD=5n L=20mm", "F=50meg NL=0.25 L=0.02"):
-        np.testing.assert_allclose(s_of(f"T1 a 0 b 0 Z0=40 {card}"), s_of("T1 a 0 b 0 Z0=40 TD=100p"), atol=1e-12)
+        np.testing.assert_allclose(
+            s_of(f"T1 a 0 b 0 Z0=40 {card}"), s_of("T1 a 0 b 0 Z0=40 TD=100p"), atol=1e-12
+        )
 
 
 def test_an_s_block_returns_on_its_own_reference(tmp_path):
     model = pbtl.compile(DECKS / "s_ref_pin.sp")
     expected = pbtl.read_touchstone(FAULTS / "data" / "leg_thru.s2p").sample(model.frequency)
     np.testing.assert_allclose(model.s(), expected, atol=1e-9)
-    pbtl.write_touchstone(pbtl.Network(F, s_of("R1 a b 30\nC1 b 0 1p"), [50, 75]), tmp_path / "x.s2p")
+    pbtl.write_touchstone(
+        pbtl.Network(F, s_of("R1 a b 30\nC1 b 0 1p"), [50, 75]), tmp_path / "x.s2p"
+    )
     lifted = s_of(f"S1 a b g mname=d\nL1 g 0 3n\n.model d S TSTONEFILE='{tmp_path / 'x.s2p'}'")
     np.testing.assert_allclose(lifted, s_of("R1 a b 30\nC1 b g 1p\nL1 g 0 3n"), atol=1e-9)
 

@@ -1,4 +1,6 @@
-"""Sections with shields, shapes that overlap, or parts of very different sizes; and nodes that only seem loose."""
+"""Sections with shields, shapes that overlap, or parts of very different sizes; and nodes that only
+seem loose.
+"""
 
 import numpy as np
 import pytest
@@ -24,15 +26,21 @@ def box(name, left, right, low, high):
 
 
 def test_metal_that_is_drawn_twice_counts_once():
-    assert pbtl.section(CIRCUITS / "overlap.yaml").sections["bar"].r_dc[0, 0] == pytest.approx(0.5747, rel=1e-4)
+    assert pbtl.section(CIRCUITS / "overlap.yaml").sections["bar"].r_dc[0, 0] == pytest.approx(
+        0.5747, rel=1e-4
+    )
     # Two circles, each through the other's centre.
     wires = solved(planes=["-1 mm"], conductors=[circle("s", 0, 0.2), circle("s", 0.2, 0.2)])
-    assert wires.r_dc[0, 0] == pytest.approx(1 / (5.8e7 * 0.2e-3**2 * (4 * np.pi / 3 + 3**0.5 / 2)), rel=1e-6)
+    assert wires.r_dc[0, 0] == pytest.approx(
+        1 / (5.8e7 * 0.2e-3**2 * (4 * np.pi / 3 + 3**0.5 / 2)), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("ground", ["1 mm", "10 mm", "19 mm"])
 def test_wide_coplanar_grounds(ground):
-    section = pbtl.section(CIRCUITS / "wide_ground_cpw.yaml", params={"ground": ground}).sections["cpw"]
+    section = pbtl.section(CIRCUITS / "wide_ground_cpw.yaml", params={"ground": ground}).sections[
+        "cpw"
+    ]
     k = 5 / 11
     expected = ETA / 4 / np.sqrt((11.45 + 1) / 2) * ellipk(1 - k**2) / ellipk(k**2)
     assert section.impedances["s_ohm"] == pytest.approx(expected, rel=1e-3)
@@ -46,9 +54,14 @@ def test_a_wide_ground_under_a_narrow_wire_is_a_plane():
 def test_a_round_shield():
     cable = pbtl.section(CIRCUITS / "coax.yaml").sections["cable"]
     assert cable.impedances["core_ohm"] == pytest.approx(49.81, abs=0.02)
-    assert cable.r_over_rs[0, 0] == pytest.approx((1 / 0.45e-3 + 1 / 1.5e-3) / (2 * np.pi), rel=1e-3)
+    assert cable.r_over_rs[0, 0] == pytest.approx(
+        (1 / 0.45e-3 + 1 / 1.5e-3) / (2 * np.pi), rel=1e-3
+    )
     # Off centre, and with a conductor outside that it must hide.
-    shielded = solved(planes=["-3 mm"], conductors=[circle("s", 0.6, 0.3), circle("gnd", 0, 1.2), circle("t", 2, 0.3)])
+    shielded = solved(
+        planes=["-3 mm"],
+        conductors=[circle("s", 0.6, 0.3), circle("gnd", 0, 1.2), circle("t", 2, 0.3)],
+    )
     expected = ETA / (2 * np.pi) * np.arccosh((1.2**2 + 0.3**2 - 0.6**2) / (2 * 1.2 * 0.3))
     assert shielded.impedances["s_ohm"] == pytest.approx(expected, rel=2e-3)
     assert abs(shielded.c[0, 1]) < 1e-4 * shielded.c[0, 0]
@@ -59,13 +72,19 @@ def test_a_round_shield():
 def test_a_square_shield():
     """A thin wire in a square of side D acts as in a circle of diameter 1.0787·D."""
     section = solved(conductors=[circle("s", 0, 0.2), box("gnd", -1, 1, -1, 1)])
-    assert section.impedances["s_ohm"] == pytest.approx(ETA / (2 * np.pi) * np.log(1.0787 / 0.2), rel=2e-3)
+    assert section.impedances["s_ohm"] == pytest.approx(
+        ETA / (2 * np.pi) * np.log(1.0787 / 0.2), rel=2e-3
+    )
 
 
 def test_a_subcircuit_inside_a_chain_is_connected():
     assert pbtl.check(CIRCUITS / "trap_in_chain.yaml") == []
     pad = {"pins": ["p", "q"], "elements": [{"type": "resistor", "nodes": ["p", "q"], "value": 5}]}
-    chain = {"type": "chain", "nodes": ["a", "b"], "parts": [{"type": "subcircuit", "use": "pad"}] * 3}
+    chain = {
+        "type": "chain",
+        "nodes": ["a", "b"],
+        "parts": [{"type": "subcircuit", "use": "pad"}] * 3,
+    }
     assert pbtl.check(two_port([chain], subcircuits={"pad": pad})) == []
 
 

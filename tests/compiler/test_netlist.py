@@ -9,7 +9,9 @@ import pbtl
 from conftest import quietly
 from pbtl.compiler.lowering.document import load_circuit
 
-PORTS = "title\nV1 a 0 dc 0 ac 1 portnum 1 z0 50\nV2 b 0 dc 0 ac 1 portnum 2 z0 75\n.sp lin 8 1g 36g\n"
+PORTS = (
+    "title\nV1 a 0 dc 0 ac 1 portnum 1 z0 50\nV2 b 0 dc 0 ac 1 portnum 2 z0 75\n.sp lin 8 1g 36g\n"
+)
 DECK = """\
 An ordinary deck: R1 a b 1
 * Ports out of order, mixed case, a subcircuit, a mutual, a floating line and continuations
@@ -38,11 +40,20 @@ PARTS = ".subckt pi p q c=5f\nC1 p 0 {c}\nL1 p q 30p\nC2 q 0 {c}\n.ends pi\n"
 @pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
 def test_an_ordinary_deck_gives_what_ngspice_gives(write, tmp_path):
     write(PARTS, "parts.cir")
-    control = ".control\nset numdgt=14\nrun\nwrdata s.txt s_1_1 s_1_2 s_2_1 s_2_2\nquit\n.endc\n.end\n"
-    subprocess.run(["ngspice", "-b", write(DECK + control, "spice.cir")], cwd=tmp_path, check=True, capture_output=True)
+    control = (
+        ".control\nset numdgt=14\nrun\nwrdata s.txt s_1_1 s_1_2 s_2_1 s_2_2\nquit\n.endc\n.end\n"
+    )
+    subprocess.run(
+        ["ngspice", "-b", write(DECK + control, "spice.cir")],
+        cwd=tmp_path,
+        check=True,
+        capture_output=True,
+    )
     table = np.loadtxt(tmp_path / "s.txt")
     model = pbtl.compile(write(DECK + ".end\nignored", "deck.cir"))
-    np.testing.assert_allclose(model.s().reshape(8, 4), table[:, 1::3] + 1j * table[:, 2::3], atol=1e-9)
+    np.testing.assert_allclose(
+        model.s().reshape(8, 4), table[:, 1::3] + 1j * table[:, 2::3], atol=1e-9
+    )
     np.testing.assert_array_equal(model.s({"CPAD": 1e-14}), model.s({"Cpad": 1e-14}))
 
 
@@ -50,12 +61,21 @@ def test_an_ordinary_deck_gives_what_ngspice_gives(write, tmp_path):
 def test_yaml_and_netlist_give_the_same_circuit(seed, build):
     document = dense.random_circuit(seed)
     cards = ["title", ".frequency start=0 stop=60g points=7"]
-    cards += [f".port {port['name']} {port['node']} z0={port['z0']!r}" for port in document["ports"]]
+    cards += [
+        f".port {port['name']} {port['node']} z0={port['z0']!r}" for port in document["ports"]
+    ]
     for element in document["elements"]:
         fields = {k: v for k, v in element.items() if k not in ("type", "name", "nodes")}
-        pairs = " ".join(f"{k}=[{' '.join(v)}]" if isinstance(v, list) else f"{k}={v!r}" for k, v in fields.items())
-        cards.append(f"Y{element['type']} {element['name']} {' '.join(element.get('nodes', []))} {pairs}")
-    np.testing.assert_array_equal(quietly(build, "\n".join(cards), "deck.sp").s(), quietly(build, document).s())
+        pairs = " ".join(
+            f"{k}=[{' '.join(v)}]" if isinstance(v, list) else f"{k}={v!r}"
+            for k, v in fields.items()
+        )
+        cards.append(
+            f"Y{element['type']} {element['name']} {' '.join(element.get('nodes', []))} {pairs}"
+        )
+    np.testing.assert_array_equal(
+        quietly(build, "\n".join(cards), "deck.sp").s(), quietly(build, document).s()
+    )
 
 
 @pytest.mark.parametrize(
@@ -65,7 +85,10 @@ def test_yaml_and_netlist_give_the_same_circuit(seed, build):
 )  # fmt: skip
 def test_suffixes(write, text, value):
     circuit = load_circuit(write(f"{PORTS}R1 a b 1\n.param x={text}\n", "deck.cir"))
-    assert (circuit.params["x"].value, circuit.warnings) == (pytest.approx(value, rel=1e-14, abs=0), ())
+    assert (circuit.params["x"].value, circuit.warnings) == (
+        pytest.approx(value, rel=1e-14, abs=0),
+        (),
+    )
 
 
 @pytest.mark.parametrize(
@@ -93,12 +116,19 @@ def test_suffixes(write, text, value):
 )
 def test_faults(write, card, severity, message):
     faults = pbtl.check(write(f"{PORTS}R1 a b 1\n{card}\n", "deck.cir"))
-    assert [(fault.severity, fault.location.line) for fault in faults if message in str(fault)] == [(severity, 6)]
+    assert [(fault.severity, fault.location.line) for fault in faults if message in str(fault)] == [
+        (severity, 6)
+    ]
 
 
 def test_a_netlist_can_extend_yaml(write, build):
     from conftest import BASELINE
 
-    changed = build(f'title\n.extends "{BASELINE}"\n.param AIC_STUB=0.8mm\n.change bb_to_cem value=0\n', "what_if.cir")
-    same = build(f"extends: {BASELINE}\nparams: {{aic_stub: 0.8 mm}}\nremove: {{elements: [bb_to_cem]}}")
+    changed = build(
+        f'title\n.extends "{BASELINE}"\n.param AIC_STUB=0.8mm\n.change bb_to_cem value=0\n',
+        "what_if.cir",
+    )
+    same = build(
+        f"extends: {BASELINE}\nparams: {{aic_stub: 0.8 mm}}\nremove: {{elements: [bb_to_cem]}}"
+    )
     np.testing.assert_allclose(changed.s(), same.s(), atol=1e-10)

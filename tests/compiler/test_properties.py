@@ -18,13 +18,31 @@ from pbtl.files import load
 from pbtl.runtime.physics.kinds import KINDS
 
 F = np.array([0.3e9, 4e9, 9e9])
-PER_METRE = {units.RESISTANCE: 5, units.INDUCTANCE: 3e-7, units.CONDUCTANCE: 0.01, units.CAPACITANCE: 1e-10}
+PER_METRE = {
+    units.RESISTANCE: 5,
+    units.INDUCTANCE: 3e-7,
+    units.CONDUCTANCE: 0.01,
+    units.CAPACITANCE: 1e-10,
+}
 TYPICAL = {
-    **{units.LENGTH: 2e-3, units.TIME: 1e-13, units.RESISTANCE: 60, units.CONDUCTANCE: 1e-3, units.NUMBER: 0.02},
+    **{
+        units.LENGTH: 2e-3,
+        units.TIME: 1e-13,
+        units.RESISTANCE: 60,
+        units.CONDUCTANCE: 1e-3,
+        units.NUMBER: 0.02,
+    },
     **{units.CAPACITANCE: 2e-14, units.INDUCTANCE: 3e-11, units.ATTENUATION: 2},
     **{dimension.per(units.LENGTH): value for dimension, value in PER_METRE.items()},
 }
-BY_NAME = {"width": 25e-6, "thickness": 10e-6, "roughness": 1e-6, "er_even": 3, "er_odd": 2.5, "c_low": 1.2e-10}
+BY_NAME = {
+    "width": 25e-6,
+    "thickness": 10e-6,
+    "roughness": 1e-6,
+    "er_even": 3,
+    "er_odd": 2.5,
+    "c_low": 1.2e-10,
+}
 BY_NAME["f_cutoff"] = 5e9
 SEGMENT = {"length": 1e-3}
 STRIP = {"planes": [0], "conductors": [{"name": "s", "x": [0, 2e-4], "y": [1e-4, 1e-4]}]}
@@ -39,7 +57,10 @@ STARTS = {
         {"short_a": [SEGMENT], "segments": [SEGMENT], "short_b": [SEGMENT], "z0": 60},
         {"via_a": 1e-10, "segments": [SEGMENT], "via_b": 2e-10, "z0": 60},
     ],
-    "rlgc": [{"l": 3e-7, "c": 1e-10}, {"table": [[1e8, 5, 3e-7, 0.01, 1e-10], [1e10, 9, 3e-7, 0.02, 1e-10]]}],
+    "rlgc": [
+        {"l": 3e-7, "c": 1e-10},
+        {"table": [[1e8, 5, 3e-7, 0.01, 1e-10], [1e10, 9, 3e-7, 0.02, 1e-10]]},
+    ],
     "package_line": [{}, {"table": [[1e8, 0.01], [1e10, 0.02]]}],
     "coupled_pair": [{}, {"er": 3, "er_odd": 2.5}],
     "multiline": [{"l": [[3e-7]], "c": [[1e-10]]}, {"section": "strip"}],
@@ -65,7 +86,10 @@ def sample(kind, key, form="polynomial"):
     if (kind, key) == ("multiline", "table"):
         return [{"f": f, "l": [[3e-7]], "c": [[1e-10]]} for f in (1e8, 1e10)]
     if key == "table":
-        return [[f, *[3.0, 0.01, 0.01, 0.01][-(field.schema["items"]["maxItems"] - 1) :]] for f in (1e8, 1e10)]
+        return [
+            [f, *[3.0, 0.01, 0.01, 0.01][-(field.schema["items"]["maxItems"] - 1) :]]
+            for f in (1e8, 1e10)
+        ]
     if "enum" in field.schema:
         return field.schema["enum"][0]
     if kind == "multiline" and key in ("r", "g", "r_skin", "g_dielectric"):
@@ -74,7 +98,10 @@ def sample(kind, key, form="polynomial"):
 
 
 def document(*records, **more):
-    coils = [{"type": "inductor", "name": f"coil{k}", "nodes": [f"n{k}", 0], "value": 1e-9} for k in (1, 2)]
+    coils = [
+        {"type": "inductor", "name": f"coil{k}", "nodes": [f"n{k}", 0], "value": 1e-9}
+        for k in (1, 2)
+    ]
     pad = {
         "pins": ["p", "q"],
         "params": {"r": 1},
@@ -88,7 +115,11 @@ def document(*records, **more):
         "sections": {"strip": STRIP} if "strip" in str(records) else {},
         "elements": [
             *records,
-            *([METER] if "meter" in str(records).replace("ammeter", "").replace("diameter", "") else []),
+            *(
+                [METER]
+                if "meter" in str(records).replace("ammeter", "").replace("diameter", "")
+                else []
+            ),
             *([JOIN] if "slices" in str(records) else []),
             *coils,
             {"type": "resistor", "name": "tie", "nodes": ["n3", "n4"], "value": 1},
@@ -105,9 +136,15 @@ def minimal(kind, start):
 
 @cache
 def accepted(kind):
-    """Records that draw no fault: each start under each choice of word or table, with all else that it will take."""
+    """Records that draw no fault: each start under each choice of word or table, with all else that
+    it will take.
+    """
     fields, found = ELEMENTS[kind].fields, []
-    choices = [{key: word} for key, f in fields.items() for word in getattr(f, "schema", {}).get("enum", [])[1:]]
+    choices = [
+        {key: word}
+        for key, f in fields.items()
+        for word in getattr(f, "schema", {}).get("enum", [])[1:]
+    ]
     if "dielectric" in fields:
         table = {"table": [[1e8, 3, 0.01], [1e10, 2.9, 0.02]]}
         choices += [table, {**table, "dielectric": "djordjevic_sarkar"}]
@@ -117,7 +154,11 @@ def accepted(kind):
             record = minimal(kind, start) | choice
             for key in fields:
                 value = sample(kind, key, record.get("form", "polynomial"))
-                if key not in record and value is not None and not pbtl.check(document(record | {key: value})):
+                if (
+                    key not in record
+                    and value is not None
+                    and not pbtl.check(document(record | {key: value}))
+                ):
                     record[key] = value
             found.append(record)
     return found
@@ -129,14 +170,25 @@ def matrices(circuit, values=None):
     for cell in circuit.cells:
         if cell.bundle:  # its physics is tested with the runtime
             entries = [x for matrix in cell.bundle.matrices.values() for row in matrix for x in row]
-            found.append(evaluate([cell.fields["length"], cell.bundle.levelling, *entries], values or {}))
+            found.append(
+                evaluate([cell.fields["length"], cell.bundle.levelling, *entries], values or {})
+            )
             continue
-        fields = dict(zip(cell.fields, evaluate(list(cell.fields.values()), values or {})[:, None], strict=True))
+        fields = dict(
+            zip(
+                cell.fields,
+                evaluate(list(cell.fields.values()), values or {})[:, None],
+                strict=True,
+            )
+        )
         tables = {f"table_{name}": column[None] for name, column in cell.tables.items()}
         given = {"table_given": np.ones((1, len(cell.tables["f"])))} if tables else {}
         kind = KINDS[cell.kind]
         diagonal, off, scale = kind.matrices(kind.prepare(fields | tables | given), F)[:3]
-        found += [np.ravel(np.asarray(part) / np.asarray(scale)) for part in (diagonal.re, diagonal.im, off.re, off.im)]
+        found += [
+            np.ravel(np.asarray(part) / np.asarray(scale))
+            for part in (diagonal.re, diagonal.im, off.re, off.im)
+        ]
     return np.concatenate(found)
 
 
@@ -172,14 +224,20 @@ def test_no_field_is_ignored_and_setting_equals_editing(kind):
             if value is None or pbtl.check(document(record | {key: value})):
                 continue
             edited = response(record | {key: value})
-            assert not np.allclose(edited, before, rtol=1e-12, atol=0), f"'{key}' is ignored in {record}"
+            assert not np.allclose(edited, before, rtol=1e-12, atol=0), (
+                f"'{key}' is ignored in {record}"
+            )
             if isinstance(value, float):
                 circuit = load(document(record | {key: "x"}, params={"x": record[key]}))[0]
                 if Validator(circuit.requirements, ["x"]).valid({"x": np.float64(value)}, F[-1]):
-                    np.testing.assert_allclose(matrices(circuit, {"x": value}), edited, rtol=1e-11, err_msg=key)
+                    np.testing.assert_allclose(
+                        matrices(circuit, {"x": value}), edited, rtol=1e-11, err_msg=key
+                    )
     for key in ELEMENTS[kind].fields.keys() - tried:
         value = sample(kind, key)
-        record = minimal(kind, STARTS.get(kind, [{}])[0]) | {key: [SEGMENT] if value is None else value}
+        record = minimal(kind, STARTS.get(kind, [{}])[0]) | {
+            key: [SEGMENT] if value is None else value
+        }
         assert pbtl.check(document(record)), f"'{key}' was never tried, and draws no fault"
 
 
@@ -187,15 +245,23 @@ def test_no_field_is_ignored_and_setting_equals_editing(kind):
 def test_no_element_is_lost_to_a_name(kind):
     record = minimal(kind, STARTS.get(kind, [{}])[0])
     expected = np.sort(response(record | {"name": "one"}, record | {"name": "two"}))
-    for pair in ([record | {"name": f"{kind}2"}, record], [record, record | {"name": f"{kind}1"}], [record, record]):
+    for pair in (
+        [record | {"name": f"{kind}2"}, record],
+        [record, record | {"name": f"{kind}1"}],
+        [record, record],
+    ):
         np.testing.assert_array_equal(np.sort(response(*pair)), expected)
-    assert "is taken" in pbtl.check(document(record | {"name": "x"}, record | {"name": "x"}))[0].cause
+    assert (
+        "is taken" in pbtl.check(document(record | {"name": "x"}, record | {"name": "x"}))[0].cause
+    )
 
 
 @pytest.mark.parametrize("kind", ["pbtl", "rlgc", "package_line", "annex93a_line", "coupled_pair"])
 def test_a_lossy_line_has_no_gain(kind):
     for record in accepted(kind):
-        entries = response(record | {key: 0 for key in ("alpha_c", "r", "a1") if key in record}).reshape(-1, 6, len(F))
+        entries = response(
+            record | {key: 0 for key in ("alpha_c", "r", "a1") if key in record}
+        ).reshape(-1, 6, len(F))
         a, c, b = (entries[:, re] + 1j * entries[:, im] for re, im in ((0, 1), (2, 4), (3, 5)))
         for sign in (1, -1):
             assert np.abs((b - c + sign * 2) / (2 * a + b + c)).max() <= 1 + 1e-12, record

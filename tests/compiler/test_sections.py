@@ -41,20 +41,32 @@ def test_known_sections_are_matched(name):
     case, section = KNOWN[name], solved(KNOWN[name]["section"])
     for key in case.keys() & FIGURES.keys():
         field, scale, tolerance = FIGURES[key]
-        assert np.abs(getattr(section, field) * scale - case[key]).max() < tolerance * np.abs(case[key]).max(), key
+        assert (
+            np.abs(getattr(section, field) * scale - case[key]).max()
+            < tolerance * np.abs(case[key]).max()
+        ), key
 
 
 @pytest.mark.parametrize("height", [0.105e-3, 0.3e-3, -2e-3])
 def test_a_wire_near_or_under_a_plane_is_the_closed_form(height):
     section, ratio = solved({"planes": [0], "conductors": [WIRE]}, h=height), abs(height) / 1e-4
-    assert section.c[0, 0] == pytest.approx(2 * np.pi * EPSILON0 / np.arccosh(ratio), rel=2e-3, abs=0)
-    assert section.r_over_rs[0, 0] == pytest.approx((1 + ratio) / np.sqrt(ratio**2 - 1) / (2e-4 * np.pi), rel=0.01)
+    assert section.c[0, 0] == pytest.approx(
+        2 * np.pi * EPSILON0 / np.arccosh(ratio), rel=2e-3, abs=0
+    )
+    assert section.r_over_rs[0, 0] == pytest.approx(
+        (1 + ratio) / np.sqrt(ratio**2 - 1) / (2e-4 * np.pi), rel=0.01
+    )
     assert section.r_dc[0, 0] == pytest.approx(1 / (5.8e7 * np.pi * 1e-8))
 
 
 def test_a_half_buried_pair_of_wires_sees_the_mean_permittivity():
-    wires = [{**WIRE, "centre": [0, 0]}, {"name": "gnd", "centre": ["0.7 mm", 0], "radius": "0.2 mm"}]
-    section = solved({"dielectrics": [{"y": ["-1 m", 0], "er": 5, "tand": 0.01}], "conductors": wires})
+    wires = [
+        {**WIRE, "centre": [0, 0]},
+        {"name": "gnd", "centre": ["0.7 mm", 0], "radius": "0.2 mm"},
+    ]
+    section = solved(
+        {"dielectrics": [{"y": ["-1 m", 0], "er": 5, "tand": 0.01}], "conductors": wires}
+    )
     assert section.er_effective[0] == pytest.approx(3, rel=2e-3)
     assert section.g_over_omega[0, 0] / section.c[0, 0] == pytest.approx(0.01 * 5 / 6, rel=0.01)
 
@@ -63,9 +75,13 @@ def test_a_microstrip_and_its_open_end_are_hammerstad_and_jensens():
     section = solved({"microstrip": {"width": "0.2 mm", "height": "0.1 mm", "er": 4}})
     assert section.impedances["s_ohm"] == pytest.approx(89.03 / 3.076**0.5, rel=2e-3)
     tip = {"type": "open_end", "nodes": ["a"], "width": "0.2 mm", "height": "0.1 mm", "er": 4}
-    circuit = load({**line({}), "sections": {}, "ports": [{"node": "a", "z0": 50}], "elements": [tip]})[0]
+    circuit = load(
+        {**line({}), "sections": {}, "ports": [{"node": "a", "z0": 50}], "elements": [tip]}
+    )[0]
     longer = 0.412e-4 * (3.076 + 0.3) / (3.076 - 0.258) * 2.264 / 2.8
-    assert circuit.cells[0].fields["c"].value == pytest.approx(section.c[0, 0] * longer, rel=0.01, abs=0)
+    assert circuit.cells[0].fields["c"].value == pytest.approx(
+        section.c[0, 0] * longer, rel=0.01, abs=0
+    )
 
 
 def test_posts_have_the_inductance_of_a_long_pair_and_a_via_that_of_a_wire():
@@ -75,7 +91,9 @@ def test_posts_have_the_inductance_of_a_long_pair_and_a_via_that_of_a_wire():
         {"type": "via", "nodes": ["a", "b"], "length": "10 mm", "diameter": "0.02 mm"},
     ]
     cells = load({**line({}), "sections": {}, "elements": elements})[0].cells
-    (own, mutual), (c, between) = ([x.value for x in cells[0].bundle.matrices[key][0]] for key in "lc")
+    (own, mutual), (c, between) = (
+        [x.value for x in cells[0].bundle.matrices[key][0]] for key in "lc"
+    )
     assert 2 * (own - mutual) == pytest.approx(MU0 / np.pi * np.log(30), rel=2e-3)
     assert (own - mutual) * (c - between) == pytest.approx(LIGHT_SPEED**-2, rel=1e-6, abs=0)
     assert cells[2].fields["l"].value == pytest.approx(2e-9 * (np.log(2000) - 1), rel=1e-3, abs=0)
@@ -86,19 +104,37 @@ def test_posts_on_a_plane_are_half_of_their_images_and_a_vias_pads_are_the_books
         return load({**line({}), "sections": {}, "elements": list(elements)})[0].cells
 
     post = {"at": [0, 0], "radius": "0.1 mm"}
-    [standing] = cells({"type": "posts", "nodes": ["a", "b"], "plane": 0, "posts": [{**post, "z": [0, "1 mm"]}]})
-    [doubled] = cells({"type": "posts", "nodes": ["a", "b"], "posts": [{**post, "z": ["-1 mm", "1 mm"]}]})
+    [standing] = cells(
+        {"type": "posts", "nodes": ["a", "b"], "plane": 0, "posts": [{**post, "z": [0, "1 mm"]}]}
+    )
+    [doubled] = cells(
+        {"type": "posts", "nodes": ["a", "b"], "posts": [{**post, "z": ["-1 mm", "1 mm"]}]}
+    )
     half, whole = (cell.bundle.matrices["l"][0][0].value for cell in (standing, doubled))
     assert half == pytest.approx(whole, rel=1e-12, abs=0)
-    via = {"type": "via", "nodes": ["a", "b"], "length": "0.063 in", "diameter": "0.016 in", "er": 4.7}
+    via = {
+        "type": "via",
+        "nodes": ["a", "b"],
+        "length": "0.063 in",
+        "diameter": "0.016 in",
+        "er": 4.7,
+    }
     ends = cells({**via, "pad": "0.028 in", "antipad": "0.05 in"})[::2]
-    assert sum(cell.fields["c"].value for cell in ends) * 1e12 == pytest.approx(1.41 * 4.7 * 0.063 * 0.028 / 0.022)
+    assert sum(cell.fields["c"].value for cell in ends) * 1e12 == pytest.approx(
+        1.41 * 4.7 * 0.063 * 0.028 / 0.022
+    )
 
 
 def test_the_loss_of_a_line_from_a_section_is_that_of_a_wire_over_a_plane():
-    section = {"planes": [0], "conductors": [WIRE], "dielectrics": [{"y": [0, "1 m"], "er": 2, "tand": 0.004}]}
+    section = {
+        "planes": [0],
+        "conductors": [WIRE],
+        "dielectrics": [{"y": [0, "1 m"], "er": 2, "tand": 0.004}],
+    }
     z0, f = np.arccosh(3) * MU0 * LIGHT_SPEED / (2 * np.pi * 2**0.5), 2e10
-    model = pbtl.compile({**line(section, h=0.3e-3), "ports": [{"node": node, "z0": z0} for node in "ab"]})
+    model = pbtl.compile(
+        {**line(section, h=0.3e-3), "ports": [{"node": node, "z0": z0} for node in "ab"]}
+    )
     skin = (np.pi * f * MU0 / 5.8e7) ** 0.5 * 4 / 8**0.5 / (2e-4 * np.pi)
     expected = (skin / (2 * z0) + np.pi * f * 2**0.5 * 0.004 / LIGHT_SPEED) * 9e-3
     direct, through = np.abs(np.asarray(model.s(frequency=[0, f]))[:, 1, 0])
@@ -121,11 +157,15 @@ def test_slopes_in_every_dimension_match_differences():
     for name, value in params.items():
         exact = evaluate(exprs, {name: np.array(value + 1e-30j)}).imag * 1e30
         low, high = evaluate(exprs, {name: value * np.array([1 - 1e-5, 1 + 1e-5])})
-        assert np.abs(exact * 2e-5 * value - (high - low)) / high == pytest.approx(0, abs=2e-9), name
+        assert np.abs(exact * 2e-5 * value - (high - low)) / high == pytest.approx(0, abs=2e-9), (
+            name
+        )
 
 
 def test_a_gradient_reaches_the_geometry_and_an_untouched_section_is_not_solved_again(monkeypatch):
-    model = pbtl.compile(line({"microstrip": {"width": "w", "height": "0.1 mm", "er": 4}}, w=0.3e-3, spare=1))
+    model = pbtl.compile(
+        line({"microstrip": {"width": "w", "height": "0.1 mm", "er": 4}}, w=0.3e-3, spare=1)
+    )
 
     def loss(w):
         return abs(model.s({"w": w})[7, 0, 0])
@@ -152,22 +192,36 @@ def test_both_languages_give_the_same_circuit(tmp_path):
     paths = EXAMPLES / "traces.yaml", tmp_path / "there.cir", tmp_path / "back.yaml"
     pbtl.convert(*paths[:2])
     pbtl.convert(*paths[1:])
-    first, *others = (quietly(pbtl.compile, path).s(values, frequency=[1e9, 3e10]) for path in paths)
+    first, *others = (
+        quietly(pbtl.compile, path).s(values, frequency=[1e9, 3e10]) for path in paths
+    )
     assert np.abs(np.array(others) - first).max() < 1e-12
 
 
 @pytest.mark.parametrize(
     "content",
     [
-        line({"planes": [0], "conductors": [{"name": "s", "centre": [0, ["1 mm"]], "radius": "0.1 mm"}]}),
+        line(
+            {
+                "planes": [0],
+                "conductors": [{"name": "s", "centre": [0, ["1 mm"]], "radius": "0.1 mm"}],
+            }
+        ),
         {
             **line({}),
             "sections": {},
             "elements": [
-                {"type": "posts", "nodes": ["a", "b"], "posts": [{"at": [0, []], "z": [0, "1 mm"], "width": "1 mm"}]}
+                {
+                    "type": "posts",
+                    "nodes": ["a", "b"],
+                    "posts": [{"at": [0, []], "z": [0, "1 mm"], "width": "1 mm"}],
+                }
             ],
         },
     ],
 )
 def test_a_list_inside_a_pair_of_coordinates_is_a_located_error(content, write):
-    assert any("must be a single value" in fault.cause and fault.location for fault in pbtl.check(write(content)))
+    assert any(
+        "must be a single value" in fault.cause and fault.location
+        for fault in pbtl.check(write(content))
+    )

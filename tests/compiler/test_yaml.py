@@ -1,4 +1,6 @@
-"""The YAML language: each construct against the same circuit written out, and each fault's place and remedy."""
+"""The YAML language: each construct against the same circuit written out, and each fault's place
+and remedy.
+"""
 
 import json
 from itertools import pairwise
@@ -21,10 +23,14 @@ def assert_equals_flat(model, *rows):
     elements = []
     for number, (kind, nodes, *values) in enumerate(rows):
         fields = (
-            {"value": values[0]} if len(values) == 1 else {"length": values[0], "z0": values[1], **dict(*values[2:])}
+            {"value": values[0]}
+            if len(values) == 1
+            else {"length": values[0], "z0": values[1], **dict(*values[2:])}
         )
         elements.append({"type": kind, "name": number, "nodes": list(nodes), **fields})
-    np.testing.assert_allclose(model.s(), dense.solve(two_port(elements), model.frequency), atol=1e-10)
+    np.testing.assert_allclose(
+        model.s(), dense.solve(two_port(elements), model.frequency), atol=1e-10
+    )
 
 
 @pytest.mark.parametrize(
@@ -45,13 +51,18 @@ def assert_equals_flat(model, *rows):
     ],
 )
 def test_values(write, text, value):
-    path = write(f"{HEAD}params:\n  w: 2 mm\n  x: {text}\nelements: [{{type: resistor, nodes: [a, b], value: 1}}]")
+    path = write(
+        f"{HEAD}params:\n  w: 2 mm\n  x: {text}\nelements: "
+        f"[{{type: resistor, nodes: [a, b], value: 1}}]"
+    )
     assert load_circuit(path).params["x"].value == pytest.approx(value, rel=1e-14)
 
 
 def test_nodes_that_yaml_would_turn_into_numbers_stay_apart(build):
     nodes = ["a", "no", "off", "false", "010", "8", "10", "null", "1e1", "b"]
-    rows = "".join(f"  - {{type: resistor, nodes: [{a}, {b}], value: 1e1}}\n" for a, b in pairwise(nodes))
+    rows = "".join(
+        f"  - {{type: resistor, nodes: [{a}, {b}], value: 1e1}}\n" for a, b in pairwise(nodes)
+    )
     assert_equals_flat(build(f"{HEAD}elements:\n{rows}"), ("resistor", "ab", 90))
 
 
@@ -69,9 +80,22 @@ elements:
 """)
     assert_equals_flat(
         model,
-        *[("capacitor", "a0", 9e-15), ("inductor", "ap", 2e-11), ("pbtl", "pq", 2e-3, 60, {"er": 3, "tand": 0.01})],
-        *[("inductor", "qm", 3e-11), ("capacitor", "m0", 12e-15), ("resistor", "m0", 1e3), ("inductor", "mr", 1e-11)],
-        *[("resistor", "rb", 2), ("pbtl", "bs", 1e-3, 40, {"er": 2.5, "tand": 0.01}), ("short_stub", "s", 2e-3, 30)],
+        *[
+            ("capacitor", "a0", 9e-15),
+            ("inductor", "ap", 2e-11),
+            ("pbtl", "pq", 2e-3, 60, {"er": 3, "tand": 0.01}),
+        ],
+        *[
+            ("inductor", "qm", 3e-11),
+            ("capacitor", "m0", 12e-15),
+            ("resistor", "m0", 1e3),
+            ("inductor", "mr", 1e-11),
+        ],
+        *[
+            ("resistor", "rb", 2),
+            ("pbtl", "bs", 1e-3, 40, {"er": 2.5, "tand": 0.01}),
+            ("short_stub", "s", 2e-3, 30),
+        ],
     )
 
 
@@ -89,7 +113,12 @@ elements:
 """)
     assert_equals_flat(
         model,
-        *[("pbtl", "ap", 1e-3, 70), ("pbtl", "pq", 2e-3, 70), ("short_stub", "q", 3e-4, 30), ("pbtl", "pt", 3e-3, 70)],
+        *[
+            ("pbtl", "ap", 1e-3, 70),
+            ("pbtl", "pq", 2e-3, 70),
+            ("short_stub", "q", 3e-4, 30),
+            ("pbtl", "pt", 3e-3, 70),
+        ],
         *[("pbtl", "tb", 4e-3, 70), ("short_stub", "b", 5e-4, 70), ("capacitor", "t0", 2e-14)],
     )
 
@@ -127,7 +156,12 @@ def test_chains_subcircuits_and_includes(write, build):
     assert model.params == {"unit": 1e-3, "c": 1e-14}
     assert_equals_flat(
         model,
-        *[("pbtl", "ap", 1e-3, 70), ("resistor", "pt", 3), ("open_stub", "t", 1e-3, 90), ("capacitor", "t0", 1e-14)],
+        *[
+            ("pbtl", "ap", 1e-3, 70),
+            ("resistor", "pt", 3),
+            ("open_stub", "t", 1e-3, 90),
+            ("capacitor", "t0", 1e-14),
+        ],
         *[("pbtl", "tq", 2e-3, 70), ("resistor", "qb", 3), ("inductor", "tb", 1e-9)],
     )
 
@@ -147,14 +181,20 @@ elements:
     assert (model.name, model.circuit.params["c"].max) == ("circuit", 1e-12)
     assert_equals_flat(
         model,
-        *[("pbtl", "ap", 1e-3, 70), ("resistor", "pt", 5), ("open_stub", "t", 2e-3, 90), ("pbtl", "tq", 2e-3, 70)],
+        *[
+            ("pbtl", "ap", 1e-3, 70),
+            ("resistor", "pt", 5),
+            ("open_stub", "t", 2e-3, 90),
+            ("pbtl", "tq", 2e-3, 70),
+        ],
         *[("resistor", "qb", 5), ("capacitor", "b0", 3e-14)],
     )
 
 
 def test_anchors_and_merge_keys(build):
     model = build(
-        f"{HEAD}elements:\n- &t {{type: pbtl, nodes: [a, m], length: 1 mm, z0: 60}}\n- {{<<: *t, nodes: [m, b]}}"
+        f"{HEAD}elements:\n- &t {{type: pbtl, nodes: [a, m], length: 1 mm, z0: 60}}\n- "
+        f"{{<<: *t, nodes: [m, b]}}"
     )
     assert_equals_flat(model, ("pbtl", "ab", 2e-3, 60))
 
@@ -200,17 +240,32 @@ WIRE = "elements: [{type: resistor, nodes: [a, b], value: 1}]\n"
 @pytest.mark.parametrize(
     ("body", "severity", "message"),
     [
-        ("elements: [{type: pbtl, nodes: [a, b], length: 1.2, z0: 50}]", "warning", "did you mean 1.2 mm"),
         (
-            "elements: [{type: resistor, nodes: [a, b], value: 1}, {type: resistor, nodes: [b, x], value: 1}]",
+            "elements: [{type: pbtl, nodes: [a, b], length: 1.2, z0: 50}]",
+            "warning",
+            "did you mean 1.2 mm",
+        ),
+        (
+            (
+                "elements: [{type: resistor, nodes: [a, b], value: 1}, {type: resistor, nodes: [b, "
+                "x], value: 1}]"
+            ),
             "warning",
             "floating",
         ),
         ("elements: [{type: resistor, nodes: [a, bb], value: 1}]", "error", "no element touches"),
         ("elements: [{type: resistor, nodes: [a, b, c], value: 1}]", "error", "has 3 node"),
         ("elements: [{type: pbtl, nodes: [a, b], length: 1 mm}]", "error", "has no 'z0'"),
-        ("elements: [{type: pbtl, nodes: [a, b], length: 1 mm, z0: 50, er_slope: -1e-3}]", "error", "per Hz"),
-        ("elements: [{type: pbtl, nodes: [a, b], length: 1,5 mm, z0: 50}]", "error", "decimals with a point"),
+        (
+            "elements: [{type: pbtl, nodes: [a, b], length: 1 mm, z0: 50, er_slope: -1e-3}]",
+            "error",
+            "per Hz",
+        ),
+        (
+            "elements: [{type: pbtl, nodes: [a, b], length: 1,5 mm, z0: 50}]",
+            "error",
+            "decimals with a point",
+        ),
         ("elements: [{type: resistor, nodes: [a, b], value: [1]}]", "error", "single value"),
         ("elements: [{type: capacitor, nodes: [a, b], value: 20f}]", "error", "20 fF"),
         (WIRE + "params: {x: y, y: x}", "error", "depend on each other"),
@@ -226,7 +281,8 @@ WIRE = "elements: [{type: resistor, nodes: [a, b], value: 1}]\n"
         (WIRE + "extends: nowhere.yaml", "error", "cannot read"),
         (WIRE + "name: [", "error", "not valid YAML"),
         (
-            WIRE + "subcircuits: {s: {pins: [p], elements: [{type: subcircuit, use: s, nodes: [p]}]}}",
+            WIRE
+            + "subcircuits: {s: {pins: [p], elements: [{type: subcircuit, use: s, nodes: [p]}]}}",
             "error",
             "contains itself",
         ),
@@ -243,6 +299,9 @@ def test_the_stored_schema_is_current_and_accepts_real_files():
     assert schema == json.loads(json.dumps(circuit_schema())), "run `make schema`"
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
-    for path in [CASES / "stubbed.yaml", *(p for p in EXAMPLES.rglob("*.yaml") if "mask" not in p.name)]:
+    for path in [
+        CASES / "stubbed.yaml",
+        *(p for p in EXAMPLES.rglob("*.yaml") if "mask" not in p.name),
+    ]:
         validator.validate(yaml.safe_load(path.read_text("utf-8")))
     assert not validator.is_valid(yaml.safe_load(HEAD + "elements: [{type: pbtl, lenght: 1}]"))

@@ -16,13 +16,28 @@ from pbtl.compiler.lowering.document import load_circuit
 
 def essence(path):
     circuit = load_circuit(path)
-    params = [(p.name, p.value, p.min, p.max, p.tolerance, p.sigma, p.derived) for p in circuit.params.values()]
+    params = [
+        (p.name, p.value, p.min, p.max, p.tolerance, p.sigma, p.derived)
+        for p in circuit.params.values()
+    ]
     cells = [
-        (c.owner, c.kind, [(x.value, x.params) for x in c.fields.values()], [t.tolist() for t in c.tables.values()])
+        (
+            c.owner,
+            c.kind,
+            [(x.value, x.params) for x in c.fields.values()],
+            [t.tolist() for t in c.tables.values()],
+        )
         for c in circuit.cells
     ]
     ports = [(port.name, port.node, port.z0.value) for port in circuit.ports]
-    return circuit.name, circuit.frequency.tolist(), params, ports, cells, [(b.left, b.right) for b in circuit.branches]
+    return (
+        circuit.name,
+        circuit.frequency.tolist(),
+        params,
+        ports,
+        cells,
+        [(b.left, b.right) for b in circuit.branches],
+    )
 
 
 ODD = f"""{HEAD}
@@ -37,12 +52,24 @@ elements:
 
 
 @pytest.mark.parametrize(
-    "name", ["pcie5_baseline.yaml", "pf221.yaml", "physical_lines.yaml", "fullwave/fitted.yaml", "deck.cir", "odd.yaml"]
+    "name",
+    [
+        "pcie5_baseline.yaml",
+        "pf221.yaml",
+        "physical_lines.yaml",
+        "fullwave/fitted.yaml",
+        "deck.cir",
+        "odd.yaml",
+    ],
 )
 def test_convert_there_and_back_loses_nothing(cli, write, tmp_path, name):
     write(PARTS, "parts.cir")
-    source = {"deck.cir": write(DECK, "deck.cir"), "odd.yaml": write(ODD, "odd.yaml")}.get(name, EXAMPLES / name)
-    there, back = ("there.yaml", "back.cir") if name.endswith(".cir") else ("there.cir", "back.yaml")
+    source = {"deck.cir": write(DECK, "deck.cir"), "odd.yaml": write(ODD, "odd.yaml")}.get(
+        name, EXAMPLES / name
+    )
+    there, back = (
+        ("there.yaml", "back.cir") if name.endswith(".cir") else ("there.cir", "back.yaml")
+    )
     cli("convert", source, there)
     cli("convert", there, "-o", back)
     assert essence(tmp_path / there) == essence(source) == essence(tmp_path / back)
@@ -51,16 +78,23 @@ def test_convert_there_and_back_loses_nothing(cli, write, tmp_path, name):
 
 def test_convert_refuses_names_that_a_netlist_would_merge(cli, write):
     path = write(
-        HEAD + "elements: [{type: resistor, nodes: [a, A], value: 1}, {type: resistor, nodes: [A, b], value: 1}]"
+        HEAD
+        + (
+            "elements: [{type: resistor, nodes: [a, A], value: 1}, {type: resistor, nodes: [A, b], "
+            "value: 1}]"
+        )
     )
     assert "differ only in case" in cli("convert", path, status=2).stderr
 
 
 def in_ngspice(folder, summary, z0, f):
     ports = range(1, len(z0) + 1)
-    sources = "".join(f"V{i} p{i} 0 dc 0 ac 1 portnum {i} z0 {z}\n" for i, z in zip(ports, z0, strict=True))
+    sources = "".join(
+        f"V{i} p{i} 0 dc 0 ac 1 portnum {i} z0 {z}\n" for i, z in zip(ports, z0, strict=True)
+    )
     (folder / "bench.cir").write_text(
-        f"bench\n.include {summary['file']}\n{sources}X1 {' '.join(f'p{i}' for i in ports)} {summary['subcircuit']}\n"
+        f"bench\n.include {summary['file']}\n{sources}X1 {' '.join(f'p{i}' for i in ports)} "
+        f"{summary['subcircuit']}\n"
         f".option noopac\n.sp lin {len(f)} {f[0]} {f[-1]}\n.control\nset numdgt=14\nrun\n"
         f"wrdata s.txt {' '.join(f's_{i}_{j}' for i in ports for j in ports)}\nquit\n.endc\n.end\n"
     )
@@ -83,30 +117,50 @@ class TestSpiceExport:
                 "z_odd": 40,
                 "er_odd": 2,
             },
-            {"type": "junction", "nodes": ["n6", "n7"], "c": "9 fF", "g": "1 mS", "l": "30 pH", "r": 4},
+            {
+                "type": "junction",
+                "nodes": ["n6", "n7"],
+                "c": "9 fF",
+                "g": "1 mS",
+                "l": "30 pH",
+                "r": 4,
+            },
             *(
                 {"type": "inductor", "name": name, "nodes": nodes, "value": "90 pH"}
                 for name, nodes in (("p", ["n1", "n8"]), ("q", ["n2", "n6"]))
             ),
             {"type": "mutual", "inductors": ["p", "q"], "k": 0.4},
         ]
-        summary, f = cli("export", write(document), "--spice", "--json").json, np.linspace(1e9, 50e9, 8)
+        summary, f = (
+            cli("export", write(document), "--spice", "--json").json,
+            np.linspace(1e9, 50e9, 8),
+        )
         assert summary["exact"]
         expected = quietly(pbtl.compile, write(document)).s(frequency=f)
         np.testing.assert_allclose(in_ngspice(tmp_path, summary, [50, 75], f), expected, atol=1e-7)
 
     def test_lossy_circuits_are_passive_and_as_close_as_stated(self, cli, tmp_path):
-        summary, f = cli("export", EXAMPLES / "starter.yaml", "--spice", "--json").json, np.linspace(1e9, 64e9, 64)
+        summary, f = (
+            cli("export", EXAMPLES / "starter.yaml", "--spice", "--json").json,
+            np.linspace(1e9, 64e9, 64),
+        )
         assert (summary["exact"], summary["passive"]) == (False, True)
         error = np.abs(
-            in_ngspice(tmp_path, summary, [85, 85], f) - pbtl.compile(EXAMPLES / "starter.yaml").s(frequency=f)
+            in_ngspice(tmp_path, summary, [85, 85], f)
+            - pbtl.compile(EXAMPLES / "starter.yaml").s(frequency=f)
         ).max()
         assert error <= summary["max_error"] * 1.001 < 0.02
 
-    @pytest.mark.parametrize(("name", "ohms", "tolerance"), [("coil_dc.s2p", 0.05, 5e-4), ("wire.s2p", 0.1, 0.05)])
+    @pytest.mark.parametrize(
+        ("name", "ohms", "tolerance"), [("coil_dc.s2p", 0.05, 5e-4), ("wire.s2p", 0.1, 0.05)]
+    )
     def test_a_short_part_keeps_its_resistance_at_dc(self, name, ohms, tolerance, cli, tmp_path):
         summary = cli("export", FAULTS / "data" / name, "--spice", "--json").json
-        assert (summary["max_error"] < 0.001, summary["passive"], summary["warnings"]) == (True, True, [])
+        assert (summary["max_error"] < 0.001, summary["passive"], summary["warnings"]) == (
+            True,
+            True,
+            [],
+        )
         through = in_ngspice(tmp_path, summary, [50, 50], np.array([1.0, 2.0, 3.0]))[0, 1, 0].real
         assert 100 * (1 / through - 1) == pytest.approx(ohms, abs=tolerance)
 
@@ -118,13 +172,22 @@ def test_an_export_is_passive_and_never_worse_than_scikit_rf_alone(seed):
 
     rng = np.random.default_rng(seed)
     f = np.arange(201) * 1e8
-    first, second = (data_trials.line(f, rng.uniform(5e-12, 5e-11), rng.uniform(35, 70), 0.1) for _ in range(2))
+    first, second = (
+        data_trials.line(f, rng.uniform(5e-12, 5e-11), rng.uniform(35, 70), 0.1) for _ in range(2)
+    )
     series = np.array([[1, rng.uniform(0.02, 2)], [0, 1]])
-    data = pbtl.Network(f, data_trials.as_s(first @ data_trials.shunt(f, 8e-14) @ series @ second), 50)
+    data = pbtl.Network(
+        f, data_trials.as_s(first @ data_trials.shunt(f, 8e-14) @ series @ second), 50
+    )
     theirs = VectorFitting(data.to_skrf())
     theirs.auto_fit()
-    error = max(np.abs(theirs.get_model_response(i, j, f) - data.s[:, i, j]).max() for i, j in np.ndindex(2, 2))
+    error = max(
+        np.abs(theirs.get_model_response(i, j, f) - data.s[:, i, j]).max()
+        for i, j in np.ndindex(2, 2)
+    )
     export = pbtl.export_spice(data)
     assert export.summary()["passive"]
     assert export.summary()["max_error"] <= max(error, 1e-3)
-    assert export._rational.fitting.get_model_response(1, 0, f[:1]) == pytest.approx(data.s[0, 1, 0], abs=1e-5)
+    assert export._rational.fitting.get_model_response(1, 0, f[:1]) == pytest.approx(
+        data.s[0, 1, 0], abs=1e-5
+    )

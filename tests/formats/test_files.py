@@ -33,7 +33,10 @@ READERS = {
         circuit_values,
     ),
     "c.cir": (
-        "t\n.port a a z0=50ohm\n.sp lin 3 1g 2g\nYopen_stub s a length={254 um}\n+ z0=50 er_slope=-1e-12\n",
+        (
+            "t\n.port a a z0=50ohm\n.sp lin 3 1g 2g\nYopen_stub s a length={254 um}\n"
+            "+ z0=50 er_slope=-1e-12\n"
+        ),
         circuit_values,
     ),
     "m.yaml": (
@@ -55,10 +58,14 @@ FORMS = {
     "utf-16 with no mark": lambda text: text.encode("utf-16-be"),
     "windows-1252": lambda text: text.replace("um", "µm").encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "tabs": lambda text: text.replace("  ", "\t").replace("1 -", "1\t-").replace("m,-", "m,\t-").encode(),
+    "tabs": lambda text: (
+        text.replace("  ", "\t").replace("1 -", "1\t-").replace("m,-", "m,\t-").encode()
+    ),
     "greek": lambda text: text.replace("um", "\u03bcm").replace("ohm", "\u2126").encode(),
     "mil": lambda text: text.replace("254 um", "10 mil").encode(),
-    "pasted": lambda text: text.replace("-1", "\u22121").replace("-0", "\u22120").replace(" um", "\u00a0um").encode(),
+    "pasted": lambda text: (
+        text.replace("-1", "\u22121").replace("-0", "\u22120").replace(" um", "\u00a0um").encode()
+    ),
     "blank rows": lambda text: text.replace("\n", "\n\n").encode(),
 }
 
@@ -83,7 +90,9 @@ def test_every_reader_takes_files_as_people_save_them(tmp_path, name):
     ],
 )
 def test_tables_from_spreadsheets(write, text):
-    assert read_table(write(text, "t.csv")).column(0, LENGTH).tolist() == pytest.approx([1.5e-3, 2.25e-3])
+    assert read_table(write(text, "t.csv")).column(0, LENGTH).tolist() == pytest.approx(
+        [1.5e-3, 2.25e-3]
+    )
 
 
 @pytest.mark.parametrize(
@@ -109,7 +118,9 @@ def test_a_spreadsheets_error_is_neither_comment_nor_header(write, cell, line):
         read_table(write("\n".join(lines), "t.csv")).column(0, LENGTH)
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("разъём", "cp1251"), ("连接器", "gbk"), ("コネクタ", "cp932")])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("разъём", "cp1251"), ("连接器", "gbk"), ("コネクタ", "cp932")]
+)
 def test_another_code_page_gets_a_warning(tmp_path, name, encoding):
     (path := tmp_path / "t.csv").write_bytes(f"x\n# {name}\n1\n".encode(encoding))
     with pytest.warns(pbtl.PbtlWarning, match="t.csv:2:3.*not UTF-8"):
@@ -123,7 +134,9 @@ def test_file_names_fit_the_systems_encoding(monkeypatch):
 
 @pytest.mark.parametrize("name", list(growth.oversized()))
 def test_input_past_a_limit_is_refused(write, name):
-    with pytest.raises(pbtl.InputError, match=r"limit|more than|too many|itself|longer than|nesting depth"):
+    with pytest.raises(
+        pbtl.InputError, match=r"limit|more than|too many|itself|longer than|nesting depth"
+    ):
         load_circuit(write(growth.oversized()[name], name))
 
 
@@ -146,7 +159,10 @@ def test_a_failed_write_leaves_the_earlier_results_whole(cli, tmp_path, monkeypa
         return real(path, mode, *args, **kwargs)
 
     monkeypatch.setattr(type(tmp_path), "open", failing)
-    assert os.strerror(code) in cli("run", EXAMPLES / "starter.yaml", "--set", "stub=1mm", "-o", "out", status=2).stderr
+    assert (
+        os.strerror(code)
+        in cli("run", EXAMPLES / "starter.yaml", "--set", "stub=1mm", "-o", "out", status=2).stderr
+    )
     assert contents(tmp_path / "out") == before
 
 
@@ -162,14 +178,30 @@ def test_a_kill_while_writing_leaves_the_earlier_result_whole(tmp_path):
 
 def test_a_shared_damaged_or_unwritable_cache_only_costs_time(tmp_path):
     def start(cache):
-        command = [sys.executable, "-m", "pbtl", "run", EXAMPLES / "starter.yaml", "--json", "-o", tmp_path / "out"]
+        command = [
+            sys.executable,
+            "-m",
+            "pbtl",
+            "run",
+            EXAMPLES / "starter.yaml",
+            "--json",
+            "-o",
+            tmp_path / "out",
+        ]
         environment = {**os.environ, "PBTL_CACHE_DIR": str(cache)}
-        return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        return subprocess.Popen(
+            command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
 
-    outputs = [process.communicate() for process in [start(tmp_path / "cache"), start(tmp_path / "cache")]]
+    outputs = [
+        process.communicate() for process in [start(tmp_path / "cache"), start(tmp_path / "cache")]
+    ]
     [entry] = (tmp_path / "cache").iterdir()
     entry.write_bytes(entry.read_bytes()[:100])
-    outputs += [process.communicate() for process in [start(tmp_path / "cache"), start(entry / "under a file")]]
+    outputs += [
+        process.communicate()
+        for process in [start(tmp_path / "cache"), start(entry / "under a file")]
+    ]
     assert set(outputs) == {(outputs[0][0], "")}
     assert not entry.exists() or entry.stat().st_size > 100
 
@@ -185,14 +217,28 @@ class Tags(HTMLParser):
 
 def test_hostile_names_stay_text(cli, write, tmp_path):
     document = two_port(
-        [{"type": "open_stub", "name": "<script>alert(1)</script>", "nodes": ["a"], "length": "2 mm", "z0": 50}]
+        [
+            {
+                "type": "open_stub",
+                "name": "<script>alert(1)</script>",
+                "nodes": ["a"],
+                "length": "2 mm",
+                "z0": 50,
+            }
+        ]
     )
     document["elements"].append({"type": "resistor", "nodes": ["a", "b"], "value": 1})
     document["ports"][0]["name"] = "</script><img src=x>\n[End]"
     cli("run", write({**document, "name": "../x"}), "-o", "deep/out")
     assert [path.name for path in (tmp_path / "deep").iterdir()] == ["out"]
     assert np.isfinite(pbtl.read_touchstone(tmp_path / "deep" / "out" / "x.s2p").s).all()
-    cli("compare", write({**document, "name": "=1+1"}), write({**document, "name": "<script>"}, "b.yaml"), "-o", "both")
+    cli(
+        "compare",
+        write({**document, "name": "=1+1"}),
+        write({**document, "name": "<script>"}, "b.yaml"),
+        "-o",
+        "both",
+    )
     assert "\n'=1+1," in (tmp_path / "both" / "compare.csv").read_text()
     for report in ("deep/out", "both"):
         page = (tmp_path / report / "report.html").read_text("utf-8")

@@ -10,7 +10,9 @@ from conftest import DATA, data_file, quietly, two_port
 from pbtl.formats.touchstone.reader import is_touchstone
 
 PUBLIC = sorted(
-    str(p.relative_to(DATA)) for p in DATA.glob("*/*") if is_touchstone(p) and p.name not in ("ex_1.ts", "ex_16.ts")
+    str(p.relative_to(DATA))
+    for p in DATA.glob("*/*")
+    if is_touchstone(p) and p.name not in ("ex_1.ts", "ex_16.ts")
 )
 
 
@@ -47,7 +49,9 @@ def test_a_file_with_a_mixed_mode_order_keeps_that_order():
     ],
 )
 def test_z_y_and_h_of_a_resistive_tee(write, text):
-    np.testing.assert_allclose(pbtl.read_touchstone(write(text, "tee.s2p")).s, np.full((1, 2, 2), 1 / 3), atol=1e-12)
+    np.testing.assert_allclose(
+        pbtl.read_touchstone(write(text, "tee.s2p")).s, np.full((1, 2, 2), 1 / 3), atol=1e-12
+    )
 
 
 ROW = " 0 0 1 0 1 0 0 0\n"
@@ -74,7 +78,9 @@ def test_damaged_files_are_named_with_their_line(write, name, body, line, messag
 
 
 def test_a_pickle_is_not_loaded(tmp_path):
-    (path := tmp_path / "net.s2p").write_bytes(pickle.dumps(pbtl.Network([1e9], np.zeros((1, 2, 2)), 50).to_skrf()))
+    (path := tmp_path / "net.s2p").write_bytes(
+        pickle.dumps(pbtl.Network([1e9], np.zeros((1, 2, 2)), 50).to_skrf())
+    )
     with pytest.raises(pbtl.InputError):
         pbtl.read_touchstone(path)
 
@@ -82,7 +88,10 @@ def test_a_pickle_is_not_loaded(tmp_path):
 def test_active_and_one_way_data_is_flagged(write):
     with pytest.warns(pbtl.PbtlWarning) as caught:
         pbtl.read_touchstone(write("# GHz S RI R 50\n1 0 0 2 0 0 0 0 0", "amplifier.s2p"))
-    assert ["not passive" in str(caught[0].message), "not reciprocal" in str(caught[1].message)] == [True, True]
+    assert [
+        "not passive" in str(caught[0].message),
+        "not reciprocal" in str(caught[1].message),
+    ] == [True, True]
 
 
 def test_pairs_against_scikit_rf_and_a_wrong_order_is_flagged(baseline):
@@ -111,7 +120,12 @@ def test_extrapolation_to_dc_keeps_whole_turns_and_is_real():
 def test_run_on_measured_and_simulated_files(cli):
     pair = data_file("ketupa/diff_stripline.s4p")
     assert "--ports 2,4" in cli("run", pair).stderr
-    _, z = quietly(pbtl.read_touchstone, pair).select(["Diff1", "Diff2"]).renormalized(100).tdr(rise_time="100 ps")
+    _, z = (
+        quietly(pbtl.read_touchstone, pair)
+        .select(["Diff1", "Diff2"])
+        .renormalized(100)
+        .tdr(rise_time="100 ps")
+    )
     assert np.abs(z - 100).max() < 3
     summary = cli("run", data_file("skrf-stepped/P1-MSL_Stepped_140-P2.s2p"), "--json").json
     assert (summary["tdr_min_ohm"], summary["irl_f_max_hz"]) == (pytest.approx(25, abs=2), 10e9)
@@ -133,14 +147,24 @@ def test_the_element_keeps_the_index_order_and_passes_gradients(build, tmp_path)
     model = quietly(build, two_port(elements, params={"x": "2 mm"}))
     s = block.renormalized(50).s
     shorted = s[:, :2, :2] - s[:, :2, 2:] * s[:, 2:, :2] / (1 + s[:, 2:, 2:])
-    expected = pbtl.Network(f, shorted, 50).to_skrf() ** pbtl.Network(f, dense.solve(two_port([line]), f), 50).to_skrf()
+    expected = (
+        pbtl.Network(f, shorted, 50).to_skrf()
+        ** pbtl.Network(f, dense.solve(two_port([line]), f), 50).to_skrf()
+    )
     np.testing.assert_allclose(model.s(), expected.s, atol=1e-9)
 
     def loss(x):
         return (model.s({"x": x}) * np.array([[1, 2j], [-3, 4]])).real.sum()
 
-    assert float(jax.grad(loss)(2e-3)) == pytest.approx(float(loss(2e-3 + 1e-9) - loss(2e-3 - 1e-9)) / 2e-9, rel=1e-5)
+    assert float(jax.grad(loss)(2e-3)) == pytest.approx(
+        float(loss(2e-3 + 1e-9) - loss(2e-3 - 1e-9)) / 2e-9, rel=1e-5
+    )
     with pytest.raises(pbtl.InputError, match="has data from 1 GHz to 64 GHz"):
         model.s(frequency=[70e9])
     with pytest.raises(pbtl.InputError, match="has data from"):
-        quietly(build, two_port(elements, params={"x": 0}, frequency={"start": 1e9, "stop": 7e10, "points": 3}))
+        quietly(
+            build,
+            two_port(
+                elements, params={"x": 0}, frequency={"start": 1e9, "stop": 7e10, "points": 3}
+            ),
+        )

@@ -1,4 +1,6 @@
-"""Compiled code is used only by the processor, the JAX and the source that made it, and only if it is whole."""
+"""Compiled code is used only by the processor, the JAX and the source that made it, and only if it
+is whole.
+"""
 
 import os
 import shutil
@@ -18,7 +20,9 @@ from pbtl.runtime.xla import cache, executables
 
 @pytest.fixture
 def traces(tmp_path, monkeypatch):
-    """A function that runs a small kernel as a new process would, and tells whether that had to trace it."""
+    """A function that runs a small kernel as a new process would, and tells whether that had to
+    trace it.
+    """
     monkeypatch.setenv("PBTL_CACHE_DIR", str(tmp_path / "cache"))
 
     def run():
@@ -50,7 +54,8 @@ def test_a_processor_is_known_by_its_instructions():
     script = "from pbtl.runtime.xla.cache import processor; print(processor())"
     environment = {**os.environ, "NPY_DISABLE_CPU_FEATURES": "X86_V3 AVX2"}
     assert (
-        subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) != cache.processor() + "\n"
+        subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+        != cache.processor() + "\n"
     )
 
 

@@ -19,7 +19,12 @@ def lumped(kind, name, nodes, value):
 
 @pytest.mark.parametrize(
     ("file", "irl_db"),
-    [("chain.yaml", -23.345069), ("connector.yaml", -20.307907), ("loops.yaml", -4.542104), ("lossless.cir", None)],
+    [
+        ("chain.yaml", -23.345069),
+        ("connector.yaml", -20.307907),
+        ("loops.yaml", -4.542104),
+        ("lossless.cir", None),
+    ],
 )
 def test_known_answers(file, irl_db):
     model = pbtl.compile(CASES / file)
@@ -27,7 +32,9 @@ def test_known_answers(file, irl_db):
     rows = np.abs(model.frequency[:, None] - table[:, 0]).argmin(0)
     s = np.asarray(model.s())
     assert s.dtype == np.complex128
-    assert np.abs(s[rows].reshape(len(rows), -1) - (table[:, 1::2] + 1j * table[:, 2::2])).max() < 1e-8
+    assert (
+        np.abs(s[rows].reshape(len(rows), -1) - (table[:, 1::2] + 1j * table[:, 2::2])).max() < 1e-8
+    )
     assert irl_db is None or abs(model.irl() - irl_db) < 1e-4
 
 
@@ -82,13 +89,18 @@ AWKWARD = {
         part
         for i in range(60)
         for part in (
-            lumped("inductor", f"l{i}", ["a" if i == 0 else f"n{i}", "b" if i == 59 else f"n{i + 1}"], 1e-6),
+            lumped(
+                "inductor",
+                f"l{i}",
+                ["a" if i == 0 else f"n{i}", "b" if i == 59 else f"n{i + 1}"],
+                1e-6,
+            ),
             lumped("capacitor", f"c{i}", ["b" if i == 59 else f"n{i + 1}", "0"], 1e-9),
         )
     ],
 }
-# Where a lossless mode is cut off from the ports, S has no derivative: its slope depends on the direction, as
-# L1·L2/(L1 + L2) does at zero. There the gradient need only be finite.
+# Where a lossless mode is cut off from the ports, S has no derivative: its slope depends on the
+# direction, as L1·L2/(L1 + L2) does at zero. There the gradient need only be finite.
 TRAPPED = {
     "quarter and half waves": [20e9, 40e9],
     "ring": [10e9, 20e9, 40e9],
@@ -102,29 +114,55 @@ def test_awkward_circuits_have_right_values_and_gradients(name, build):
     """Every value becomes a param."""
     elements, f = AWKWARD[name], np.array([0, 10e9, 20e9, 40e9, 13e9])
     keys = ["length" if "length" in element else "value" for element in elements]
-    units = np.array([{"resistor": 1, "inductor": 1e-11, "capacitor": 1e-14}.get(e["type"], 1e-3) for e in elements])
+    units = np.array(
+        [
+            {"resistor": 1, "inductor": 1e-11, "capacitor": 1e-14}.get(e["type"], 1e-3)
+            for e in elements
+        ]
+    )
     start = np.array([element[key] for element, key in zip(elements, keys, strict=True)])
     names = [f"p{i}" for i in range(len(elements))]
 
     def document(values):
-        return two_port([{**element, key: value} for element, key, value in zip(elements, keys, values, strict=True)])
+        return two_port(
+            [
+                {**element, key: value}
+                for element, key, value in zip(elements, keys, values, strict=True)
+            ]
+        )
 
-    model = quietly(build, {**document(names), "params": dict(zip(names, start.tolist(), strict=True))})
+    model = quietly(
+        build, {**document(names), "params": dict(zip(names, start.tolist(), strict=True))}
+    )
     assert np.abs(model.s(frequency=f) - dense.solve(document(start), f)).max() < 1e-8
 
     rng = np.random.default_rng(0)
-    weights, direction = rng.normal(size=(5, 2, 2, 2)) @ [1, 1j], rng.uniform(0.5, 1, len(start)) * units
-    gradient = quick_jit(jax.grad(lambda x, w: (model.s(dict(zip(names, x, strict=True)), frequency=f) * w).real.sum()))
+    weights, direction = (
+        rng.normal(size=(5, 2, 2, 2)) @ [1, 1j],
+        rng.uniform(0.5, 1, len(start)) * units,
+    )
+    gradient = quick_jit(
+        jax.grad(
+            lambda x, w: (model.s(dict(zip(names, x, strict=True)), frequency=f) * w).real.sum()
+        )
+    )
     assert np.isfinite(gradient(start, weights)).all()
     weights[np.isin(f, TRAPPED.get(name, ()))] = 0
-    y = [(dense.solve(document(start + h * direction), f) * weights).real.sum() for h in (-1e-5, 1e-5)]
-    assert gradient(start, weights) @ direction == pytest.approx((y[1] - y[0]) / 2e-5, rel=1e-4, abs=1e-6)
+    y = [
+        (dense.solve(document(start + h * direction), f) * weights).real.sum()
+        for h in (-1e-5, 1e-5)
+    ]
+    assert gradient(start, weights) @ direction == pytest.approx(
+        (y[1] - y[0]) / 2e-5, rel=1e-4, abs=1e-6
+    )
 
 
 def test_a_long_lossy_line_keeps_its_relative_accuracy(build):
     element = line("t", "ab", 2.0, er=4, tand=0.02, alpha_c=5.0)
     model = quietly(build, two_port([element]))
-    np.testing.assert_allclose(model.s()[:, 1, 0], np.exp(-dense.gamma_length(element, model.frequency)), rtol=1e-10)
+    np.testing.assert_allclose(
+        model.s()[:, 1, 0], np.exp(-dense.gamma_length(element, model.frequency)), rtol=1e-10
+    )
 
 
 def test_the_example_is_passive_with_the_published_resonances(baseline):
@@ -134,7 +172,10 @@ def test_the_example_is_passive_with_the_published_resonances(baseline):
     assert np.linalg.svd(baseline.s(), compute_uv=False).max() <= 1
     assert abs(f[s[:, 1, 0].argmin()] - 39.54e9) < 0.3e9
     fext = s[:, 1, 2]
-    first_peak = np.flatnonzero((fext[1:-1] > fext[:-2]) & (fext[1:-1] > fext[2:]) & (fext[1:-1] > 1e-6))[0] + 1
+    first_peak = (
+        np.flatnonzero((fext[1:-1] > fext[:-2]) & (fext[1:-1] > fext[2:]) & (fext[1:-1] > 1e-6))[0]
+        + 1
+    )
     assert abs(f[first_peak] - 11.73e9) < 0.2e9
 
 
@@ -146,7 +187,9 @@ def test_the_example_is_the_same_as_a_netlist(baseline):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(p for p in EXAMPLES.rglob("*.yaml") if "mask" not in p.name), ids=lambda p: p.name
+    "path",
+    sorted(p for p in EXAMPLES.rglob("*.yaml") if "mask" not in p.name),
+    ids=lambda p: p.name,
 )
 def test_examples_have_no_faults(path):
     assert pbtl.check(path) == []

@@ -24,13 +24,17 @@ def test_a_floating_circuit_has_finite_slopes_that_agree():
     expected = float(loss(100.001) - loss(99.999)) / 2e-3
     for mode in (jax.jacfwd, jax.grad):
         assert quick_jit(mode(loss))(100.0) == pytest.approx(expected, rel=1e-5)
-    assert quietly(pbtl.fit, model, FAULTS / "data" / "floating.s2p").params["t"] * 1e12 == pytest.approx(103, abs=1e-3)
+    assert quietly(pbtl.fit, model, FAULTS / "data" / "floating.s2p").params[
+        "t"
+    ] * 1e12 == pytest.approx(103, abs=1e-3)
 
 
 @pytest.mark.parametrize("mode", [jax.jacfwd, jax.grad])
 def test_the_slope_at_a_loop_of_shorts(mode):
     model = pbtl.compile(FAULTS / "circuits" / "zero_l.yaml")
-    assert quick_jit(mode(lambda t: model.s({"t": t})[0, 1, 0].imag))(0.0) == pytest.approx(-np.pi * 1e7, rel=1e-4)
+    assert quick_jit(mode(lambda t: model.s({"t": t})[0, 1, 0].imag))(0.0) == pytest.approx(
+        -np.pi * 1e7, rel=1e-4
+    )
 
 
 def test_a_slope_that_is_not_finite_is_never_taken_as_flat():
@@ -63,7 +67,13 @@ def test_arrays_that_pass_in_and_out_are_copies():
 def test_a_named_device_is_kept_under_jit():
     script = (
         "import sys, jax, pbtl; model = pbtl.compile(sys.argv[1], device='cpu:1'); "
-        "print([d.id for d in jax.jit(lambda x: model.s({'stub': x}, frequency=[1e9]))(1e-3).devices()])"
+        "print([d.id for d in jax.jit(lambda x: model.s({'stub': x}, "
+        "frequency=[1e9]))(1e-3).devices()])"
     )
     environment = {**os.environ, "XLA_FLAGS": "--xla_force_host_platform_device_count=2"}
-    assert subprocess.check_output([sys.executable, "-c", script, STARTER], env=environment, text=True).strip() == "[1]"
+    assert (
+        subprocess.check_output(
+            [sys.executable, "-c", script, STARTER], env=environment, text=True
+        ).strip()
+        == "[1]"
+    )

@@ -1,4 +1,6 @@
-"""Sizes at which XLA compiles a sum differently: many ports, long tables, and many lines of one kind."""
+"""Sizes at which XLA compiles a sum differently: many ports, long tables, and many lines of one
+kind.
+"""
 
 import jax
 import numpy as np
@@ -28,9 +30,13 @@ def test_fourteen_ports_have_a_gradient_and_a_fit():
     for i in range(7):
         delay = "20e-12 * x" if i == 0 else (20 + i) * 1e-12
         elements.append({"type": "pbtl", "nodes": [f"a{i}", f"b{i}"], "delay": delay, "z0": 41 + i})
-        elements.append({"type": "capacitor", "nodes": [f"b{i}", f"a{(i + 1) % 7}"], "value": "50 fF"})
+        elements.append(
+            {"type": "capacitor", "nodes": [f"b{i}", f"a{(i + 1) % 7}"], "value": "50 fF"}
+        )
     ports = [{"node": f"{end}{i}", "z0": 50} for i in range(7) for end in "ab"]
-    model = pbtl.compile({"frequency": GRID, "params": {"x": 1.0}, "ports": ports, "elements": elements})
+    model = pbtl.compile(
+        {"frequency": GRID, "params": {"x": 1.0}, "ports": ports, "elements": elements}
+    )
     assert_gradient_matches_differences(model)
     fitted = pbtl.fit(model, model.network({"x": 1.05}), only=["x"], starts=1)
     assert fitted.params["x"] == pytest.approx(1.05, rel=1e-6)
@@ -43,11 +49,15 @@ def test_a_table_of_thousands_of_rows_gives_back_the_curve_that_made_it():
     line = {"type": "pbtl", "length": "20 mm", "z0": 50, "dielectric": "djordjevic_sarkar"}
     line |= {"f_low": 1e3, "f_high": 1e12}
     tabulated = chain_of([line | {"table": np.c_[f, er.real, -er.imag / er.real].tolist()}])
-    anchored = chain_of([line | {"f_dielectric": f[0], "er": er[0].real, "tand": -er[0].imag / er[0].real}])
+    anchored = chain_of(
+        [line | {"f_dielectric": f[0], "er": er[0].real, "tand": -er[0].imag / er[0].real}]
+    )
     np.testing.assert_allclose(tabulated.s(), anchored.s(), atol=1e-9)
 
 
 def test_seventy_causal_lines_have_a_gradient():
     line = {"type": "pbtl", "conductor": "causal", "alpha_c": "3 * x"}
-    lines = [line | {"length": f"{0.2 + i / 1000}e-3 * x", "z0": f"{40 + i / 4} * x"} for i in range(70)]
+    lines = [
+        line | {"length": f"{0.2 + i / 1000}e-3 * x", "z0": f"{40 + i / 4} * x"} for i in range(70)
+    ]
     assert_gradient_matches_differences(chain_of(lines))

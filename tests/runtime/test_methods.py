@@ -1,4 +1,6 @@
-"""Interpolation, the layout for accelerators, and slopes from node states: each against the plain solve."""
+"""Interpolation, the layout for accelerators, and slopes from node states: each against the plain
+solve.
+"""
 
 import re
 
@@ -50,7 +52,9 @@ def test_random_circuits_interpolate_to_rounding_error(seed):
 def test_frequencies_in_any_order():
     model = pbtl.compile(CONNECTOR)
     order = np.random.default_rng(0).integers(6400, size=5000)
-    np.testing.assert_allclose(model.s(frequency=model.frequency[order]), np.asarray(model.s())[order], atol=1e-11)
+    np.testing.assert_allclose(
+        model.s(frequency=model.frequency[order]), np.asarray(model.s())[order], atol=1e-11
+    )
 
 
 def test_panels_that_are_too_wide_are_caught(monkeypatch, solved):
@@ -59,7 +63,9 @@ def test_panels_that_are_too_wide_are_caught(monkeypatch, solved):
     model = pbtl.compile(CONNECTOR)
     np.testing.assert_allclose(model.s(), exact.s(), atol=1e-9, rtol=0)
     assert sum(solved) > 6400 + 3000
-    np.testing.assert_allclose(model.sweep(STUBS).to_array(), exact.sweep(STUBS).to_array(), rtol=1e-7)
+    np.testing.assert_allclose(
+        model.sweep(STUBS).to_array(), exact.sweep(STUBS).to_array(), rtol=1e-7
+    )
 
 
 def test_interpolated_gradients_and_a_traced_value_that_outgrows_the_panels():
@@ -67,12 +73,16 @@ def test_interpolated_gradients_and_a_traced_value_that_outgrows_the_panels():
     weights = np.random.default_rng(0).normal(size=(6400, 4, 4, 2)) @ [1, 1j]
     both = quick_jit(jax.value_and_grad(lambda x: (model.s({"stub": x}) * weights).real.sum()))
     for stub in (1.1e-3, 60e-3):
-        y = [(np.asarray(exact.s({"stub": stub + h})) * weights).real.sum() for h in (-1e-9, 0, 1e-9)]
+        y = [
+            (np.asarray(exact.s({"stub": stub + h})) * weights).real.sum() for h in (-1e-9, 0, 1e-9)
+        ]
         assert both(stub) == pytest.approx((y[1], (y[2] - y[0]) / 2e-9), rel=1e-6)
 
 
 def test_the_wide_layout_gives_the_same_results():
-    tiles, wide = (pbtl.compile(EXAMPLES / "pcie5_baseline.yaml", layout=name) for name in ("tiles", "wide"))
+    tiles, wide = (
+        pbtl.compile(EXAMPLES / "pcie5_baseline.yaml", layout=name) for name in ("tiles", "wide")
+    )
     stubs, f = {"aic_stub": np.array([0.5e-3, 0.9e-3, 1.4e-3])}, np.linspace(0, 60e9, 50)
     np.testing.assert_allclose(wide.s(stubs, frequency=f), tiles.s(stubs, frequency=f), atol=1e-11)
     a, b = (model.sweep(stubs, limits=["notch_hz >= 45GHz"]).to_array() for model in (tiles, wide))
@@ -84,16 +94,23 @@ def test_the_wide_layout_gives_the_same_results():
 
 def test_the_steps_on_a_gpu_do_not_grow_with_the_designs():
     model = pbtl.compile(CONNECTOR, layout="wide")
-    study = open_study(model, open_designs(model, STUBS, None), None, Conditions(), gather_limits(None))
+    study = open_study(
+        model, open_designs(model, STUBS, None), None, Conditions(), gather_limits(None)
+    )
     sampling = study.meter.sampling(study.nominal.delay)
     function = jax.jit(jax.vmap(lambda vector: study.one_design(sampling, ("stub",), vector)))
 
     def loops(designs):
-        text = jax.export.export(function, platforms=["cuda"])(np.full((designs, 1), 1e-3)).mlir_module()
+        text = jax.export.export(function, platforms=["cuda"])(
+            np.full((designs, 1), 1e-3)
+        ).mlir_module()
         assert "custom_call" not in text
         assert "optimization_barrier" not in text
         # Each loop only compares its counter with a constant.
-        ends = re.findall(r"cond \{\s*%\S+ = stablehlo.compare LT, %iterArg\w*, (%c\w*), .*\s*stablehlo.return", text)
+        ends = re.findall(
+            r"cond \{\s*%\S+ = stablehlo.compare LT, %iterArg\w*, (%c\w*), .*\s*stablehlo.return",
+            text,
+        )
         assert len(ends) == text.count("stablehlo.while") > 0
         return ends, text.count("stablehlo.")
 
@@ -102,17 +119,27 @@ def test_the_steps_on_a_gpu_do_not_grow_with_the_designs():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_slopes_from_node_states(seed, tmp_path):
-    """Every value is a param, a port's impedance too. One circuit has a block that is not reciprocal."""
+    """Every value is a param, a port's impedance too.
+
+    One circuit has a block that is not reciprocal.
+    """
     document, f = dense.random_circuit(seed + 40), np.array([1e8, 7e9, 33e9])
     params = document["params"] = {"zp": document["ports"][0]["z0"]}
     document["ports"][0]["z0"] = "zp"
     for element in document["elements"]:
         for key in element.keys() & {"length", "z0", "er", "tand", "alpha_c", "value", "k"}:
             if element[key]:
-                params[f"{element['name']}_{key}"], element[key] = element[key], f"abs({element['name']}_{key})"
+                params[f"{element['name']}_{key}"], element[key] = (
+                    element[key],
+                    f"abs({element['name']}_{key})",
+                )
     if seed == 0:
-        pbtl.write_touchstone(pbtl.Network([0, 60e9], [[[0.1, 0.05], [0.8, 0.2j]]] * 2, 50), tmp_path / "x.s2p")
-        document["elements"].append({"type": "touchstone", "nodes": ["n1", "n5"], "file": tmp_path / "x.s2p"})
+        pbtl.write_touchstone(
+            pbtl.Network([0, 60e9], [[[0.1, 0.05], [0.8, 0.2j]]] * 2, 50), tmp_path / "x.s2p"
+        )
+        document["elements"].append(
+            {"type": "touchstone", "nodes": ["n1", "n5"], "file": tmp_path / "x.s2p"}
+        )
     model = quietly(pbtl.compile, document)
     x, ports = np.array(list(params.values())), len(model.z0)
     index, rows, columns = np.indices((len(f), ports, ports)).reshape(3, -1)
@@ -120,8 +147,12 @@ def test_slopes_from_node_states(seed, tmp_path):
     s, slopes = sensitivity.entries(f[index], rows, columns, sensitivity.design(x, {}, x))
     np.testing.assert_allclose(s, np.ravel(model.s(frequency=f)), atol=1e-11)
     for name, slope in zip(params, slopes, strict=True):
-        lower, upper = (np.ravel(model.s({name: params[name] * (1 + h)}, frequency=f)) for h in (-1e-6, 1e-6))
-        np.testing.assert_allclose(slope, (upper - lower) / 2e-6, rtol=1e-5, atol=1e-7, err_msg=name)
+        lower, upper = (
+            np.ravel(model.s({name: params[name] * (1 + h)}, frequency=f)) for h in (-1e-6, 1e-6)
+        )
+        np.testing.assert_allclose(
+            slope, (upper - lower) / 2e-6, rtol=1e-5, atol=1e-7, err_msg=name
+        )
 
 
 def test_a_circuit_of_about_the_same_size_compiles_nothing(monkeypatch):

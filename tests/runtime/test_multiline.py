@@ -1,4 +1,7 @@
-"""Coupled conductors against a matrix exponential. Most have two conductors, so that they share one kernel."""
+"""Coupled conductors against a matrix exponential.
+
+Most have two conductors, so that they share one kernel.
+"""
 
 import numpy as np
 import pytest
@@ -31,7 +34,10 @@ def random_matrices(count, seed):
 
 def compiled(count, fields, **more):
     nodes = [f"n{k}" for k in range(2 * count)]
-    fields = {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in fields.items()}
+    fields = {
+        key: value.tolist() if isinstance(value, np.ndarray) else value
+        for key, value in fields.items()
+    }
     return pbtl.compile(
         {
             "frequency": {"start": 0, "stop": 40e9, "points": 2001},
@@ -45,12 +51,19 @@ def compiled(count, fields, **more):
 
 def exact(m, f, length):
     zero, eye = 0 * m["l"], np.eye(len(m["l"]))
-    z = m.get("r", zero) + 2j * np.pi * f * m["l"] + m.get("r_skin", zero) * (1 + 1j) * np.sqrt(f / 1e9)
+    z = (
+        m.get("r", zero)
+        + 2j * np.pi * f * m["l"]
+        + m.get("r_skin", zero) * (1 + 1j) * np.sqrt(f / 1e9)
+    )
     y = m.get("g", zero) + 2j * np.pi * f * m["c"] + m.get("g_dielectric", zero) * f / 1e9
     (a, b), (c, d) = (
-        np.hsplit(half, 2) for half in np.vsplit(expm(np.block([[zero, z / 50], [y * 50, zero]]) * length), 2)
+        np.hsplit(half, 2)
+        for half in np.vsplit(expm(np.block([[zero, z / 50], [y * 50, zero]]) * length), 2)
     )
-    return np.linalg.solve(np.block([[eye, -(a + b)], [-eye, -(c + d)]]), np.block([[-eye, a - b], [-eye, c - d]]))
+    return np.linalg.solve(
+        np.block([[eye, -(a + b)], [-eye, -(c + d)]]), np.block([[-eye, a - b], [-eye, c - d]])
+    )
 
 
 @pytest.mark.parametrize(("count", "seed"), [(2, 0), (2, 1), (2, 2), (16, 3)])
@@ -66,20 +79,38 @@ def test_degenerate_lossless_modes_are_exact_at_their_half_waves_and_so_are_slop
     c = random_matrices(2, 4)["c"]
     matrices = {"l": np.linalg.inv(c) / 2e8**2, "c": c}
     model = compiled(2, matrices)
-    assert np.abs(model.s()[::250] - np.array([exact(matrices, f, 0.02) for f in model.frequency[::250]])).max() < 1e-9
-    sensitivity, (rows, columns) = Sensitivity(model, model.engine, ["length"]), np.array([[3] * len(F), [0] * len(F)])
+    assert (
+        np.abs(
+            model.s()[::250] - np.array([exact(matrices, f, 0.02) for f in model.frequency[::250]])
+        ).max()
+        < 1e-9
+    )
+    sensitivity, (rows, columns) = (
+        Sensitivity(model, model.engine, ["length"]),
+        np.array([[3] * len(F), [0] * len(F)]),
+    )
     for length in (0.0, 0.02):
-        slopes = sensitivity.entries(F, rows, columns, sensitivity.design(np.array([length]), {}, np.ones(1)))[1][0]
-        expected = [(exact(matrices, f, length + 1e-8) - exact(matrices, f, length - 1e-8))[3, 0] / 2e-8 for f in F]
+        slopes = sensitivity.entries(
+            F, rows, columns, sensitivity.design(np.array([length]), {}, np.ones(1))
+        )[1][0]
+        expected = [
+            (exact(matrices, f, length + 1e-8) - exact(matrices, f, length - 1e-8))[3, 0] / 2e-8
+            for f in F
+        ]
         assert slopes == pytest.approx(expected, rel=1e-6, abs=1e-5)
 
 
 def test_it_equals_a_coupled_pair_and_pairs_give_its_differential_ports():
     modes = [(z, er**0.5 / LIGHT_SPEED) for z, er in ((61, 3.2), (43, 2.7))]
     turn = np.array([[1, 1], [1, -1]]) / 2**0.5
-    matrices = {"l": turn * [z * t for z, t in modes] @ turn, "c": turn * [t / z for z, t in modes] @ turn}
+    matrices = {
+        "l": turn * [z * t for z, t in modes] @ turn,
+        "c": turn * [t / z for z, t in modes] @ turn,
+    }
     pair = {"type": "coupled_pair", "nodes": ["n0", "n2", "n1", "n3"], "length": 0.02}
-    other = compiled(2, {}, elements=[{**pair, "z_even": 61, "z_odd": 43, "er_even": 3.2, "er_odd": 2.7}])
+    other = compiled(
+        2, {}, elements=[{**pair, "z_even": 61, "z_odd": 43, "er_even": 3.2, "er_odd": 2.7}]
+    )
     assert np.abs(compiled(2, matrices).s() - other.s()).max() < 1e-9
 
     uneven = random_matrices(2, 5)
@@ -89,18 +120,35 @@ def test_it_equals_a_coupled_pair_and_pairs_give_its_differential_ports():
 
 
 def test_a_table_is_joined_by_straight_lines():
-    first, last = ({key: m[key] for key in "lcrg"} for m in (random_matrices(2, seed) for seed in (6, 7)))
-    rows = [{"f": f, **{key: x.tolist() for key, x in m.items()}} for f, m in ((0, first), (40e9, last))]
+    first, last = (
+        {key: m[key] for key in "lcrg"} for m in (random_matrices(2, seed) for seed in (6, 7))
+    )
+    rows = [
+        {"f": f, **{key: x.tolist() for key, x in m.items()}} for f, m in ((0, first), (40e9, last))
+    ]
     between = {key: 0.75 * first[key] + 0.25 * last[key] for key in first}
-    assert np.abs(compiled(2, {"table": rows}).s(frequency=[10e9])[0] - exact(between, 10e9, 0.02)).max() < 1e-9
+    assert (
+        np.abs(
+            compiled(2, {"table": rows}).s(frequency=[10e9])[0] - exact(between, 10e9, 0.02)
+        ).max()
+        < 1e-9
+    )
 
 
 def test_a_conductor_that_is_grounded_at_both_ends_is_named_as_the_cavity():
     c = np.array([[1e-10, -2e-11], [-2e-11, 9e-11]])
-    line = {"type": "multiline", "name": "pins", "nodes": ["a", "g1", "b", "g2"], "length": 0.01, "tand": 0.01}
+    line = {
+        "type": "multiline",
+        "name": "pins",
+        "nodes": ["a", "g1", "b", "g2"],
+        "length": 0.01,
+        "tand": 0.01,
+    }
     vias = [{"type": "inductor", "nodes": [node, 0], "value": 1e-10} for node in ("g1", "g2")]
     line |= {"l": (np.linalg.inv(c) / 2e8**2).tolist(), "c": c.tolist()}
-    model = compiled(2, {}, ports=[{"node": node, "z0": 50} for node in "ab"], elements=[line, *vias])
+    model = compiled(
+        2, {}, ports=[{"node": node, "z0": 50} for node in "ab"], elements=[line, *vias]
+    )
     diagnosis = model.diagnose()
     first = diagnosis.resonances[0]
     assert (first.cause, first.kind, first.order) == ("pins.2", "half-wave cavity", 1)

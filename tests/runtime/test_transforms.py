@@ -44,7 +44,9 @@ def test_both_modes_of_autodiff_match_finite_differences(model, result):
         return (y.real * np.cos(np.arange(y.size)).reshape(y.shape) + y.imag).sum()
 
     ones = np.ones(len(start))
-    differences = np.array([(loss(ones + 1e-5 * e) - loss(ones - 1e-5 * e)) / 2e-5 for e in np.eye(len(start))])
+    differences = np.array(
+        [(loss(ones + 1e-5 * e) - loss(ones - 1e-5 * e)) / 2e-5 for e in np.eye(len(start))]
+    )
     value, gradient = jax.jit(jax.value_and_grad(loss))(ones)
     assert value == pytest.approx(float(loss(ones)), rel=1e-11)
     np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-6)
@@ -55,9 +57,15 @@ def test_batches_equal_single_runs(model):
     stubs, impedances = np.array([0.5e-3, 1e-3, 2e-3]), np.array([40.0, 70.0])
     single = np.array([[model.s({"stub": stub, "z": z}) for z in impedances] for stub in stubs])
     np.testing.assert_array_equal(model.s({"stub": stubs[:, None], "z": impedances}), single)
-    np.testing.assert_allclose(jax.jit(model.s)({"stub": stubs[:, None], "z": impedances}), single, atol=1e-12)
-    np.testing.assert_allclose(jax.vmap(lambda x: model.s({"stub": x, "z": 40}))(stubs), single[:, 0], atol=1e-12)
-    np.testing.assert_allclose(jax.vmap(lambda x: model.tdr({"stub": x})[1])(stubs), model.tdr({"stub": stubs})[1])
+    np.testing.assert_allclose(
+        jax.jit(model.s)({"stub": stubs[:, None], "z": impedances}), single, atol=1e-12
+    )
+    np.testing.assert_allclose(
+        jax.vmap(lambda x: model.s({"stub": x, "z": 40}))(stubs), single[:, 0], atol=1e-12
+    )
+    np.testing.assert_allclose(
+        jax.vmap(lambda x: model.tdr({"stub": x})[1])(stubs), model.tdr({"stub": stubs})[1]
+    )
 
 
 def test_transformations_nest(model):
@@ -68,8 +76,12 @@ def test_transformations_nest(model):
     y = [np.array([irl(float(value) + k * h) for value in x]) for k in (-1, 0, 1)]
     slopes = (y[2] - y[0]) / (2 * h)
     np.testing.assert_allclose(quick_jit(jax.vmap(jax.grad(irl)))(x), slopes, rtol=1e-5)
-    np.testing.assert_allclose(quick_jit(jax.grad(lambda x: jax.vmap(irl)(x).sum()))(x), slopes, rtol=1e-5)
-    assert quick_jit(jax.hessian(irl))(0.7) == pytest.approx((y[0] - 2 * y[1] + y[2])[0] / h**2, rel=1e-4)
+    np.testing.assert_allclose(
+        quick_jit(jax.grad(lambda x: jax.vmap(irl)(x).sum()))(x), slopes, rtol=1e-5
+    )
+    assert quick_jit(jax.hessian(irl))(0.7) == pytest.approx(
+        (y[0] - 2 * y[1] + y[2])[0] / h**2, rel=1e-4
+    )
 
 
 def test_a_model_with_no_traced_param_works_inside_jit(model):
@@ -77,7 +89,9 @@ def test_a_model_with_no_traced_param_works_inside_jit(model):
 
 
 def test_a_perfect_match_has_a_finite_irl_and_gradient(build):
-    model = build(two_port([{"type": "pbtl", "nodes": ["a", "b"], "length": "x", "z0": 50}], params={"x": 0}))
+    model = build(
+        two_port([{"type": "pbtl", "nodes": ["a", "b"], "length": "x", "z0": 50}], params={"x": 0})
+    )
     value, gradient = jax.value_and_grad(lambda x: model.irl({"x": x}))(0.0)
     assert value < -200
     assert np.isfinite(gradient)
@@ -86,10 +100,19 @@ def test_a_perfect_match_has_a_finite_irl_and_gradient(build):
 def test_the_graph_does_not_grow_with_the_circuit(build):
     def size(count):
         parts = [
-            {"type": kind, "length": f"x * {i + 1}", "z0": 50} for i in range(count) for kind in ("pbtl", "open_stub")
+            {"type": kind, "length": f"x * {i + 1}", "z0": 50}
+            for i in range(count)
+            for kind in ("pbtl", "open_stub")
         ]
-        model = build(two_port([{"type": "chain", "nodes": ["a", "b"], "parts": parts}], params={"x": "1 um"}))
-        return jax.jit(jax.grad(lambda x: model.s({"x": x}).real.sum())).lower(1e-6).as_text().count("stablehlo.")
+        model = build(
+            two_port([{"type": "chain", "nodes": ["a", "b"], "parts": parts}], params={"x": "1 um"})
+        )
+        return (
+            jax.jit(jax.grad(lambda x: model.s({"x": x}).real.sum()))
+            .lower(1e-6)
+            .as_text()
+            .count("stablehlo.")
+        )
 
     assert size(200) <= 1.05 * size(20)
 
@@ -107,7 +130,9 @@ def test_a_changed_value_never_recompiles(write, caplog):
 def test_the_graph_exports_for_cuda_with_no_host_callback(baseline, transform):
     def loss(stub):
         params = {"aic_stub": stub}
-        return baseline.irl(params) + jnp.abs(baseline.s(params)).sum() + baseline.tdr(params)[1].sum()
+        return (
+            baseline.irl(params) + jnp.abs(baseline.s(params)).sum() + baseline.tdr(params)[1].sum()
+        )
 
     exported = jax.export.export(jax.jit(transform(loss)), platforms=["cuda"])(1e-3)
     assert exported.platforms == ("cuda",)
@@ -119,7 +144,10 @@ def test_compiled_code_is_cached_on_disk(tmp_path):
     script = f"import pbtl; print(pbtl.compile({str(BASELINE)!r}).irl())"
     environment = {**os.environ, "PBTL_CACHE_DIR": str(tmp_path), "JAX_LOG_COMPILES": "1"}
     runs = [
-        subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True) for _ in "12"
+        subprocess.run(
+            [sys.executable, "-c", script], env=environment, capture_output=True, text=True
+        )
+        for _ in "12"
     ]
     assert ["tracing" in run.stderr.lower() for run in runs] == [True, False]
     assert runs[0].stdout == runs[1].stdout
@@ -144,5 +172,7 @@ def test_bad_params_are_refused(model, params, message):
 
 def test_a_derived_param_follows_unless_it_is_set(model):
     assert model.derived == {"half": 0.6e-3}
-    np.testing.assert_array_equal(model.s({**model.params, "stub": "2 mm"}), model.s({"stub": 2e-3, "half": 1e-3}))
+    np.testing.assert_array_equal(
+        model.s({**model.params, "stub": "2 mm"}), model.s({"stub": 2e-3, "half": 1e-3})
+    )
     assert np.abs(model.s({"half": 1e-3}) - model.s()).max() > 0.01

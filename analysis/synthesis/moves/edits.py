@@ -14,7 +14,9 @@ _SUMMED = ("c", "l", "r", "g", "block")
 
 
 class Place(NamedTuple):
-    """Before the part `index` of a conductor, or a share of the way along it if it is a line."""
+    """Before the part at `position` of a conductor, or a share of the way along it if it is a
+    line.
+    """
 
     conductor: int
     position: int
@@ -22,15 +24,19 @@ class Place(NamedTuple):
 
 
 def split(sketch: Sketch, place: Place) -> tuple[Sketch, int]:
-    """With the line cut there, and the index of what follows the cut."""
+    """The sketch with a line cut at `place`, and the index of the part that follows the cut."""
     row = sketch.conductors[place.conductor]
     if not place.share:
         return sketch, place.position
-    line, new = row[place.position], Part("line", sketch.next_number)
+    line = row[place.position]
+    new = Part("line", sketch.next_number)
     delay = sketch.values[line.strength]
     if sketch.mirrored and place.position == len(row) - 1:
         # The middle line's first piece stands on both sides of it.
-        values = {line.strength: delay * place.share, new.strength: delay * max(1 - 2 * place.share, 0)}
+        values = {
+            line.strength: delay * place.share,
+            new.strength: delay * max(1 - 2 * place.share, 0),
+        }
     else:
         values = {line.strength: delay * place.share, new.strength: delay * (1 - place.share)}
     if (line.number, "tand") in sketch.values and not sketch.is_cavity(place.conductor):
@@ -39,9 +45,12 @@ def split(sketch: Sketch, place: Place) -> tuple[Sketch, int]:
     return sketch.with_row(place.conductor, row).with_values(values), place.position + 1
 
 
-def inserted(sketch: Sketch, place: Place, kind: str, values: Mapping[str, float]) -> tuple[Sketch, Part]:
+def inserted(
+    sketch: Sketch, place: Place, kind: str, values: Mapping[str, float]
+) -> tuple[Sketch, Part]:
     sketch, index = split(sketch, place)
-    row, part = sketch.conductors[place.conductor], Part(kind, sketch.next_number)
+    row = sketch.conductors[place.conductor]
+    part = Part(kind, sketch.next_number)
     is_middle = sketch.mirrored and place.share == 0.5 and index == len(row) - 1
     row = (*row[:index], part) if is_middle else (*row[:index], part, *row[index:])
     own = {(part.number, name): value for name, value in values.items()}
@@ -49,7 +58,7 @@ def inserted(sketch: Sketch, place: Place, kind: str, values: Mapping[str, float
 
 
 def replaced(sketch: Sketch, part: Part, kind: str, values: Mapping[str, float]) -> Sketch:
-    """With another part in the place of one."""
+    """The sketch with a new part of this kind and these values in the place of `part`."""
     conductor, index = sketch.place_of(part.number)
     sketch, _ = inserted(sketch, Place(conductor, index + 1), kind, values)
     return removed(sketch, part)
@@ -74,13 +83,17 @@ def is_removable(sketch: Sketch, part: Part) -> bool:
     conductor, index = sketch.place_of(part.number)
     row = sketch.conductors[conductor]
     if sketch.is_cavity(conductor):
-        return 0 < index < len(row) - 1 and (part.kind != "line" or sum(other.kind == "line" for other in row) > 1)
+        return 0 < index < len(row) - 1 and (
+            part.kind != "line" or sum(other.kind == "line" for other in row) > 1
+        )
     return part.kind != "load" and len(row) > 1
 
 
 def coupled(sketch: Sketch, kind: str, links: tuple[tuple[End, End], ...], value: float) -> Sketch:
     coupling = Coupling(kind, sketch.next_number, links)
-    return replace(sketch, couplings=(*sketch.couplings, coupling)).with_values({(coupling.number, kind): value})
+    return replace(sketch, couplings=(*sketch.couplings, coupling)).with_values(
+        {(coupling.number, kind): value}
+    )
 
 
 def uncoupled(sketch: Sketch, coupling: Coupling) -> Sketch:
@@ -89,7 +102,9 @@ def uncoupled(sketch: Sketch, coupling: Coupling) -> Sketch:
 
 
 def with_cavity(sketch: Sketch, delay: float, tand: float, via: float, end: float) -> Sketch:
-    """A line between two vias, with a capacitance at each end if `end` is one."""
+    """The sketch with a new cavity: a line between two vias, with a capacitance `end` at each end
+    unless that is zero.
+    """
     kinds = ("l", "c", "line", "c", "l") if end else ("l", "line", "l")
     row = tuple(Part(kind, sketch.next_number + i) for i, kind in enumerate(kinds))
     values = {part.strength: {"l": via, "c": end, "line": delay}[part.kind] for part in row}
@@ -99,19 +114,26 @@ def with_cavity(sketch: Sketch, delay: float, tand: float, via: float, end: floa
 
 
 def without_cavity(sketch: Sketch, conductor: int) -> Sketch:
-    """Cavities come after the paths, each with one lane."""
+    """The sketch without one cavity. Cavities come after the paths, each with one lane."""
     sketch, gone = sketch.with_row(conductor, ()), sketch.lanes.index(Lane(conductor, ()))
 
     def moved(end: End) -> End:
         return (end[0] - 1, end[1]) if end[0] > gone else end
 
-    couplings = tuple(c._replace(links=tuple((moved(a), moved(b)) for a, b in c.links)) for c in sketch.couplings)
-    lanes = (*sketch.lanes[:gone], *(Lane(lane.conductor - 1, ()) for lane in sketch.lanes[gone + 1 :]))
-    return replace(sketch, conductors=tuple(filter(None, sketch.conductors)), lanes=lanes, couplings=couplings)
+    couplings = tuple(
+        c._replace(links=tuple((moved(a), moved(b)) for a, b in c.links)) for c in sketch.couplings
+    )
+    lanes = (
+        *sketch.lanes[:gone],
+        *(Lane(lane.conductor - 1, ()) for lane in sketch.lanes[gone + 1 :]),
+    )
+    return replace(
+        sketch, conductors=tuple(filter(None, sketch.conductors)), lanes=lanes, couplings=couplings
+    )
 
 
 def tidied(sketch: Sketch) -> Sketch:
-    """The same circuit without what has no effect."""
+    """The same circuit, without the parts and values that have no effect."""
     while (simpler := _one_less(sketch)) is not None:
         sketch = simpler
     return sketch
@@ -129,12 +151,24 @@ def _one_less(sketch: Sketch) -> Sketch | None:
         if sketch.is_cavity(conductor) and used.isdisjoint(part.number for part in row):
             return without_cavity(sketch, conductor)
         for part, after in zip(row, (*row[1:], None), strict=True):
-            idle = part.number not in used if part.kind == "tap" else sketch.values[part.strength] < _NONE
+            idle = (
+                part.number not in used
+                if part.kind == "tap"
+                else sketch.values[part.strength] < _NONE
+            )
             if idle and is_removable(sketch, part):
                 return removed(sketch, part)
-            if part.kind == "open_stub" and (reach := sketch.values[part.number, "reach"]) < _LUMPED:
+            if (
+                part.kind == "open_stub"
+                and (reach := sketch.values[part.number, "reach"]) < _LUMPED
+            ):
                 return replaced(sketch, part, "c", {"c": sketch.values[part.strength] * reach})
-            if after and after.kind == part.kind and after.number not in used and _adds_on(sketch, part, after):
+            if (
+                after
+                and after.kind == part.kind
+                and after.number not in used
+                and _adds_on(sketch, part, after)
+            ):
                 share = 0.5 if sketch.mirrored and after == row[-1] else 1
                 total = sketch.values[part.strength] + share * sketch.values[after.strength]
                 return removed(sketch.with_values({part.strength: total}), after)
@@ -142,6 +176,7 @@ def _one_less(sketch: Sketch) -> Sketch | None:
 
 
 def _adds_on(sketch: Sketch, part: Part, after: Part) -> bool:
+    """Whether two neighbours of one kind act as a single part whose value is their sum."""
     if part.kind != "line":
         return part.kind in _SUMMED
     sources = sketch.sources(sketch.place_of(part.number)[0])

@@ -1,4 +1,4 @@
-"""Sketches that are simpler than a given one, or say the same in other parts."""
+"""Sketches that have a part less than a given one, or a part of another kind in its place."""
 
 from __future__ import annotations
 
@@ -10,13 +10,25 @@ import numpy as np
 
 from ..sketch import MEDIUM, SERIES, Key, Part, Sketch
 from .edits import is_removable, removed, replaced, uncoupled, without_cavity
-from .gains import Gains
+from .gains import GainEstimator
 
 _SHORT = 0.15  # of a period: a line that a lumped part may stand for
+_RUINED = (2, 5)  # a rebuild takes out from two to four parts
+_LOSSLESS_TRAP = 0.01  # the damping under which a trap's stub needs no loss of its own
+_SHORT_STUB = (
+    0.2  # of a period: a stub this short has no resonance in the band, and may be a capacitor
+)
+_LARGE_C = 0.03  # a larger capacitor may be a short stub
+_TRIAL_REACH = 0.15  # the delay of that stub
+_TRIAL_C = 0.17  # and about its capacitance over the band, for a unit of admittance
 
 
 def _without(sketch: Sketch, key: Key) -> tuple[float, Callable[[Sketch], Sketch]] | None:
-    """The value at which a value is not needed, and what then takes it out."""
+    """How to do without one value: what it would have to equal, and the edit that then takes it
+    out.
+
+    None if the sketch cannot do without it.
+    """
     number, name = key
     if coupling := next((c for c in sketch.couplings if c.number == number), None):
         return 0.0, partial(uncoupled, coupling=coupling)
@@ -29,16 +41,21 @@ def _without(sketch: Sketch, key: Key) -> tuple[float, Callable[[Sketch], Sketch
     if name == "z" or (name == "tand" and not sketch.is_cavity(conductor)):
         inherited = sketch.without_value(key).sources(conductor)[number][name == "tand"]
         default = 1.0 if name == "z" else 0.0
-        return sketch.values.get(inherited or (-1, ""), default), partial(Sketch.without_value, key=key)
+        return sketch.values.get(inherited or (-1, ""), default), partial(
+            Sketch.without_value, key=key
+        )
     return None
 
 
-def removals(gains: Gains, count: int, most: float) -> Iterator[Sketch]:
-    """Those that would cost least once the other values have moved to make up for them, with that move made.
+def removals(gains: GainEstimator, count: int, most: float) -> Iterator[Sketch]:
+    """Up to `count` sketches with one value less, the cheapest first.
 
-    None is expected to cost more than `most`.
+    In each, the other values have moved to make up for the loss. None is expected to add more than
+    `most` to the cost.
     """
-    sketch, variables, covariance = gains.solution.sketch, gains.variables, gains.covariance
+    sketch = gains.solution.sketch
+    variables = gains.variables
+    covariance = gains.covariance
     options = []
     for index, key in enumerate(variables.keys):
         if found := _without(sketch, key):
@@ -51,11 +68,16 @@ def removals(gains: Gains, count: int, most: float) -> Iterator[Sketch]:
             return
         move = covariance[index] * change / covariance[index, index]
         x = np.clip(variables.start + move, variables.low, variables.high)
-        yield take_out(sketch.with_values(dict(zip(variables.keys, variables.values(x).tolist(), strict=True))))
+        yield take_out(
+            sketch.with_values(dict(zip(variables.keys, variables.values(x).tolist(), strict=True)))
+        )
 
 
-def rewordings(sketch: Sketch) -> Iterator[tuple[tuple[str, int], Sketch]]:
-    """Each with a label, so that one which failed is not tried at every turn."""
+def exchanges(sketch: Sketch) -> Iterator[tuple[tuple[str, int], Sketch]]:
+    """Sketches with one part exchanged for a similar kind, or with two neighbours swapped.
+
+    Each has a label, so that one which failed is not tried in every round.
+    """
     if sketch.causal:
         yield ("causal", 0), replace(sketch, causal=False).with_values({(MEDIUM, "er_slope"): 0.0})
     elif (MEDIUM, "tand") in sketch.values or (MEDIUM, "skin") in sketch.values:
@@ -74,17 +96,27 @@ def rewordings(sketch: Sketch) -> Iterator[tuple[tuple[str, int], Sketch]]:
                 before = row[index - 1]
                 lines = [p for p in (before, part) if p.kind == "line"]
                 differ = (part.kind in SERIES) != (before.kind in SERIES)
-                if (not lines and differ) or (len(lines) == 1 and sketch.values[lines[0].strength] < _SHORT):
+                if (not lines and differ) or (
+                    len(lines) == 1 and sketch.values[lines[0].strength] < _SHORT
+                ):
                     swapped = (*row[: index - 1], part, before, *row[index + 1 :])
                     yield ("swap", part.number), sketch.with_row(conductor, swapped)
 
 
 def ruined(sketch: Sketch, rng: np.random.Generator) -> Sketch:
-    """Without a few of its parts other than lines, so that the search can put others in their place."""
-    spare = [part for part in sketch.parts if part.kind not in ("line", "tap") and is_removable(sketch, part)]
-    count = min(len(spare), int(rng.integers(2, 5)))
+    """The sketch without a few of its parts other than lines, so that the search can put others in
+    their place.
+    """
+    spare = [
+        part
+        for part in sketch.parts
+        if part.kind not in ("line", "tap") and is_removable(sketch, part)
+    ]
+    count = min(len(spare), int(rng.integers(*_RUINED)))
     first = int(rng.integers(len(spare) - count + 1))
-    chosen = range(first, first + count) if rng.random() < 0.5 else rng.permutation(len(spare))[:count]
+    chosen = (
+        range(first, first + count) if rng.random() < 0.5 else rng.permutation(len(spare))[:count]
+    )
     for part in (spare[index] for index in chosen):
         if is_removable(sketch, part):
             sketch = removed(sketch, part)
@@ -92,17 +124,23 @@ def ruined(sketch: Sketch, rng: np.random.Generator) -> Sketch:
 
 
 def _alike(sketch: Sketch, part: Part, z: float) -> Iterator[tuple[str, dict[str, float]]]:
+    """The kinds and values of parts that behave much like `part`, which stands on a line of
+    impedance `z`.
+    """
     own = {name: value for (number, name), value in sketch.values.items() if number == part.number}
     if part.kind == "trap":
         reach = 0.25 / own["f"]
         stub = {"y": own["c"] / reach * np.pi**2 / 8, "reach": reach}
-        yield "open_stub", stub if own["damping"] < 0.01 else {**stub, "tand": min(own["damping"], 1)}
+        yield (
+            "open_stub",
+            stub if own["damping"] < _LOSSLESS_TRAP else {**stub, "tand": min(own["damping"], 1)},
+        )
     if part.kind in ("trap", "tank") and own["f"] > 1:
         name = part.strength[1]
         yield name, {name: own[name]}
-    if part.kind == "open_stub" and own["reach"] < 0.2:
+    if part.kind == "open_stub" and own["reach"] < _SHORT_STUB:
         yield "c", {"c": own["y"] * own["reach"]}
-    if part.kind == "c" and own["c"] > 0.03:
-        yield "open_stub", {"y": own["c"] / 0.17, "reach": 0.15}
+    if part.kind == "c" and own["c"] > _LARGE_C:
+        yield "open_stub", {"y": own["c"] / _TRIAL_C, "reach": _TRIAL_REACH}
     if part.kind == "line" and own["delay"] < _SHORT and "z" in own and is_removable(sketch, part):
         yield ("l", {"l": own["delay"] * z}) if z > 1 else ("c", {"c": own["delay"] / z})

@@ -1,1 +1,8 @@
-"""A cross-section → its L, C, G and R, by boundary elements. Start with matrices.py."""
+"""A two-dimensional field solver for cross-sections, by boundary elements.
+
+shapes        the conductors and dielectrics that the user drew
+boundaries    the visible edges between them
+mesh          those edges cut into straight panels, finer toward corners
+charges       the charge on each panel: the equations, and a worked case
+matrices      R, L, G and C for each metre, from the charges
+"""

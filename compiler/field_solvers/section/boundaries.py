@@ -53,11 +53,14 @@ def _chord(centre: Any, square: Any) -> list[Any]:
 
 
 def _line_cuts(shape: Shape, edge: int, other: Shape, slack: float) -> list[Any]:
-    level, (first, last) = edge in (_BOTTOM, _TOP), np.transpose([points_on(shape, edge, t) for t in (0, 1)]).T
+    level = edge in (_BOTTOM, _TOP)
+    first, last = np.transpose([points_on(shape, edge, t) for t in (0, 1)]).T
     along, across = (0, 1) if level else (1, 0)
     spans = (other.x0, other.x1), (other.y0, other.y1)
     if other.form == "circle":
-        places = _chord(other.centre[along], other.radius**2 - (first[across] - other.centre[across]) ** 2)
+        places = _chord(
+            other.centre[along], other.radius**2 - (first[across] - other.centre[across]) ** 2
+        )
     elif spans[across][0].real - slack <= first[across].real <= spans[across][1].real + slack:
         places = list(spans[along])
     else:
@@ -66,29 +69,49 @@ def _line_cuts(shape: Shape, edge: int, other: Shape, slack: float) -> list[Any]
 
 
 def _circle_cuts(shape: Shape, other: Shape) -> list[Any]:
-    (x, y), r = shape.centre, shape.radius
+    x, y = shape.centre
+    r = shape.radius
     if other.form == "circle":
         dx, dy = other.centre[0] - x, other.centre[1] - y
         if (square := dx**2 + dy**2).real <= (1e-9 * r.real) ** 2:
             return []
         share = (square + r**2 - other.radius**2) / (2 * square)
-        offsets = [(share * dx - k * dy, share * dy + k * dx) for k in _chord(0, r**2 / square - share**2)]
+        offsets = [
+            (share * dx - k * dy, share * dy + k * dx) for k in _chord(0, r**2 / square - share**2)
+        ]
     else:
-        offsets = [(dx, level - y) for level in (other.y0, other.y1) for dx in _chord(0, r**2 - (level - y) ** 2)]
-        offsets += [(side - x, dy) for side in (other.x0, other.x1) for dy in _chord(0, r**2 - (side - x) ** 2)]
+        offsets = [
+            (dx, level - y)
+            for level in (other.y0, other.y1)
+            for dx in _chord(0, r**2 - (level - y) ** 2)
+        ]
+        offsets += [
+            (side - x, dy)
+            for side in (other.x0, other.x1)
+            for dy in _chord(0, r**2 - (side - x) ** 2)
+        ]
     turns = [angle(dx, -dy) / (2 * np.pi) for dx, dy in offsets]
     return [t + (t.real < 0) for t in turns]
 
 
-def _cuts(shapes: Sequence[Shape], index: int, edge: int, marks: Sequence[Any], slack: float) -> list[Any]:
-    shape, found = shapes[index], [0.0, 1.0]
+def _cuts(
+    shapes: Sequence[Shape], index: int, edge: int, marks: Sequence[Any], slack: float
+) -> list[Any]:
+    shape = shapes[index]
+    found = [0.0, 1.0]
     for other in (*shapes[:index], *shapes[index + 1 :]):
-        found += _circle_cuts(shape, other) if shape.form == "circle" else _line_cuts(shape, edge, other, slack)
+        found += (
+            _circle_cuts(shape, other)
+            if shape.form == "circle"
+            else _line_cuts(shape, edge, other, slack)
+        )
     if shape.form == "layer":
         start, stop = (points_on(shape, edge, t)[0] for t in (0, 1))
         found += [(x - start) / (stop - start) for x in marks]
-    (xa, ya), (xb, yb) = points_on(shape, edge, 0.0), points_on(shape, edge, 0.25)
-    least, cuts = slack / (4 * np.hypot((xb - xa).real, (yb - ya).real)), [0.0]
+    xa, ya = points_on(shape, edge, 0.0)
+    xb, yb = points_on(shape, edge, 0.25)
+    least = slack / (4 * np.hypot((xb - xa).real, (yb - ya).real))
+    cuts = [0.0]
     for t in sorted(found, key=lambda t: t.real):
         if cuts[-1].real + least < t.real < 1 - least:
             cuts.append(t)
@@ -96,7 +119,10 @@ def _cuts(shapes: Sequence[Shape], index: int, edge: int, marks: Sequence[Any], 
 
 
 def pieces(shapes: Sequence[Shape], marks: Sequence[Any], slack: float) -> Iterator[Piece]:
-    """Each stretch of boundary once. Layers are also cut at the x of `marks`. What is nearer than `slack` touches."""
+    """Each stretch of boundary once.
+
+    Layers are also cut at the x of `marks`. What is nearer than `slack` touches.
+    """
     sheets = [(index, shape) for index, shape in enumerate(shapes) if shape.is_sheet]
 
     def topmost(x: float, y: float) -> int:
@@ -108,24 +134,36 @@ def pieces(shapes: Sequence[Shape], marks: Sequence[Any], slack: float) -> Itera
         for edge in _edges(shape):
             for start, stop in pairwise(_cuts(shapes, index, edge, marks, slack)):
                 middle = ((start + stop) / 2).real
-                (x, y), (xa, ya), (xb, yb) = (np.real(points_on(shape, edge, middle + d)) for d in (0, -1e-3, 1e-3))
+                (x, y), (xa, ya), (xb, yb) = (
+                    np.real(points_on(shape, edge, middle + d)) for d in (0, -1e-3, 1e-3)
+                )
                 nx, ny = np.array([yb - ya, xa - xb]) * (slack / np.hypot(xb - xa, yb - ya))
-                inside, outside = topmost(x - nx, y - ny), topmost(x + nx, y + ny)
+                inside = topmost(x - nx, y - ny)
+                outside = topmost(x + nx, y + ny)
                 under_strip = any(
-                    k != index and (k > index or not shape.is_sheet) and sheet.lies_along(x, y, slack)
+                    k != index
+                    and (k > index or not shape.is_sheet)
+                    and sheet.lies_along(x, y, slack)
                     for k, sheet in sheets
                 )
                 if shape.is_sheet:
-                    shown = all(k == AIR or shapes[k].conductor == DIELECTRIC for k in (inside, outside))
+                    shown = all(
+                        k == AIR or shapes[k].conductor == DIELECTRIC for k in (inside, outside)
+                    )
                 else:
-                    shown = inside == index > outside and (outside == AIR or shapes[outside].conductor == DIELECTRIC)
+                    shown = inside == index > outside and (
+                        outside == AIR or shapes[outside].conductor == DIELECTRIC
+                    )
                     under_strip &= shape.conductor == DIELECTRIC
                 if shown and not under_strip:
                     yield Piece(index, edge, start, stop, inside, outside)
 
 
 def area(shapes: Sequence[Shape]) -> Any:
-    """Of some pieces of metal together, counting once what they share. It is ½·∮(x·dy − y·dx) round their outline."""
+    """The area of some pieces of metal together, counting once what they share.
+
+    It is ½·∮(x·dy − y·dx) round their outline.
+    """
     total = sum(np.pi * THIN * (2 * shape.radius) ** 2 for shape in shapes if shape.hollow)
     solid = [shape for shape in shapes if not shape.hollow]
     size = max((abs(x.real) for s in solid for x in (s.x0, s.x1, s.y0, s.y1)), default=0)
@@ -136,5 +174,6 @@ def area(shapes: Sequence[Shape]) -> Any:
         total = total + (xa * yb - xb * ya) / 2
         if shape.form == "circle":
             turn = 2 * np.pi * (piece.stop - piece.start)
-            total = total + shape.radius**2 * (turn - np.sin(turn)) / 2  # between the chord and its arc
+            # Between the chord and its arc.
+            total = total + shape.radius**2 * (turn - np.sin(turn)) / 2
     return total

@@ -1,4 +1,13 @@
-"""A section's matrices for each metre, and its potential."""
+"""A cross-section's R, L, G and C for each metre, from the charges on it.
+
+    C = the free charges, with the dielectrics in place
+    L = μ0·ε0 · C₀⁻¹, where C₀ is C with air in place of every dielectric
+    G = ω times the first-order change of C when each er grows by er·tand
+    R = Rs/μ0 · ∂L/∂n, where every metal surface recedes by n
+
+The last is Wheeler's rule of incremental inductance (Proc. IRE, 1942). It includes the proximity
+effect and the loss in the planes.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +21,10 @@ from .charges import influence, solve_charges
 from .mesh import Mesh, mesh_of
 from .shapes import REFERENCE, Drawing, extremes
 
-_WEAR = 1e-5  # of the thinnest conductor
+_WEAR = 1e-5  # of the thinnest conductor: the step n by which surfaces recede
+_STRIP_DETAIL = (
+    0.6  # a thin strip is meshed again for R, and a difference of two solves needs less detail
+)
 
 
 class Matrices(NamedTuple):
@@ -41,17 +53,17 @@ def panel_count(drawing: Drawing) -> int:
 
 
 def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
-    """G is the first-order change of C with the dielectrics' loss. R is by Wheeler's rule of incremental inductance
-    (Proc. IRE, 1942), which includes the proximity effect and the planes."""
+    """The matrices of a drawing. `detail` scales the number of panels."""
     drawing = _upright(drawing)
     mesh = mesh_of(drawing, detail)
     losses = np.array([*((s.er * s.tand, s.conductivity) for s in mesh.shapes), (0, 0)]).T
-    charges, bare = solve_charges(mesh, _permittivity(mesh), *losses), mesh.only_conductors()
+    charges = solve_charges(mesh, _permittivity(mesh), *losses)
+    bare = mesh.only_conductors()
     inductance = before = _inductance(bare)
 
     metal = drawing.metal().shapes
     if any(shape.is_strip for shape in drawing.shapes):
-        bare = mesh_of(Drawing(metal, drawing.planes), 0.6 * detail)
+        bare = mesh_of(Drawing(metal, drawing.planes), _STRIP_DETAIL * detail)
         before = _inductance(bare)
     depth = _WEAR * extremes(size for s in metal for size in (s.x1 - s.x0, s.y1 - s.y0))[0]
     skin = (_inductance(bare.worn(depth)) - before) / (MU0 * depth)
@@ -59,18 +71,29 @@ def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
     def resistance(conductor: int) -> Any:
         return 1 / area([shape for shape in metal if shape.conductor == conductor])
 
-    direct = np.diag([resistance(k) for k in range(drawing.signals)]) + (0 if drawing.planes else resistance(REFERENCE))
+    direct = np.diag([resistance(k) for k in range(drawing.signals)]) + (
+        0 if drawing.planes else resistance(REFERENCE)
+    )
     return Matrices(
-        inductance, EPSILON0 * charges.free, EPSILON0 * charges.changes[0], charges.changes[1], skin, direct
+        inductance,
+        EPSILON0 * charges.free,
+        EPSILON0 * charges.changes[0],
+        charges.changes[1],
+        skin,
+        direct,
     )
 
 
 def potential(drawing: Drawing, volts: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """On the grid (y, x), with these volts on the signal conductors."""
+    """The potential on the grid (y, x), with these volts on the signal conductors."""
     mesh = mesh_of(_upright(drawing))
-    charges, ends = solve_charges(mesh, _permittivity(mesh)), mesh.ends()
+    charges = solve_charges(mesh, _permittivity(mesh))
+    ends = mesh.ends()
     heights = -y if drawing.is_inverted else y
-    rows = [influence(ends, mesh.floor, x, np.full(len(x), height))[0] @ (charges.total @ volts) for height in heights]
+    rows = [
+        influence(ends, mesh.floor, x, np.full(len(x), height))[0] @ (charges.total @ volts)
+        for height in heights
+    ]
     found = np.array(rows) + charges.level @ volts
     for shape in (shape for shape in mesh.shapes if shape.conductor == REFERENCE):
         found = np.where(shape.holds(x, heights[:, None]), 0, found)

@@ -1,6 +1,8 @@
-"""Straight panels along a section's boundaries: short near corners, where the charge is singular, and long far off.
+"""Straight panels along a section's boundaries: short near corners, where the charge is singular,
+and long far off.
 
-The mesh moves continuously with the dimensions, since a new panel starts with no length. So do the results.
+The mesh moves continuously with the dimensions, since a new panel starts with no length. So do the
+results.
 """
 
 from __future__ import annotations
@@ -14,13 +16,17 @@ from .boundaries import Piece, pieces, points_on
 from .shapes import DIELECTRIC, REFERENCE, Drawing, Shape, lesser
 
 _GROWTH = 0.5  # a panel's length, as a share of its distance from a corner
-_FINEST = {"strip": 5e-4, "conductor": 6e-3, "dielectric": 0.08}  # near a corner, as a share of the shape's size
+# The length of a panel near a corner, as a share of the shape's size.
+_FINEST = {"strip": 5e-4, "conductor": 6e-3, "dielectric": 0.08}
 _ON_SOLIDS = 0.65  # as many panels suffice on the faces of a metal box
 _ROUND = 0.14  # a panel's length on a circle, in radii
-_WIDEST = 8  # in gaps to its nearest neighbour: a conductor that is larger than this gets no coarser corners
+# A conductor that is wider than this many gaps to its nearest neighbour gets no coarser corners.
+_WIDEST = 8
 _PROBE_STEP = 1 / 128  # of a piece's length, away from its ends
 _AROUND = np.sinh(np.arange(-40, 41) / 3)  # further probes near another shape, in its distances
-_PROBES = np.unique([0, 1, *np.arange(0, 1, _PROBE_STEP), *1 / (1 + np.exp(np.linspace(-17, 17, 102)))])
+_PROBES = np.unique(
+    [0, 1, *np.arange(0, 1, _PROBE_STEP), *1 / (1 + np.exp(np.linspace(-17, 17, 102)))]
+)
 
 
 class Mesh(NamedTuple):
@@ -30,7 +36,7 @@ class Mesh(NamedTuple):
     nodes: list[np.ndarray]  # the t of each piece's panel ends
 
     def each_panel(self, values: Sequence[Any]) -> np.ndarray:
-        """From a value for each piece."""
+        """A value for each panel, from a value for each piece of boundary."""
         return np.repeat(values, [len(t) - 1 for t in self.nodes], axis=0)
 
     def ends(self) -> np.ndarray:
@@ -41,26 +47,37 @@ class Mesh(NamedTuple):
             points = np.array(points_on(shape, piece.edge, t))
             both = np.array([points[:, :-1], points[:, 1:]])
             if shape.form == "circle":
-                # Chords lie inside their arcs, so they are moved out until they do so no longer, on average.
+                # Chords lie inside their arcs, so they are moved out until they do so no longer, on
+                # average.
                 centre = np.array(shape.centre)[:, None]
                 both = centre + (both - centre) * (1 + (2 * np.pi * np.diff(t)) ** 2 / 12)
             found.append(both)
         return np.concatenate(found, axis=-1)
 
     def only_conductors(self) -> Mesh:
-        kept = [k for k, piece in enumerate(self.pieces) if self.shapes[piece.shape].conductor != DIELECTRIC]
-        return self._replace(pieces=[self.pieces[k] for k in kept], nodes=[self.nodes[k] for k in kept])
+        kept = [
+            k
+            for k, piece in enumerate(self.pieces)
+            if self.shapes[piece.shape].conductor != DIELECTRIC
+        ]
+        return self._replace(
+            pieces=[self.pieces[k] for k in kept], nodes=[self.nodes[k] for k in kept]
+        )
 
     def worn(self, depth: Any) -> Mesh:
-        """With every conductor's surface moved into the metal."""
+        """The mesh with every conductor's surface moved `depth` into the metal."""
         floor = None if self.floor is None else self.floor - depth
         return self._replace(shapes=tuple(shape.worn(depth) for shape in self.shapes), floor=floor)
 
 
 def mesh_of(drawing: Drawing, detail: float = 1.0) -> Mesh:
-    """The drawing stands on its lower plane, if it has one. `detail` multiplies the number of panels."""
+    """The drawing stands on its lower plane, if it has one.
+
+    `detail` multiplies the number of panels.
+    """
     left, right, low, high = drawing.bounds()
-    planes, size = drawing.planes, right - left + high - low
+    planes = drawing.planes
+    size = right - left + high - low
     # How far layers reach: to where the field has died away, which between two planes is soon.
     reach = 4 * (planes[1] - planes[0]) if len(planes) == 2 else size * (30 if planes else 100)
     walls = [(planes[0] - size, planes[0])] if planes else []
@@ -76,12 +93,16 @@ def mesh_of(drawing: Drawing, detail: float = 1.0) -> Mesh:
         if not on_floor and not (len(planes) == 2 and y > planes[1].real + 1e-9 * size.real):
             kept.append(piece)
     sizing = _Sizing(drawing, shapes, detail)
-    return Mesh(shapes, planes[0] if planes else None, kept, [sizing.nodes(piece) for piece in kept])
+    return Mesh(
+        shapes, planes[0] if planes else None, kept, [sizing.nodes(piece) for piece in kept]
+    )
 
 
 class _Sizing:
     def __init__(self, drawing: Drawing, shapes: Sequence[Shape], detail: float) -> None:
-        self._shapes, self._planes, self._detail = shapes, drawing.planes, detail
+        self._shapes = shapes
+        self._planes = drawing.planes
+        self._detail = detail
         corners = [
             (x, y, _finest(drawing, shape, x, y) / detail)
             for shape in shapes
@@ -90,20 +111,31 @@ class _Sizing:
             for y in (shape.y0, shape.y1)
         ]
         self._corners = np.reshape(corners, (-1, 3)).T[..., None]
-        self._circles = np.reshape([(*s.centre, s.radius) for s in shapes if s.form == "circle"], (-1, 3)).T[..., None]
+        self._circles = np.reshape(
+            [(*s.centre, s.radius) for s in shapes if s.form == "circle"], (-1, 3)
+        ).T[..., None]
 
     def _density(self, piece: Piece, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Panels in a unit of length. Demands are joined by a smooth maximum."""
-        shape, (cx, cy, finest) = self._shapes[piece.shape], self._corners
+        shape = self._shapes[piece.shape]
+        cx, cy, finest = self._corners
         squares = [1 / (_GROWTH**2 * ((x - cx) ** 2 + (y - cy) ** 2 + finest**2))]
         cx, cy, r = self._circles
         # Across a narrow gap from a circle, charge gathers in a width of about √(gap·r).
         gap = ((x - cx) ** 2 + (y - cy) ** 2 + 1e-12 * r**2) ** 0.5 - r
         gap = (gap**2 + 1e-6 * r**2) ** 0.5
         if shape.form == "circle":
-            others = ~np.isclose(self._circles.real[..., 0].T, np.real([*shape.centre, shape.radius]), 1e-9, 0).all(1)
-            flat = [s for s in self._shapes if s.form != "circle" and s.conductor not in (DIELECTRIC, shape.conductor)]
-            gaps = np.array([*gap[others], *(s.distance_to(x, y) for s in flat)]).reshape(-1, len(x))
+            others = ~np.isclose(
+                self._circles.real[..., 0].T, np.real([*shape.centre, shape.radius]), 1e-9, 0
+            ).all(1)
+            flat = [
+                s
+                for s in self._shapes
+                if s.form != "circle" and s.conductor not in (DIELECTRIC, shape.conductor)
+            ]
+            gaps = np.array([*gap[others], *(s.distance_to(x, y) for s in flat)]).reshape(
+                -1, len(x)
+            )
             squares += [1 / (4 * _ROUND**2 * (gaps + 1e-3 * shape.radius) * shape.radius)]
             squares += [np.full((1, len(x)), 1 / (_ROUND * shape.radius) ** 2)]
         else:
@@ -112,16 +144,22 @@ class _Sizing:
         return self._detail * (every * every).sum(0) ** 0.25
 
     def _probes(self, piece: Piece) -> np.ndarray:
-        """The t at which the density is sampled: closely near the ends, and where another shape comes very near."""
+        """The t at which the density is sampled: closely near the ends, and where another shape
+        comes very near.
+        """
         t = piece.start + (piece.stop - piece.start) * _PROBES
         shape = self._shapes[piece.shape]
         if shape.form == "circle":
             return t
-        (xa, ya), (xb, yb) = (points_on(shape, piece.edge, end) for end in (piece.start, piece.stop))
+        (xa, ya), (xb, yb) = (
+            points_on(shape, piece.edge, end) for end in (piece.start, piece.stop)
+        )
         x, y, size = np.concatenate([self._corners, self._circles], axis=1)[..., 0]
         square = (xb - xa) ** 2 + (yb - ya) ** 2
         along = ((x - xa) * (xb - xa) + (y - ya) * (yb - ya)) / square
-        away = (((y - ya) * (xb - xa) - (x - xa) * (yb - ya)) ** 2 / square**2 + size**2 / square) ** 0.5
+        away = (
+            ((y - ya) * (xb - xa) - (x - xa) * (yb - ya)) ** 2 / square**2 + size**2 / square
+        ) ** 0.5
         from_end = np.minimum(along.real, 1 - along.real)
         missed = (away.real < _PROBE_STEP) & (from_end > 8 * away.real)
         more = (along[missed, None] + away[missed, None] * _AROUND).ravel()
@@ -130,7 +168,10 @@ class _Sizing:
         return t[np.unique(t.real, return_index=True)[1]]
 
     def nodes(self, piece: Piece) -> np.ndarray:
-        """Whole steps of the density's integral from both ends. What is left over is shared in the middle."""
+        """Whole steps of the density's integral from both ends.
+
+        What is left over is shared in the middle.
+        """
         t = self._probes(piece)
         shape = self._shapes[piece.shape]
         x, y = points_on(shape, piece.edge, t)
@@ -142,7 +183,9 @@ class _Sizing:
         is_solid = shape.form == "box" and shape.conductor != DIELECTRIC and not shape.is_strip
         density = self._density(piece, x, y) * length * (_ON_SOLIDS if is_solid else 1)
         if len(self._planes) == 2:
-            density = density + self._detail * length * (shape.form == "layer") / (self._planes[1] - self._planes[0])
+            density = density + self._detail * length * (shape.form == "layer") / (
+                self._planes[1] - self._planes[0]
+            )
         count = np.concatenate([[0], np.cumsum(np.diff(t) * (density[1:] + density[:-1]) / 2)])
         whole = np.arange(max(1, int(count[-1].real / 2 - 1e-6) + 1))
         wanted = np.concatenate([whole[1:], [count[-1] / 2], count[-1] - whole[:0:-1]])
@@ -157,7 +200,8 @@ def _finest(drawing: Drawing, box: Shape, x: Any, y: Any) -> Any:
     height = box.y1 - box.y0
     if box.conductor == DIELECTRIC:
         return _FINEST["dielectric"] * width * (height + 0.01 * width) / (width + height)
-    # The charge at the edge of a wide ground varies on the scale of the gap beside it, not of its own width.
+    # The charge at the edge of a wide ground varies on the scale of the gap beside it, not of its
+    # own width.
     largest = _WIDEST * drawing.clearance(box, x, y)
     width = lesser(width, largest)
     height = lesser(height, largest)

@@ -7,10 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-DIELECTRIC, REFERENCE = -2, -1
+DIELECTRIC = -2
+REFERENCE = -1
 _NUMBERS = ("x0", "x1", "y0", "y1", "er", "tand", "conductivity")
-THIN = 0.02  # of its width: the thickness that a thin strip is given for its resistance; a shield's is of its diameter
-_WIDEST_THIN = 25  # in gaps to its nearest neighbour: a strip that is wider than this gets no thicker
+# The thickness that a thin strip is given for its resistance, as a share of its width. For a
+# shield, it is a share of the diameter.
+THIN = 0.02
+_WIDEST_THIN = (
+    25  # in gaps to its nearest neighbour: a strip that is wider than this gets no thicker
+)
 
 
 class Shape(NamedTuple):
@@ -25,7 +30,9 @@ class Shape(NamedTuple):
     er: Any = 1.0
     tand: Any = 0.0
     conductivity: Any = 0.0
-    hollow: bool = False  # of a circle: it is a thin round shield, and leaves what it encloses as it is
+    hollow: bool = (
+        False  # of a circle: it is a thin round shield, and leaves what it encloses as it is
+    )
 
     @property
     def centre(self) -> tuple[Any, Any]:
@@ -37,7 +44,9 @@ class Shape(NamedTuple):
 
     @property
     def is_strip(self) -> bool:
-        return self.form == "box" and bool((self.y1 - self.y0).real <= 1e-7 * (self.x1 - self.x0).real)
+        return self.form == "box" and bool(
+            (self.y1 - self.y0).real <= 1e-7 * (self.x1 - self.x0).real
+        )
 
     @property
     def is_sheet(self) -> bool:
@@ -60,18 +69,30 @@ class Shape(NamedTuple):
         return across & (self.y0.real < y.real) & (y.real < self.y1.real)
 
     def shrunk(self, depth: Any) -> Shape:
-        return self._replace(x0=self.x0 + depth, x1=self.x1 - depth, y0=self.y0 + depth, y1=self.y1 - depth)
+        return self._replace(
+            x0=self.x0 + depth, x1=self.x1 - depth, y0=self.y0 + depth, y1=self.y1 - depth
+        )
 
     def worn(self, depth: Any) -> Shape:
-        """With its surface moved into the metal. A shield's current flows on its inside, so it grows."""
+        """The shape with its surface moved `depth` into the metal.
+
+        A shield's current flows on its inside, so a shield grows.
+        """
         return self.shrunk(-depth if self.hollow else depth)
 
     def distance_to(self, x: Any, y: Any) -> Any:
-        """From points to this shape, and zero inside it. A shield is only its outline."""
+        """The distance from points to this shape, which is zero inside it.
+
+        A shield is only its outline.
+        """
         if self.form == "circle":
-            beyond = ((x - self.centre[0]) ** 2 + (y - self.centre[1]) ** 2 + 1e-30) ** 0.5 - self.radius
+            beyond = (
+                (x - self.centre[0]) ** 2 + (y - self.centre[1]) ** 2 + 1e-30
+            ) ** 0.5 - self.radius
             return np.where(beyond.real > 0, beyond, -beyond if self.hollow else 0)
-        return (_beyond(self.x0, self.x1, x) ** 2 + _beyond(self.y0, self.y1, y) ** 2 + 1e-30) ** 0.5
+        return (
+            _beyond(self.x0, self.x1, x) ** 2 + _beyond(self.y0, self.y1, y) ** 2 + 1e-30
+        ) ** 0.5
 
 
 def _beyond(low: Any, high: Any, at: Any) -> Any:
@@ -106,14 +127,17 @@ class Drawing(NamedTuple):
     def with_numbers(self, numbers: Iterable[Any]) -> Drawing:
         rest = iter(numbers)
         planes = tuple(next(rest) for _ in self.planes)
-        return Drawing(tuple(shape._replace(**{key: next(rest) for key in _NUMBERS}) for shape in self.shapes), planes)
+        return Drawing(
+            tuple(shape._replace(**{key: next(rest) for key in _NUMBERS}) for shape in self.shapes),
+            planes,
+        )
 
     def nominal(self) -> Drawing:
         """A drawing of expressions, at the values that its file gives."""
         return self.with_numbers(number.value for number in self.numbers)
 
     def clearance(self, shape: Shape, x: Any, y: Any) -> Any:
-        """From a point of a conductor to the nearest other conductor or plane."""
+        """The distance from a point of a conductor to the nearest other conductor or plane."""
         others = [s for s in self.shapes if s.conductor not in (DIELECTRIC, shape.conductor)]
         distances = [other.distance_to(x, y) for other in others]
         if shape.conductor != REFERENCE:
@@ -121,12 +145,17 @@ class Drawing(NamedTuple):
         return extremes(distances)[0]
 
     def metal(self) -> Drawing:
-        """The conductors alone, with each thin strip given the thickness that its resistance is taken at."""
+        """The conductors alone, with each thin strip given the thickness that its resistance is
+        taken at.
+        """
         shapes = []
         for shape in (shape for shape in self.shapes if shape.conductor != DIELECTRIC):
             if shape.is_strip:
                 # A very wide strip must not grow into its neighbours.
-                nearest = extremes(self.clearance(shape, x, shape.y0) for x in (shape.x0, shape.centre[0], shape.x1))[0]
+                nearest = extremes(
+                    self.clearance(shape, x, shape.y0)
+                    for x in (shape.x0, shape.centre[0], shape.x1)
+                )[0]
                 half = THIN * lesser(shape.radius, _WIDEST_THIN * nearest / 2)
                 shape = shape._replace(y0=shape.y0 - half, y1=shape.y1 + half)
             shapes.append(shape)
@@ -137,7 +166,7 @@ class Drawing(NamedTuple):
         return Drawing(shapes, tuple(-plane for plane in reversed(self.planes)))
 
     def bounds(self) -> tuple[Any, Any, Any, Any]:
-        """Of the planes and the shapes that are not layers."""
+        """The box that holds the planes and the shapes, leaving out infinite layers."""
         finite = [shape for shape in self.shapes if shape.form != "layer"]
         xs = [x for shape in finite for x in (shape.x0, shape.x1)]
         ys = [*self.planes, *(y for shape in finite for y in (shape.y0, shape.y1))]
