@@ -240,10 +240,8 @@ class Model:
             ),
             (
                 "reduced to",
-                (
-                    f"{summary['steps']} ABCD products, "
-                    f"eliminated on a front of {self.simulation.plan.width} nodes"
-                ),
+                f"{summary['steps']} ABCD products, "
+                f"eliminated on a front of {self.simulation.plan.width} nodes",
             ),
             ("compiled", f"for {self.simulation.device} in {summary['seconds']:.2f} s"),
         ]

@@ -264,18 +264,14 @@ def main(trials=300, first=0):
             on_ample += [warned] if ample else []
             if error > 1 and not warned:
                 print(
-                    (
-                        f"seed {seed}, {kind}: the {figure} is off by "
-                        f"{error:.2g} times what is allowed"
-                    ),
+                    f"seed {seed}, {kind}: the {figure} is off by "
+                    f"{error:.2g} times what is allowed",
                     flush=True,
                 )
             if ample and warned:
                 print(
-                    (
-                        f"seed {seed}, {kind}: a warning on the {figure}, "
-                        f"off by {error:.2g} times that"
-                    ),
+                    f"seed {seed}, {kind}: a warning on the {figure}, "
+                    f"off by {error:.2g} times that",
                     flush=True,
                 )
         if over_spline > 1:

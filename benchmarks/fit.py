@@ -118,10 +118,8 @@ def main(folder=ROOT.parent / "shared" / "data"):
         first, again = (timed(pbtl.fit, circuit, data) for _ in range(2))
         theirs, rms = timed(plain_fit, yaml.safe_load(circuit.read_text()), data, first[1].starts)
         print(
-            (
-                f"{name}: pbtl {first[0]:.1f} s with compiling, and {again[0]:.2f} s after, "
-                f"RMS {first[1].rms:.4f}"
-            ),
+            f"{name}: pbtl {first[0]:.1f} s with compiling, and {again[0]:.2f} s after, "
+            f"RMS {first[1].rms:.4f}",
             end="; ",
         )
         print(f"SciPy {theirs:.1f} s, RMS {rms:.4f}; {first[1].starts} starts each")

@@ -21,12 +21,11 @@ SIGMAS_IN_RISE = 2.5631031310892007  # 10% to 90% of a Gaussian edge
 _BAND = 2.2  # times 1/rise_time, where the edge's spectrum has fallen to 5e-7
 _WARP = 0.7  # how fast the grid's spacing shrinks toward DC, in nepers for each point
 _LOW = np.arange(-32, 32)  # past these, the grid is uniform to 1e-11
-_SHORTEST_PERIOD = (
-    12.5e-9  # of the transform, in s; longer ones double it, so that designs share their grids
-)
-_PERIODS_IN_WINDOW = (
-    12  # the period is this many times the window, so that late ringing dies before it wraps
-)
+# The shortest period of the transform, in s. Longer ones double it, so that designs share their
+# grids.
+_SHORTEST_PERIOD = 12.5e-9
+# The period is this many times the window, so that late ringing dies before it wraps.
+_PERIODS_IN_WINDOW = 12
 
 
 def edge_spectrum(f: np.ndarray, rise_time: float) -> np.ndarray:

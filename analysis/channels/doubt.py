@@ -19,9 +19,8 @@ _STRONGEST_ECHO = 0.7  # that a path which also passes a signal is taken to have
 _SIGMAS_AT_A_POINT = 3.0  # a doubt is this many standard deviations
 _SAME_FREQUENCY = 1e-9  # as a share of either
 _MOST_CHECKED = 2000  # frequencies; the doubt changes slowly, but for its zero at each sample
-SIGMAS = (
-    5.0  # a doubt is this many standard deviations: learnt variances are too sure of themselves
-)
+# A doubt is this many standard deviations: learnt variances are too sure of themselves.
+SIGMAS = 5.0
 
 
 class Doubt(NamedTuple):

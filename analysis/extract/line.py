@@ -30,9 +30,8 @@ METHODS = ("smooth", "direct")
 _TABLE_ROWS = 64  # in the written circuit, spread evenly in √f
 _KNOTS = 5  # of a smoothing spline; more would follow the half-wave spikes
 _PLAUSIBLE_ER = (0.95, 100)  # outside this, the length or its unit is probably wrong
-_STILL_FITS = (
-    1.3  # the band of a fit is doubled while its error stays within this many times the first
-)
+# The band of a fit is doubled while its error stays within this many times the first.
+_STILL_FITS = 1.3
 
 
 def extract_line(

@@ -16,9 +16,8 @@ from ..channels.soundness import largest_gain
 
 _ROUNDS = 40  # of adding bounds where there is still gain
 _NEAR_ENOUGH = 1e-6  # gain above one that is scaled away; at DC it adds 0.1 milliohm in series
-_INSIDE = (
-    2e-7  # how far below one a passive model's gain is kept, for tests of passivity that round
-)
+# How far below one a passive model's gain is kept, for tests of passivity that round.
+_INSIDE = 2e-7
 # The weight of S above the band. A higher one fits a little worse, but leaves fewer peaks of gain
 # to cut down.
 _PRICES_ABOVE = (1e-4, 1e-3, 1e-2)

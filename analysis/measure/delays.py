@@ -14,9 +14,8 @@ from ..channels.sparameters import SParameters
 from ..sampled.phase import mean_delay, unwrapped_phase
 from .metrics import Meter
 
-_APERTURE = (
-    400  # the slope of the phase is taken over this share of the band, which steadies measured data
-)
+# The slope of the phase is taken over this share of the band, which steadies measured data.
+_APERTURE = 400
 _MOST_TURNS = 1e5  # of phase over the band; more would need too many points
 _TURN_IN_STEP = 0.1  # a grid whose phase turns less than this between points is fine enough
 _NO_PATH = 0.01  # if S is never larger, nothing passes that could have a delay

@@ -80,9 +80,8 @@ class Conditions:
     t_stop: Quantity | None = None  # from the circuit's delay
     fb: Quantity | None = None  # the symbol rate, twice Nyquist; 32 GBd
     f_max: Quantity | None = None  # the top of iRL's band; 24 GHz
-    ccicn_loss: Sequence[Quantity] | str | None = (
-        None  # before and after the connector, in dB; with none, no ccICN
-    )
+    # The losses before and after the connector, in dB; with none, no ccICN.
+    ccicn_loss: Sequence[Quantity] | str | None = None
     eye_rate: Quantity | None = None  # such as "32Gb/s" or "64Gb/s:pam4"; with none, no eye height
     equalizer: Equalizer | None = None
 
@@ -155,28 +154,23 @@ class Meter:
         # For NEXT and for FEXT, the entries that are summed at each end of the path, the far one
         # first.
         self.sums: dict[str, list[list[Index]]] = {}
-        for victim in (
-            (self.far, self.near)
-            if self.partners[self.near] == self.far and not self.undriven
-            else ()
-        ):
+        is_whole_path = self.partners[self.near] == self.far and not self.undriven
+        for victim in (self.far, self.near) if is_whole_path else ():
             for kind, entries in aggressions(victim, self.partners, self.others).items():
                 self.sums.setdefault(kind, []).append(entries)
 
     def _note_band(self, edge_is_slowed: bool) -> None:
-        effects = {
-            (
+        effects = []
+        if edge_is_slowed:
+            effects.append(
                 f"the edge is {show(self.rise_time, TIME)}, not the usual {show(RISE_TIME, TIME)}"
-            ): edge_is_slowed,
-            "iRL is not comparable with the usual 24 GHz figure": self.irl_is_cut,
-            f"there are no figures at Nyquist, {show(self.nyquist, FREQUENCY)}": self.nyquist
-            > self._f_limit,
-        }
-        if any(effects.values()):
-            warn(
-                f"the data ends at {show(self.top, FREQUENCY)}, "
-                f"so {'; '.join(filter(effects.get, effects))}"
             )
+        if self.irl_is_cut:
+            effects.append("iRL is not comparable with the usual 24 GHz figure")
+        if self.nyquist > self._f_limit:
+            effects.append(f"there are no figures at Nyquist, {show(self.nyquist, FREQUENCY)}")
+        if effects:
+            warn(f"the data ends at {show(self.top, FREQUENCY)}, so {'; '.join(effects)}")
 
     def _ccicn(self, losses: Sequence[Quantity] | str | None) -> Ccicn | None:
         if losses is None:
@@ -327,8 +321,7 @@ class Sampling:
         for the eye.
         """
         meter = self.meter
-        a = self.meter.near
-        b = self.meter.far
+        a, b = meter.near, meter.far
         tdr = self.tdr(s, z0, xp)
         at_nyquist = decibels(s.values([(b, a), (a, a)], "nyquist")[..., 0], xp)
         figures = {

@@ -22,9 +22,8 @@ _LONGEST_PREDICTION = 4.0
 _LARGEST_LEAD = 0.1
 # A delay is clear if this many steps follow it to this many radians, RMS.
 _FEWEST_STEPS = 4
-_LARGEST_SCATTER = (
-    0.25  # of the phase about its straight line; more means that no one delay describes it
-)
+# The scatter of the phase about its straight line; more means that no one delay describes it.
+_LARGEST_SCATTER = 0.25
 
 
 class _Measured(NamedTuple):

@@ -46,9 +46,8 @@ _REASONS = {
     "interrupted": "it was interrupted, and this is the best so far",
 }
 _LEAST_ER = 0.9  # leaves room for the error of a fitted delay in air
-_POINTS_FOR_VALUE = (
-    4  # the error is smooth, so each value counts as resting on only this many points
-)
+# The error is smooth, so each value counts as resting on only this many points.
+_POINTS_FOR_VALUE = 4
 
 
 @dataclass(frozen=True, eq=False)

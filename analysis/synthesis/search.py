@@ -32,18 +32,15 @@ _PATIENCE = 4  # rounds of additions with no better score, after which a climb e
 _EXCHANGES_TRIED = 4  # in each round
 _LARGE = 0.25  # an L or a C of a quarter of a period is more than a parasitic
 _REMOVALS_TRIED = 3  # in each round
-_REMOVAL_COST = (
-    0.25  # a removal is tried only if it is expected to add less than this share of the cost
-)
-_SAME_FAMILY = (
-    0.4  # each further proposal of one family is ranked lower by this factor, for variety
-)
-_WORTH_FULL_REFIT = (
-    0.3  # a quick refit that scores within this of the current sketch gets a full one
-)
-_NEW_BEST = (
-    0.99  # of the best cost yet seen at a size; demanding a gain keeps the search from circling
-)
+# A removal is tried only if it is expected to add less than this share of the cost.
+_REMOVAL_COST = 0.25
+# Each further proposal of one family is ranked lower by this factor, for variety.
+_SAME_FAMILY = 0.4
+# A quick refit that scores within this of the current sketch gets a full one.
+_WORTH_FULL_REFIT = 0.3
+# A new best must be under this share of the best cost yet seen at its size. Demanding a gain keeps
+# the search from circling.
+_NEW_BEST = 0.99
 _COST_FLOOR = 1e-3  # of the goal; a lower cost earns no better score
 _CLIMB_GAIN = 1e-3  # the least fall of the score that counts as progress in a climb
 _REBUILD_GAIN = 0.01  # the same for a rebuild

@@ -30,17 +30,15 @@ _CROSSTALK_LEAD = 5.0  # times the paths' remaining cost is what the crosstalk's
 _REBUILDS = 10  # failures in a row, after which rebuilding ends
 _POLISHED_POINTS = 2000  # the last refit uses at most this many of the data's points
 _IDLE_REACH = 0.1  # of a period at the band's top
-_KEEPING_PRICE = (
-    0.01  # short of the tolerance, a value is kept if it takes half a percent off the RMS error
-)
+# Short of the tolerance, a value is kept if it takes half a percent off the RMS error.
+_KEEPING_PRICE = 0.01
 
 # Called with the share of the work that is done, and the parts and the RMS error of the best
 # sketch.
 Progress = Callable[[float, int, float], None]
 _MOST_BOOST = 100  # of the crosstalk's cost
-_OF_TOLERANCE = (
-    0.97  # the goal lies a little under the tolerance, since a search sees only some points
-)
+# The goal lies a little under the tolerance, since a search sees only some points.
+_OF_TOLERANCE = 0.97
 _GOAL_IN_NOISE = 1.1  # no goal is under this many times the cost of the noise
 _NOISE_LIMITED = 1.3  # a cost under this many times that of the noise cannot be bettered
 _EXACT = 1e-3  # of the goal; a sketch with a lower cost has the right structure

@@ -34,11 +34,19 @@ from . import (
 )
 from .groups import expanded
 
+_HELP = """Model a connector or a channel as transmission lines, and get its S-parameters, TDR
+and integrated return loss (iRL) in seconds.
+
+\b
+To begin:
+  pbtl init
+  pbtl run starter.yaml
+
+The exit status is 0 when done, 1 when a limit is not met, and 2 for bad input.
+"""
+
 app = typer.Typer(
-    help=(
-        "Compile transmission-line circuits of connectors and channels, and get S, "
-        "TDR and iRL in seconds."
-    ),
+    help=_HELP,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -8,7 +8,14 @@ from .console import running
 
 
 def command(file: flags.CircuitFile, json: flags.Json = False) -> None:
-    """Report every fault in a circuit, each with its place and a remedy."""
+    """List every fault in a circuit file.
+
+    Each fault comes with its line, its cause and a remedy. Nothing is solved.
+
+    \b
+    Example:
+      pbtl check examples/pcie5_baseline.yaml
+    """
     with running(json) as console:
         faults = pbtl.check(file)
         if any(fault.severity == "error" for fault in faults):

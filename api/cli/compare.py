@@ -30,7 +30,14 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Overlay circuits and data, and write compare.csv, compare.json and report.html."""
+    """Compare circuits and Touchstone files side by side.
+
+    It writes compare.csv, compare.json and report.html.
+
+    \b
+    Example:
+      pbtl compare examples/pcie5_baseline.yaml examples/pf221.yaml
+    """
     with running(json) as console:
         sources = map(flags.with_own_settings, files)
         options = flags.keywords(design, limits, view, conditions)

@@ -26,7 +26,14 @@ def command(
     force: flags.Force = False,
     json: flags.Json = False,
 ) -> None:
-    """Write a circuit in the other language: YAML to netlist, or netlist to YAML."""
+    """Convert a circuit between YAML and a SPICE netlist.
+
+    Comments are not kept.
+
+    \b
+    Example:
+      pbtl convert examples/starter.yaml starter.cir
+    """
     with running(json) as console:
         if target and out:
             raise InputError.about(

@@ -16,10 +16,13 @@ def command(
     view: flags.View,
     json: flags.Json = False,
 ) -> None:
-    """Name the part behind each resonance and TDR feature, and write diagnosis.json and
-    report.html.
+    """Name the part that causes each resonance and echo.
 
-    A Touchstone file is synthesised first, and its circuit is written too.
+    It writes diagnosis.json and report.html.
+
+    \b
+    Example:
+      pbtl diagnose examples/pcie5_baseline.yaml
     """
     with running(json) as console:
         with Progress("percent of the search", 100) as progress:

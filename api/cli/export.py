@@ -22,8 +22,13 @@ def command(
     view: flags.View,
     json: flags.Json = False,
 ) -> None:
-    """Write a subcircuit for other simulators: exact where it can be, and otherwise with its error
-    stated.
+    """Write a SPICE subcircuit for another simulator.
+
+    A lossless circuit is written exactly. Any other is approximated, and the error is stated.
+
+    \b
+    Example:
+      pbtl export examples/pcie5_baseline.yaml --spice
     """
     with running(json) as console:
         if not spice:

@@ -11,7 +11,7 @@ from . import flags
 from .console import running
 
 app = typer.Typer(
-    help="Get circuit values from measurements and solver tables.",
+    help="Extract line and part models from measurements.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -24,10 +24,19 @@ def line(
     ],
     length: Annotated[
         list[str],
-        flags.option("--length", metavar="LENGTHS", help="One for each file: 119mm,238mm."),
+        flags.option(
+            "--length",
+            metavar="LENGTHS",
+            help="The length of the line in each file, such as 119mm,238mm.",
+        ),
     ],
     method: Annotated[
-        str, typer.Option("--method", metavar="NAME", help="For Zc: smooth or direct.")
+        str,
+        typer.Option(
+            "--method",
+            metavar="NAME",
+            help="How to find Zc: smooth, or direct, which spikes at half-wave resonances.",
+        ),
     ] = "smooth",
     pads: Annotated[
         Path | None, flags.option("--pads", metavar="FILE", help="An open pad pattern to subtract.")
@@ -37,7 +46,10 @@ def line(
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """γ, Zc and RLGC of a line, into line.csv and line.yaml."""
+    """Extract γ, Zc and RLGC from measured lines.
+
+    It writes line.csv and line.yaml.
+    """
     with running(json) as console:
         console.show(
             pbtl.extract_line(
@@ -64,7 +76,10 @@ def pi(
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """The π model of an inductor or a capacitor, into pi.csv and pi.yaml."""
+    """Extract the π model of an inductor or a capacitor.
+
+    It writes pi.csv and pi.yaml.
+    """
     with running(json) as console:
         console.show(pbtl.extract_pi(file, kind=kind, f_max=f_max, pairs=pairs, z0=z0), out)
 
@@ -73,7 +88,7 @@ def pi(
 def polynomial(
     file: flags.DataFile,
     length: Annotated[
-        str, typer.Option("--length", metavar="LENGTH", help="Of the line in the file.")
+        str, typer.Option("--length", metavar="LENGTH", help="The length of the line in the file.")
     ] = "1mm",
     form: Annotated[
         str, typer.Option("--form", metavar="NAME", help="polynomial, exponential or annex93a.")
@@ -83,7 +98,10 @@ def polynomial(
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """The coefficients of an IEEE 802.3 package line, into polynomial.csv and polynomial.yaml."""
+    """Fit an IEEE 802.3 package line to a measurement.
+
+    It writes polynomial.csv and polynomial.yaml.
+    """
     with running(json) as console:
         console.show(pbtl.extract_polynomial(file, length, form=form, pairs=pairs, z0=z0), out)
 
@@ -99,13 +117,16 @@ def sections(
     ] = "2%",
     z0: Annotated[
         str | None,
-        flags.option("--z0", metavar="OHMS", help="Of the ports; by default the first segment's."),
+        flags.option(
+            "--z0", metavar="OHMS", help="The ports' impedance; by default the first segment's."
+        ),
     ] = None,
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """A chain of uniform segments from a 2-D solver's table, into sections.csv and
-    sections.yaml.
+    """Turn a 2-D solver's table into a chain of segments.
+
+    It writes sections.csv and sections.yaml.
     """
     with running(json) as console:
         console.show(pbtl.extract_sections(table, tolerance=tolerance, z0=z0), out)

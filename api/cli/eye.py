@@ -21,13 +21,21 @@ def command(
         str, typer.Option("--modulation", metavar="NAME", help="nrz or pam4.")
     ] = "nrz",
     swing: Annotated[
-        str, typer.Option("--swing", metavar="VOLTS", help="Peak to peak, into a matched load.")
+        str,
+        typer.Option(
+            "--swing",
+            metavar="VOLTS",
+            help="The transmitter's peak-to-peak voltage into a matched load.",
+        ),
     ] = "1V",
     rise_time: Annotated[
         str | None, flags.option("--rise-time", metavar="TIME", help=_EDGE)
     ] = None,
     aggressors: Annotated[
-        list[str] | None, flags.option("--aggressors", metavar="PORTS", help="Also drive these.")
+        list[str] | None,
+        flags.option(
+            "--aggressors", metavar="PORTS", help="Also drive these ports, as sources of crosstalk."
+        ),
     ] = None,
     equalization: flags.Equalization,
     out: flags.Out = None,
@@ -37,7 +45,14 @@ def command(
     thru: flags.Thru = None,
     json: flags.Json = False,
 ) -> None:
-    """Compute eye diagrams, and write eye.csv, pulse.csv, eye.json and report.html."""
+    """Compute eye diagrams for NRZ or PAM4.
+
+    It writes eye.csv, pulse.csv, eye.json and report.html.
+
+    \b
+    Example:
+      pbtl eye examples/channel.yaml --rate 32Gb/s --ctle auto --dfe 3
+    """
     with running(json) as console:
         result = pbtl.eye(
             file,

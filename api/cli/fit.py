@@ -20,37 +20,55 @@ def command(
     references: Annotated[list[str], typer.Argument(metavar="REF...", help=_REFERENCES)],
     *,
     match: Annotated[
-        str, typer.Option("--match", metavar="WHAT", help="complex, magnitude or db.")
+        str,
+        typer.Option(
+            "--match",
+            metavar="WHAT",
+            help="What to match: complex S, its magnitude, or its level in db.",
+        ),
     ] = "complex",
     moving: flags.Moving,
     entries: Annotated[
-        list[str] | None, flags.option("--entries", metavar="S21,S11", help="Fit only these.")
+        list[str] | None,
+        flags.option("--entries", metavar="S21,S11", help="Fit only these entries of S."),
     ] = None,
     weight: Annotated[
-        list[str] | None, flags.option("--weight", metavar="S31=10", help="Weigh an entry.")
+        list[str] | None,
+        flags.option(
+            "--weight", metavar="S31=10", help="Make an entry of S count this many times."
+        ),
     ] = None,
     band: Annotated[
         list[str] | None, flags.option("--band", metavar="LOW:HIGH", help=_BAND)
     ] = None,
     relative: Annotated[
-        bool, typer.Option("--relative", help="Weigh errors against the data's size.")
+        bool,
+        typer.Option(
+            "--relative",
+            help="Weigh errors against the data's size, so that crosstalk and notches count.",
+        ),
     ] = False,
     port_delays: Annotated[
         bool, typer.Option("--port-delays", help="Also fit a delay at each port.")
     ] = False,
     grow: Annotated[
-        bool, typer.Option("--grow", help="Add the parts that the data asks for.")
+        bool, typer.Option("--grow", help="Add parts to the circuit while they improve the fit.")
     ] = False,
     view: flags.View,
     starts: Annotated[
-        int, typer.Option("--starts", metavar="N", help="The most starts to refine.")
+        int, typer.Option("--starts", metavar="N", help="The most starting points to try.")
     ] = 8,
     out: flags.Out = None,
     design: flags.Design,
     json: flags.Json = False,
 ) -> None:
-    """Fit the bounded params to Touchstone data, and write fitted.yaml, fit.json and
-    report.html.
+    """Fit a circuit to a field solution or a measurement.
+
+    It moves every param that has a min or a max. It writes fitted.yaml, fit.json and report.html.
+
+    \b
+    Example:
+      pbtl fit examples/via_hfss.yaml via.s2p
     """
     with running(json) as console:
         model = pbtl.compile(file, device=design.device)

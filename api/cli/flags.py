@@ -78,7 +78,11 @@ FMax = Annotated[
 ]
 Limit = Annotated[
     list[str] | None,
-    option("--limit", metavar="LIMIT", help="Such as 'irl_db <= -28'. May be repeated."),
+    option(
+        "--limit",
+        metavar="LIMIT",
+        help="A limit to check, such as 'irl_db <= -28'. May be repeated.",
+    ),
 ]
 MaskFile = Annotated[
     Path | None, option("--mask", metavar="FILE", help="A mask file of limit lines and limits.")
@@ -88,7 +92,8 @@ Scheduler = Annotated[
     option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
 ]
 Free = Annotated[
-    list[str] | None, option("--free", metavar="NAMES", help="Also move these params.")
+    list[str] | None,
+    option("--free", metavar="NAMES", help="Also move these params, though they have no bounds."),
 ]
 Fix = Annotated[
     list[str] | None,
@@ -96,7 +101,11 @@ Fix = Annotated[
 ]
 Pairs = Annotated[
     str | None,
-    option("--pairs", metavar="1,3:2,4", help="Make single-ended ports differential; or auto."),
+    option(
+        "--pairs",
+        metavar="1,3:2,4",
+        help="Pair ports as plus,minus to make them differential. 'auto' finds the pairs.",
+    ),
 ]
 Ports = Annotated[
     str | None, option("--ports", metavar="A,B,…", help="Use these ports, in this order.")
@@ -104,19 +113,32 @@ Ports = Annotated[
 Only = Annotated[
     list[str] | None, option("--only", metavar="NAMES", help="Move these params, and no others.")
 ]
-Z0 = Annotated[str | None, option("--z0", metavar="OHM", help="Renormalise the ports under study.")]
+Z0 = Annotated[
+    str | None,
+    option("--z0", metavar="OHM", help="Renormalise the ports to this reference impedance."),
+]
 Dc = Annotated[
-    str, typer.Option("--dc", metavar="WAY", help="How data reaches DC: auto, causal or brunn.")
+    str,
+    typer.Option(
+        "--dc", metavar="WAY", help="How to extrapolate a file down to DC: auto, causal or brunn."
+    ),
 ]
 CcicnLoss = Annotated[
     str | None,
     option(
-        "--ccicn-loss", metavar="PRE,POST", help="Add ccICN, with these losses in dB at Nyquist."
+        "--ccicn-loss",
+        metavar="PRE,POST",
+        help="Also compute crosstalk noise (ccICN), "
+        "for these losses before and after the connector, in dB at Nyquist.",
     ),
 ]
 EyeRate = Annotated[
     str | None,
-    option("--eye-rate", metavar="RATE", help="Add the eye's height: 32Gb/s, or 64Gb/s:pam4."),
+    option(
+        "--eye-rate",
+        metavar="RATE",
+        help="Also compute the eye's height at this rate, such as 32Gb/s or 64Gb/s:pam4.",
+    ),
 ]
 Tx = Annotated[
     str | None,
@@ -124,11 +146,19 @@ Tx = Annotated[
 ]
 Ctle = Annotated[
     str | None,
-    option("--ctle", metavar="DB:ZEROS:POLES", help="Such as -9:2GHz:8GHz,32GHz; or auto."),
+    option(
+        "--ctle",
+        metavar="DB:ZEROS:POLES",
+        help="The receiver's CTLE, such as -9:2GHz:8GHz,32GHz; or auto.",
+    ),
 ]
 Dfe = Annotated[
     str | None,
-    option("--dfe", metavar="N", help="A number of taps that adapt, or their weights in V."),
+    option(
+        "--dfe",
+        metavar="N",
+        help="The receiver's DFE: a number of taps that adapt, or their weights in V.",
+    ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
 Seed = Annotated[

@@ -21,7 +21,14 @@ def command(
     force: flags.Force = False,
     json: flags.Json = False,
 ) -> None:
-    """Copy a commented starter circuit, or an example."""
+    """Copy an example circuit to start from.
+
+    With no name it copies a short, commented starter.
+
+    \b
+    Example:
+      pbtl init pcie5_baseline -o mine
+    """
     with running(json) as console:
         files = pbtl.copy_example(example, out, force=force)
         console.finish({"files": files}, files=files)

@@ -14,10 +14,16 @@ def command(
     file: flags.CircuitFile,
     *,
     minimize: Annotated[
-        str | None, flags.option("--minimize", metavar="METRIC", help="Such as irl_db.")
+        str | None,
+        flags.option(
+            "--minimize", metavar="METRIC", help="The metric to make small, such as irl_db."
+        ),
     ] = None,
     maximize: Annotated[
-        str | None, flags.option("--maximize", metavar="METRIC", help="Such as notch_hz.")
+        str | None,
+        flags.option(
+            "--maximize", metavar="METRIC", help="The metric to make large, such as notch_hz."
+        ),
     ] = None,
     limits: flags.Limits,
     moving: flags.Moving,
@@ -26,8 +32,14 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Move the bounded params toward goals, and write optimized.yaml, optimize.json and
+    """Find the param values that best meet a goal.
+
+    It moves every param that has a min or a max. It writes optimized.yaml, optimize.json and
     report.html.
+
+    \b
+    Example:
+      pbtl optimize examples/pcie5_baseline.yaml --minimize irl_db
     """
     with running(json) as console:
         model = pbtl.compile(file, device=design.device)

@@ -17,8 +17,13 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Compute S, TDR and iRL, and write a Touchstone file, tdr.csv, summary.json and
-    report.html.
+    """Compute S-parameters, TDR and integrated return loss.
+
+    It writes a Touchstone file, tdr.csv, summary.json and report.html.
+
+    \b
+    Example:
+      pbtl run examples/pcie5_baseline.yaml --set aic_stub=0.8mm
     """
     with running(json) as console:
         console.show(pbtl.run(file, dc=dc, **flags.keywords(design, limits, view, conditions)), out)

@@ -15,6 +15,13 @@ def command(
     kind: Annotated[str, typer.Argument(metavar="[KIND]", help="circuit or mask.")] = "circuit",
     json: flags.Json = False,
 ) -> None:
-    """Print the JSON Schema of a YAML format, for an editor's completion."""
+    """Print the JSON Schema of circuit or mask files.
+
+    An editor can use it to complete and check a file as you type.
+
+    \b
+    Example:
+      pbtl schema circuit
+    """
     with running(json):
         print(to_json(pbtl.schema(kind)))

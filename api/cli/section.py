@@ -14,13 +14,23 @@ def command(
     file: flags.CircuitFile,
     *,
     name: Annotated[
-        str | None, flags.option("--name", metavar="SECTION", help="Only this section.")
+        str | None, flags.option("--name", metavar="SECTION", help="Solve only this section.")
     ] = None,
     solve: Annotated[
-        str | None, flags.option("--solve", metavar="PARAM", help="Find this dimension for --z0.")
+        str | None,
+        flags.option(
+            "--solve",
+            metavar="PARAM",
+            help="Find the value of this param that gives the impedance --z0.",
+        ),
     ] = None,
     z0: Annotated[
-        str | None, flags.option("--z0", metavar="OHM", help="Wanted; for a pair, differential.")
+        str | None,
+        flags.option(
+            "--z0",
+            metavar="OHM",
+            help="The impedance to solve for. For a pair it is the differential one.",
+        ),
     ] = None,
     conductors: Annotated[
         str | None, flags.option("--conductors", metavar="A,B", help=_WHICH)
@@ -29,7 +39,14 @@ def command(
     out: flags.Out = None,
     json: flags.Json = False,
 ) -> None:
-    """Solve and draw each cross-section, and write sections.json and report.html."""
+    """Compute the impedance of a drawn cross-section.
+
+    It can also find the dimension that gives an impedance. It writes sections.json and report.html.
+
+    \b
+    Example:
+      pbtl section examples/traces.yaml --name pair --solve width --z0 100
+    """
     with running(json) as console:
         result = pbtl.section(
             file,

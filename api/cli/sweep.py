@@ -24,9 +24,15 @@ def command(
     ] = None,
     table: Annotated[
         Path | None,
-        flags.option("--designs", metavar="CSV", help="A table: a row for each design."),
+        flags.option(
+            "--designs",
+            metavar="CSV",
+            help="Take the designs from a table with a column for each param, in place of --vary.",
+        ),
     ] = None,
-    full_s: Annotated[bool, typer.Option("--full-s", help="Keep all of S in sweep.nc.")] = False,
+    full_s: Annotated[
+        bool, typer.Option("--full-s", help="Also keep every design's S-parameters in sweep.nc.")
+    ] = False,
     out: flags.Out = None,
     design: flags.Design,
     limits: flags.Limits,
@@ -34,9 +40,13 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Evaluate many designs, and write sweep.csv, sweep.nc and report.html.
+    """Vary params over a range, and tabulate the results.
 
-    Run it again to resume.
+    It writes sweep.csv, sweep.nc and report.html. If it is stopped, the same command resumes it.
+
+    \b
+    Example:
+      pbtl sweep examples/pcie5_baseline.yaml --vary aic_stub=0.4mm:1.7mm:200
     """
     with running(json) as console:
         if bool(vary) == bool(table):

@@ -19,13 +19,24 @@ def command(
     file: flags.ChannelFile,
     *,
     reference: Annotated[
-        Path | None, flags.option("--reference", metavar="DATA", help="Show and fit this.")
+        Path | None,
+        flags.option(
+            "--reference",
+            metavar="DATA",
+            help="A Touchstone file to draw behind the curves, and to fit to.",
+        ),
     ] = None,
     no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
+        bool, typer.Option("--no-browser", help="Print the page's address, and open no browser.")
     ] = False,
     port: Annotated[
-        int, typer.Option("--port", metavar="N", help="By default, a free one.", show_default=False)
+        int,
+        typer.Option(
+            "--port",
+            metavar="N",
+            help="The port to listen on; by default a free one.",
+            show_default=False,
+        ),
     ] = 0,
     limits: flags.Limits,
     view: flags.View,
@@ -33,9 +44,13 @@ def command(
     out: flags.Out = None,
     device: flags.Device = None,
 ) -> None:
-    """Move a circuit's params with sliders in the browser.
+    """Move a circuit's params with sliders in a browser.
 
-    A Touchstone file is synthesised first.
+    Given a Touchstone file, it first finds a circuit for it. Ctrl-C ends it.
+
+    \b
+    Example:
+      pbtl tune examples/pcie5_baseline.yaml
     """
     with running(False):
         with Progress("percent of the search", 100) as progress:

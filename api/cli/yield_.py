@@ -22,7 +22,12 @@ def command(
         int, typer.Option("--samples", "-n", metavar="N", help="How many designs to draw.")
     ] = 2048,
     method: Annotated[
-        str, typer.Option("--method", metavar="NAME", help="sobol or random (Monte Carlo).")
+        str,
+        typer.Option(
+            "--method",
+            metavar="NAME",
+            help="How to draw them: sobol, or random for plain Monte Carlo.",
+        ),
     ] = "sobol",
     seed: flags.Seed = 0,
     min_yield: Annotated[
@@ -34,7 +39,15 @@ def command(
     conditions: flags.Conditions,
     json: flags.Json = False,
 ) -> None:
-    """Draw designs from the params' tolerances, and report the share that meet the limits."""
+    """Estimate the share of built parts that meet limits.
+
+    Designs are drawn from the params' tolerances. It writes yield.json, yield.csv, yield.nc and
+    report.html.
+
+    \b
+    Example:
+      pbtl yield examples/pcie5_baseline.yaml --limit "irl_db <= -28"
+    """
     with running(json) as console:
         model = pbtl.compile(file, device=design.device)
         with Progress("designs") as progress:

@@ -78,10 +78,8 @@ class SpiceExport(OneText):
         errors = f"RMS error {fit.rms_error:.2g}, largest {fit.max_error:.2g}"
         return [
             headline,
-            (
-                f"approximated with order {fit.order}; {errors}; "
-                f"{'' if fit.passive else 'not '}passive"
-            ),
+            f"approximated with order {fit.order}; {errors}; "
+            f"{'' if fit.passive else 'not '}passive",
         ]
 
 

@@ -73,7 +73,7 @@ class SectionResult(Result):
         )
 
     def _write(self, output: Output) -> None:
-        output.json("impedances.json", self.summary())
+        output.json("sections.json", self.summary())
         output.text("report.html", self.report())
 
     def _lines(self) -> list[str]:

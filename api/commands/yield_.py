@@ -63,10 +63,8 @@ class YieldResult(ManyDesigns):
     def _lines(self) -> list[str]:
         return [
             self._headline(),
-            (
-                f"the yield over {self._designs.count} designs is {yield_text(self._figures)}, "
-                "at 95% confidence"
-            ),
+            f"the yield over {self._designs.count} designs is {yield_text(self._figures)}, "
+            "at 95% confidence",
             *table(
                 sensitivity_rows(self._figures, 5), ("limit", "param", "margin per sigma", "share")
             ),

@@ -30,10 +30,8 @@ def _chain(builder: Builder) -> None:
 
 CHAIN = ElementType(
     "chain",
-    (
-        "Parts in order between two nodes, with no node names: two-pin parts in series, "
-        "stubs where they stand."
-    ),
+    "Parts in order between two nodes, with no node names: two-pin parts in series, "
+    "stubs where they stand.",
     (2,),
     {
         "parts": list_of(

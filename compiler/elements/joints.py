@@ -152,10 +152,8 @@ def _posts(builder: Builder) -> None:
 
 POSTS = ElementType(
     "posts",
-    (
-        "Upright posts or vias, coupled to each other. Its nodes are their bottoms in order, "
-        "and then their tops."
-    ),
+    "Upright posts or vias, coupled to each other. Its nodes are their bottoms in order, "
+    "and then their tops.",
     (),
     {
         "posts": list_of("post", "where each stands", minItems=1, maxItems=limits.CONDUCTORS),

@@ -64,10 +64,8 @@ CAPACITOR = ElementType(
 )
 JUNCTION = ElementType(
     "junction",
-    (
-        "The parasitics of a discontinuity: a shunt at the first node, "
-        "then a series part to the second."
-    ),
+    "The parasitics of a discontinuity: a shunt at the first node, "
+    "then a series part to the second.",
     (2,),
     {
         "c": capacitance("shunt capacitance"),

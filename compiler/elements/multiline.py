@@ -277,10 +277,8 @@ def _multiline(builder: Builder) -> None:
 
 MULTILINE = ElementType(
     "multiline",
-    (
-        "Coupled conductors. Its nodes are their near ends, then their far ends; "
-        "each group may end with a reference."
-    ),
+    "Coupled conductors. Its nodes are their near ends, then their far ends; "
+    "each group may end with a reference.",
     (),
     {
         "length": LINE_LENGTH,

@@ -54,10 +54,8 @@ def _build(builder: Builder) -> None:
 
 TOUCHSTONE = ElementType(
     "touchstone",
-    (
-        "A multiport given by S-parameters, with one node for each port. "
-        "It cannot be used above its band."
-    ),
+    "A multiport given by S-parameters, with one node for each port. "
+    "It cannot be used above its band.",
     (),
     {
         "file": word("a Touchstone file, relative to this one"),

@@ -110,10 +110,8 @@ VCVS = _source(
 )
 VCCS = _source(
     "vccs",
-    (
-        "A current through it from its first node to its second, "
-        "set by the voltage across the other two."
-    ),
+    "A current through it from its first node to its second, "
+    "set by the voltage across the other two.",
     CONDUCTANCE,
 )
 CCVS = _source("ccvs", "A voltage across its nodes, set by a current.", RESISTANCE, True)

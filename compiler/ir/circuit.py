@@ -58,9 +58,8 @@ class Cell:
     shape: Literal["line", "series", "shunt"] = "line"
     # True where the matrix loses rank at some frequency, as a series capacitor's does at DC.
     pole: bool = False
-    delay: Expr | None = (
-        None  # an estimate, for a line whose fields do not give it as length and er
-    )
+    # An estimate, for a line whose fields do not give it as length and er.
+    delay: Expr | None = None
     # Tables over frequency, which no param touches.
     tables: Mapping[str, np.ndarray] = field(default_factory=dict)
     # The kind "conductor" is one conductor of a bundle. It has no matrix of its own: the planner
@@ -83,9 +82,8 @@ class Branch:
     cells: tuple[Cell, ...]
     left: Taps
     right: Taps | None
-    sense: Taps | None = (
-        None  # for a shunt that draws its current by the voltage here, not by that across `left`
-    )
+    # For a shunt that draws its current by the voltage here, not by that across `left`.
+    sense: Taps | None = None
 
     @property
     def nodes(self) -> tuple[str, ...]:

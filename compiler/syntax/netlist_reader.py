@@ -41,9 +41,8 @@ class _Block:
     closer: str
     elements: list[Node] = field(default_factory=list)
     params: dict[str, Node] = field(default_factory=dict)
-    path: str = (
-        ""  # the names of the subcircuits that it is, and is inside, each followed by PRIVATE
-    )
+    # The names of the subcircuits that it is, and is inside, each followed by PRIVATE.
+    path: str = ""
     # The `m` of its inductors, by name.
     multipliers: dict[str, Scalar] = field(default_factory=dict)
 

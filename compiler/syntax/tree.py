@@ -20,9 +20,8 @@ class Scalar:
     text: str
     location: Location
     spice: bool = False  # SPICE's suffixes apply, and names ignore case
-    in_metres: bool = (
-        False  # it is a length on a card that takes plain numbers, so 10m is ten millimetres
-    )
+    # It is a length on a card that takes plain numbers, so 10m is ten millimetres.
+    in_metres: bool = False
 
 
 @dataclass(frozen=True, slots=True)

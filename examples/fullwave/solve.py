@@ -96,10 +96,8 @@ def solve(boxes, lines, boundaries, ports, drive, er_housing=ER_HOUSING):
             probe.CalcPort(folder, FREQUENCY)
     volts = np.abs([probe.u_data.ui_val[0] for probe in probes]).max(0)
     print(
-        (
-            f"solved in {seconds:.0f} s; the ports rang down to "
-            f"{volts[-len(volts) // 20 :].max() / volts.max():.0e}"
-        ),
+        f"solved in {seconds:.0f} s; the ports rang down to "
+        f"{volts[-len(volts) // 20 :].max() / volts.max():.0e}",
         flush=True,
     )
     return np.array([probe.uf_inc for probe in probes]), np.array(

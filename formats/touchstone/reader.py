@@ -16,9 +16,8 @@ from ...compiler.base.units import FREQUENCY, show
 from .scan import EXTENSION, Scan, scan_touchstone
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-_REPEATABLE = (
-    0.01  # how far two measurements of one point may differ in S: the noise of a fast sweep
-)
+# How far two measurements of one point may differ in S: the noise of a fast sweep.
+_REPEATABLE = 0.01
 
 
 def is_touchstone(path: str | os.PathLike[str]) -> bool:

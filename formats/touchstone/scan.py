@@ -75,9 +75,8 @@ class _Scanner:
         self._at = self._row_start = Location(source)
         self._filled = 0
         self._last = -math.inf
-        self._section = (
-            ""  # the last keyword, or "impedance", "noise" or "information" while their lines go on
-        )
+        # The last keyword, or "impedance", "noise" or "information" while their lines go on.
+        self._section = ""
         self._awaited = ""  # a keyword whose value is still to come
         if (extension := EXTENSION.fullmatch(source.path.suffix)) and extension[1]:
             self._set_ports(int(extension[1]))

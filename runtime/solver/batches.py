@@ -17,12 +17,10 @@ from .panels import ORDER, Spread
 Index = tuple[int, int]  # row and column
 _MOST_DESIGNS = 32  # in one call; more would no longer save overhead
 _RESULT_BYTES = 30 * 2**20  # that one call may return
-_PIECE_SIZE = (
-    240_000  # numbers that one call of NumPy makes: with fewer, threads wait for Python's lock
-)
-_PRODUCT_SIZE = (
-    30_000  # and one matrix product within it: with more, BLAS starts threads of its own
-)
+# Numbers that one call of NumPy makes: with fewer, threads wait for Python's lock.
+_PIECE_SIZE = 240_000
+# The same for one matrix product within it: with more, BLAS starts threads of its own.
+_PRODUCT_SIZE = 30_000
 _KEPT_LEVELS = 8  # of delay whose panels are remembered
 
 

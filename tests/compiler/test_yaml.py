@@ -246,10 +246,8 @@ WIRE = "elements: [{type: resistor, nodes: [a, b], value: 1}]\n"
             "did you mean 1.2 mm",
         ),
         (
-            (
-                "elements: [{type: resistor, nodes: [a, b], value: 1}, {type: resistor, nodes: [b, "
-                "x], value: 1}]"
-            ),
+            "elements: [{type: resistor, nodes: [a, b], value: 1}, {type: resistor, nodes: [b, "
+            "x], value: 1}]",
             "warning",
             "floating",
         ),

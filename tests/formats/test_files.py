@@ -33,10 +33,8 @@ READERS = {
         circuit_values,
     ),
     "c.cir": (
-        (
-            "t\n.port a a z0=50ohm\n.sp lin 3 1g 2g\nYopen_stub s a length={254 um}\n"
-            "+ z0=50 er_slope=-1e-12\n"
-        ),
+        "t\n.port a a z0=50ohm\n.sp lin 3 1g 2g\nYopen_stub s a length={254 um}\n"
+        "+ z0=50 er_slope=-1e-12\n",
         circuit_values,
     ),
     "m.yaml": (

@@ -17,9 +17,8 @@ _TRACE = 1e-4  # of a step: where a new part starts, so that the refit can only 
 _MOST_CENTRES = 5  # frequencies at which a resonant part is tried
 _SHORTLIST = 12  # shapes of each kind get the careful estimate of their gain
 _STEPS_PROPOSED = 3
-_WEIGHT_POWER = (
-    0.2  # the error curve fades only gently above a narrowed band, so peaks near it show
-)
+# The error curve fades only gently above a narrowed band, so peaks near it show.
+_WEIGHT_POWER = 0.2
 _DEEPEST_NOTCH = 0.003  # a notch counts no more once it is under this size, −50 dB
 _LEAST_PROMINENCE = 0.1  # of a curve's range
 _PAST_TOP = 1.1  # a resonance just above the band still shows in it
@@ -32,9 +31,8 @@ _LOSSY_STUB_ADMITTANCES = (0.05, 0.15, 0.4)
 _MOST_STUB_TAND = 0.4
 # Traps and tanks: the damping as a share of the peak's width, and the immittance at resonance.
 _LUMPED_SHAPES = ((0.1, 10), (0.1, 2), (0.5, 2), (1, 0.5), (1, 0.1))
-_TUNING_AS_DELAY = (
-    10  # two candidates 2% apart in frequency differ as much as two 0.2 apart in place
-)
+# Two candidates 2% apart in frequency differ as much as two 0.2 apart in place.
+_TUNING_AS_DELAY = 10
 
 
 def _with_part(sketch: Sketch, place: Place, kind: str, values: Mapping[str, float]) -> Sketch:

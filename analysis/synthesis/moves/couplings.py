@@ -36,12 +36,10 @@ _VIA_PENALTY = 0.01
 _SHORTEST_CAVITY = 0.05  # its delay
 _MODE_RISE = 0.5  # nepers by which a mode stands out of a cavity's response
 _COARSE_POINTS = 600  # enough to place a mode well within _CLAIMED
-_UNEXPLAINED = (
-    0.55  # a peak of crosstalk is still missing if the error there is over this share of it
-)
-_ERROR_PEAK = (
-    0.3  # with no crosstalk to go by, a peak of the error must rise by this share of the largest
-)
+# A peak of crosstalk is still missing if the error there is over this share of it.
+_UNEXPLAINED = 0.55
+# With no crosstalk to go by, a peak of the error must rise by this share of the largest.
+_ERROR_PEAK = 0.3
 _ERROR_PEAK_Q = 15  # and be at least this narrow
 # A cavity shows in crosstalk as a peak of at least this height and this Q.
 _CROSSTALK_RISE_DB = 2.0

@@ -15,9 +15,8 @@ from .gains import GainEstimator
 _SHORT = 0.15  # of a period: a line that a lumped part may stand for
 _RUINED = (2, 5)  # a rebuild takes out from two to four parts
 _LOSSLESS_TRAP = 0.01  # the damping under which a trap's stub needs no loss of its own
-_SHORT_STUB = (
-    0.2  # of a period: a stub this short has no resonance in the band, and may be a capacitor
-)
+# A stub shorter than this share of a period has no resonance in the band, and may be a capacitor.
+_SHORT_STUB = 0.2
 _LARGE_C = 0.03  # a larger capacitor may be a short stub
 _TRIAL_REACH = 0.15  # the delay of that stub
 _TRIAL_C = 0.17  # and about its capacitance over the band, for a unit of admittance

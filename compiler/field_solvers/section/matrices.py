@@ -22,9 +22,8 @@ from .mesh import Mesh, mesh_of
 from .shapes import REFERENCE, Drawing, extremes
 
 _WEAR = 1e-5  # of the thinnest conductor: the step n by which surfaces recede
-_STRIP_DETAIL = (
-    0.6  # a thin strip is meshed again for R, and a difference of two solves needs less detail
-)
+# A thin strip is meshed again for R, and a difference of two solves needs less detail.
+_STRIP_DETAIL = 0.6
 
 
 class Matrices(NamedTuple):

@@ -13,9 +13,8 @@ _NUMBERS = ("x0", "x1", "y0", "y1", "er", "tand", "conductivity")
 # The thickness that a thin strip is given for its resistance, as a share of its width. For a
 # shield, it is a share of the diameter.
 THIN = 0.02
-_WIDEST_THIN = (
-    25  # in gaps to its nearest neighbour: a strip that is wider than this gets no thicker
-)
+# A strip that is wider than this many gaps to its nearest neighbour gets no thicker.
+_WIDEST_THIN = 25
 
 
 class Shape(NamedTuple):
@@ -30,9 +29,8 @@ class Shape(NamedTuple):
     er: Any = 1.0
     tand: Any = 0.0
     conductivity: Any = 0.0
-    hollow: bool = (
-        False  # of a circle: it is a thin round shield, and leaves what it encloses as it is
-    )
+    # For a circle: it is a thin round shield, and leaves what it encloses as it is.
+    hollow: bool = False
 
     @property
     def centre(self) -> tuple[Any, Any]:
