@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+SPEED = forward grids startup sweep fit section_speed tuner_speed growth
+TRIALS = fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials fuzz
 
-.PHONY: demo test lint schema reference bench
+.PHONY: demo quick test lint docs schema reference bench
 
 demo: $(VENV)/installed
 	$(BIN)/pbtl run examples/pcie5_baseline.yaml -o out/demo
@@ -18,6 +20,10 @@ lint: $(VENV)/installed-dev
 	rm -rf build && $(BIN)/pip install -q --no-deps --target build/typed .
 	MYPYPATH=build/typed $(BIN)/mypy -p pbtl
 
+docs: $(VENV)/installed-dev
+	$(BIN)/mkdocs build --strict
+	@echo "Run '$(BIN)/mkdocs serve' to read and search the site."
+
 schema: $(VENV)/installed
 	$(BIN)/python -m pbtl.compiler.schema schemas
 
@@ -26,7 +32,8 @@ reference: $(VENV)/installed
 
 bench: $(VENV)/installed
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"
-	for name in forward grids startup sweep fit section_speed tuner_speed fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials growth fuzz; do $(BIN)/python benchmarks/$$name.py; done
+	for name in $(SPEED); do $(BIN)/python -m benchmarks.speed.$$name; done
+	for name in $(TRIALS); do $(BIN)/python -m benchmarks.trials.$$name; done
 
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -46,11 +46,11 @@ def in_process(*arguments, quiet=False, **environment):
     Returns its last line of JSON, with its wall time and peak memory.
     """
     output = subprocess.check_output(
-        [sys.executable, "measured.py", *map(str, arguments)],
+        [sys.executable, "benchmarks/measured.py", *map(str, arguments)],
         stderr=subprocess.DEVNULL if quiet else None,
         text=True,
         env={**uncached(), **environment},
-        cwd=Path(__file__).parent,
+        cwd=Path(__file__).parent.parent,
     )
     *_, last, usage = ["", *filter(None, output.splitlines())]
     return {**(json.loads(last) if last.startswith("{") else {}), **json.loads(usage)}

@@ -25,16 +25,18 @@ MEMBERS = {
 }
 HEAD = """# Python
 
-This page is made from the docstrings by `make reference`, and the tests run its examples, with `pbtl` and `numpy as np`
-imported. Only the names here are public. A number is in SI, and text may have a unit, as in `"1.2 mm"`. These keywords
-mean the same wherever they appear:
+This page is made from the docstrings by `make reference`. The tests run its examples, with `pbtl`
+and `numpy as np` imported. Only the names here are public.
+
+A number is in SI, and text may have a unit, as in `"1.2 mm"`. These keywords mean the same
+wherever they appear:
 
 | keyword | |
 |---|---|
 | `params` | values for some of a circuit's params, by name |
 | `limits`, `mask` | [limits](../how-to/limits-and-masks.md) as text, and a mask file |
-| `pairs`, `ports`, `z0`, `dc` | [the ports under study](touchstone.md#ports-and-pairs), and data's way to DC |
-| `thru`, `rise_time`, `t_stop`, `fb`, `f_max` | [the path, and the conditions](commands.md) of the figures |
+| `pairs`, `ports`, `z0`, `dc` | [how data is read](touchstone.md#ports-and-pairs) |
+| `thru`, `rise_time`, `t_stop`, `fb`, `f_max` | [the figures' conditions](commands.md) |
 | `ccicn_loss`, `eye_rate`, `equalizer` | add the [sign-off figures](../how-to/sign-off.md) |
 | `device` | `"cpu"`, `"gpu"` or `"gpu:1"` |
 """

@@ -133,3 +133,18 @@ def cli(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """One Chromium for a whole file of tests, which can reach nothing but this machine."""
+    sync_api = pytest.importorskip("playwright.sync_api")
+    program = shutil.which(os.environ.get("PBTL_TEST_BROWSER", "chromium"))
+    if not program:
+        pytest.skip("Chromium is not installed")
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    flags = [offline, "--disable-gpu", "--disable-software-rasterizer"]
+    with sync_api.sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=flags)
+        yield chromium
+        chromium.close()

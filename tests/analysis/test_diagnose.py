@@ -1,13 +1,10 @@
-import shutil
-
 import numpy as np
 import pytest
 from scipy.signal import find_peaks
 
 import dense
-import diagnose_trials
-import paper
 import pbtl
+from benchmarks.trials import diagnose_trials, paper
 from conftest import BASELINE, EXAMPLES, HEAD, ROOT, read_csv, two_port
 from pbtl.analysis.measure.peaks import summits, width_at
 
@@ -59,21 +56,16 @@ elements:
     assert (places["early"], places["late"]) == pytest.approx((10, 50), abs=0.5)
 
 
-def test_no_label_of_the_report_lies_on_another(baseline, tmp_path):
-    sync_api = pytest.importorskip("playwright.sync_api")
-    if not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed")
+def test_no_label_of_the_report_lies_on_another(baseline, browser, tmp_path):
     baseline.diagnose().save(tmp_path)
-    with sync_api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1280, "height": 720})
-        page.goto((tmp_path / "report.html").as_uri())
-        page.wait_for_function("""() => {
-          const boxes = [...document.querySelectorAll(".annotation .bg")].map((node) => node.getBoundingClientRect());
-          const before = (a, b) => a.right <= b.left || a.bottom <= b.top;
-          return boxes.every((a) => boxes.every((b) => a === b || before(a, b) || before(b, a)));
-        }""")
-        assert page.locator(".annotation .bg").count() > 12
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    page.goto((tmp_path / "report.html").as_uri())
+    page.wait_for_function("""() => {
+      const boxes = [...document.querySelectorAll(".annotation .bg")].map((node) => node.getBoundingClientRect());
+      const before = (a, b) => a.right <= b.left || a.bottom <= b.top;
+      return boxes.every((a) => boxes.every((b) => a === b || before(a, b) || before(b, a)));
+    }""")
+    assert page.locator(".annotation .bg").count() > 12
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dense
-import fit_trials
 import pbtl
+from benchmarks.trials import fit_trials
 from conftest import CASES, EXAMPLES, HEAD, data_file, quietly, two_port
 from pbtl.compiler.lowering.document import load_circuit
 from pbtl.formats.circuits.rewrite import rewrite

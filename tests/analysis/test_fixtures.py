@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-import data_trials
 import pbtl
+from benchmarks.trials import data_trials
 from conftest import FAULTS, quietly
 
 DATA = FAULTS / "data"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
-import data_trials
 import pbtl
+from benchmarks.trials import data_trials
 from conftest import FAULTS, quietly, read_csv, two_port
 
 DATA = FAULTS / "data"

@@ -1,6 +1,6 @@
 """Circuits found from data, and parts added to a fit.
 
-Longer trials are in benchmarks/synthesis_trials.py.
+Longer trials are in benchmarks/trials/synthesis_trials.py.
 """
 
 import numpy as np

@@ -1,6 +1,7 @@
 """The public surface of an installed pbtl, as plain data.
 
-`released/surface.json` is this for release 0.1.
+`released/<version>/surface.json` records it for each release: 0.1 at commit 1123e6e, and 0.2 at
+commit 8e35369.
 """
 
 import dataclasses
@@ -11,7 +12,7 @@ import typer
 import pbtl
 from pbtl.cli import app
 
-# Run in order, in a folder that has tiny.yaml and mask.yaml.
+# Run in order, in a copy of the release's folder.
 COMMANDS = {
     "check": "check tiny.yaml",
     "compile": "compile tiny.yaml",
@@ -27,6 +28,9 @@ COMMANDS = {
     "export": "export tiny.yaml --spice -o export",
     "init": "init -o init",
     "extract": "extract polynomial run/tiny.s2p --length 4mm -o extract",
+    "synthesize": "synthesize run/tiny.s2p --er 3 --tolerance 0.02 -o synthesize",
+    "section": "section drawn.yaml -o section",
+    "deembed": "deembed run/tiny.s2p --left thru.s2p --right thru.s2p -o deembed",
 }
 
 

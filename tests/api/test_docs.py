@@ -15,7 +15,7 @@ import pbtl
 from conftest import DATA, EXAMPLES, ROOT
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
-BROWSER = shutil.which(os.environ.get("PBTL_TEST_BROWSER", "chromium"))
+NUMBER = re.compile(r"[-+]?\d+\.?\d*")
 
 
 def blocks(page, language):
@@ -33,54 +33,87 @@ def commands(page):
     ]
 
 
-def assert_opens_cleanly(report, profile):
-    flags = (
-        "--headless --disable-gpu --disable-quic --no-first-run "
-        "--disable-background-networking --disable-component-update"
-    )
-    flags += " --disable-sync --enable-logging=stderr --virtual-time-budget=5000 --dump-dom"
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags += " --no-sandbox"
-    offline = "--host-resolver-rules=MAP * ~NOTFOUND"
-    command = [BROWSER, *flags.split(), offline, f"--user-data-dir={profile}", report.as_uri()]
-    page = subprocess.run(
-        command, capture_output=True, text=True, encoding="utf-8", timeout=120, check=True
-    )
-    assert "CONSOLE" not in page.stderr, report
-    assert (
-        page.stdout.count('class="plot js-plotly-plot"')
-        == report.read_text("utf-8").count('<div class="plot">')
-        > 0
+def assert_opens_cleanly(report, browser):
+    messages = []
+    with browser.new_page() as page:
+        page.on("console", lambda message: messages.append(message.text))
+        page.on("pageerror", lambda error: messages.append(error))
+        page.goto(report.as_uri())
+        plots = report.read_text("utf-8").count('<div class="plot">')
+        assert plots > 0
+        page.wait_for_function(
+            f"document.querySelectorAll('.plot.js-plotly-plot').length == {plots}"
+        )
+    assert not messages, report
+
+
+def is_printed(shown, printed):
+    """Whether a line of the docs was printed, with its numbers within 3%."""
+
+    def words(line):
+        return NUMBER.sub("#", line).split()
+
+    def numbers(line):
+        return [float(number) for number in NUMBER.findall(line)]
+
+    return any(
+        words(line) == words(shown) and numbers(line) == pytest.approx(numbers(shown), rel=0.03)
+        for line in printed.splitlines()
     )
 
 
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if commands(p) or blocks(p, "python")], ids=lambda page: page.name
 )
-def test_commands_run_and_their_reports_open(page, cli, tmp_path):
+def test_commands_run_and_their_reports_open(page, cli, tmp_path, request):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     missing = []
+    printed = ""
     for line in commands(page):
         words = shlex.split(line, comments=True)[1:]
-        if absent := [
-            word for word in words if word.startswith("data/") and not (DATA / word[5:]).exists()
-        ]:
+        files = [word for word in words if word.startswith("data/")]
+        if absent := [word for word in files if not (DATA / word[5:]).exists()]:
             missing += absent
             continue
-        words = [DATA / word[5:] if word.startswith("data/") else word for word in words]
-        cli(*words, status=1 if "exits with 1" in line else 0)
+        words = [DATA / word[5:] if word in files else word for word in words]
+        printed += cli(*words, status=1 if "exits with 1" in line else 0).stdout
     for block in blocks(page, "python"):
         exec(block, {})
-    reports = sorted(tmp_path.rglob("report.html"))
-    if reports and not BROWSER:
-        pytest.skip("the commands ran, but Chromium is not installed to open their reports")
-    for report in reports:
-        assert_opens_cleanly(report, tmp_path / "profile")
+    for line in [] if missing else "".join(blocks(page, "output")).splitlines():
+        assert line == "…" or is_printed(line, printed), f"{line}\nis not in\n{printed}"
+    for report in sorted(tmp_path.rglob("report.html")):
+        assert_opens_cleanly(report, request.getfixturevalue("browser"))
     if missing:
         pytest.skip(
-            f"the commands on {', '.join(missing)} did not run; "
-            "point PBTL_TEST_DATA at their folder"
+            f"the commands on {', '.join(missing)} did not run; point PBTL_TEST_DATA at their folder"
         )
+
+
+def test_the_contributors_example_works_on_a_copy_of_the_source(tmp_path):
+    page = ROOT / "docs" / "how-it-works" / "extending.md"
+    package = tmp_path / "pbtl"
+    shutil.copytree(ROOT / "api", package)
+    for layer in ("analysis", "compiler", "formats", "runtime", "schemas"):
+        shutil.copytree(ROOT / layer, package / layer)
+    element, test = blocks(page, "py")
+    (package / "compiler/elements/smd.py").write_text(element, "utf-8")
+    files = ["compiler/elements/__init__.py"] * 2 + ["analysis/measure/metrics.py"] * 2
+    for file, diff in zip(files, blocks(page, "diff"), strict=True):
+        before, added = (line[1:] for line in diff.splitlines(keepends=True))
+        text = (package / file).read_text("utf-8")
+        assert text.count(before) == 1, before
+        (package / file).write_text(text.replace(before, before + added), "utf-8")
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    make_schema = ["-m", "pbtl.compiler.schema", package / "schemas"]
+    for arguments in (make_schema, ["-c", f"{test}\ntest_a_real_capacitor()"]):
+        subprocess.run([sys.executable, *arguments], env=environment, cwd=tmp_path, check=True)
+
+
+def test_the_files_that_the_docs_name_exist():
+    layers = "api|analysis|benchmarks|compiler|formats|runtime|tests"
+    for page in PAGES:
+        for name in re.findall(rf"`((?:{layers})/[\w/.]*)", page.read_text("utf-8")):
+            assert (ROOT / name).exists() or name.endswith("smd.py"), f"{page.name}: {name}"
 
 
 def test_whole_circuits_in_the_docs_are_sound(write):

@@ -1,4 +1,4 @@
-"""What release 0.1 offered, and the files that it wrote, keep working."""
+"""What each release offered, and the files that it wrote, keep working."""
 
 import importlib
 import json
@@ -13,9 +13,14 @@ import pbtl
 import surface
 from conftest import quietly
 from pbtl.released.paths import MOVED
+from pbtl.tuning import server
 
 RELEASED = Path(__file__).parent / "released"
-SURFACE = json.loads((RELEASED / "surface.json").read_text("utf-8"))
+SURFACES = {
+    file.parent.name: json.loads(file.read_text("utf-8"))
+    for file in sorted(RELEASED.glob("*/surface.json"))
+}
+each_release = pytest.mark.parametrize("release", ["0.1", "0.2"])
 # What the catch-all keywords of release 0.1 took.
 CONDITIONS = {"thru", "rise_time", "t_stop", "fb", "f_max"}
 EYE = {"swing", "rise_time", "thru", "aggressors"}
@@ -34,9 +39,10 @@ FIT = {
 }
 
 
-def test_names_and_arguments():
+@each_release
+def test_names_and_arguments(release):
     now = surface.names()
-    for name, released in SURFACE["names"].items():
+    for name, released in SURFACES[release]["names"].items():
         assert name in now
         if not released:
             continue
@@ -54,44 +60,78 @@ def test_names_and_arguments():
         assert all(by_name[argument] != "required" for argument in new), name
 
 
-def test_attributes_of_a_model(baseline):
-    assert all(hasattr(baseline, name) for name in SURFACE["model_attributes"])
+@each_release
+def test_attributes_of_a_model(release, baseline):
+    assert all(hasattr(baseline, name) for name in SURFACES[release]["model_attributes"])
 
 
-def test_commands_and_flags():
+@each_release
+def test_commands_and_flags(release):
     now = surface.flags()
-    for command, flags in SURFACE["flags"].items():
+    for command, flags in SURFACES[release]["flags"].items():
         assert set(flags) <= set(now[command]), command
 
 
 def test_summaries_and_files(cli, tmp_path):
-    for name in ("tiny.yaml", "mask.yaml"):
-        shutil.copy(RELEASED / name, tmp_path)
+    shutil.copytree(RELEASED / "0.2", tmp_path, dirs_exist_ok=True)
+    assert surface.COMMANDS.keys() == SURFACES["0.2"]["outputs"].keys()
     for name, line in surface.COMMANDS.items():
         now = surface.outputs(cli(*line.split(), "--json").json, tmp_path / name)
-        assert set(SURFACE["outputs"][name]) <= set(now), name
+        for release, recorded in SURFACES.items():
+            assert set(recorded["outputs"].get(name, ())) <= set(now), (release, name)
 
 
 def test_modules_at_their_old_paths():
-    for name in SURFACE["modules"]:
+    modules = {name for recorded in SURFACES.values() for name in recorded["modules"]}
+    for name in sorted(modules):
         assert importlib.import_module(name).__name__ == name
-    assert {f"pbtl.{name}" for name in MOVED} <= set(SURFACE["modules"])
+    assert {f"pbtl.{name}" for name in MOVED} <= modules
     assert importlib.import_module("pbtl.analysis.network").Network is pbtl.Network
+    assert importlib.import_module("pbtl.running").run is pbtl.run
+    assert (
+        importlib.import_module("pbtl.formats.touchstone_reader").read_touchstone
+        is pbtl.read_touchstone
+    )
 
 
-def test_stored_files():
-    data = pbtl.read_touchstone(RELEASED / "tiny.s2p")
-    fitted = pbtl.compile(RELEASED / "fitted.yaml")
+def test_the_tuners_routes():
+    released = "state design drawing cause fit optimize stop save touchstone"
+    assert set(released.split()) <= set(server._ACTIONS)
+
+
+@pytest.mark.parametrize("name", ["drawn", "synthesized"])
+def test_stored_circuits_with_the_keys_of_0_2(name):
+    data = pbtl.read_touchstone(RELEASED / "0.2" / f"{name}.s2p")
+    model = pbtl.compile(RELEASED / "0.2" / f"{name}.yaml")
+    np.testing.assert_allclose(model.s(frequency=data.frequency), data.s, atol=1e-4)
+
+
+def test_a_stored_sweep_with_the_metrics_of_0_2():
+    folder = RELEASED / "0.2"
+    with xarray.open_dataset(folder / "signoff.nc", engine="h5netcdf") as stored:
+        model = pbtl.compile(folder / "tiny.yaml")
+        vary = {"stub": stored.stub.values}
+        now = model.sweep(vary, eye_rate="16Gb/s", mask=folder / "signoff.yaml")
+        assert "eye_height_v" in stored
+        for name in set(stored.data_vars) - {"notch_db"}:
+            np.testing.assert_allclose(now[name], stored[name], rtol=1e-3, err_msg=name)
+
+
+@each_release
+def test_stored_files(release):
+    folder = RELEASED / release
+    data = pbtl.read_touchstone(folder / "tiny.s2p")
+    fitted = pbtl.compile(folder / "fitted.yaml")
     assert fitted.params == pytest.approx(
-        json.loads((RELEASED / "fit.json").read_text("utf-8"))["params"]
+        json.loads((folder / "fit.json").read_text("utf-8"))["params"]
     )
     np.testing.assert_allclose(fitted.s(), data.s, atol=1e-6)
     np.testing.assert_allclose(
-        pbtl.compile(RELEASED / "tiny.cir").s({"stub": 1.3e-3}), data.s, atol=1e-10
+        pbtl.compile(folder / "tiny.cir").s({"stub": 1.3e-3}), data.s, atol=1e-10
     )
-    with xarray.open_dataset(RELEASED / "sweep.nc", engine="h5netcdf") as stored:
+    with xarray.open_dataset(folder / "sweep.nc", engine="h5netcdf") as stored:
         now = quietly(
-            fitted.sweep, {"stub": stored.stub.values}, mask=RELEASED / "mask.yaml", full_s=True
+            fitted.sweep, {"stub": stored.stub.values}, mask=folder / "mask.yaml", full_s=True
         )
         np.testing.assert_allclose(now.s, stored.s_re + 1j * stored.s_im, atol=1e-9)
         for name in set(stored.data_vars) - {"s_re", "s_im", "notch_db"}:

@@ -1,5 +1,6 @@
 """The Python API: its examples, its notebook, and what only Python can do."""
 
+import dataclasses
 import doctest
 import html
 import inspect
@@ -14,6 +15,7 @@ import xarray
 import pbtl
 import reference
 from conftest import EXAMPLES, HEAD, quietly, read_csv
+from pbtl.analysis.measure.metrics import Conditions
 
 STARTER = EXAMPLES / "starter.yaml"
 WITH_EXAMPLES = [
@@ -118,3 +120,11 @@ def test_the_wrong_kind_of_argument_is_told_what_was_wanted(call, wanted):
     with pytest.raises(pbtl.InputError, match=f"(?s){wanted}") as caught:
         call()
     assert isinstance(caught.value, TypeError)
+
+
+def test_a_function_that_takes_the_conditions_takes_them_all():
+    """They are gathered by name, so one that a signature lacked would silently get its default."""
+    names = {field.name for field in dataclasses.fields(Conditions)}
+    functions = [pbtl.run, pbtl.compare, pbtl.sweep, pbtl.estimate_yield, pbtl.optimize, pbtl.tune]
+    for function in [*functions, pbtl.Model.sweep, pbtl.Model.estimate_yield]:
+        assert names <= inspect.signature(function).parameters.keys(), function

@@ -3,7 +3,6 @@
 import http.client
 import json
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -44,60 +43,59 @@ def request(url, path="/design", body=None, method="POST", **headers):
     return json.loads(text) if response.status == 200 and method == "POST" else response.status
 
 
-def test_the_page_follows_a_drag_an_edit_a_fault_and_its_mending_and_saves(tuner, tmp_path):
+def test_the_page_follows_a_drag_an_edit_a_fault_and_its_mending_and_saves(
+    tuner, browser, tmp_path
+):
     sync_api = pytest.importorskip("playwright.sync_api")
-    if not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed")
     file, errors, expect = tmp_path / "circuit.yaml", [], sync_api.expect
     expect.set_options(timeout=60_000)
-    with sync_api.sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", lambda error: errors.append(error))
-        page.goto(tuner.url)
-        notch, box = (
-            page.locator("#metrics div", has_text="Deepest notch"),
-            page.get_by_label("Value of stub", exact=True),
-        )
-        expect(notch).to_contain_text("39.5 GHz")
-        expect(page.locator("#name")).to_have_text("<img src=x onerror=alert(1)>")
-        expect(page.locator(".broken")).to_have_count(1)
+    page = browser.new_page()
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto(tuner.url)
+    notch, box = (
+        page.locator("#metrics div", has_text="Deepest notch"),
+        page.get_by_label("Value of stub", exact=True),
+    )
+    expect(notch).to_contain_text("39.5 GHz")
+    expect(page.locator("#name")).to_have_text("<img src=x onerror=alert(1)>")
+    expect(page.locator(".broken")).to_have_count(1)
 
-        track = page.get_by_role("slider", name="stub", exact=True).bounding_box()
-        page.mouse.move(track["x"] + track["width"] / 2, track["y"] + track["height"] / 2)
-        page.mouse.down()
-        page.mouse.move(track["x"] + track["width"] / 4, track["y"] + track["height"] / 2, steps=20)
-        page.mouse.up()
-        expect(page.locator(".met")).to_have_count(1)
+    track = page.get_by_role("slider", name="stub", exact=True).bounding_box()
+    page.mouse.move(track["x"] + track["width"] / 2, track["y"] + track["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(track["x"] + track["width"] / 4, track["y"] + track["height"] / 2, steps=20)
+    page.mouse.up()
+    expect(page.locator(".met")).to_have_count(1)
 
-        for value, shown in (("-1 mm", "must be zero or more"), ("1.5 mm", "")):
-            box.fill(value)
-            box.press("Enter")
-            expect(page.locator("#fault")).to_contain_text(shown) if shown else expect(
-                notch
-            ).to_contain_text("31.6 GHz")
-        plot = page.get_by_label("Insertion loss")
-        plot.click(position={"x": 46 + (plot.bounding_box()["width"] - 58) * 31.6 / 64, "y": 90})
-        expect(page.locator("#message")).to_contain_text("pad_stub. The slider stub moves it")
+    for value, shown in (("-1 mm", "must be zero or more"), ("1.5 mm", "")):
+        box.fill(value)
+        box.press("Enter")
+        expect(page.locator("#fault")).to_contain_text(shown) if shown else expect(
+            notch
+        ).to_contain_text("31.6 GHz")
+    plot = page.get_by_label("Insertion loss")
+    plot.click(position={"x": 46 + (plot.bounding_box()["width"] - 58) * 31.6 / 64, "y": 90})
+    expect(page.locator("#message")).to_contain_text("pad_stub. The slider stub moves it")
 
-        good = file.read_text("utf-8")
-        file.write_text(good.replace("open_stub", "open_stab"), "utf-8")
-        expect(page.locator("#fault")).to_contain_text(
-            re.compile(r"circuit.yaml:\d+:\d+: error: unknown type")
-        )
-        expect(notch).to_contain_text("31.6 GHz")
-        file.write_text(good.replace("1.2 mm", "1 mm"), "utf-8")
-        expect(notch).to_contain_text("47.4 GHz")
-        expect(page.locator("#fault")).to_be_hidden()
+    good = file.read_text("utf-8")
+    file.write_text(good.replace("open_stub", "open_stab"), "utf-8")
+    expect(page.locator("#fault")).to_contain_text(
+        re.compile(r"circuit.yaml:\d+:\d+: error: unknown type")
+    )
+    expect(notch).to_contain_text("31.6 GHz")
+    file.write_text(good.replace("1.2 mm", "1 mm"), "utf-8")
+    expect(notch).to_contain_text("47.4 GHz")
+    expect(page.locator("#fault")).to_be_hidden()
 
-        page.click("#fit")
-        expect(page.locator("#message")).to_contain_text("A good fit")
-        expect(box).to_have_value("1.4 mm")
-        page.click("#save")
-        expect(page.locator("#message")).to_contain_text("tuned.yaml")
-        with page.expect_download() as download:
-            page.click("#download")
-        download.value.save_as(tmp_path / "got.s2p")
+    page.click("#fit")
+    expect(page.locator("#message")).to_contain_text("A good fit")
+    expect(box).to_have_value("1.4 mm")
+    page.click("#save")
+    expect(page.locator("#message")).to_contain_text("tuned.yaml")
+    with page.expect_download() as download:
+        page.click("#download")
+    download.value.save_as(tmp_path / "got.s2p")
     saved = pbtl.compile(tmp_path / "saved" / "tuned.yaml")
     assert saved.params["stub"] == pytest.approx(1.4e-3, rel=1e-5)
     assert np.abs(pbtl.read_touchstone(tmp_path / "got.s2p").s - saved.s()).max() < 1e-4

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from test_netlist import DECK, PARTS
 
-import data_trials
 import dense
 import pbtl
+from benchmarks.trials import data_trials
 from conftest import EXAMPLES, FAULTS, HEAD, quietly
 from pbtl.compiler.lowering.document import load_circuit
 

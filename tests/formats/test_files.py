@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import fuzz
-import growth
 import pbtl
+from benchmarks.speed import growth
+from benchmarks.trials import fuzz
 from conftest import EXAMPLES, HEAD, two_port
 from pbtl.analysis.measure.compliance import gather_limits
 from pbtl.compiler.base.units import LENGTH

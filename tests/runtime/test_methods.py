@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import dense
-import interpolation_trials
 import pbtl
+from benchmarks.trials import interpolation_trials
 from conftest import CASES, EXAMPLES, quick_jit, quietly
 from pbtl.analysis.circuits.sensitivity import Sensitivity
 from pbtl.analysis.measure.compliance import gather_limits

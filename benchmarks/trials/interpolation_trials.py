@@ -1,6 +1,6 @@
 """Interpolated S against a solve at every point, on seeded random circuits.
 
-Usage: python benchmarks/interpolation_trials.py [trials]
+Usage: python -m benchmarks.trials.interpolation_trials [trials]
 """
 
 import sys
@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 import pbtl
-from timing import verdict
+from benchmarks.timing import verdict
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tests"))
 import dense
 
 FAMILIES = ("lossy", "lossless", "high Q", "weakly coupled")

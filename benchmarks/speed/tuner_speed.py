@@ -1,6 +1,6 @@
 """From a slider's move to the redrawn plots, in Chromium, on the baseline. Needs playwright.
 
-Usage: python benchmarks/tuner_speed.py [picture.png]
+Usage: python -m benchmarks.speed.tuner_speed [picture.png]
 """
 
 import shutil
@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from timing import describe_machine, verdict
+from benchmarks.timing import describe_machine, verdict
 
-BASELINE = Path(__file__).resolve().parent.parent / "examples" / "pcie5_baseline.yaml"
+BASELINE = Path(__file__).resolve().parents[2] / "examples" / "pcie5_baseline.yaml"
 # Each time runs until the frame after the redraw begins, so it includes painting.
 MOVES = """async (name) => {
   const slider = document.querySelector(`input[type=range][aria-label="${name}"]`), times = [];

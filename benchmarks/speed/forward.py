@@ -2,7 +2,7 @@
 
 Needs the `bench` extra.
 
-Usage: python benchmarks/forward.py [--device NAME] [tool …]
+Usage: python -m benchmarks.speed.forward [--device NAME] [tool …]
 """
 
 import importlib
@@ -16,8 +16,15 @@ from pathlib import Path
 
 import numpy as np
 
-from parts import Case
-from timing import arguments, describe_machine, in_process, uncached, verdict, warm_seconds
+from benchmarks.parts import Case
+from benchmarks.timing import (
+    arguments,
+    describe_machine,
+    in_process,
+    uncached,
+    verdict,
+    warm_seconds,
+)
 
 TOOLS = ("pbtl", "skrf", "sax", "paramrf")
 TARGETS = {"chain": 30, "connector": 300}
@@ -28,7 +35,7 @@ def serve(tool, circuit, route, result_file):
     """Build one tool's model, then time it again for each line that arrives."""
     started = time.perf_counter()
     case = Case(circuit)
-    evaluate = importlib.import_module(f"peers.with_{tool}").build(case, route)
+    evaluate = importlib.import_module(f"benchmarks.speed.peers.with_{tool}").build(case, route)
     np.save(result_file, np.asarray(evaluate(case.varied(0))))
     print(json.dumps(time.perf_counter() - started), flush=True)
     designs = [case.varied(call) for call in range(64)]
@@ -44,7 +51,16 @@ class Contender:
 
     def __init__(self, stack, tool, circuit, route):
         file = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "s.npy"
-        command = [sys.executable, Path(__file__).resolve(), "--serve", tool, circuit, route, file]
+        command = [
+            sys.executable,
+            "-m",
+            "benchmarks.speed.forward",
+            "--serve",
+            tool,
+            circuit,
+            route,
+            file,
+        ]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self._process = stack.enter_context(subprocess.Popen(command, env=uncached(), **pipes))
         self.tool = tool
@@ -59,7 +75,8 @@ class Contender:
 
 def routes(tool, circuit):
     return in_process(
-        "-c", f"from peers.with_{tool} import ROUTES; import json; print(json.dumps(ROUTES))"
+        "-c",
+        f"from benchmarks.speed.peers.with_{tool} import ROUTES; import json; print(json.dumps(ROUTES))",
     )[circuit]
 
 

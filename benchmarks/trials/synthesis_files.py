@@ -2,7 +2,7 @@
 
 The public files are skipped if absent.
 
-Usage: python benchmarks/synthesis_files.py [folder of the public Touchstone files]
+Usage: python -m benchmarks.trials.synthesis_files [folder of the public Touchstone files]
 """
 
 import sys
@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import pbtl
-from parts import ROOT
-from timing import describe_machine
+from benchmarks.parts import ROOT
+from benchmarks.timing import describe_machine
 
 PUBLIC = ("ketupa/via.s2p", "ketupa/sma_cpw.s2p", "skrf-stepped/P1-MSL_Stepped_140-P2.s2p")
 FULLWAVE = ROOT / "examples" / "fullwave"

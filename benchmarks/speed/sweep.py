@@ -6,9 +6,9 @@ import time
 import numpy as np
 
 import pbtl
-from forward import TOOLS, compare
-from parts import CASES
-from timing import arguments, describe_machine, in_process, verdict
+from benchmarks.parts import CASES
+from benchmarks.speed.forward import TOOLS, compare
+from benchmarks.timing import arguments, describe_machine, in_process, verdict
 
 CONNECTOR = CASES / "connector.yaml"
 

@@ -1,7 +1,7 @@
 """`pbtl.synthesize` on seeded hidden circuits with noise: are their stubs found, in a circuit of
 about their size?
 
-Usage: python benchmarks/synthesis_trials.py [trials [first seed]]
+Usage: python -m benchmarks.trials.synthesis_trials [trials [first seed]]
 """
 
 import sys
@@ -11,7 +11,7 @@ import warnings
 import numpy as np
 
 import pbtl
-from timing import verdict
+from benchmarks.timing import verdict
 
 NOISE = 1e-3
 

@@ -12,8 +12,8 @@ import numpy as np
 import yaml
 
 import pbtl
-from parts import Case
-from timing import verdict
+from benchmarks.parts import Case
+from benchmarks.timing import verdict
 
 NOISE = 1e-3  # RMS, on each complex entry
 HEAD = """

@@ -6,8 +6,8 @@ Each is timed with it, and at every point.
 import numpy as np
 
 import pbtl
-from parts import Case
-from timing import arguments, describe_machine, warm_seconds
+from benchmarks.parts import Case
+from benchmarks.timing import arguments, describe_machine, warm_seconds
 
 
 def circuits():

@@ -4,7 +4,7 @@ import numpy as np
 import skrf
 from skrf.circuit import Circuit
 
-from parts import as_matrix, is_shunt, scattering
+from benchmarks.parts import as_matrix, is_shunt, scattering
 
 ROUTES = {"chain": ["cascade_list"], "connector": ["auto_reduce"]}
 

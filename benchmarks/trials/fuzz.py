@@ -1,6 +1,6 @@
 """Damage good files at random. Every outcome must be a result or a located error.
 
-Usage: python benchmarks/fuzz.py [seconds]
+Usage: python -m benchmarks.trials.fuzz [seconds]
 """
 
 import random
@@ -12,7 +12,7 @@ import warnings
 from pathlib import Path
 
 import pbtl
-from parts import ROOT
+from benchmarks.parts import ROOT
 from pbtl.analysis.measure.compliance import gather_limits
 from pbtl.compiler.planning.planner import plan_circuit
 from pbtl.files import load

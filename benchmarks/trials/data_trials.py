@@ -4,7 +4,7 @@ Each seed makes one channel on one kind of grid, and one pair of fixtures round 
 is right if it is within its allowance. One that is not must come with a warning, and data that
 suffices should draw none.
 
-Usage: python benchmarks/data_trials.py [trials [first seed]]
+Usage: python -m benchmarks.trials.data_trials [trials [first seed]]
 """
 
 import sys
@@ -15,7 +15,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import pbtl
-from timing import verdict
+from benchmarks.timing import verdict
 
 SECTIONS = 4
 GRIDS = ("harmonic", "with DC", "offset", "from kHz", "log", "segmented", "high start", "coarse")

@@ -16,8 +16,8 @@ import numpy as np
 import yaml
 
 import pbtl
-from parts import CASES
-from timing import describe_machine, verdict, warm_seconds
+from benchmarks.parts import CASES
+from benchmarks.timing import describe_machine, verdict, warm_seconds
 
 CASE = yaml.safe_load((CASES / "sections.yaml").read_text())["microstrip_pair_thick"]
 BOX = 2.4, 1.2  # in mm; its walls are ground

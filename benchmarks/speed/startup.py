@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from parts import CASES, ROOT, Case
-from timing import arguments, describe_machine, in_process, verdict
+from benchmarks.parts import CASES, ROOT, Case
+from benchmarks.timing import arguments, describe_machine, in_process, verdict
 
 START_JAX = "import jax.numpy as jnp; (jnp.ones(3) + 1).block_until_ready()"
 FIRST_RESULT = "import sys, pbtl; pbtl.compile(sys.argv[1]).s().block_until_ready()"

@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 import pbtl
-from parts import CASES
-from startup import write_repeated
-from timing import describe_machine, in_process, verdict
+from benchmarks.parts import CASES
+from benchmarks.speed.startup import write_repeated
+from benchmarks.timing import describe_machine, in_process, verdict
 
 HEAD = "frequency: {start: 1 GHz, stop: 2 GHz, points: 3}\nports: [{node: a, z0: 50}]\n"
 PORT = "title\n.port p a z0=50\n.sp lin 3 1g 2g\n"
 # The work alone is timed, after any imports and compilation.
 SOLVE = """import json, sys, time, pbtl
-from timing import warm_seconds
+from benchmarks.timing import warm_seconds
 model = pbtl.compile(sys.argv[1]); model.s()
 started = time.perf_counter(); pbtl.compile(sys.argv[1]); load = time.perf_counter() - started
 print(json.dumps({"load": load, "solve": warm_seconds(lambda _: model.s(), 1)}))"""

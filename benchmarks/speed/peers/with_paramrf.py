@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import pmrf
 from pmrf import models
 
-from parts import abcd, as_matrix, is_shunt, scattering
+from benchmarks.parts import abcd, as_matrix, is_shunt, scattering
 
 jax.config.update("jax_enable_x64", True)
 # On the chain, its S-domain cascade is ten times slower than the ABCD one.

@@ -1,6 +1,6 @@
 """The cost of a gradient, and three real fits against SciPy with finite differences over scikit-rf.
 
-Usage: python benchmarks/fit.py [folder of the public Touchstone files]
+Usage: python -m benchmarks.speed.fit [folder of the public Touchstone files]
 """
 
 import os
@@ -16,8 +16,8 @@ import yaml
 from scipy.optimize import least_squares
 
 import pbtl
-from parts import CASES, LINE_FIELDS, ROOT, Case, Part, as_matrix, scattering
-from timing import arguments, describe_machine, verdict, warm_seconds
+from benchmarks.parts import CASES, LINE_FIELDS, ROOT, Case, Part, as_matrix, scattering
+from benchmarks.timing import arguments, describe_machine, verdict, warm_seconds
 
 FITS = {
     "via": "ketupa/via.s2p",

@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 import pbtl
-from timing import verdict
+from benchmarks.timing import verdict
 
 C0 = 299792458.0
 

@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 
 import pbtl
-from parts import ROOT
+from benchmarks.parts import ROOT
 
 DESIGNS = {"baseline": "pcie5_baseline", "PF-220": "pf220", "PF-221": "pf221"}
 # Table VIII: the field solver's figure, then the authors' circuit's.

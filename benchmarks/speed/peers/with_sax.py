@@ -5,7 +5,7 @@ import jax
 import jax.numpy as jnp
 import sax
 
-from parts import is_shunt, scattering
+from benchmarks.parts import is_shunt, scattering
 
 jax.config.update("jax_enable_x64", True)
 # On the chain, klu is several times slower than fg.

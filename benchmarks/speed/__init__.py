@@ -1,0 +1,1 @@
+"""Times and memory, as ratios to other tools in the same run."""

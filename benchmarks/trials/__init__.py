@@ -1,0 +1,1 @@
+"""Accuracy on many seeded random inputs, and on public files."""
