@@ -1,1 +1,4 @@
-"""Measurements that take too long for the tests. Run one as `python -m benchmarks.speed.forward`."""
+"""Measurements that take too long for the tests.
+
+Run one as `python -m benchmarks.speed.forward`.
+"""

@@ -2,6 +2,7 @@ import gc
 import json
 import os
 import shutil
+import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -36,6 +37,9 @@ def pytest_configure(config):
     )
     # Idle BLAS threads would take another worker's core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Tests start many processes, and each would otherwise compile pbtl's source again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    sys.dont_write_bytecode = False
     # One cache for the run and its workers, and never the user's own.
     if not hasattr(config, "workerinput"):
         folder = os.environ["PBTL_CACHE_DIR"] = tempfile.mkdtemp(prefix="pbtl-tests-")

@@ -23,6 +23,10 @@ _INSIDE = 2e-7
 _PRICES_ABOVE = (1e-4, 1e-3, 1e-2)
 _NOT_WORTH_MORE = 3e-5  # gain that is scaled away without trying the next price
 _MOST_BOUNDS = 40  # that are added in one round
+# Each zoom looks four times closer at a peak of gain. A bound needs only its rough place, but the
+# last check must find its height to well within _INSIDE.
+_ROUGH_ZOOMS = 2
+_EXACT_ZOOMS = 6
 
 
 class Poles:
@@ -65,7 +69,9 @@ class Poles:
         residues[self._paired] += 1j * coefficients[len(self.poles) : -1]
         return residues.T
 
-    def peaks(self, coefficients: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+    def peaks(
+        self, coefficients: np.ndarray, least: float, zooms: int = _EXACT_ZOOMS
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The frequency and the size of each maximum of the gain that may reach `least`, the
         highest first.
         """
@@ -76,7 +82,7 @@ class Poles:
         # neighbours.
         places = places[3 * gain[places + 1] - gain[places] - gain[places + 2] >= least]
         low, high = f[np.maximum(places - 1, 0)], f[np.minimum(places + 1, len(f) - 1)]
-        for _ in range(2):
+        for _ in range(zooms):
             fine = np.linspace(low, high, 9, axis=-1)
             gains = largest_gain(self.response(coefficients, fine.ravel())).reshape(fine.shape)
             best = fine[np.arange(len(fine)), gains.argmax(1)]
@@ -126,7 +132,7 @@ def _bounded_fit(
     coefficients = to_coefficients @ free_fit
     bounds = np.zeros((0, free_fit.size))
     for _ in range(_ROUNDS):
-        places, gains = poles.peaks(coefficients, 1.0)
+        places, gains = poles.peaks(coefficients, 1.0, _ROUGH_ZOOMS)
         if gains.max(initial=0) < 1 + _NEAR_ENOUGH:
             break
         places = places[gains > 1][:_MOST_BOUNDS]

@@ -45,13 +45,13 @@ class Terms:
 
     def __call__(self, f: np.ndarray) -> np.ndarray:
         root = np.sqrt(f / self.top)
-        shapes = np.stack([np.ones(len(f)), root, 1j * root, np.ones(len(f))], axis=1)[
-            :, self.family
-        ]
-        turns = 2j * np.pi * f[:, None] * self.time
+        flat = np.ones(len(f))
+        shapes = np.stack([flat, root, 1j * root, flat], axis=1)[:, self.family]
+        # The families of echoes share their times.
+        times, which = np.unique(self.time, return_inverse=True)
+        values = shapes * np.exp(-2j * np.pi * f[:, None] * times)[:, which]
         poles = self.family == 3
-        values = shapes * np.exp(-turns)
-        values[:, poles] = 1 / (1 + turns[:, poles])
+        values[:, poles] = 1 / (1 + 2j * np.pi * f[:, None] * self.time[poles])
         return values
 
     def only(self, chosen: np.ndarray) -> Terms:
@@ -186,28 +186,32 @@ def _without_aliases(time: np.ndarray, step: float, lowest: Echoes) -> np.ndarra
 def _learn(
     terms: Terms, matrix: np.ndarray, data: np.ndarray, variance: np.ndarray, step: float
 ) -> Echoes:
+    from scipy.linalg import get_blas_funcs
+
     power = float(np.mean(np.abs(data) ** 2)) + 1e-40
     noise = _FIRST_NOISE * power
     used = np.arange(len(variance))
     variance = variance + 1e-60
     # The update alone would leave an echo shared with its aliases for ever.
     thrift = np.where(terms.family == 3, 0.5, np.exp(-step * np.abs(terms.time)))
+    matrix = np.asfortranarray(matrix)  # whole columns are picked from it
     for _ in range(_ROUNDS):
-        whitening = _whitening(matrix[:, used], variance[used], noise)
-        basis = whitening @ matrix[:, used]
+        scaled = matrix[:, used] * np.sqrt(variance[used])
+        whitening = _whitening(scaled, noise)
+        basis = get_blas_funcs("trmm", [scaled])(1.0, whitening, scaled, lower=1, overwrite_b=1)
         white = whitening @ data
         # MacKay's update: each variance becomes its weight's square, over the share of it that the
         # data fixes.
         weight, fixed = np.zeros((2, len(variance)))
-        weight[used] = np.abs(variance[used] * (white.conj() @ basis)) ** 2
-        fixed[used] = variance[used] * (basis.conj() * basis).real.sum(0)
+        weight[used] = variance[used] * np.abs(white.conj() @ basis) ** 2
+        fixed[used] = np.vecdot(basis.T, basis.T).real
         variance = _shared(weight, terms) / np.maximum(_shared(fixed, terms), 1e-200) * thrift
         unexplained = np.linalg.norm(white.conj() @ whitening) / np.linalg.norm(whitening)
         noise = max(noise * float(unexplained) ** 2, 1e-11 * power)
         used = np.flatnonzero(variance >= _NEGLIGIBLE * variance.max())
     basis = matrix[:, used]
     variance = variance[used]
-    whitening = _whitening(basis, variance, noise)
+    whitening = _whitening(basis * np.sqrt(variance), noise)
     gain = variance[:, None] * (whitening @ basis).conj().T
     # Matheron's rule: a draw from the prior, less what its own noisy samples would recover of it.
     drawn = _gaussian(variance, data.dtype, 0)
@@ -218,15 +222,20 @@ def _learn(
     return Echoes(terms.only(used), weights, variance)
 
 
-def _whitening(basis: np.ndarray, variance: np.ndarray, noise: float) -> np.ndarray:
+def _whitening(scaled: np.ndarray, noise: float) -> np.ndarray:
     """L⁻¹, where L·Lᴴ is the covariance of the samples.
+
+    `scaled` has a column for each term, times that term's standard deviation.
 
     For clean data the covariance's condition number reaches 1e13, so its inverse would keep only
     three digits. That of L is the square root.
     """
-    covariance = (basis * variance) @ basis.conj().T
+    from scipy.linalg import get_lapack_funcs
+
+    covariance = scaled @ scaled.conj().T
     floor = noise + 1e-13 * covariance.diagonal().real.max()
-    return np.linalg.inv(np.linalg.cholesky(covariance + floor * np.eye(len(basis))))
+    factor = np.linalg.cholesky(covariance + floor * np.eye(len(scaled)))
+    return get_lapack_funcs("trtri", [factor])(factor, lower=1)[0]
 
 
 def _shared(values: np.ndarray, terms: Terms) -> np.ndarray:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
 from ..channels.sparameters import SParameters
@@ -105,15 +103,15 @@ def peeled(samples: Samples, sketch: Sketch, sections: int = 12) -> Sketch:
         z = float(np.clip(z * (1 + rho) / (1 - rho), *_IMPEDANCES))
         levels.append(z)
     runs = [[level] for level in np.log(levels)]
+    means = list(np.log(levels))
     while len(runs) > 1:
-        costs = [
-            (np.mean(a) - np.mean(b)) ** 2 * len(a) * len(b) / (len(a) + len(b))
-            for a, b in pairwise(runs)
-        ]
-        if len(runs) <= sections and min(costs) > _DISTINCT:
+        counts = np.array([len(run) for run in runs])
+        costs = np.diff(means) ** 2 * counts[:-1] * counts[1:] / (counts[:-1] + counts[1:])
+        if len(runs) <= sections and costs.min() > _DISTINCT:
             break
         at = int(np.argmin(costs))
         runs[at : at + 2] = [runs[at] + runs[at + 1]]
+        means[at : at + 2] = [np.mean(runs[at])]
     lines = tuple(Part("line", 10 + n) for n in range(len(runs)))
     grown = sketch.with_row(0, (*lines, *sketch.conductors[0][1:]))
     for line, run in zip(lines, runs, strict=True):

@@ -76,7 +76,10 @@ class Contender:
 def routes(tool, circuit):
     return in_process(
         "-c",
-        f"from benchmarks.speed.peers.with_{tool} import ROUTES; import json; print(json.dumps(ROUTES))",
+        (
+            f"from benchmarks.speed.peers.with_{tool} import ROUTES; import json; "
+            "print(json.dumps(ROUTES))"
+        ),
     )[circuit]
 
 

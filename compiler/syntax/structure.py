@@ -8,6 +8,7 @@ from __future__ import annotations
 import difflib
 import json
 from dataclasses import replace
+from functools import cache, lru_cache
 from typing import Any
 
 from jsonschema import Draft202012Validator
@@ -24,11 +25,22 @@ _HOW = {
 }
 
 
+# A schema is read once, and nothing here changes it.
+_schema = cache(schemas.load)
+
+
+@lru_cache(maxsize=4096)
+def _verdict(level: str, instance: str) -> list[Any]:
+    """What jsonschema says of an instance. Both are JSON, so that records of one shape share it."""
+    return list(Draft202012Validator(json.loads(level)).iter_errors(json.loads(instance)))
+
+
 class Checker:
     def __init__(self, schema_name: str, faults: Faults) -> None:
-        self._schema = schemas.load(schema_name)
+        self._schema = _schema(schema_name)
         self._faults = faults
-        self._verdicts: dict[tuple[int, str], list[Any]] = {}
+        self._levels: dict[int, str] = {}  # by the id of a part of the schema
+
         self.pruned = False
 
     def check(self, document: Map) -> Map:
@@ -41,26 +53,19 @@ class Checker:
         )
 
     def _errors(self, node: Node, schema: dict[str, Any]) -> list[Any]:
-        """What jsonschema says of this level alone.
-
-        Records of one shape share a verdict, which keeps it fast.
-        """
+        """What jsonschema says of this level of the tree alone."""
         instance: Any = node.text if isinstance(node, Scalar) and "enum" in schema else ""
         if isinstance(node, Seq):
             instance = [None] * min(len(node.items), 200)
         elif isinstance(node, Map):
             instance = dict.fromkeys(node.entries) if "properties" in schema else {}
-        key = id(schema), json.dumps(instance)
-        if key not in self._verdicts:
-            level: dict[str, Any] = {
-                k: schema[k]
-                for k in ("type", "enum", "required", "minItems", "maxItems")
-                if k in schema
-            }
+        if id(schema) not in self._levels:
+            keys = ("type", "enum", "required", "minItems", "maxItems")
+            level = {key: schema[key] for key in keys if key in schema}
             if "properties" in schema:
                 level["propertyNames"] = {"enum": list(schema["properties"])}
-            self._verdicts[key] = list(Draft202012Validator(level).iter_errors(instance))
-        return self._verdicts[key]
+            self._levels[id(schema)] = json.dumps(level)
+        return _verdict(self._levels[id(schema)], json.dumps(instance))
 
     def _node(self, node: Node, schema: dict[str, Any], what: str) -> Node | None:
         schema = self._resolved(schema)

@@ -38,6 +38,7 @@ def prepare(fields: Mapping[str, Any]) -> dict[str, Any]:
     # A series capacitor is ωC·[[1, 1/jωC], [0, 1]] and a shunt inductor its dual: both stay finite
     # at DC.
     pole = fields["is_series_c"] + fields["is_shunt_l"]
+    storing = _spread(fields["l"] / Z_UNIT, UPPER) + _spread(fields["c"] * Z_UNIT, LOWER)
     return {
         "half_turns": fields["length"] * (2 / LIGHT_SPEED),
         "er": fields["er"],
@@ -50,9 +51,7 @@ def prepare(fields: Mapping[str, Any]) -> dict[str, Any]:
         "impedance": _spread(z0, UPPER) + _spread(1 / z0, LOWER),
         "resistive": _spread(fields["r"] / Z_UNIT, UPPER) + _spread(fields["g"] * Z_UNIT, LOWER),
         "reactive": -_spread(fields["is_series_c"], UPPER) - _spread(fields["is_shunt_l"], LOWER),
-        "reactive_slope": 2
-        * math.pi
-        * (_spread(fields["l"] / Z_UNIT, UPPER) + _spread(fields["c"] * Z_UNIT, LOWER)),
+        "reactive_slope": 2 * math.pi * storing,
     }
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
-from ..xla.loops import once
+from ..xla.loops import once, traced_once
 from . import basic, dispersive, distributed, ieee, multiline
 from .matrices import Cells
 
@@ -51,6 +51,7 @@ def physics_of(kind: str) -> Kind:
     )
 
 
+@traced_once
 def cell_matrices(kinds: tuple[str, ...], coefficients: Coefficients, f: Any) -> Cells:
     groups = [
         once(physics_of(kind).matrices(values, f))
@@ -59,6 +60,7 @@ def cell_matrices(kinds: tuple[str, ...], coefficients: Coefficients, f: Any) ->
     return jax.tree.map(lambda *parts: jnp.concatenate(parts), *groups)
 
 
+@traced_once
 def coefficient_cotangents(
     kinds: tuple[str, ...],
     coefficients: Coefficients,

@@ -52,7 +52,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from ..physics.matrices import Cells
-from ..xla.loops import once, row, stored, walk
+from ..xla.loops import once, row, stored, traced_once, walk
 from ..xla.split import Split, short_sum
 from .front import (
     Abcd,
@@ -94,6 +94,7 @@ class Scratch(NamedTuple):
         )
 
 
+@traced_once
 def pull_back(
     reciprocal: bool,
     cells: Cells,

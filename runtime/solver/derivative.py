@@ -22,9 +22,8 @@ def _apply(*args: Any, forward: Callable[..., Any], **_: Any) -> list[Any]:
     return list(forward(*args))
 
 
-def _abstract(*args: Any, forward: Callable[..., Any], **_: Any) -> list[Any]:
-    shapes = jax.eval_shape(forward, *(jax.ShapeDtypeStruct(arg.shape, arg.dtype) for arg in args))
-    return [jax.core.ShapedArray(shape.shape, shape.dtype) for shape in shapes]
+def _abstract(*args: Any, shapes: Any, **_: Any) -> list[Any]:
+    return [jax.core.ShapedArray(shape, dtype) for shape, dtype in shapes]
 
 
 def _transpose(
@@ -38,9 +37,11 @@ def _transpose(
 
 
 def _batch(
-    args: Any, axes: Any, *, forward: Any, backward: Any, known: int
+    args: Any, axes: Any, *, forward: Any, backward: Any, known: int, shapes: Any
 ) -> tuple[Any, list[int]]:
     linear_axes = axes[known:]
+    size = next(arg.shape[axis] for arg, axis in zip(args, axes, strict=True) if axis is not None)
+    batched_shapes = tuple(((size, *shape), dtype) for shape, dtype in shapes)
 
     def batched_backward(*operands: Any) -> list[Any]:
         results = jax.vmap(backward, (*axes[:known], *[0] * (len(operands) - known)))(*operands)
@@ -51,7 +52,11 @@ def _batch(
         ]
 
     results = _tangent.bind(
-        *args, forward=jax.vmap(forward, tuple(axes)), backward=batched_backward, known=known
+        *args,
+        forward=jax.vmap(forward, tuple(axes)),
+        backward=batched_backward,
+        known=known,
+        shapes=batched_shapes,
     )
     return results, [0] * len(results)
 
@@ -101,7 +106,11 @@ def with_adjoint(
             cotangent = jax.tree.unflatten(result_tree, args[known:])
             return jax.tree.leaves(adjoint(at, constants, value, cotangent))
 
-        bind = partial(_tangent.bind, forward=forward, backward=backward, known=known)
+        # A tangent has its result's shape, so `forward` need not be traced to find that.
+        shapes = tuple((leaf.shape, leaf.dtype) for leaf in jax.tree.leaves(result))
+        bind = partial(
+            _tangent.bind, forward=forward, backward=backward, known=known, shapes=shapes
+        )
         return result, jax.tree.unflatten(result_tree, bind(*leaves, *jax.tree.leaves(tangents[0])))
 
     return wrapped(varied, fixed)

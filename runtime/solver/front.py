@@ -37,7 +37,7 @@ from jax import lax
 
 from ...compiler.planning.plan import Steps
 from ..physics.matrices import LEAK, Cells
-from ..xla.loops import once, once_linear, row, walk
+from ..xla.loops import once, once_linear, row, traced_once, walk
 from ..xla.split import Split, added
 
 
@@ -193,6 +193,7 @@ def attach(front: Split, change: Update, column: Split, line: Split, step: Step)
     ]
 
 
+@traced_once
 def eliminate(
     reciprocal: bool, cells: Cells, front: Split, order: Any, steps: tuple[Any, Any], count: Any
 ) -> tuple[Split, Split]:

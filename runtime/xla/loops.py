@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial, wraps
 from typing import Any, TypeVar
 
 import jax
@@ -31,6 +32,20 @@ def without_hints() -> Iterator[None]:
         yield
     finally:
         _hinting.reset(token)
+
+
+def traced_once(function: Callable[..., T]) -> Callable[..., T]:
+    """Have JAX remember a function's trace for each shape. Its first argument must be hashable.
+
+    A gradient passes through the solver several times, and tracing is half of its first call.
+    """
+
+    @partial(jax.jit, static_argnums=(0, 1), inline=True)
+    def remembered(hinting: bool, first: Any, *rest: Any) -> T:
+        return function(first, *rest)
+
+    # The hints change the trace, so they are part of what it is remembered by.
+    return wraps(function)(lambda *args: remembered(_hinting.get(), *args))
 
 
 def row(tree: T, index: Any, axis: int = 0) -> T:
@@ -83,9 +98,9 @@ def walk(
         index, current, state = carry
         return index + direction, row(table, index + direction), body(state, current)
 
-    return lax.while_loop(lambda carry: carry[0] != stop, turn, (first, row(table, first), state))[
-        2
-    ]
+    start = first, row(table, first), state
+    _, _, state = lax.while_loop(lambda carry: carry[0] != stop, turn, start)
+    return state
 
 
 def one_kernel(function: Callable[..., T], *args: Any) -> T:
@@ -101,14 +116,12 @@ def one_kernel(function: Callable[..., T], *args: Any) -> T:
     def kernel(vectors: Any) -> tuple[T, Any]:
         # XLA would try to share a lone large result among threads, and fail. It leaves a tuple
         # alone.
-        return function(
-            *(unravel(vector) for unravel, vector in zip(unravels, vectors, strict=True))
-        ), jnp.zeros(1)
+        arguments = [unravel(vector) for unravel, vector in zip(unravels, vectors, strict=True)]
+        return function(*arguments), jnp.zeros(1)
 
     results = jax.jit(kernel)(jax.tree.map(lax.optimization_barrier, vectors))
-    return lax.optimization_barrier(
-        set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
-    )[0]
+    marked = set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
+    return lax.optimization_barrier(marked)[0]
 
 
 def _ravel(tree: Any) -> tuple[list[Any], Callable[[list[Any]], Any]]:
@@ -127,6 +140,5 @@ def _ravel(tree: Any) -> tuple[list[Any], Callable[[list[Any]], Any]]:
             )
         return jax.tree.unflatten(structure, [found[i] for i in range(len(shapes))])
 
-    return [
-        jnp.concatenate([jnp.ravel(leaves[i]) for i in members]) for members in groups.values()
-    ], unravel
+    joined = [jnp.concatenate([jnp.ravel(leaves[i]) for i in group]) for group in groups.values()]
+    return joined, unravel

@@ -85,7 +85,8 @@ def test_commands_run_and_their_reports_open(page, cli, tmp_path, request):
         assert_opens_cleanly(report, request.getfixturevalue("browser"))
     if missing:
         pytest.skip(
-            f"the commands on {', '.join(missing)} did not run; point PBTL_TEST_DATA at their folder"
+            f"the commands on {', '.join(missing)} did not run; "
+            "point PBTL_TEST_DATA at their folder"
         )
 
 

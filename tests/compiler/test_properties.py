@@ -3,6 +3,7 @@
 import copy
 from functools import cache
 
+import jax
 import numpy as np
 import pytest
 
@@ -164,6 +165,12 @@ def accepted(kind):
     return found
 
 
+@cache
+def physics(name):
+    kind = KINDS[name]
+    return jax.jit(lambda fields: kind.matrices(kind.prepare(fields), F))
+
+
 def matrices(circuit, values=None):
     """The ABCD entries of every cell, as the runtime computes them."""
     found = []
@@ -183,8 +190,7 @@ def matrices(circuit, values=None):
         )
         tables = {f"table_{name}": column[None] for name, column in cell.tables.items()}
         given = {"table_given": np.ones((1, len(cell.tables["f"])))} if tables else {}
-        kind = KINDS[cell.kind]
-        diagonal, off, scale = kind.matrices(kind.prepare(fields | tables | given), F)[:3]
+        diagonal, off, scale = physics(cell.kind)(fields | tables | given)[:3]
         found += [
             np.ravel(np.asarray(part) / np.asarray(scale))
             for part in (diagonal.re, diagonal.im, off.re, off.im)
