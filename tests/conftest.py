@@ -30,11 +30,8 @@ INTERRUPTIBLE = (
 
 
 def pytest_configure(config):
-    # Workers inherit these. Most graphs here run only once or twice, so a quick compile matters
-    # more than fast code.
-    os.environ.setdefault(
-        "XLA_FLAGS", "--xla_backend_optimization_level=0 --xla_cpu_use_fusion_emitters=false"
-    )
+    # Workers inherit these. A quick compile matters more here than the fastest code.
+    os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=1")
     # Idle BLAS threads would take another worker's core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Tests start many processes, and each would otherwise compile pbtl's source again.
@@ -51,6 +48,24 @@ def pytest_configure(config):
     # Tracing makes millions of small objects, and the default threshold has Python scan them over
     # and over.
     gc.set_threshold(100_000, 50, 100)
+
+
+@pytest.fixture(autouse=True)
+def unoptimised_graphs(request, monkeypatch):
+    """In the runtime's and the compiler's tests a graph runs only a few times, so XLA need not
+    optimise it. The kernels of plain calls stay optimised, since all tests share them.
+    """
+    if request.path.parent.name not in ("runtime", "compiler"):
+        yield
+        return
+    import jax
+
+    from pbtl.runtime.xla import executables
+
+    monkeypatch.setitem(executables._CPU_OPTIONS, "xla_backend_optimization_level", 1)
+    jax.config.update("jax_disable_most_optimizations", True)
+    yield
+    jax.config.update("jax_disable_most_optimizations", False)
 
 
 def data_file(name):
@@ -85,7 +100,13 @@ def quick_jit(function):
     """
     import jax
 
-    return jax.jit(function, compiler_options={"xla_backend_optimization_level": 0})
+    return jax.jit(
+        function,
+        compiler_options={
+            "xla_backend_optimization_level": 0,
+            "xla_cpu_use_fusion_emitters": False,
+        },
+    )
 
 
 @pytest.fixture

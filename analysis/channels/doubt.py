@@ -70,7 +70,13 @@ def tdr_doubt(network: SParameters, port: int, edge: EdgeGrid) -> Doubt:
     too_high = f"it starts at {show(f[0], FREQUENCY)}"
     too_coarse = f"its step of {show(step, FREQUENCY, 3)} is too coarse for how long it echoes"
     spread = SIGMAS * float(np.sqrt(np.mean(np.square(errors), axis=0)).max())
-    doubts = [Doubt(spread, too_high if f[0] > 1.5 * step else too_coarse)]
+    if f[0] > 1.5 * step:
+        # Each turn of the round trip's phase below the first point is a further unknown, which the
+        # learnt variances take as known. Their errors add as powers.
+        turns = 2 * network.delay * f[0]
+        doubts = [Doubt(spread * float(np.sqrt(max(turns, 1))), too_high)]
+    else:
+        doubts = [Doubt(spread, too_coarse)]
 
     if (trips := _trips_that_fit(network, port, echo=True)) is not None:
         strongest = min(float(np.ptp(rho)), _STRONGEST_ECHO)

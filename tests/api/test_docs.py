@@ -33,6 +33,9 @@ def commands(page):
     ]
 
 
+LONG = [line for page in PAGES for line in commands(page) if line.endswith("# takes a minute")]
+
+
 def assert_opens_cleanly(report, browser):
     messages = []
     with browser.new_page() as page:
@@ -69,7 +72,7 @@ def test_commands_run_and_their_reports_open(page, cli, tmp_path, request):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     missing = []
     printed = ""
-    for line in commands(page):
+    for line in (line for line in commands(page) if line not in LONG):
         words = shlex.split(line, comments=True)[1:]
         files = [word for word in words if word.startswith("data/")]
         if absent := [word for word in files if not (DATA / word[5:]).exists()]:
@@ -88,6 +91,24 @@ def test_commands_run_and_their_reports_open(page, cli, tmp_path, request):
             f"the commands on {', '.join(missing)} did not run; "
             "point PBTL_TEST_DATA at their folder"
         )
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("line", LONG, ids=lambda line: line.split()[1])
+def test_the_tutorials_long_commands_give_what_it_says(line, cli, tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    command, circuit, *flags = shlex.split(line, comments=True)[1:]
+    summary = cli(command, circuit, *flags, "--json").json
+    if command == "fit":
+        [fitted] = summary["references"]
+        stored = pbtl.compile(circuit).params
+        assert summary["params"] == pytest.approx(
+            {n: stored[n] for n in summary["params"]}, rel=0.05
+        )
+        assert fitted["rmse_db"]["il"] == pytest.approx(0.72, abs=0.03)
+    else:
+        assert summary["params"] == pytest.approx({"stub": 0.5e-3, "pin_low": 0.3e-3}, rel=1e-3)
+        assert summary["irl_db"] == pytest.approx(-26.5, abs=0.1)
 
 
 def test_the_contributors_example_works_on_a_copy_of_the_source(tmp_path):
