@@ -1,14 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# The languages, the import rules, the known answers and the figures: about a minute on two cores.
+QUICK = tests/api/test_layers.py tests/api/test_cli.py tests/compiler/test_yaml.py \
+	tests/compiler/test_netlist.py tests/compiler/test_faults.py tests/runtime/test_engine.py \
+	tests/analysis/test_figures.py tests/analysis/test_ports.py tests/formats/test_touchstone.py
 SPEED = forward grids startup sweep fit section_speed tuner_speed growth
 TRIALS = fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials fuzz
 
-.PHONY: demo quick test lint docs schema reference bench
+.PHONY: demo quick tutorial test lint docs schema reference bench
 
 demo: $(VENV)/installed
 	$(BIN)/pbtl run examples/pcie5_baseline.yaml -o out/demo
 	@echo "Open out/demo/report.html in a browser."
+
+quick: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -n auto --dist worksteal $(QUICK)
+
+tutorial: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -n auto -m long tests/api/test_docs.py
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal

@@ -1,8 +1,8 @@
 site_name: pbtl
 theme:
-  name: material
-  font: false  # so that the site needs no network
-  features: [content.code.copy, navigation.sections, search.highlight]
+  name: readthedocs
+  highlightjs: false  # so that the site needs no network
+extra_css: [site.css]
 use_directory_urls: false
 hooks: [docs/site_files.py]
 exclude_docs: |
@@ -13,8 +13,7 @@ validation:
   unrecognized_links: warn
   anchors: warn
 markdown_extensions:
-  - pymdownx.highlight
-  - pymdownx.superfences
+  - codehilite: {guess_lang: false, noclasses: true}
   - toc: {permalink: true}
 nav:
   - Home: index.md

@@ -20,7 +20,8 @@ def gamma_length(element, f):
 
 
 def line_s(theta, zc, z0=50):
-    g, x = (zc - z0) / (zc + z0), np.exp(-theta)
+    g = (zc - z0) / (zc + z0)
+    x = np.exp(-theta)
     s11, s21 = g * (1 - x * x) / (1 - (g * x) ** 2), x * (1 - g * g) / (1 - (g * x) ** 2)
     return np.array([[s11, s21], [s21, s11]]).transpose(2, 0, 1)
 
@@ -30,7 +31,8 @@ def solve(document, frequencies):
 
 
 def _solve(document, f):
-    unknowns, entries = {}, []
+    unknowns = {}
+    entries = []
 
     def stamp(row, column, value):
         if "0" not in (row, column):
@@ -56,7 +58,10 @@ def _solve(document, f):
     jw = 2j * np.pi * f
     by_name = {element["name"]: element for element in document["elements"]}
     for name, element in by_name.items():
-        kind, nodes, i1, i2 = element["type"], element.get("nodes"), (name, 1), (name, 2)
+        kind = element["type"]
+        nodes = element.get("nodes")
+        i1 = (name, 1)
+        i2 = (name, 2)
         if kind == "mutual":
             a, b = element["inductors"]
             m = element["k"] * np.sqrt(by_name[a]["value"] * by_name[b]["value"])
@@ -72,7 +77,8 @@ def _solve(document, f):
             terminal(i1, *nodes, {i1: factors})
         else:
             # The wave leaving each end is the wave that entered the other, delayed.
-            z, x = element["z0"], np.exp(-gamma_length(element, f))
+            z = element["z0"]
+            x = np.exp(-gamma_length(element, f))
             far = nodes[-1] if kind == "pbtl" else "0" if kind == "short_stub" else (name, "end")
             pins = nodes if len(nodes) == 4 else [nodes[0], "0", far, "0"]
             terminal(i1, *pins[:2], {i1: (1, -z), i2: (-x, -x * z)})
@@ -83,10 +89,8 @@ def _solve(document, f):
     matrix = np.zeros((len(unknowns),) * 2, complex)
     for row, column, value in entries:
         matrix[row, column] += value
-    rows, z0 = (
-        [unknowns[port["node"]] for port in document["ports"]],
-        np.array([p["z0"] for p in document["ports"]]),
-    )
+    rows = [unknowns[port["node"]] for port in document["ports"]]
+    z0 = np.array([p["z0"] for p in document["ports"]])
     # Least squares, because floating nodes and loops of shorts leave the matrix singular but the
     # ports defined.
     z = np.linalg.lstsq(matrix, np.eye(len(unknowns))[:, rows], rcond=1e-14)[0][rows]
@@ -96,7 +100,8 @@ def _solve(document, f):
 def random_circuit(seed, nodes=9, extra=8, lossless=False):
     """A connected graph with loops, stubs, floating lines, mutuals and some zero values."""
     rng = np.random.default_rng(seed)
-    names, elements = [f"n{i}" for i in range(nodes)], []
+    names = [f"n{i}" for i in range(nodes)]
+    elements = []
 
     def add(kind, pins):
         if kind in ("resistor", "inductor", "capacitor"):

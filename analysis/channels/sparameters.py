@@ -252,6 +252,7 @@ def with_real_impedances(
     from skrf.network import renormalize_s
 
     real = np.maximum(np.round(np.median(z0.real, axis=0), 1), 0.1)
-    return renormalize_s(
+    renormalized = renormalize_s(
         s, z0, np.broadcast_to(real, z0.shape), s_def="power", s_def_old=waves
-    ), real
+    )
+    return renormalized, real

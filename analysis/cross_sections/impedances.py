@@ -166,10 +166,13 @@ def solve_for(
 
     first = miss(start)
     reached = []
-    for factor in sorted(
-        (_STEP, 1 / _STEP),
-        key=lambda k: abs(miss(start * k**0.01)) if allowed(start * k**0.01) else np.inf,
-    ):
+
+    def miss_after_nudge(factor: float) -> float:
+        nudged = start * factor**0.01
+        return abs(miss(nudged)) if allowed(nudged) else np.inf
+
+    # Go first in the direction that a small nudge shows to be the better one.
+    for factor in sorted((_STEP, 1 / _STEP), key=miss_after_nudge):
         x = start
         while abs(np.log(factor)) > 1e-3:
             if not allowed(x * factor):

@@ -59,9 +59,8 @@ class Diagnosis:
         )
         routes: dict[str, Sequence[tuple[str, Any]]] = {"the path": route(found, end)}
         delays = simulation.timing.delays(self.values)
-        for cause in list(dict.fromkeys(r.cause for r in self.resonances if "cavity" in r.kind))[
-            :_MOST_MAPS
-        ]:
+        cavities = list(dict.fromkeys(r.cause for r in self.resonances if "cavity" in r.kind))
+        for cause in cavities[:_MOST_MAPS]:
             own = branches_of(simulation.circuit, {cause})
             routes[cause] = longest_route(
                 {branch: delays[branch] for branch in own}, ends(own[0])[0]

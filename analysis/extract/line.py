@@ -68,15 +68,20 @@ def extract_line(
     omega = 2 * np.pi * f
     z, y = gamma * zc, gamma / zc
     table = {
-        **{"f_hz": f, "er_eff": er, "zc_re": zc.real, "zc_im": zc.imag},
-        **{"zc_direct_re": zc_direct.real, "zc_direct_im": zc_direct.imag},
-        **{
-            "alpha_np_m": gamma.real,
-            "beta_rad_m": gamma.imag,
-            "vp_m_s": omega / gamma.imag,
-            "tand": y.real / y.imag,
-        },
-        **{"r_ohm_m": z.real, "l_h_m": z.imag / omega, "g_s_m": y.real, "c_f_m": y.imag / omega},
+        "f_hz": f,
+        "er_eff": er,
+        "zc_re": zc.real,
+        "zc_im": zc.imag,
+        "zc_direct_re": zc_direct.real,
+        "zc_direct_im": zc_direct.imag,
+        "alpha_np_m": gamma.real,
+        "beta_rad_m": gamma.imag,
+        "vp_m_s": omega / gamma.imag,
+        "tand": y.real / y.imag,
+        "r_ohm_m": z.real,
+        "l_h_m": z.imag / omega,
+        "g_s_m": y.real,
+        "c_f_m": y.imag / omega,
         # Kim and Eo's equations 30 and 31: the loss that is left with G = 0, and the rest.
         "alpha_c_np_m": (conductor := np.sqrt(z * 1j * y.imag).real),
         "alpha_d_np_m": gamma.real - conductor,
@@ -156,11 +161,8 @@ def _smoothed(f: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
     from scipy.interpolate import make_lsq_spline
 
     u = np.sqrt(f / f[-1])
-    knots = np.r_[
-        [u[0]] * 4,
-        np.quantile(u, np.linspace(0, 1, min(_KNOTS, len(f) // 8) + 2)[1:-1] ** 2),
-        [u[-1]] * 4,
-    ]
+    inner_knots = np.quantile(u, np.linspace(0, 1, min(_KNOTS, len(f) // 8) + 2)[1:-1] ** 2)
+    knots = np.r_[[u[0]] * 4, inner_knots, [u[-1]] * 4]
     return make_lsq_spline(u, y / (2 * np.pi * f), knots, w=f / f[-1])(np.sqrt(at / f[-1]))
 
 
@@ -172,13 +174,8 @@ def _circuit(
     Also its RMS error.
     """
     f = lines[0].frequency
-    rows = f[
-        np.unique(
-            np.searchsorted(f, np.linspace(f[0] ** 0.5, f[-1] ** 0.5, _TABLE_ROWS) ** 2).clip(
-                0, len(f) - 1
-            )
-        )
-    ]
+    even_in_root = np.linspace(f[0] ** 0.5, f[-1] ** 0.5, _TABLE_ROWS) ** 2
+    rows = f[np.unique(np.searchsorted(f, even_in_root).clip(0, len(f) - 1))]
     omega = 2 * np.pi * rows
     series = np.interp(rows, f, z)
     shunt = _smoothed(f, y, rows)

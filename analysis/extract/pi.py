@@ -45,9 +45,8 @@ def _closed_form(network: SParameters, kind: str) -> dict[str, float]:
         # Im Z = ωL − 1/(ωC), each point weighted by how well S shows it.
         weight = np.abs(network.s[:, 1, 0]) ** 2
         x = omega / omega[-1]
-        slopes = np.linalg.lstsq(
-            np.column_stack([x, -1 / x]) * weight[:, None], z.imag * weight, rcond=None
-        )[0]
+        terms = np.column_stack([x, -1 / x]) * weight[:, None]
+        slopes = np.linalg.lstsq(terms, z.imag * weight, rcond=None)[0]
         r = _slope(np.ones(len(z)), z.real, weight**2)
         return {
             "c": float(1 / (slopes[1] * omega[-1])),
@@ -139,9 +138,8 @@ def extract_pi(
 
     jw = 2j * np.pi * f
     v = values
-    series = 1 / (
-        v["r"] + jw * v["l"] + (1 / (jw * v["c"]) if seen == "capacitor" else 0)
-    ) + jw * v.get("c_across", 0)
+    in_series = v["r"] + jw * v["l"] + (1 / (jw * v["c"]) if seen == "capacitor" else 0)
+    series = 1 / (in_series) + jw * v.get("c_across", 0)
     table = {"f_hz": f}
     plots = []
     arms = zip(

@@ -65,9 +65,8 @@ def extract_polynomial(
         )
         from scipy.optimize import nnls
 
-        solved = nnls(
-            np.vstack([terms.real, terms.imag]), np.append(gamma.real, gamma.imag) * 1e-3
-        )[0]
+        real_terms = np.vstack([terms.real, terms.imag])
+        solved = nnls(real_terms, np.append(gamma.real, gamma.imag) * 1e-3)[0]
         fields = dict(zip(("gamma0", "a1", "a2", "tau"), solved.tolist(), strict=True))
         fields["z0"] = float(
             np.average(zc.real, weights=(trust * np.abs(np.sinh(gamma * 1e-3))) ** 2)

@@ -109,9 +109,8 @@ def extract_sections(
         return np.bincount(place, values) / np.bincount(place)
 
     edges = _domains(np.log([along(z), along(er)]).T, tolerance)
-    borders = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])[
-        edges
-    ]
+    midpoints = (positions[1:] + positions[:-1]) / 2
+    borders = np.concatenate([positions[:1], midpoints, positions[-1:]])[edges]
     segments = [
         _segment(*(v[(place >= a) & (place < b)] for v in (f, z, er, alpha)))
         for a, b in pairwise(edges)

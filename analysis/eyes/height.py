@@ -103,6 +103,5 @@ class EyeGauge:
         lead = self._symbols - 1
         sent = self._signal.sent[(np.arange(LENGTH + lead) - lead + self._before) % LENGTH]
         size = next_fast_len(len(sent), real=True)
-        return xp.fft.irfft(xp.fft.rfft(cursors, size) * np.fft.rfft(sent, size), size)[
-            ..., lead : len(sent)
-        ]
+        product = xp.fft.rfft(cursors, size) * np.fft.rfft(sent, size)
+        return xp.fft.irfft(product, size)[..., lead : len(sent)]

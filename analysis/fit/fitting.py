@@ -66,9 +66,8 @@ class FitResult:
 
     def interval(self, name: str) -> tuple[float, float]:
         """The 95% interval of a param."""
-        return self.params[name] - _Z95 * self.stderr[name], self.params[name] + _Z95 * self.stderr[
-            name
-        ]
+        half_width = _Z95 * self.stderr[name]
+        return self.params[name] - half_width, self.params[name] + half_width
 
     def summary(self) -> dict[str, Any]:
         references = [comparison.summary() for comparison in self.comparisons]

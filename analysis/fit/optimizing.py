@@ -97,11 +97,8 @@ def run_optimize(
     screened, starts, steps = _EFFORT[simulation.circuit.moves_sections(space.names)]
     pool = np.vstack([space.start, space.sample(screened, seed)])
     values = {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
-    pool = pool[
-        np.broadcast_to(
-            simulation.checker.validator(tuple(values)).valid(values, study.meter.reach), len(pool)
-        )
-    ]
+    is_valid = simulation.checker.validator(tuple(values)).valid(values, study.meter.reach)
+    pool = pool[np.broadcast_to(is_valid, len(pool))]
     tried = list(zip(map(merit, outcomes(pool)), pool, strict=True))
     delay = float(
         simulation.delay(

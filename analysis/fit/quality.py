@@ -74,9 +74,8 @@ class Overlay:
                 for s in (self.target.s, self.after)
             )
             for peak in theirs:
-                near = min(
-                    ours, key=lambda other, peak=peak: abs(other.f_hz - peak.f_hz), default=None
-                )  # type: ignore[misc]
+                distances = [abs(other.f_hz - peak.f_hz) for other in ours]
+                near = ours[int(np.argmin(distances))] if ours else None
                 model = near.f_hz if near and abs(near.f_hz - peak.f_hz) < 0.1 * peak.f_hz else None
                 entry = {
                     "entry": entry_name(row, column),
@@ -87,9 +86,8 @@ class Overlay:
                 found.append(
                     {**entry, "reference_hz": peak.f_hz, "model_hz": model, "error_hz": error}
                 )
-        return sorted(found, key=lambda item: (item["kind"] == "rl", item["reference_hz"]))[
-            :_MOST_RESONANCES
-        ]
+        in_order = sorted(found, key=lambda item: (item["kind"] == "rl", item["reference_hz"]))
+        return in_order[:_MOST_RESONANCES]
 
     def summary(self) -> dict[str, Any]:
         target = self.target

@@ -102,10 +102,8 @@ class ValueSearch:
         if self._costly:
             self._stages = self._stages[-2:-1] if match == "complex" else []
         points = max(map(_resolving, targets))
-        self._top, self._even = (
-            self._pieces(high, min(points, _MOST_TOP_POINTS), _BUSY_SHARE),
-            self._pieces(high, points, 0),
-        )
+        self._top = self._pieces(high, min(points, _MOST_TOP_POINTS), _BUSY_SHARE)
+        self._even = self._pieces(high, points, 0)
         self.everything = self._pieces(high, max(len(target.f) for target in targets), 0)
         self.refined = 0
 
@@ -147,9 +145,8 @@ class ValueSearch:
                     results.append(self._hop(*min(results, key=lambda result: result[0])))
         self.refined = min(len(results), starts)
         final = (1e-4, 15) if self._costly else (1e-6, 100)
-        return self._solve(
-            min(results, key=lambda result: result[0])[1], self.everything, self._match, *final
-        )[1]
+        winner = min(results, key=lambda result: result[0])[1]
+        return self._solve(winner, self.everything, self._match, *final)[1]
 
     def _candidates(
         self, count: int, seed: int

@@ -75,10 +75,8 @@ class Space:
         decades.
         """
         rng = np.random.default_rng(seed)
-        unit = (
-            np.column_stack([rng.permutation(count) for _ in self.names])
-            + rng.random(len(self.names))
-        ) / count
+        strata = np.column_stack([rng.permutation(count) for _ in self.names])
+        unit = (strata + rng.random(len(self.names))) / count
         wide = (self.low > 0) & (self.high > 20 * self.low)
         ratio = np.where(wide, self.high / np.where(wide, self.low, 1), 2)
         return np.where(wide, (ratio**unit - 1) / (ratio - 1), unit)

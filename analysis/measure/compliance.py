@@ -158,9 +158,8 @@ class Judge:
         )
 
     def is_through(self, row: int, column: int) -> bool:
-        return {row, column} == {self._meter.near, self._meter.far} or self._meter.partners[
-            column
-        ] == row
+        is_the_path = {row, column} == {self._meter.near, self._meter.far}
+        return is_the_path or self._meter.partners[column] == row
 
     @staticmethod
     def _span(line: LimitLine, x: np.ndarray) -> np.ndarray:

@@ -97,9 +97,8 @@ def measure_channel(
         (row, column): np.zeros(len(sampling.frequency), complex) for row, column in judge.needed
     }
     for (row, column), values in known.items():
-        values[sampling.parts["band"]] = (channel if row < len(ports) else channel.with_modes).s[
-            :, row, column
-        ]
+        holder = channel if row < len(ports) else channel.with_modes
+        values[sampling.parts["band"]] = (holder).s[:, row, column]
     wanted = {(meter.far, meter.near), *((port, port) for port in ports)}
     known |= channel.entries(sampling.frequency, wanted)
     if meter.ccicn:

@@ -56,9 +56,8 @@ def last_echo(curve: Entry, f: np.ndarray) -> float:
         is_peak = (size >= np.roll(size, 1)) & (size >= np.roll(size, -1))
         # What lies at the very end of the span is the early half of an echo at zero.
         early = time > time[-1] - 3 * slowing * max(1 / f[-1], RISE_TIME) - _WRAPPED * time[-1]
-        found = time[
-            is_peak & ~early & (size > max(least, _ABOVE_NOISE * np.quantile(size, _QUIET_SHARE)))
-        ]
+        noise = np.quantile(size, _QUIET_SHARE)
+        found = time[is_peak & ~early & (size > max(least, _ABOVE_NOISE * noise))]
         last = max(last, float(found.max(initial=0)))
     return last
 

@@ -97,11 +97,10 @@ def _on_cluster(
             for span in islice(waiting, max(0, 2 * threads + 2 - len(running))):
                 key = f"batch-{token}-{span[0]}"
                 rows = designs.rows(*span)
-                running[
-                    client.submit(
-                        evaluate_on_worker, token, shared, rows, results_digest(), key=key
-                    )
-                ] = span
+                submitted = client.submit(
+                    evaluate_on_worker, token, shared, rows, results_digest(), key=key
+                )
+                running[submitted] = span
             if not running:
                 return
             try:

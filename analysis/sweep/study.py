@@ -287,9 +287,8 @@ class Study:
     def evaluate(self, rows: Batch) -> Batch:
         table, full = self._table(rows)
         if len(ringing := np.flatnonzero(table[-1] == 0)):
-            table[:, ringing] = self._table(
-                {name: values[ringing] for name, values in rows.items()}, LENGTH
-            )[0]
+            ringing_rows = {name: values[ringing] for name, values in rows.items()}
+            table[:, ringing] = self._table(ringing_rows, LENGTH)[0]
         found: list[Any] = list(table[:-1])
         if self.judge.limits:
             found.append(

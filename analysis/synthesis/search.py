@@ -101,9 +101,8 @@ class StructureSearch:
         self._twins = twins
         self._lumped = lumped
         self.best: dict[int, Solution] = {}  # by size
-        self.rivals: dict[
-            tuple[str, ...], tuple[float, Sketch]
-        ] = {}  # the best of each row of kinds
+        # The cost and the sketch of the best for each row of kinds.
+        self.rivals: dict[tuple[str, ...], tuple[float, Sketch]] = {}
         self._tries: Counter[object] = Counter()
 
     def refit(

@@ -108,9 +108,8 @@ class Section(NamedTuple):
         way.
         """
         if self.part.kind == "line":
-            return self.value * v - self.unit * i * (
-                way * self.z
-            ), self.value * i - self.unit * v * (way / self.z)
+            voltage = self.value * v - self.unit * i * (way * self.z)
+            return voltage, self.value * i - self.unit * v * (way / self.z)
         if self.part.kind in SERIES:
             return (v - self.value * i if way > 0 else v + self.value * i), i
         return v, i - self.value * v if way > 0 else i + self.value * v

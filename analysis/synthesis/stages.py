@@ -144,9 +144,8 @@ class Stages:
             goal = replace(goal, cost=max(goal.cost, _PATH_ERROR**2), values=_VALUES_OF_PATH)
         search = StructureSearch(samples, goal, self._refitter, self._check, lumped=alone)
         has_through = ports == 2 and len(network.frequency) > 2 and network.through_delay(0) > 0
-        delay = (
-            network.through_delay(0) if has_through else max(network.delay, 0)
-        ) * network.frequency[-1]
+        delay_s = network.through_delay(0) if has_through else max(network.delay, 0)
+        delay = (delay_s) * network.frequency[-1]
         start = first_sketch(samples, ports, max(delay, _LEAST_DELAY), mirrored, self._refitter)
         search.best[size_of(start)] = self._refitter.solve(start, samples)
         routes = [lambda: search.widening(start, _FIRST_BAND), lambda: search.climb(start)]
@@ -243,9 +242,10 @@ class Stages:
                 size: item.cost + self._refitter.solve(item.sketch, unseen).cost
                 for size, item in search.best.items()
             }
-            leader = search.best[
-                min(costs, key=lambda size: math.log(costs[size] + 1e-30) + _KEEPING_PRICE * size)
-            ]
+            best_size = min(
+                costs, key=lambda size: math.log(costs[size] + 1e-30) + _KEEPING_PRICE * size
+            )
+            leader = search.best[best_size]
         most = whole.at(whole.spread(_POLISHED_POINTS))
         steps = 0 if self._stopped == "interrupted" else _POLISH_STEPS
         solution = self._refitter.refit(leader.sketch, most, steps, _POLISH_GAIN)

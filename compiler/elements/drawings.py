@@ -211,9 +211,8 @@ def read_drawing(section: Builder) -> tuple[Drawing, list[str]]:
     if form := next(filter(section.has, SHORT_FORMS), None):
         drawing, names = _short_form(section, form)
         # Further dielectrics, such as a solder mask, lie over the board.
-        return drawing._replace(
-            shapes=(drawing.shapes[0], *dielectrics, *drawing.shapes[1:])
-        ), names
+        layered = (drawing.shapes[0], *dielectrics, *drawing.shapes[1:])
+        return drawing._replace(shapes=layered), names
     parts = [
         _part(section, record, CONDUCTOR_FIELDS) for record in section.record.maps("conductors")
     ]
@@ -230,6 +229,5 @@ def read_drawing(section: Builder) -> tuple[Drawing, list[str]]:
     ]
     metal, names = _with_shields(metal, names)
     planes = section.each_value(section.record.entries.get("planes"), COORDINATE, "planes")
-    return Drawing(
-        (*dielectrics, *metal), tuple(sorted(planes, key=lambda plane: plane.value))
-    ), names
+    rising = tuple(sorted(planes, key=lambda plane: plane.value))
+    return Drawing((*dielectrics, *metal), rising), names

@@ -134,9 +134,8 @@ def _bj(builder: Builder) -> None:
         s11, log_s21 = bj_forms.section(
             form, {name: expr.value for name, expr in fields.items()}, band, np
         )
-        active = band[
-            np.maximum(np.abs(s11 + np.exp(log_s21)), np.abs(s11 - np.exp(log_s21))) > _FIT_GAIN
-        ]
+        gain = np.maximum(np.abs(s11 + np.exp(log_s21)), np.abs(s11 - np.exp(log_s21)))
+        active = band[gain > _FIT_GAIN]
     if len(active):
         builder.instance.ceilings.append(
             Ceiling(float(active[0]), f"'{builder.name}' is not passive")

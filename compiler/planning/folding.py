@@ -17,9 +17,8 @@ MAX_RUN_POLES = 1
 class Graph:
     runs: list[Branch]
     shunts: dict[str, list[Cell]]  # cells to ground, waiting for a run to carry them
-    batches: Sequence[
-        Sequence[Branch]
-    ] = ()  # further runs, of which each batch is attached at once and in order
+    # Further runs. Each batch of them is attached at once, and in order.
+    batches: Sequence[Sequence[Branch]] = ()
     # Nodes that only the whole circuit settles, so they keep their helper loads to the end.
     late: Set[str] = frozenset()
     uneven: bool = False  # no two helper loads are alike, so that no round value can cancel them

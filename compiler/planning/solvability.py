@@ -32,10 +32,8 @@ def _equations(circuit: Circuit) -> list[tuple[object, object, complex]]:
 
     for port in circuit.ports:
         entries.append((port.node, port.node, Z_UNIT / port.z0.value))
-    for node in (
-        *floating_nodes(circuit),
-        *(node for part in circuit.sampled for node in part.nodes),
-    ):
+    block_nodes = (node for part in circuit.sampled for node in part.nodes)
+    for node in (*floating_nodes(circuit), *block_nodes):
         entries.append((node, node, 1))
     for branch in circuit.branches:
         cell = branch.cells[0]
@@ -51,11 +49,12 @@ def _equations(circuit: Circuit) -> list[tuple[object, object, complex]]:
             add(left, left if branch.sense is None else branch.sense, y * Z_UNIT)
             z = _WIRE_OHMS / Z_UNIT
         else:
-            z = (
+            in_ohms = (
                 1 / (jw * v["series_c"] + 1e-15)
                 if cell.pole
                 else v["r"] + jw * v["l"] or _WIRE_OHMS
-            ) / Z_UNIT
+            )
+            z = (in_ohms) / Z_UNIT
         if right is not None:
             own = ((branch, 1),)
             across = (*left, *((node, -weight) for node, weight in right))

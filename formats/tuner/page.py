@@ -19,6 +19,5 @@ def tuner_page() -> tuple[str, str]:
         f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
         "connect-src 'self'; img-src data:; frame-ancestors 'none'; base-uri 'none'"
     )
-    return _text("tuner.html").replace("/*STYLE*/", _text("tuner.css")).replace(
-        "/*SCRIPT*/", script
-    ), policy
+    styled = _text("tuner.html").replace("/*STYLE*/", _text("tuner.css"))
+    return styled.replace("/*SCRIPT*/", script), policy

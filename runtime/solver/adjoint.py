@@ -141,10 +141,8 @@ def pull_back(
             result = stored(
                 result, Cells(on_diagonal, short_sum(off, 0), prefix.scale * tail.scale), index
             )
-            return Abcd(
-                tail.matrix * cell.diagonal + swapped(tail.matrix * cell.off),
-                tail.scale * cell.scale,
-            ), result
+            longer = tail.matrix * cell.diagonal + swapped(tail.matrix * cell.off)
+            return Abcd(longer, tail.scale * cell.scale), result
 
         after, result = state
         step = unpack(numbered[1])

@@ -188,9 +188,8 @@ def attach(front: Split, change: Update, column: Split, line: Split, step: Step)
     new, old = masks(len(front.re), step)
     left = once(change.transfer * new - column * change.admittance * old)
     edge = once(change.impedance * new + column * change.transfer * old)
-    return (front * old[:, None] + left[:, None] * line[None]) * old[None] + edge[:, None] * new[
-        None
-    ]
+    on_old_slots = front * old[:, None] + left[:, None] * line[None]
+    return (on_old_slots) * old[None] + edge[:, None] * new[None]
 
 
 @traced_once

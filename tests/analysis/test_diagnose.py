@@ -15,7 +15,8 @@ def test_the_baseline(cli, baseline):
     def nearest(f):
         return min(summary["resonances"], key=lambda r: abs(r["f_hz"] - f))
 
-    notch, cavity = nearest(39.5e9), nearest(11.7e9)
+    notch = nearest(39.5e9)
+    cavity = nearest(11.7e9)
     assert (notch["cause"], notch["kind"], notch["order"]) == (
         "tx1.aic_stub",
         "quarter-wave stub",

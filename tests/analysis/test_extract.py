@@ -11,7 +11,8 @@ F = np.linspace(5e7, 40e9, 800)
 JW = 2j * np.pi * F
 Z = np.sqrt(30**2 + 2j * (4e-3) ** 2 * F) + JW * 3.4e-7
 Y = JW * 1.1e-10 * (1 - 0.02j)
-GAMMA, ZC = np.sqrt(Z * Y), np.sqrt(Z / Y)
+GAMMA = np.sqrt(Z * Y)
+ZC = np.sqrt(Z / Y)
 
 
 def noisy(s, f=F, z0=50, level=1e-3):

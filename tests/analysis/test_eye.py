@@ -11,7 +11,8 @@ F = np.linspace(0, 400e9, 8001)
 
 def channel(through, crosstalk=0):
     s = np.zeros((len(F), 3, 3), complex)
-    s[:, 1, 0], s[:, 1, 2] = through, crosstalk
+    s[:, 1, 0] = through
+    s[:, 1, 2] = crosstalk
     return pbtl.Network(F, s, 50)
 
 
@@ -23,7 +24,8 @@ def test_patterns():
 
 def test_an_ideal_channel():
     ideal = channel(np.exp(-2j * np.pi * F * 1e-9))
-    nrz, pam4 = ideal.eye("32 Gb/s", swing="800 mV"), ideal.eye(64e9, "pam4")
+    nrz = ideal.eye("32 Gb/s", swing="800 mV")
+    pam4 = ideal.eye(64e9, "pam4")
     assert (nrz.heights_v, nrz.widths_s) == (
         pytest.approx([0.8], abs=1e-4),
         pytest.approx([31.25e-12], rel=1e-3, abs=0),
@@ -41,7 +43,9 @@ def test_one_rc_pole(build):
     exp(−T/τ)).
     """
     model = build(two_port([{"type": "junction", "nodes": ["a", "b"], "c": "1.2 pF"}]))
-    eye, tau, period = model.eye("16G", rise_time=3e-12), 30e-12, 62.5e-12
+    eye = model.eye("16G", rise_time=3e-12)
+    tau = 30e-12
+    period = 62.5e-12
     assert eye.heights_v[0] == pytest.approx(1 - 2 * np.exp(-period / tau), abs=0.02)
     assert eye.widths_s[0] == pytest.approx(
         period + tau * np.log(1 - np.exp(-period / tau)), rel=0.005, abs=0

@@ -56,10 +56,8 @@ def result():
 
 
 def test_levels(result):
-    [at_nyquist], band = (
-        dense.solve(CIRCUIT, [16e9]),
-        dense.solve(CIRCUIT, result.network.frequency),
-    )
+    [at_nyquist] = dense.solve(CIRCUIT, [16e9])
+    band = dense.solve(CIRCUIT, result.network.frequency)
     expected = {
         "il_nyquist_db": db(at_nyquist[1, 0]),
         "rl_nyquist_db": db(at_nyquist[0, 0]),
@@ -76,7 +74,8 @@ def test_levels(result):
 
 def test_irl(result):
     f = 1e7 * np.arange(1, 2401)
-    s, x = np.abs(dense.solve(CIRCUIT, f)), np.pi * f / 32e9
+    s = np.abs(dense.solve(CIRCUIT, f))
+    x = np.pi * f / 32e9
     weight = (np.sin(x) / x) ** 2 / (1 + (f / 9.46e9) ** 4) / (1 + (f / 24e9) ** 8)
     assert result.metrics["irl_db"] == pytest.approx(
         10 * np.log10(np.mean(weight * (s[:, 0, 0] + s[:, 1, 1]) ** 2 / 4))
@@ -91,7 +90,8 @@ def test_delay_skew_and_group_delay(result):
 
     group, power = slopes(np.linspace(0.15e9, 15.95e9, 159))
     first, second = np.average(group, 0, power)
-    summary, drawn = result.summary(), result._results.delays
+    summary = result.summary()
+    drawn = result._results.delays
     assert (summary["delay_s"] * 1e12, summary["skew_s"] * 1e12) == pytest.approx(
         (first, first - second), rel=1e-3
     )
@@ -121,9 +121,11 @@ def test_a_notch_between_two_points_has_its_own_place_and_depth():
 
 
 def test_the_tdr_of_each_port(result):
-    step, sigma = 40e6, 20e-12 / 2.5631
+    step = 40e6
+    sigma = 20e-12 / 2.5631
     f = step * (np.arange(2750) + 0.5)
-    s, [dc] = dense.solve(CIRCUIT, f), dense.solve(CIRCUIT, [0.0])
+    s = dense.solve(CIRCUIT, f)
+    [dc] = dense.solve(CIRCUIT, [0.0])
     turns = np.exp(2j * np.pi * f * result.time[:, None] - 2 * (np.pi * sigma * f) ** 2)
     for port, z0 in enumerate((42, 71, 55, 93)):
         rho = dc[port, port].real / 2 + (turns * s[:, port, port] / f).imag.sum(1) * step / np.pi
@@ -174,8 +176,12 @@ def echo_channel(f, taps):
 
 @pytest.mark.parametrize(("modulation", "rate"), [("nrz", 20e9), ("pam4", 40e9)])
 def test_an_eye_against_a_sum_of_pulses(modulation, rate):
-    ui, samples, swing, sigma = 50e-12, 64, 0.8, 25e-12 / 2.5631
-    taps, f = [(100e-12, 0.7), (135e-12, 0.09), (220e-12, -0.04)], np.linspace(0, 200e9, 4001)
+    ui = 50e-12
+    samples = 64
+    swing = 0.8
+    sigma = 25e-12 / 2.5631
+    taps = [(100e-12, 0.7), (135e-12, 0.09), (220e-12, -0.04)]
+    f = np.linspace(0, 200e9, 4001)
     s = np.zeros((len(f), 2, 2), complex)
     s[:, 1, 0] = s[:, 0, 1] = echo_channel(f, taps)
     eye = pbtl.Network(f, s, [40, 90]).eye(rate, modulation, swing=swing, rise_time=25e-12)

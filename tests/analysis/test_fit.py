@@ -42,10 +42,8 @@ def measured(length, z0=50):
 def test_real_fits(cli, tmp_path, circuit, file, rms):
     summary = cli("fit", circuit, data_file(file), "-o", "fit", "--json").json
     assert summary["rms"] <= 1.02 * rms
-    model, data = (
-        pbtl.compile(tmp_path / "fit" / "fitted.yaml"),
-        quietly(pbtl.read_touchstone, data_file(file), z0=50),
-    )
+    model = pbtl.compile(tmp_path / "fit" / "fitted.yaml")
+    data = quietly(pbtl.read_touchstone, data_file(file), z0=50)
     inside = (data.frequency >= model.frequency[0]) & (data.frequency <= model.frequency[-1])
     error = model.s(frequency=data.frequency[inside]) - data.s[inside]
     assert np.sqrt(np.mean(np.abs(error) ** 2)) == pytest.approx(summary["rms"], rel=1e-3)
@@ -71,7 +69,8 @@ def test_two_lengths_share_params_and_are_renormalised(build, match):
 
 def test_a_fit_does_not_end_worse_than_its_guess(build):
     """The low band is that of another line, and leads the stages astray."""
-    data, other = measured(0.02), measured(0.01)
+    data = measured(0.02)
+    other = measured(0.01)
     mixed = pbtl.Network(
         data.frequency, np.where(data.frequency[:, None, None] < 8e9, other.s, data.s), 50
     )

@@ -27,7 +27,9 @@ def test_the_reference_is_passive_and_reciprocal_to_a_thousandth():
 
 def test_the_fit_is_within_half_of_the_papers_errors(model):
     reference = pbtl.read_touchstone(FOLDER / "reference.s4p")
-    f, ours, theirs = reference.frequency, db(model.s()), db(reference.s)
+    f = reference.frequency
+    ours = db(model.s())
+    theirs = db(reference.s)
     rmse = np.sqrt(np.mean((ours - theirs) ** 2, axis=0))
     assert rmse[1, 0] < 0.4
     assert max(rmse[0, 0], rmse[1, 1]) < 1.5
@@ -79,7 +81,8 @@ CHANGED = {"stub": 1.2e-3, "er_housing": 3.1, "pin_low": 0.5e-3, "pin_length": 6
 def test_the_drawing_predicts_the_notch_and_the_cavities_of_both_connectors(name):
     model = pbtl.compile(FOLDER / f"{name}.yaml")
     for solution, values in (("changed", CHANGED), ("reference", {})):
-        data, s = pbtl.read_touchstone(FOLDER / f"{solution}.s4p"), np.asarray(model.s(values))
+        data = pbtl.read_touchstone(FOLDER / f"{solution}.s4p")
+        s = np.asarray(model.s(values))
         assert features(data.frequency, s) == pytest.approx(
             features(data.frequency, data.s), rel=0.05
         )

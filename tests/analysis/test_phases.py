@@ -57,7 +57,8 @@ def test_a_line_from_a_log_sweep(files, lengths):
 
 
 def test_lines_from_a_segmented_sweep():
-    (short, er), (long, _) = lossy_line(SEGMENTED, 0.08), lossy_line(SEGMENTED, 0.25)
+    short, er = lossy_line(SEGMENTED, 0.08)
+    long, _ = lossy_line(SEGMENTED, 0.25)
     for found in (
         pbtl.extract_line([long], [0.25]),
         pbtl.extract_line([short, long], [0.08, 0.25]),

@@ -126,7 +126,9 @@ def test_a_clean_file_between_its_points():
 @pytest.mark.parametrize("seed", range(4))
 def test_resampling_is_never_worse_than_a_plain_spline(seed):
     rng = np.random.default_rng(seed)
-    delay, z0, loss = rng.uniform(0.5e-9, 2.5e-9), rng.uniform(40, 60), rng.uniform(0.02, 0.2)
+    delay = rng.uniform(0.5e-9, 2.5e-9)
+    z0 = rng.uniform(40, 60)
+    loss = rng.uniform(0.02, 0.2)
 
     def exact(f):
         pad = data_trials.shunt(f, 60e-15)

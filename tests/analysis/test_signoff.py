@@ -24,7 +24,8 @@ def three_pairs(near, far):
     """
     s = np.zeros((len(F), 6, 6), complex)
     s[:, [1, 3, 5], [0, 2, 4]] = 0.9
-    s[:, [3, 5], 1], s[:, [2, 4], 1] = 10 ** (np.array(near) / 20), 1j * 10 ** (np.array(far) / 20)
+    s[:, [3, 5], 1] = 10 ** (np.array(near) / 20)
+    s[:, [2, 4], 1] = 1j * 10 ** (np.array(far) / 20)
     return pbtl.Network(F, s + s.mT + 0.01 * np.eye(6), 85)
 
 
@@ -72,10 +73,8 @@ def test_skew_makes_mode_conversion_in_a_circuit_in_its_sweep_and_in_its_data():
         "ports": [{"node": node, "z0": 50} for node in ("pa", "pb", "na", "nb")],
         "elements": lines,
     }
-    paired, expected = (
-        pbtl.compile({**circuit, "pairs": "1,3:2,4"}),
-        20 * np.log10(np.sin(np.pi * 50e9 * 3e-12)),
-    )
+    paired = pbtl.compile({**circuit, "pairs": "1,3:2,4"})
+    expected = 20 * np.log10(np.sin(np.pi * 50e9 * 3e-12))
     data = pbtl.compile(circuit).network()
     results = [
         pbtl.run(paired),
@@ -97,7 +96,11 @@ def test_the_equalised_eye_is_that_of_a_receiver_that_decides_bit_by_bit():
     """The channel and the CTLE are real poles and a zero, run as recursive filters on a fine grid
     of time.
     """
-    baud, samples, taps, poles, zero = 10e9, 512, (-0.03, 0.8, -0.17), (1.1e9, 3e9, 6e9, 14e9), 2e9
+    baud = 10e9
+    samples = 512
+    taps = (-0.03, 0.8, -0.17)
+    poles = (1.1e9, 3e9, 6e9, 14e9)
+    zero = 2e9
     f = np.linspace(0, 100e9, 4001)
     through = 1 / ((1 + 1j * f / poles[0]) * (1 + 1j * f / poles[1]))
     data = pbtl.Network(f, through[:, None, None] * [[0, 1], [1, 0]], 50)
@@ -105,14 +108,16 @@ def test_the_equalised_eye_is_that_of_a_receiver_that_decides_bit_by_bit():
     eye = data.eye(baud, rise_time=1e-13, equalizer=equalizer)
 
     bits = np.tile(prbs13() - 0.5, 2)[-8191 - 100 :]
-    wave, step = np.repeat(np.convolve(bits, taps, "same"), samples), 1 / (baud * samples)
+    wave = np.repeat(np.convolve(bits, taps, "same"), samples)
+    step = 1 / (baud * samples)
     for pole in poles:
         decay = np.exp(-2 * np.pi * pole * step)
         wave = lfilter([1 - decay], [1, -decay], wave)
     wave = (wave + np.gradient(wave, step) / (2 * np.pi * zero)) * 10 ** (-3 / 20)
     heights = []
     for phase in range(samples // 2, 2 * samples, 8):
-        decided, seen = list(bits[:50]), []
+        decided = list(bits[:50])
+        seen = []
         for sample in wave[50 * samples + phase :: samples][: len(bits) - 54].tolist():
             seen.append(
                 sample
@@ -137,7 +142,8 @@ def test_a_chosen_ctle_undoes_a_pole_and_the_setting_is_told():
 
 
 def test_a_channel_of_30_db_opens_and_the_metric_is_the_same_eye():
-    model, equalizer = pbtl.compile(EXAMPLES / "channel.yaml"), pbtl.Equalizer("auto", "auto", 3)
+    model = pbtl.compile(EXAMPLES / "channel.yaml")
+    equalizer = pbtl.Equalizer("auto", "auto", 3)
     metrics = pbtl.run(model, eye_rate="32 Gb/s", equalizer=equalizer).metrics
     assert metrics["il_nyquist_db"] == pytest.approx(-30, abs=0.5)
     assert model.eye("32 Gb/s").closed

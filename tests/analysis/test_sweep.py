@@ -54,11 +54,9 @@ def test_a_grid_with_full_s_equals_the_model(cli, write, tmp_path):
         .replace("z0: 87.7", "z0: z")
     )
     path = write(text.replace("{stub: 0.0012}", "{stub: 0.0012, z: 80}"))
-    model, stubs, impedances = (
-        pbtl.compile(path),
-        np.geomspace(1e-3, 4e-3, 3),
-        np.array([70.0, 90.0]),
-    )
+    model = pbtl.compile(path)
+    stubs = np.geomspace(1e-3, 4e-3, 3)
+    impedances = np.array([70.0, 90.0])
     expected = model.s({"stub": stubs[:, None], "z": impedances})
     swept = model.sweep({"stub": stubs, "z": ["70 ohm", "90 ohm"]}, full_s=True)
     assert swept["s"].dims[:2] == ("stub", "z")
@@ -75,11 +73,9 @@ def test_a_grid_with_full_s_equals_the_model(cli, write, tmp_path):
 def test_solving_the_fixed_part_once_changes_nothing(seed, build):
     document = dense.random_circuit(seed, nodes=12, extra=10)
     element = [e for e in document["elements"] if "length" in e][seed % 3]
-    document["params"], element["length"], document["ports"][0]["z0"] = (
-        {"x": 1e-3, "z": 50},
-        "x",
-        "z",
-    )
+    document["params"] = {"x": 1e-3, "z": 50}
+    element["length"] = "x"
+    document["ports"][0]["z0"] = "z"
     model = quietly(build, document)
     swept = quietly(model.sweep, designs={"x": [0, 2e-3], "z": [40, 60]}, full_s=True)
     np.testing.assert_allclose(
@@ -211,7 +207,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, plain_csv
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    address = f"tcp://127.0.0.1:{port}"
+    dask = [sys.executable, "-m", "dask"]
     local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     commands = [[*dask, "scheduler", "--port", str(port), *local]]
     commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local]] * 2

@@ -128,7 +128,8 @@ def test_a_poor_fit_names_the_missing_part_and_grow_adds_it(write, tmp_path):
     ]
     bounds = {"min": "15 ps", "max": "45 ps"}
     params = {"t1": {"value": "22 ps", **bounds}, "t2": {"value": "35 ps", **bounds}}
-    circuit, data = write(two_port(lines, frequency=BAND, params=params)), hidden().network()
+    circuit = write(two_port(lines, frequency=BAND, params=params))
+    data = hidden().network()
     poor = quietly(pbtl.fit, circuit, data, starts=1)
     assert not poor.passed
     assert "an open stub of 9 ps and 70 ohm at the" in poor.advice

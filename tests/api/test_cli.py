@@ -17,7 +17,8 @@ def read_with_skrf(path):
 
 def test_run_writes_what_the_api_computes(cli, tmp_path, baseline):
     summary = cli("run", BASELINE, "--set", "aic_stub=0.8mm", "-o", "results", "--json").json
-    folder, params = tmp_path / "results", {"aic_stub": 0.8e-3}
+    folder = tmp_path / "results"
+    params = {"aic_stub": 0.8e-3}
     assert sorted(path.name for path in folder.iterdir()) == [
         "pcie5_baseline.s4p",
         "report.html",

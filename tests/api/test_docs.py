@@ -33,7 +33,9 @@ def commands(page):
     ]
 
 
-LONG = [line for page in PAGES for line in commands(page) if line.endswith("# takes a minute")]
+LONG = [
+    line for page in PAGES for line in commands(page) if line.endswith("# takes a minute or two")
+]
 
 
 def assert_opens_cleanly(report, browser):

@@ -50,7 +50,8 @@ def test_the_reference_page_is_current():
 def test_the_notebook_runs_and_shows_plots(monkeypatch):
     monkeypatch.chdir("examples")
     cells = json.loads(Path("tour.ipynb").read_text("utf-8"))["cells"]
-    names, shown = {}, []
+    names = {}
+    shown = []
     for cell in (cell for cell in cells if cell["cell_type"] == "code"):
         *body, last = "".join(cell["source"]).splitlines()
         exec("\n".join(body), names)

@@ -47,16 +47,16 @@ def test_the_page_follows_a_drag_an_edit_a_fault_and_its_mending_and_saves(
     tuner, browser, tmp_path
 ):
     sync_api = pytest.importorskip("playwright.sync_api")
-    file, errors, expect = tmp_path / "circuit.yaml", [], sync_api.expect
+    file = tmp_path / "circuit.yaml"
+    errors = []
+    expect = sync_api.expect
     expect.set_options(timeout=60_000)
     page = browser.new_page()
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(tuner.url)
-    notch, box = (
-        page.locator("#metrics div", has_text="Deepest notch"),
-        page.get_by_label("Value of stub", exact=True),
-    )
+    notch = page.locator("#metrics div", has_text="Deepest notch")
+    box = page.get_by_label("Value of stub", exact=True)
     expect(notch).to_contain_text("39.5 GHz")
     expect(page.locator("#name")).to_have_text("<img src=x onerror=alert(1)>")
     expect(page.locator(".broken")).to_have_count(1)
@@ -103,7 +103,8 @@ def test_the_page_follows_a_drag_an_edit_a_fault_and_its_mending_and_saves(
 
 
 def test_the_guards(tuner, tmp_path):
-    url, port = tuner.url, urlsplit(tuner.url).port
+    url = tuner.url
+    port = urlsplit(tuner.url).port
     assert "curves" in request(url, Origin=f"http://127.0.0.1:{port}")
     for path, method in (("/", "GET"), ("/save", "POST")):
         for header in (
@@ -127,7 +128,8 @@ def test_the_guards(tuner, tmp_path):
 
 
 def test_requests_that_wait_behind_a_newer_one_are_dropped_and_a_search_stops(tuner, monkeypatch):
-    design, answers = Session.design, []
+    design = Session.design
+    answers = []
     monkeypatch.setattr(Session, "design", lambda self, body: time.sleep(0.5) or design(self, body))
     threads = [
         threading.Thread(target=lambda: answers.append(request(tuner.url))) for _ in range(6)

@@ -50,7 +50,8 @@ def test_each_sample_matches_ngspice_also_after_conversion(name, tmp_path):
 
 def random_deck(seed):
     """Round gains and values, since those are what could cancel something exactly."""
-    rng, cards = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    cards = []
     nodes = ["a", "b", "n1", "n2", "n3"]
 
     def two():
@@ -90,7 +91,8 @@ def test_gradients_through_sources_match_differences():
         "{g}\nF1 a b Vs {k}\nL1 b 0 9n"
     )
     model = quietly(pbtl.compile_text, PORTS + text + SWEEP, "netlist")
-    mix, x = np.array([[1, 2j], [-3, 0.5j]]), np.array(list(values.values()))
+    mix = np.array([[1, 2j], [-3, 0.5j]])
+    x = np.array(list(values.values()))
 
     def loss(x):
         return (model.s(dict(zip(values, x, strict=True)))[1] * mix).sum().real
@@ -100,10 +102,8 @@ def test_gradients_through_sources_match_differences():
         for step in 1e-6 * np.eye(3)
     ]
     assert np.array(quick_jit(jax.grad(loss))(x)) == pytest.approx(expected, rel=1e-6)
-    sensitivity, (rows, columns) = (
-        Sensitivity(model, model.engine, list(values)),
-        np.indices((2, 2)).reshape(2, -1),
-    )
+    sensitivity = Sensitivity(model, model.engine, list(values))
+    rows, columns = np.indices((2, 2)).reshape(2, -1)
     slopes = sensitivity.entries(
         np.full(4, 2e9), rows, columns, sensitivity.design(x, {}, np.ones(3))
     )[1]
@@ -128,8 +128,10 @@ def test_ltspices_options_and_hspices_lines_are_their_plain_circuits(tmp_path):
     )
     model = ".model m W MODELTYPE=RLGC, N=1\n+ L0=\n+ 3e-7\n+ Co=1e-10 Ro=4 Rs=1e-3 Gd=1e-12\n"
     f = np.array([1e9, 2e9, 3e9])
-    z, y = 4 + 1e-3 * (1 + 1j) * f**0.5 + 6e-7j * np.pi * f, (1e-12 + 2e-10j * np.pi) * f
-    theta, zc = (z * y) ** 0.5 * 0.03, (z / y) ** 0.5
+    z = 4 + 1e-3 * (1 + 1j) * f**0.5 + 6e-7j * np.pi * f
+    y = (1e-12 + 2e-10j * np.pi) * f
+    theta = (z * y) ** 0.5 * 0.03
+    zc = (z / y) ** 0.5
     through = 2 * (50 * 75) ** 0.5 / (np.cosh(theta) * 125 + np.sinh(theta) * (zc + 50 * 75 / zc))
     assert (
         np.abs(s_of("W1 N=1 a 0 b 0 RLGCMODEL=m l=30m\n" + model)[:, 1, 0] - through).max() < 1e-9

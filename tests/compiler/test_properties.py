@@ -140,7 +140,8 @@ def accepted(kind):
     """Records that draw no fault: each start under each choice of word or table, with all else that
     it will take.
     """
-    fields, found = ELEMENTS[kind].fields, []
+    fields = ELEMENTS[kind].fields
+    found = []
     choices = [
         {key: word}
         for key, f in fields.items()

@@ -38,7 +38,8 @@ def line(section, **params):
 
 @pytest.mark.parametrize("name", KNOWN)
 def test_known_sections_are_matched(name):
-    case, section = KNOWN[name], solved(KNOWN[name]["section"])
+    case = KNOWN[name]
+    section = solved(KNOWN[name]["section"])
     for key in case.keys() & FIGURES.keys():
         field, scale, tolerance = FIGURES[key]
         assert (
@@ -49,7 +50,8 @@ def test_known_sections_are_matched(name):
 
 @pytest.mark.parametrize("height", [0.105e-3, 0.3e-3, -2e-3])
 def test_a_wire_near_or_under_a_plane_is_the_closed_form(height):
-    section, ratio = solved({"planes": [0], "conductors": [WIRE]}, h=height), abs(height) / 1e-4
+    section = solved({"planes": [0], "conductors": [WIRE]}, h=height)
+    ratio = abs(height) / 1e-4
     assert section.c[0, 0] == pytest.approx(
         2 * np.pi * EPSILON0 / np.arccosh(ratio), rel=2e-3, abs=0
     )
@@ -131,7 +133,8 @@ def test_the_loss_of_a_line_from_a_section_is_that_of_a_wire_over_a_plane():
         "conductors": [WIRE],
         "dielectrics": [{"y": [0, "1 m"], "er": 2, "tand": 0.004}],
     }
-    z0, f = np.arccosh(3) * MU0 * LIGHT_SPEED / (2 * np.pi * 2**0.5), 2e10
+    z0 = np.arccosh(3) * MU0 * LIGHT_SPEED / (2 * np.pi * 2**0.5)
+    f = 2e10
     model = pbtl.compile(
         {**line(section, h=0.3e-3), "ports": [{"node": node, "z0": z0} for node in "ab"]}
     )

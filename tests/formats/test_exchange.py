@@ -131,19 +131,15 @@ class TestSpiceExport:
             ),
             {"type": "mutual", "inductors": ["p", "q"], "k": 0.4},
         ]
-        summary, f = (
-            cli("export", write(document), "--spice", "--json").json,
-            np.linspace(1e9, 50e9, 8),
-        )
+        summary = cli("export", write(document), "--spice", "--json").json
+        f = np.linspace(1e9, 50e9, 8)
         assert summary["exact"]
         expected = quietly(pbtl.compile, write(document)).s(frequency=f)
         np.testing.assert_allclose(in_ngspice(tmp_path, summary, [50, 75], f), expected, atol=1e-7)
 
     def test_lossy_circuits_are_passive_and_as_close_as_stated(self, cli, tmp_path):
-        summary, f = (
-            cli("export", EXAMPLES / "starter.yaml", "--spice", "--json").json,
-            np.linspace(1e9, 64e9, 64),
-        )
+        summary = cli("export", EXAMPLES / "starter.yaml", "--spice", "--json").json
+        f = np.linspace(1e9, 64e9, 64)
         assert (summary["exact"], summary["passive"]) == (False, True)
         error = np.abs(
             in_ngspice(tmp_path, summary, [85, 85], f)

@@ -149,7 +149,8 @@ def contents(folder):
 @pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS])
 def test_a_failed_write_leaves_the_earlier_results_whole(cli, tmp_path, monkeypatch, code):
     cli("run", EXAMPLES / "starter.yaml", "-o", "out")
-    before, real = contents(tmp_path / "out"), type(tmp_path).open
+    before = contents(tmp_path / "out")
+    real = type(tmp_path).open
 
     def failing(path, mode="r", *args, **kwargs):
         if "report.html" in path.name and "w" in mode:
@@ -248,7 +249,8 @@ def test_hostile_names_stay_text(cli, write, tmp_path):
 
 def test_a_file_that_cannot_be_replaced_leaves_all_as_they_were(cli, tmp_path, monkeypatch):
     cli("run", EXAMPLES / "starter.yaml", "-o", "x")
-    before, replace = {path: path.read_bytes() for path in (tmp_path / "x").iterdir()}, Path.replace
+    before = {path: path.read_bytes() for path in (tmp_path / "x").iterdir()}
+    replace = Path.replace
 
     def locked(source, target):
         if target.name == "tdr.csv":

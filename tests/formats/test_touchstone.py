@@ -25,7 +25,8 @@ def by_skrf(path):
 @pytest.mark.parametrize("name", PUBLIC or ["absent"])
 @pytest.mark.filterwarnings("ignore")
 def test_public_files_read_as_in_scikit_rf(name):
-    ours, theirs = pbtl.read_touchstone(data_file(name), z0=50), by_skrf(data_file(name))
+    ours = pbtl.read_touchstone(data_file(name), z0=50)
+    theirs = by_skrf(data_file(name))
     theirs.s_def = skrf.io.Touchstone(data_file(name)).s_def or "power"
     theirs.renormalize(50)
     np.testing.assert_array_equal(ours.frequency, theirs.f)
@@ -112,7 +113,8 @@ def test_extrapolation_to_dc_keeps_whole_turns_and_is_real():
     def line(f):
         return (0.9 - 2e-11 * f) * np.exp(-2j * np.pi * f * 7e-9)
 
-    network, low = pbtl.Network(f, line(f)[:, None, None], 50), np.linspace(0, 6e8, 47)
+    network = pbtl.Network(f, line(f)[:, None, None], 50)
+    low = np.linspace(0, 6e8, 47)
     np.testing.assert_allclose(network.sample(low)[:, 0, 0], line(low), atol=1e-6)
     assert network.sample([0])[0, 0, 0].imag == 0
 

@@ -112,7 +112,8 @@ TRAPPED = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_circuits_have_right_values_and_gradients(name, build):
     """Every value becomes a param."""
-    elements, f = AWKWARD[name], np.array([0, 10e9, 20e9, 40e9, 13e9])
+    elements = AWKWARD[name]
+    f = np.array([0, 10e9, 20e9, 40e9, 13e9])
     keys = ["length" if "length" in element else "value" for element in elements]
     units = np.array(
         [
@@ -137,10 +138,8 @@ def test_awkward_circuits_have_right_values_and_gradients(name, build):
     assert np.abs(model.s(frequency=f) - dense.solve(document(start), f)).max() < 1e-8
 
     rng = np.random.default_rng(0)
-    weights, direction = (
-        rng.normal(size=(5, 2, 2, 2)) @ [1, 1j],
-        rng.uniform(0.5, 1, len(start)) * units,
-    )
+    weights = rng.normal(size=(5, 2, 2, 2)) @ [1, 1j]
+    direction = rng.uniform(0.5, 1, len(start)) * units
     gradient = quick_jit(
         jax.grad(
             lambda x, w: (model.s(dict(zip(names, x, strict=True)), frequency=f) * w).real.sum()
@@ -166,7 +165,8 @@ def test_a_long_lossy_line_keeps_its_relative_accuracy(build):
 
 
 def test_the_example_is_passive_with_the_published_resonances(baseline):
-    s, f = np.abs(baseline.s()), baseline.frequency
+    s = np.abs(baseline.s())
+    f = baseline.frequency
     assert baseline.port_names == ("tx1_aic", "tx1_bb", "tx2_aic", "tx2_bb")
     np.testing.assert_array_equal(f, 1e7 * np.arange(1, 6401))
     assert np.linalg.svd(baseline.s(), compute_uv=False).max() <= 1

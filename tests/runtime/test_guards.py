@@ -57,9 +57,12 @@ def test_float64_turned_off_later():
 
 
 def test_arrays_that_pass_in_and_out_are_copies():
-    model, f = pbtl.compile(STARTER), np.array([1e9, 2e9])
+    model = pbtl.compile(STARTER)
+    f = np.array([1e9, 2e9])
     expected = np.asarray(model.s(frequency=f))
-    model.z0[0], model.frequency[0], f[0] = 1, 1, 30e9
+    model.z0[0] = 1
+    model.frequency[0] = 1
+    f[0] = 30e9
     np.testing.assert_array_equal(model.s(frequency=[1e9, 2e9]), expected)
     assert model.z0.tolist() == [85, 85]
 

@@ -61,10 +61,8 @@ def test_a_causal_conductor_in_a_dielectric_with_slopes(line):
 
 
 def test_a_table_is_joined_by_lines_or_fitted(line):
-    er, tand = (
-        np.interp(F, [1e9, 5e9, 25e9], [3.7, 3.6, 3.4]),
-        np.interp(F, [1e9, 5e9, 25e9], [0.01, 0.014, 0.016]),
-    )
+    er = np.interp(F, [1e9, 5e9, 25e9], [3.7, 3.6, 3.4])
+    tand = np.interp(F, [1e9, 5e9, 25e9], [0.01, 0.014, 0.016])
     model = line(
         "pbtl",
         length=0.02,
@@ -89,7 +87,8 @@ def test_rlgc(line):
     model = line("rlgc", length=0.05, r="40 ohm/m", l="300 nH/m", g=0.005, c="90 pF/m")
     np.testing.assert_allclose(model.s(), medium.line(0.05, "m").s, atol=1e-7)
     table = line("rlgc", length=0.05, table=[[0, 40, 3e-7, 0, 9e-11], [25e9, 90, 3e-7, 0.2, 8e-11]])
-    z, y = 40 + 2e-9 * F + JW * 3e-7, 8e-12 * F + JW * (9e-11 - 4e-22 * F)
+    z = 40 + 2e-9 * F + JW * 3e-7
+    y = 8e-12 * F + JW * (9e-11 - 4e-22 * F)
     np.testing.assert_allclose(table.s(), line_s(np.sqrt(z * y) * 0.05, np.sqrt(z / y)), atol=1e-9)
     low = np.array([1e3, 5e6, 1e7, 2e7])  # on both sides of where a series takes over from sinh
     z, y = 40 + 2j * np.pi * low * 3e-7, 0.005 + 2j * np.pi * low * 9e-11
@@ -101,13 +100,17 @@ def test_rlgc(line):
 
 @pytest.mark.parametrize("model", ["hammerstad", "huray", "groiss"])
 def test_kim_and_eo(line, model):
-    w, t, sigma, sr = 25e-6, 6e-6, 45e6, 6e-7
+    w = 25e-6
+    t = 6e-6
+    sigma = 45e6
+    sr = 6e-7
 
     def depth(f):
         delta = 1 / np.sqrt(np.pi * 4e-7 * np.pi * sigma * f)
         return delta * (1 - np.exp(-t / delta)) * (1 + t / w)
 
-    d, onset = depth(F), brentq(lambda f: depth(f) - t, 1e3, 1e10)
+    d = depth(F)
+    onset = brentq(lambda f: depth(f) - t, 1e3, 1e10)
     h = {
         "hammerstad": 2 / np.pi * np.arctan(1.4 * (sr / d) ** 2),
         "huray": 1 / (1 + d / sr + d**2 / (2 * sr**2)),
@@ -115,7 +118,8 @@ def test_kim_and_eo(line, model):
     }[model]
     r = (1 + h) / (sigma * w * d)
     c = 1.3e-10 + 1e-11 * np.log(d / depth(40e9)) / np.log(depth(1e8) / depth(40e9))
-    z, y = r * (1 + 1j) + JW * 3.64e-7, JW * c * (1 - 0.03j)
+    z = r * (1 + 1j) + JW * 3.64e-7
+    y = JW * c * (1 - 0.03j)
     fields = {
         "width": w,
         "thickness": t,
@@ -263,14 +267,13 @@ def test_every_kind_has_a_finite_value_and_a_right_gradient_from_dc(write):
     ]
     for number, part in enumerate(parts):
         for key in part.keys() - {"type", "name", "material", "table", "conductor", "form"}:
-            document["params"][f"{key}{number}"], part[key] = (
-                "4 mm" if part[key] == "length" else part[key],
-                f"{key}{number}",
-            )
+            document["params"][f"{key}{number}"] = "4 mm" if part[key] == "length" else part[key]
+            part[key] = f"{key}{number}"
     path = write(document)
     assert {cell.kind for cell in load_circuit(path).cells} == set(KINDS)
     model = quietly(pbtl.compile, path)
-    names, start = list(model.params), np.array(list(model.params.values()))
+    names = list(model.params)
+    start = np.array(list(model.params.values()))
 
     def loss(x):
         s = model.s(dict(zip(names, x * start, strict=True)), frequency=[0, 1e3, 3e9, 20e9])

@@ -25,7 +25,8 @@ STUBS = {"stub": np.array([0.4e-3, 1.1e-3, 60e-3])}
 @pytest.fixture
 def solved(monkeypatch):
     """How many frequencies each call of the solver takes."""
-    counts, solve = [], Points.solve
+    counts = []
+    solve = Points.solve
 
     def counting(self, *arguments):
         counts.append(len(self.frequency))
@@ -83,7 +84,8 @@ def test_the_wide_layout_gives_the_same_results():
     tiles, wide = (
         pbtl.compile(EXAMPLES / "pcie5_baseline.yaml", layout=name) for name in ("tiles", "wide")
     )
-    stubs, f = {"aic_stub": np.array([0.5e-3, 0.9e-3, 1.4e-3])}, np.linspace(0, 60e9, 50)
+    stubs = {"aic_stub": np.array([0.5e-3, 0.9e-3, 1.4e-3])}
+    f = np.linspace(0, 60e9, 50)
     np.testing.assert_allclose(wide.s(stubs, frequency=f), tiles.s(stubs, frequency=f), atol=1e-11)
     a, b = (model.sweep(stubs, limits=["notch_hz >= 45GHz"]).to_array() for model in (tiles, wide))
     np.testing.assert_allclose(b, a, rtol=1e-7)
@@ -123,16 +125,15 @@ def test_slopes_from_node_states(seed, tmp_path):
 
     One circuit has a block that is not reciprocal.
     """
-    document, f = dense.random_circuit(seed + 40), np.array([1e8, 7e9, 33e9])
+    document = dense.random_circuit(seed + 40)
+    f = np.array([1e8, 7e9, 33e9])
     params = document["params"] = {"zp": document["ports"][0]["z0"]}
     document["ports"][0]["z0"] = "zp"
     for element in document["elements"]:
         for key in element.keys() & {"length", "z0", "er", "tand", "alpha_c", "value", "k"}:
             if element[key]:
-                params[f"{element['name']}_{key}"], element[key] = (
-                    element[key],
-                    f"abs({element['name']}_{key})",
-                )
+                params[f"{element['name']}_{key}"] = element[key]
+                element[key] = f"abs({element['name']}_{key})"
     if seed == 0:
         pbtl.write_touchstone(
             pbtl.Network([0, 60e9], [[[0.1, 0.05], [0.8, 0.2j]]] * 2, 50), tmp_path / "x.s2p"
@@ -141,7 +142,8 @@ def test_slopes_from_node_states(seed, tmp_path):
             {"type": "touchstone", "nodes": ["n1", "n5"], "file": tmp_path / "x.s2p"}
         )
     model = quietly(pbtl.compile, document)
-    x, ports = np.array(list(params.values())), len(model.z0)
+    x = np.array(list(params.values()))
+    ports = len(model.z0)
     index, rows, columns = np.indices((len(f), ports, ports)).reshape(3, -1)
     sensitivity = Sensitivity(model, model.engine, list(params))
     s, slopes = sensitivity.entries(f[index], rows, columns, sensitivity.design(x, {}, x))

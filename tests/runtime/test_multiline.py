@@ -50,7 +50,8 @@ def compiled(count, fields, **more):
 
 
 def exact(m, f, length):
-    zero, eye = 0 * m["l"], np.eye(len(m["l"]))
+    zero = 0 * m["l"]
+    eye = np.eye(len(m["l"]))
     z = (
         m.get("r", zero)
         + 2j * np.pi * f * m["l"]
@@ -85,10 +86,8 @@ def test_degenerate_lossless_modes_are_exact_at_their_half_waves_and_so_are_slop
         ).max()
         < 1e-9
     )
-    sensitivity, (rows, columns) = (
-        Sensitivity(model, model.engine, ["length"]),
-        np.array([[3] * len(F), [0] * len(F)]),
-    )
+    sensitivity = Sensitivity(model, model.engine, ["length"])
+    rows, columns = np.array([[3] * len(F), [0] * len(F)])
     for length in (0.0, 0.02):
         slopes = sensitivity.entries(
             F, rows, columns, sensitivity.design(np.array([length]), {}, np.ones(1))
@@ -114,7 +113,8 @@ def test_it_equals_a_coupled_pair_and_pairs_give_its_differential_ports():
     assert np.abs(compiled(2, matrices).s() - other.s()).max() < 1e-9
 
     uneven = random_matrices(2, 5)
-    paired, whole = compiled(2, uneven, pairs="2,1:3,4"), compiled(2, uneven).network()
+    paired = compiled(2, uneven, pairs="2,1:3,4")
+    whole = compiled(2, uneven).network()
     assert paired.z0.tolist() == [100, 100]
     assert np.abs(paired.s() - pbtl.mixed_mode(whole, "2,1:3,4").s[:, :2, :2]).max() < 1e-9
 

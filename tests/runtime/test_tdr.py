@@ -22,7 +22,8 @@ def test_a_mismatched_line_gives_the_bounce_diagram(build, length, rise_time):
     t, z = build(two_port([{"type": "pbtl", "nodes": ["a", "b"], "length": length, "z0": 75}])).tdr(
         rise_time=rise_time
     )
-    trip, g = 2 * length / dense.C0, 0.2
+    trip = 2 * length / dense.C0
+    g = 0.2
     steps = [g] + [-(1 - g * g) * g ** (2 * n - 1) for n in range(1, 30)]
     rho = sum(step * ndtr((t - n * trip) / (rise_time / 2.5631031)) for n, step in enumerate(steps))
     assert t[-1] > trip

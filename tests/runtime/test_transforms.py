@@ -36,7 +36,8 @@ def model(tmp_path_factory):
 
 @pytest.mark.parametrize("result", ["s", "irl", "tdr"])
 def test_both_modes_of_autodiff_match_finite_differences(model, result):
-    names, start = list(model.params), np.array(list(model.params.values()))
+    names = list(model.params)
+    start = np.array(list(model.params.values()))
 
     def loss(x):
         params = dict(zip(names, x * start, strict=True))
@@ -54,7 +55,8 @@ def test_both_modes_of_autodiff_match_finite_differences(model, result):
 
 
 def test_batches_equal_single_runs(model):
-    stubs, impedances = np.array([0.5e-3, 1e-3, 2e-3]), np.array([40.0, 70.0])
+    stubs = np.array([0.5e-3, 1e-3, 2e-3])
+    impedances = np.array([40.0, 70.0])
     single = np.array([[model.s({"stub": stub, "z": z}) for z in impedances] for stub in stubs])
     np.testing.assert_array_equal(model.s({"stub": stubs[:, None], "z": impedances}), single)
     np.testing.assert_allclose(
@@ -72,7 +74,8 @@ def test_transformations_nest(model):
     def irl(stub):
         return model.irl({"stub": stub * 1e-3})
 
-    x, h = jnp.array([0.7, 1.3]), 1e-3
+    x = jnp.array([0.7, 1.3])
+    h = 1e-3
     y = [np.array([irl(float(value) + k * h) for value in x]) for k in (-1, 0, 1)]
     slopes = (y[2] - y[0]) / (2 * h)
     np.testing.assert_allclose(quick_jit(jax.vmap(jax.grad(irl)))(x), slopes, rtol=1e-5)

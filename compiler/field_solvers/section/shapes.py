@@ -150,10 +150,8 @@ class Drawing(NamedTuple):
         for shape in (shape for shape in self.shapes if shape.conductor != DIELECTRIC):
             if shape.is_strip:
                 # A very wide strip must not grow into its neighbours.
-                nearest = extremes(
-                    self.clearance(shape, x, shape.y0)
-                    for x in (shape.x0, shape.centre[0], shape.x1)
-                )[0]
+                across = (shape.x0, shape.centre[0], shape.x1)
+                nearest = extremes(self.clearance(shape, x, shape.y0) for x in across)[0]
                 half = THIN * lesser(shape.radius, _WIDEST_THIN * nearest / 2)
                 shape = shape._replace(y0=shape.y0 - half, y1=shape.y1 + half)
             shapes.append(shape)
