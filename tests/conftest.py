@@ -22,6 +22,7 @@ HEAD = """\
 frequency: {start: 1 GHz, stop: 40 GHz, points: 40}
 ports: [{name: a, node: a, z0: 50 ohm}, {name: b, node: b, z0: 50 ohm}]
 """
+OPTIMISED = {"test_docs.py", "test_python.py", "test_tune.py", "test_sweep.py", "test_diagnose.py"}
 # A job that a shell started in the background ignores Ctrl-C.
 INTERRUPTIBLE = (
     "import signal, pbtl.cli; signal.signal(signal.SIGINT, signal.default_int_handler); "
@@ -51,21 +52,20 @@ def pytest_configure(config):
 
 
 @pytest.fixture(autouse=True)
-def unoptimised_graphs(request, monkeypatch):
-    """In the runtime's and the compiler's tests a graph runs only a few times, so XLA need not
-    optimise it. The kernels of plain calls stay optimised, since all tests share them.
+def unoptimised_code(request, monkeypatch):
+    """Without optimisation XLA compiles three times faster, and its code runs 15 times slower.
+
+    That pays in every file but those that solve many designs.
     """
-    if request.path.parent.name not in ("runtime", "compiler"):
-        yield
-        return
     import jax
 
     from pbtl.runtime.xla import executables
 
-    monkeypatch.setitem(executables._CPU_OPTIONS, "xla_backend_optimization_level", 1)
-    jax.config.update("jax_disable_most_optimizations", True)
-    yield
-    jax.config.update("jax_disable_most_optimizations", False)
+    is_off = request.path.name not in OPTIMISED
+    if is_off:
+        monkeypatch.setitem(executables._CPU_OPTIONS, "xla_backend_optimization_level", 0)
+        monkeypatch.setitem(executables._CPU_OPTIONS, "xla_cpu_use_fusion_emitters", False)
+    jax.config.update("jax_disable_most_optimizations", is_off)
 
 
 def data_file(name):

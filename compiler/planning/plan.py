@@ -1,6 +1,6 @@
 """The plan: index tables that the runtime walks.
 
-See docs/how-it-works/architecture.md for the method.
+See docs/how-it-works/solver.md for the method.
 """
 
 from __future__ import annotations

@@ -40,7 +40,7 @@ def runner(
     """
     leaves, tree = jax.tree.flatten(example)
     shapes = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
-    key = kernel.__name__, static, tree, shapes, device
+    key = kernel.__name__, static, tree, shapes, device, tuple(_CPU_OPTIONS.items())
     with _locks.setdefault(key, threading.Lock()):
         if key not in _runners:
             name = repr((key, _model_of(device)))
