@@ -209,12 +209,13 @@ def _learn(
         unexplained = np.linalg.norm(white.conj() @ whitening) / np.linalg.norm(whitening)
         noise = max(noise * float(unexplained) ** 2, 1e-11 * power)
         used = np.flatnonzero(variance >= _NEGLIGIBLE * variance.max())
+    # Every term gets a draw, so that those of the others stay as they are if rounding drops one.
+    drawn = _gaussian(variance, data.dtype, 0)[used]
     basis = matrix[:, used]
     variance = variance[used]
     whitening = _whitening(basis * np.sqrt(variance), noise)
     gain = variance[:, None] * (whitening @ basis).conj().T
     # Matheron's rule: a draw from the prior, less what its own noisy samples would recover of it.
-    drawn = _gaussian(variance, data.dtype, 0)
     drawn_samples = basis @ drawn + _gaussian(np.full(len(data), noise), data.dtype, 1)
     weights = np.column_stack(
         [gain @ (whitening @ data), drawn - gain @ (whitening @ drawn_samples)]

@@ -100,11 +100,9 @@ def _plan(
     """`late` is None for a passive circuit."""
     plain, batches = separated(branch for branch in branches if branch.sense is None)
     batches += [[branch] for branch in branches if branch.sense is not None]
-    pins = {
-        *keep,
-        *(late or ()),
-        *(node for part in (*blocks, *chain(*batches)) for node in part.nodes),
-    }  # type: ignore[attr-defined]
+    pins = {*keep, *(late or ())}
+    pins.update(node for block in blocks for node in block.nodes)
+    pins.update(node for branch in chain(*batches) for node in branch.nodes)
     graph = replace(
         fold(plain, pins), batches=batches, late=late or frozenset(), uneven=late is not None
     )
