@@ -132,6 +132,9 @@ class Model:
     ) -> jax.Array:
         """Integrated return loss in dB.
 
+        By default it is for ports 1 and 2, with fb = 32 GBd, ft = 9.46 GHz, and fr = f_max = 24
+        GHz.
+
         Defaults: ports 1 and 2, fb 32 GBd, ft 9.46 GHz, fr and f_max 24 GHz.
 
         >>> model = pbtl.compile("examples/starter.yaml")
@@ -150,8 +153,9 @@ class Model:
         *,
         t_stop: Quantity | None = None,
     ) -> tuple[np.ndarray, jax.Array]:
-        """Time in s and impedance in ohm, under an edge with a 10-90% `rise_time` (20 ps by
-        default).
+        """The TDR from one port: times in s, and impedances in ohm.
+
+        The edge rises from 10% to 90% in `rise_time`, 20 ps by default.
 
         The impedance is shaped (…, times). Under a trace, the window follows the file's values, or
         `t_stop`.

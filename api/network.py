@@ -113,7 +113,7 @@ def read_unchecked(path: str | os.PathLike[str], asked_at: Location | None = Non
 def read_touchstone(
     path: str | os.PathLike[str], pairs: Pairs | None = None, z0: Any = None, *, dc: str = "auto"
 ) -> Network:
-    """The file's S-parameters, against real port impedances.
+    """Read a Touchstone file as a Network, against real port impedances.
 
     `pairs`, such as "1,3:2,4" or "auto", makes single-ended ports differential. `z0`, in ohm,
     renormalises. `dc` is as in Network.
@@ -147,7 +147,10 @@ def write_touchstone(network: Network, path: str | os.PathLike[str]) -> None:
 
 @explains_arguments
 def mixed_mode(network: Network, pairs: Pairs) -> Network:
-    """The differential ports in the order of `pairs`, then the common ones.
+    """Convert single-ended S-parameters to mixed-mode ones.
+
+    The result has the differential ports in the order of `pairs`, and then the common ones. Any
+    other ports stay terminated.
 
     Other ports stay terminated.
 

@@ -118,7 +118,10 @@ class SParameters(Channel):
         return replace(self, s=gain[:, None] * np.linalg.solve(bottom.mT, top.mT).mT / gain, z0=new)
 
     def select(self, ports: Sequence[PortKey]) -> Self:
-        """These ports in this order. Those left out stay terminated in their impedances."""
+        """The network with only these ports, in this order.
+
+        The others stay terminated in their impedances.
+        """
         index = [find_port(self.port_names, port) for port in ports]
         if len(set(index)) < len(index):
             raise InputError.about("a port is listed twice", "list each once")

@@ -72,7 +72,10 @@ class CrossSection:
 
     @property
     def impedances(self) -> dict[str, float]:
-        """Each conductor's, with the others matched; and for two, those of the pair."""
+        """The impedance of each conductor with the others matched, in ohm.
+
+        For two conductors, it also has the differential and the common impedance.
+        """
         z = self.zc
         found = {f"{name}_ohm": float(z[k, k]) for k, name in enumerate(self.conductors)}
         if len(z) == 2:

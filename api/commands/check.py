@@ -16,9 +16,9 @@ from ..result import PathLike
 
 @explains_arguments
 def check(path: PathLike | Mapping[str, Any]) -> list[Fault]:
-    """Every error and warning in a circuit or a Touchstone file, without starting JAX.
+    """List every error and warning in a circuit or a Touchstone file.
 
-    Empty if there are none.
+    The list is empty if there are none. This does not start JAX, so it is quick.
 
     >>> [fault.cause for fault in pbtl.check({"ports": [{"node": "a", "z0": 50}]})][0]
     'the circuit has no frequency'

@@ -99,10 +99,12 @@ def compare(
     equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> CompareResult:
-    """Circuits and data side by side, under one edge, one band and one reference impedance.
+    """Compare circuits and data, under one edge, one band and one reference impedance.
 
-    A source may be a tuple with settings of its own: params, or `pairs`, `ports`, `z0` and `dc`.
-    `length` is the path's, for its total permittivity.
+    To give one source settings of its own, pass a tuple such as `("a.yaml", {"stub": "1 mm"})`. The
+    settings may be params, or `pairs`, `ports`, `z0` and `dc`.
+
+    `length` is the length of the path, which is needed for its total permittivity.
 
     >>> baseline = "examples/pcie5_baseline.yaml"
     >>> long, short = pbtl.compare(baseline, (baseline, {"aic_stub": "0.9 mm"})).metrics.values()

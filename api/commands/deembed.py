@@ -1,4 +1,4 @@
-"""`pbtl.deembed`."""
+"""`pbtl.deembed`: a measurement without its fixtures."""
 
 from __future__ import annotations
 
@@ -107,12 +107,13 @@ def deembed(
     right: Data | None = None,
     pairs: Pairs | None = None,
 ) -> DeembedResult:
-    """Remove the launches from a measurement with any number of ports.
+    """Remove the fixtures from a measurement with any number of ports.
 
-    `fixture` is their 2x-thru, which is split by IEEE 370. Or else `left`, `right` or both are the
-    fixtures themselves, each with its outer port or pair first. A fixture with two ports is taken
-    off every conductor of its side, and one with four off every pair. The sides and the pairs
-    follow from the through paths, unless `pairs` is given.
+    Give `fixture`, a 2x-thru, to have it split by IEEE 370's method. Or give the fixtures
+    themselves as `left`, `right` or both, each with its outer port or pair first.
+
+    A fixture with two ports is taken off every conductor of its side. One with four is taken off
+    every pair. The sides and the pairs are found from the through paths, unless you give `pairs`.
 
     >>> f = np.arange(1, 401) * 1e8
     >>> line = pbtl.Network(f, np.exp(-1e-9j * f)[:, None, None] * [[0, 1], [1, 0]], 50)

@@ -1,4 +1,4 @@
-"""`pbtl.diagnose`."""
+"""`pbtl.diagnose`: the part behind each resonance and each echo."""
 
 from __future__ import annotations
 
@@ -37,10 +37,10 @@ def diagnose(
     z0: Quantity | None = None,
     progress: Progress = lambda done, parts, error: None,
 ) -> Diagnosis:
-    """The resonances and TDR features of one design, each with the part that causes it.
+    """Find the resonances and TDR features of one design, and name the part that causes each.
 
-    Data is synthesised first, seen through `pairs`, `ports` and `z0`, with `progress` as in
-    `synthesize`.
+    Given data, it first finds a circuit as `synthesize` does. `pairs`, `ports`, `z0` and `progress`
+    apply to that step.
 
     >>> [resonance.cause for resonance in pbtl.diagnose("examples/starter.yaml").resonances]
     ['pad_stub']

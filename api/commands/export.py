@@ -93,8 +93,10 @@ def export_spice(
     z0: Quantity | None = None,
     device: str | None = None,
 ) -> SpiceExport:
-    """A SPICE subcircuit of a circuit or of data: exact where it can be, and otherwise with its
-    error in S stated.
+    """Write a circuit or data as a SPICE subcircuit.
+
+    A lossless circuit is written exactly. Anything else is approximated, and its error in S is
+    stated.
 
     >>> pbtl.export_spice("examples/starter.yaml").summary()["rms_error"] < 0.01
     True

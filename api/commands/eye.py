@@ -1,4 +1,4 @@
-"""`pbtl.eye`."""
+"""`pbtl.eye`: eye diagrams at some data rates."""
 
 from __future__ import annotations
 

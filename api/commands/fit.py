@@ -113,16 +113,21 @@ def fit(
     device: str | None = None,
     grow: bool = False,
 ) -> FitResult:
-    """Fit a circuit's free params to one reference, or to a list that shares them.
+    """Move a circuit's params until it matches one reference, or a list of them.
 
-    The bounded params are free, with `free` added and `fix` left out; `only` names the whole set.
-    `match` is "complex", "magnitude" or "db". `entries`, `weights` and `bands` choose what counts,
-    as in ["S21"], {"fext": 5} and ["1GHz:8GHz"]. A reference may be a tuple with its own settings:
-    params, or `pairs` and `ports`. Data is renormalised to the circuit's ports, or both are to
-    `z0`. A `folder` is checked first, and takes the result.
+    Every param with a `min` or a `max` is free. `free` adds others, `fix` holds some still, and
+    `only` names the whole set.
 
-    With `grow`, parts are added while each pays. Without it, a poor fit's `advice` names the one
-    that would help most.
+    `match` is "complex", "magnitude" or "db". To choose what counts, give `entries` such as
+    ["S21"], `weights` such as {"fext": 5}, or `bands` such as ["1GHz:8GHz"].
+
+    To give one reference settings of its own, pass a tuple such as `("short.s2p", {"length": "20
+    mm"})`. The settings may be params, `pairs` or `ports`. Data is renormalised to the circuit's
+    ports, unless `z0` gives an impedance for both.
+
+    If the fit is poor, the result's `advice` names the part that would help most. With `grow`, such
+    parts are added while each helps. If you give a `folder`, it is checked before the fit starts,
+    and the result is saved there.
 
     >>> data = pbtl.compile("examples/starter.yaml").network({"stub": "1.3 mm"})
     >>> round(pbtl.fit("examples/starter.yaml", data, only=["stub"]).params["stub"] * 1e3, 4)

@@ -98,10 +98,10 @@ def optimize(
     equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> OptimizeResult:
-    """Move the free params to minimise or maximise a metric within limits, or else to widen the
-    worst margin.
+    """Move the free params to minimise or maximise a metric, within any limits.
 
-    `free`, `fix`, `only` and `folder` are as in `fit`.
+    With limits and no metric, it makes the worst margin as large as it can. `free`, `fix`, `only`
+    and `folder` are as in `fit`.
 
     >>> result = pbtl.optimize("examples/starter.yaml", limits=["notch_hz >= 45GHz"], only=["stub"])
     >>> result.params["stub"] < 1.1e-3

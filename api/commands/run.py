@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class RunResult(Result):
-    """What `run` gives.
+    """The result of `run`. Read `metrics`, `network` and `tdr`, or `save` it as files.
 
     >>> result = pbtl.run("examples/starter.yaml")
     >>> result.network.s.shape[1:], result.tdr.shape == (2, len(result.time))
@@ -146,7 +146,8 @@ def run(
     equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> RunResult:
-    """S, the TDR, the metrics and the margins to any limits, of a circuit or of data.
+    """Compute S, the TDR and the metrics of a circuit or of data, and check them against any
+    limits.
 
     `source` is a path, a Model or a Network.
 

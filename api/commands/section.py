@@ -1,4 +1,4 @@
-"""`pbtl.section`."""
+"""`pbtl.section`: the impedances and matrices of drawn cross-sections."""
 
 from __future__ import annotations
 
@@ -95,12 +95,11 @@ def section(
     z0: Quantity | None = None,
     conductors: Names = (),
 ) -> SectionResult:
-    """Solve a file's cross-sections, or the one called `name`.
+    """Solve a file's cross-sections, or only the one called `name`.
 
-    The file needs nothing but `sections`.
-
-    With `solve` and `z0`, that param is set so that the impedance of a line, or between the
-    conductors of a pair, is `z0`. `conductors` chooses the one or two where there are more.
+    The file needs nothing but `sections`. To find a dimension, name its param in `solve` and give
+    the wanted impedance in `z0`. For a pair that is the differential impedance. If the section has
+    more than two conductors, choose one or two with `conductors`.
 
     >>> result = pbtl.section("examples/traces.yaml", "pair", solve="width", z0=100)
     >>> round(result.sections["pair"].impedances["differential_ohm"], 3)

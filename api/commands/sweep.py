@@ -104,13 +104,17 @@ def sweep(
     equalizer: Equalizer | None = None,
     device: str | None = None,
 ) -> SweepResult:
-    """The metrics of every combination of the values in `vary`, or of each row of `designs` (a CSV
-    file or columns).
+    """Compute the metrics of many designs.
 
-    Values are arrays in SI, or text such as "0.4mm:1.7mm:200". With a `folder`, results stream to
-    it, a stopped sweep resumes when called again, and `full_s` goes to the file alone. `scheduler`
-    is the address of a Dask scheduler. `progress` is called with the designs done, their number,
-    and how many were resumed.
+    `vary` maps each param to its values, as an array in SI or as text such as "0.4mm:1.7mm:200".
+    Every combination is solved. To choose the designs yourself, give `designs`: a CSV file, or a
+    column of values for each param.
+
+    With a `folder`, results are written as they come, and a stopped sweep resumes when you call it
+    again. `full_s` then keeps S in the file and not in memory.
+
+    `scheduler` is the address of a Dask scheduler. `progress` is called with three numbers: the
+    designs that are done, all the designs, and those that were resumed.
 
     >>> result = pbtl.sweep("examples/starter.yaml", {"stub": [1e-3, 1.5e-3]}, folder="out/stubs")
     >>> result.summary()["designs"], len(result.files)

@@ -1,4 +1,4 @@
-"""`pbtl.synthesize`."""
+"""`pbtl.synthesize`: a circuit from S-parameters alone."""
 
 from __future__ import annotations
 
@@ -178,7 +178,7 @@ def synthesize(
     z0: Quantity | None = None,
     progress: Progress = lambda done, parts, error: None,
 ) -> SynthesisResult:
-    """A short circuit of lines, stubs, parasitics and cavities that matches S-parameters.
+    """Find a short circuit of lines, stubs, parasitics and cavities that matches S-parameters.
 
     It stops at a complex RMS error of `tolerance`, at `max_parts`, or after about `time_limit`
     seconds. `er`, or the path's `length`, turns delays into lengths. `progress` is called with the

@@ -1,4 +1,4 @@
-"""`pbtl.tune`."""
+"""`pbtl.tune`: a page of sliders for a circuit."""
 
 from __future__ import annotations
 

@@ -1,3 +1,4 @@
-"""The flat circuit, which flattening gives and planning takes: cells, ports, params and their
-rules.
+"""The flat circuit, which lowering gives and planning takes.
+
+It holds cells, ports, params and the conditions that they must meet.
 """
