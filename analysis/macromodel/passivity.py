@@ -27,6 +27,7 @@ _MOST_BOUNDS = 40  # that are added in one round
 # last check must find its height to well within _INSIDE.
 _ROUGH_ZOOMS = 2
 _EXACT_ZOOMS = 6
+_POINTS_IN_BAND = 9  # enough to bracket the one peak in a narrow band of gain
 
 
 class Poles:
@@ -49,6 +50,11 @@ class Poles:
             np.abs(near_poles),
         )
         self.checked = np.unique(np.concatenate(grids))
+
+    def also_check(self, bands: np.ndarray) -> None:
+        """Look for gain within these bands too. Each row has a band's two ends, in Hz."""
+        low, high = np.minimum(bands, self.above[-1]).T
+        self.checked = np.union1d(self.checked, np.linspace(low, high, _POINTS_IN_BAND))
 
     def terms(self, f: np.ndarray) -> np.ndarray:
         """A column for the real part of each residue, one for the imaginary part of each pair's,
@@ -109,6 +115,12 @@ def passive_coefficients(
         if gain < 1 + _NOT_WORTH_MORE:
             break
     return min(tried, key=lambda item: item[0])[1]
+
+
+def scaled_to_passive(poles: Poles, coefficients: np.ndarray) -> np.ndarray:
+    """The coefficients, scaled down just enough that the largest gain is under one."""
+    gain = poles.peaks(coefficients, 1 - _INSIDE)[1].max(initial=0)
+    return coefficients / max(1, gain + _INSIDE)
 
 
 def _bounded_fit(

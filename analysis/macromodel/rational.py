@@ -13,7 +13,7 @@ import numpy as np
 from ...compiler.base.faults import InputError
 from ..channels.channel import Channel
 from ..channels.sparameters import SParameters
-from .passivity import Poles, passive_coefficients
+from .passivity import Poles, passive_coefficients, scaled_to_passive
 
 _FEWEST_POINTS = 16  # fewer could not settle even the first poles
 _MOST_POINTS = 800  # that are fitted, unless the delay needs more
@@ -27,6 +27,7 @@ _SPARE_POLES = np.array([-3, -30, -0.4 + 1.4j, -1 + 2.5j])
 _LOW_POINTS = 6  # that are added between DC and the first frequency
 _FAIR = 0.01  # an RMS error under which more poles must pay
 _MORE_POLES = 1.4  # the factor by which each try has more poles than the last
+_RECHECKS = 3  # eigenvalue tests of passivity, each followed by a remedy
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +56,19 @@ def fit_rational(channel: Channel) -> Rational:
         fitting.poles = np.concatenate([fitting.poles, 2 * np.pi * f[-1] * _SPARE_POLES])
         poles = Poles(fitting.poles, f[-1])
         coefficients = passive_coefficients(poles, data.frequency, data.s, weight)
+        # A peak of gain can hide between the frequencies that were checked. The eigenvalue test
+        # finds every band that has one.
+        for _ in range(_RECHECKS):
+            fitting.residues = poles.residues(coefficients)
+            fitting.constant_coeff = coefficients[-1]
+            bands = fitting.passivity_test()
+            passive = len(bands) == 0
+            if passive:
+                break
+            poles.also_check(bands)
+            coefficients = scaled_to_passive(poles, coefficients)
         fitting.residues = poles.residues(coefficients)
         fitting.constant_coeff = coefficients[-1]
-        passive = bool(fitting.is_passive())
     errors = np.abs(poles.response(coefficients, f) - channel.s)
     gain = float(poles.peaks(coefficients, 0.0)[1].max())
     order = int(fitting.get_model_order(fitting.poles))

@@ -34,7 +34,7 @@ def commands(page):
 
 
 LONG = [
-    line for page in PAGES for line in commands(page) if line.endswith("# takes a minute or two")
+    line for page in PAGES for line in commands(page) if line.endswith("# takes a minute or so")
 ]
 
 
