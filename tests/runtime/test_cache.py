@@ -51,6 +51,8 @@ def test_another_processor_with_the_same_host_name(traces, monkeypatch):
 
 @pytest.mark.skipif("AVX2" not in cache.processor(), reason="this processor has no AVX2 to hide")
 def test_a_processor_is_known_by_its_instructions():
+    if "X86_V3" not in cache.processor().split():
+        pytest.skip("NumPy has no AVX2 here that could be switched off")
     script = "from pbtl.runtime.xla.cache import processor; print(processor())"
     environment = {**os.environ, "NPY_DISABLE_CPU_FEATURES": "X86_V3 AVX2"}
     assert (
