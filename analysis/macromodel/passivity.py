@@ -106,9 +106,7 @@ def passive_coefficients(
     """
     tried = []
     for price in _PRICES_ABOVE:
-        coefficients = _bounded_fit(poles, f, s, weight, price)
-        gain = poles.peaks(coefficients, 1 - _INSIDE)[1].max(initial=0)
-        coefficients /= max(1, gain + _INSIDE)
+        coefficients, gain = scaled_to_passive(poles, _bounded_fit(poles, f, s, weight, price))
         tried.append(
             (np.linalg.norm((poles.response(coefficients, f) - s).T * weight), coefficients)
         )
@@ -117,10 +115,10 @@ def passive_coefficients(
     return min(tried, key=lambda item: item[0])[1]
 
 
-def scaled_to_passive(poles: Poles, coefficients: np.ndarray) -> np.ndarray:
-    """The coefficients, scaled down just enough that the largest gain is under one."""
+def scaled_to_passive(poles: Poles, coefficients: np.ndarray) -> tuple[np.ndarray, float]:
+    """The coefficients scaled down just enough to be passive, and their largest gain before."""
     gain = poles.peaks(coefficients, 1 - _INSIDE)[1].max(initial=0)
-    return coefficients / max(1, gain + _INSIDE)
+    return coefficients / max(1, gain + _INSIDE), gain
 
 
 def _bounded_fit(

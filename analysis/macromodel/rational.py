@@ -66,7 +66,7 @@ def fit_rational(channel: Channel) -> Rational:
             if passive:
                 break
             poles.also_check(bands)
-            coefficients = scaled_to_passive(poles, coefficients)
+            coefficients, _ = scaled_to_passive(poles, coefficients)
         fitting.residues = poles.residues(coefficients)
         fitting.constant_coeff = coefficients[-1]
     errors = np.abs(poles.response(coefficients, f) - channel.s)
