@@ -14,7 +14,6 @@ import numpy as np
 from .analysis.channels.arguments import Quantity, frequency_array, irl_weights
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs, regrouped
-from .analysis.channels.paths import choose_path
 from .analysis.channels.soundness import warn_if_active
 from .analysis.circuits.design import Design
 from .analysis.circuits.figures import irl_of_circuit, tdr_of_circuit
@@ -31,6 +30,7 @@ from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import Source, recorded_warnings
 from .compiler.ir.circuit import Circuit
 from .compiler.ir.settings import PortKey
+from .compiler.planning.block_plan import BlockPlan
 from .files import load
 from .formats.text.figures import band_text, setting_rows
 from .formats.text.terminal import printable, table
@@ -135,8 +135,6 @@ class Model:
         By default it is for ports 1 and 2, with fb = 32 GBd, ft = 9.46 GHz, and fr = f_max = 24
         GHz.
 
-        Defaults: ports 1 and 2, fb 32 GBd, ft 9.46 GHz, fr and f_max 24 GHz.
-
         >>> model = pbtl.compile("examples/starter.yaml")
         >>> bool(model.irl({"stub": "0.4 mm"}) < model.irl())
         True
@@ -194,11 +192,11 @@ class Model:
 
     def path(self, ports: Sequence[PortKey] | None = None) -> tuple[int, int]:
         """The indices of the two ends of the path under study."""
-        return choose_path(self.name, self.port_names, ports, lambda: self._low_band)
+        return self._nominal.path(ports)
 
     @cached_property
-    def _low_band(self) -> np.ndarray:
-        return self.channel().low_band
+    def _nominal(self) -> Channel:
+        return self.channel()
 
     def summary(self) -> dict[str, Any]:
         """What the circuit was reduced to, as `pbtl compile` reports it.
@@ -210,6 +208,7 @@ class Model:
         """
         started = time.perf_counter()
         self.s()
+        plan = self.simulation.plan
         segments = sum(cell.shape == "line" for cell in self.circuit.cells)
         return {
             "name": self.name,
@@ -219,7 +218,8 @@ class Model:
             "elements": dict(Counter(element.type for element in self.circuit.elements)),
             "segments": segments,
             "lumped_parts": len(self.circuit.cells) - segments,
-            "steps": len(self.simulation.plan.steps.first),
+            "steps": len(plan.steps if isinstance(plan, BlockPlan) else plan.steps.first),
+            "solved_as": "blocks" if isinstance(plan, BlockPlan) else "front",
             "front_width": self.simulation.plan.width,
             "device": str(self.simulation.device),
             "seconds": time.perf_counter() - started,
@@ -244,7 +244,7 @@ class Model:
             ),
             (
                 "reduced to",
-                f"{summary['steps']} ABCD products, "
+                f"{summary['steps']} {'blocks' if self.simulation.in_blocks else 'ABCD products'}, "
                 f"eliminated on a front of {self.simulation.plan.width} nodes",
             ),
             ("compiled", f"for {self.simulation.device} in {summary['seconds']:.2f} s"),

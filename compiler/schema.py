@@ -12,16 +12,23 @@ from pathlib import Path
 from typing import Any
 
 from .elements import ELEMENTS
-from .elements.drawings import CONDUCTOR_FIELDS, DIELECTRIC_FIELDS, SECTION_FIELDS, SHORT_FORMS
+from .elements.drawings import (
+    CONDUCTOR_FIELDS,
+    DIELECTRIC_FIELDS,
+    PIN_ROW_FIELDS,
+    SECTION_FIELDS,
+    SHORT_FORMS,
+)
 from .elements.element_type import ElementType
 from .elements.fields import Field, Structure, list_of, reference, word
-from .elements.joints import POST_FIELDS
+from .elements.joints import POST_FIELDS, POST_ROW_FIELDS
 from .elements.lines import SEGMENT
 from .elements.material_fields import MATERIAL
 from .elements.multiline import ROW_FIELDS
 from .elements.paths import SLICE_FIELDS
 from .lowering.document import PORT_FIELDS
 from .lowering.grid import BAND_FIELDS, FREQUENCY_FIELDS
+from .lowering.repetition import EACH_FIELDS
 from .syntax.loading import FORMAT
 
 
@@ -60,6 +67,7 @@ def _element(kind: ElementType) -> dict[str, Any]:
         "name": word("its name in messages, results and `extends`"),
         "nodes": list_of("name", "the nodes that it joins; 0 or gnd is ground"),
         "to": word("in a chain: hang this part between the present point and this node"),
+        **EACH_FIELDS,
     }
     return _record(kind.name, {**common, **kind.fields}, ("type", *kind.required))
 
@@ -67,7 +75,7 @@ def _element(kind: ElementType) -> dict[str, Any]:
 def circuit_schema() -> dict[str, Any]:
     elements = [reference(f"type_{name}") for name in ELEMENTS]
     names = list_of("name", "names")
-    file_names = {"type": ["array", "string"], "items": reference("name")}
+    words = {"type": ["array", "string"], "items": reference("name")}
     param = {
         "value": _value("its value"),
         "min": _value("lower bound; a bounded param is free in a fit"),
@@ -91,7 +99,7 @@ def circuit_schema() -> dict[str, Any]:
         "description": word("free text"),
         "extends": word("a circuit file to start from"),
         "include": Structure(
-            "files whose params, materials, subcircuits and elements are added", file_names
+            "files whose params, materials, subcircuits and elements are added", words
         ),
         "remove": Structure(
             "what to drop from the circuit that this extends", _record("remove", removable)
@@ -103,11 +111,15 @@ def circuit_schema() -> dict[str, Any]:
         ),
         "params": _table("param", "named values, which can be set, swept and fitted"),
         "materials": _table("material", "named materials"),
+        "pinout": Structure(
+            "the connector's pins: a text for each row, such as G T0+ T0- G; or a pasted table",
+            {"type": ["object", "string"], "additionalProperties": words},
+        ),
         "sections": _table("section", "named cross-sections"),
         "subcircuits": _table("subcircuit", "named groups of elements"),
         "ports": list_of("port", "the ports, numbered in this order", minItems=1),
         "globals": list_of("name", "nodes that are the same inside every subcircuit"),
-        "pairs": word('makes the ports differential, such as "1,3:2,4"'),
+        "pairs": word('makes the ports differential, such as "1,3:2,4"; or `pinout`'),
         "elements": list_of("element", "the parts of the circuit"),
     }
     # With `extends`, an entry may hold just a name and what changes. pbtl checks the merged result.
@@ -128,10 +140,12 @@ def circuit_schema() -> dict[str, Any]:
             **{name: _record(name, fields) for name, fields in SHORT_FORMS.items()},
             "matrices": _record("matrices", ROW_FIELDS, ("f", "l", "c")),
             "post": _record("post", POST_FIELDS, ("at", "z")),
+            "pin_row": _record("pin_row", PIN_ROW_FIELDS, ("row", "pitch", "width", "y")),
+            "post_row": _record("post_row", POST_ROW_FIELDS, ("row", "pitch", "z", "nodes")),
             "slice": _record("slice", SLICE_FIELDS),
             "slice_or_tap": {"type": "object", "anyOf": [reference("tap"), reference("slice")]},
             "subcircuit": _record("subcircuit", subcircuit),
-            "port": _record("port", PORT_FIELDS),
+            "port": _record("port", {**PORT_FIELDS, **EACH_FIELDS}),
             "segment": _record("segment", {"name": word("its name in `extends`"), **SEGMENT}),
             "tap": _record("tap", {"tap": word("a name for the node at this point")}, ("tap",)),
             "segment_or_tap": {"type": "object", "anyOf": [reference("tap"), reference("segment")]},

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +11,14 @@ from ...compiler.base.faults import InputError
 from ...compiler.base.units import FREQUENCY, show
 from ...compiler.ir.circuit import Ceiling
 from ...compiler.ir.settings import PortKey
+from .lanes import Lane, lanes_by_name
 from .paths import choose_path, through_partners
 
 Index = tuple[int, int]  # the row and column of an entry of S
 _SLACK = 1.02  # a band may be passed by this factor
 _SMALL_GAP = 0.1  # of the band
+_SAME_FREQUENCY = 1e-13  # two that differ by a smaller share are one
+_ENTRIES_AT_ONCE = 10_000_000  # of S
 
 
 class Trusted(NamedTuple):
@@ -70,9 +73,12 @@ class Channel:
         raise NotImplementedError
 
     def entries(self, f: np.ndarray, wanted: Iterable[Index]) -> dict[Index, np.ndarray]:
-        """Some entries of `sample`."""
-        s = self.sample(f)
-        return {(row, column): s[:, row, column] for row, column in wanted}
+        """Some entries of `sample`. All of S is held for only a few frequencies at a time."""
+        entries = list(wanted)
+        rows, columns = np.transpose(entries)
+        parts = np.array_split(f, min(len(f), 1 + len(f) * len(self.z0) ** 2 // _ENTRIES_AT_ONCE))
+        found = np.concatenate([self.sample(part)[:, rows, columns] for part in parts])
+        return dict(zip(entries, found.T, strict=True))
 
     @property
     def f_limit(self) -> float:
@@ -115,6 +121,11 @@ class Channel:
     def partners(self) -> list[int]:
         return through_partners(self.low_band)
 
+    @property
+    def lanes(self) -> list[Lane]:
+        """The paths of its pairs, if it has more than two."""
+        return [] if self.undriven else lanes_by_name(self.port_names, lambda: self.partners)
+
     def path(self, ports: Sequence[PortKey] | None = None) -> tuple[int, int]:
         """The indices of the two ends of the path under study."""
         return choose_path(self.name, self.port_names, ports, lambda: self.low_band)
@@ -134,6 +145,38 @@ class Channel:
 
     def path_length(self, near: int, far: int) -> float | None:
         return None
+
+
+def with_known_points(
+    entries: Callable[[np.ndarray, list[Index]], dict[Index, np.ndarray]],
+    f: np.ndarray,
+    known_f: np.ndarray,
+    known: Mapping[Index, np.ndarray],
+) -> dict[Index, np.ndarray]:
+    """The entries of `known` at `f`. Only the points that the rising `known_f` lacks are asked of
+    `entries`.
+    """
+    place = nearest_points(known_f, f)
+    is_new = _lacks(known_f, f)
+    found = {entry: values[place] for entry, values in known.items()}
+    if is_new.any():
+        for entry, values in entries(f[is_new], list(known)).items():
+            found[entry][is_new] = values
+    return found
+
+
+def _lacks(f: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    return np.asarray(np.abs(f[nearest_points(f, wanted)] - wanted) > _SAME_FREQUENCY * wanted)
+
+
+def with_points(f: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """A rising grid, with those of some more points that it lacks."""
+    return np.union1d(f, more[_lacks(f, more)])
+
+
+def nearest_points(f: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The index of each wanted frequency, if `f` has it to rounding error."""
+    return np.minimum(np.searchsorted(f, wanted * (1 - _SAME_FREQUENCY)), len(f) - 1)
 
 
 def reference_text(z0: np.ndarray) -> str:

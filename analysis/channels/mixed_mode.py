@@ -33,8 +33,11 @@ _CLEAR_LEAD = 0.3  # the share by which one end's crosstalk must exceed the othe
 def common_modes(port_names: Sequence[str]) -> dict[int, int]:
     """The index of each differential port's common mode, in mixed-mode data.
 
-    Both are taken to be in the same order.
+    A port such as common_card_T0 is that of card_T0. Others are taken to be in the same order.
     """
+    place = {name: index for index, name in enumerate(port_names)}
+    if named := {i: place[f"common_{n}"] for n, i in place.items() if f"common_{n}" in place}:
+        return named
     differential, common = (
         [index for index, name in enumerate(port_names) if re.fullmatch(pattern, name)]
         for pattern in _MODE_NAMES.values()

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from ...compiler.ir.settings import PortKey
 from ..channels.arguments import frequency_array
-from ..channels.channel import Channel, Trusted
+from ..channels.channel import Channel, Index, Trusted, with_known_points
+from ..channels.lanes import FEWEST_LANES, Lane, lanes_of_pinout
+from ..channels.paths import through_partners
 from ..channels.sparameters import SParameters
 from .params import Params
 from .simulation import Simulation
@@ -29,12 +32,27 @@ class Design(Channel):
 
     @cached_property
     def s(self) -> np.ndarray:  # type: ignore[override]
+        # As blocks, the common modes come at little cost, and most figures want them too.
+        if self._simulation.in_blocks and self.with_modes is not self:
+            return self.with_modes.s[:, : len(self.z0), : len(self.z0)]
         return self._simulation.host_s(self._values, self._simulation.solver(self.frequency))
 
     def sample(self, frequency: Any) -> np.ndarray:
         return self._simulation.host_s(
             self._values, self._simulation.solver(frequency_array(frequency))
         )
+
+    def entries(self, f: np.ndarray, wanted: Iterable[Index]) -> dict[Index, np.ndarray]:
+        """Points of the circuit's own grid are not solved again, if that has been solved."""
+        if not self._simulation.in_blocks:
+            return super().entries(f, wanted)
+        wanted = list(wanted)
+        f = frequency_array(f)
+        if "s" not in vars(self):
+            return self._simulation.host_entries(self._values, f, wanted)
+        known = {(row, column): self.s[:, row, column] for row, column in wanted}
+        solve = partial(self._simulation.host_entries, self._values)
+        return with_known_points(solve, f, self.frequency, known)
 
     @property
     def f_limit(self) -> float:
@@ -51,6 +69,31 @@ class Design(Channel):
     @cached_property
     def low_band(self) -> np.ndarray:
         return self.sample(self.frequency[-1] * np.geomspace(1e-4, 1, 64))
+
+    @cached_property
+    def _pin_lanes(self) -> list[Lane]:
+        return lanes_of_pinout(self._simulation.circuit)
+
+    @property
+    def lanes(self) -> list[Lane]:
+        circuit = self._simulation.circuit
+        if circuit.pinout and self._pin_lanes:
+            return self._pin_lanes if len(circuit.pinout.pairs) >= FEWEST_LANES else []
+        return super().lanes if circuit.pairings else []
+
+    @cached_property
+    def partners(self) -> list[int]:
+        """A pinout says where each port leads, with no solve."""
+        leads_to = {lane.near: lane.far for lane in self._pin_lanes}
+        leads_to |= {far: near for near, far in leads_to.items()}
+        if len(leads_to) < len(self.z0):
+            return through_partners(self.low_band)
+        return [leads_to[port] for port in range(len(self.z0))]
+
+    def path(self, ports: Sequence[PortKey] | None = None) -> tuple[int, int]:
+        if ports is None and self._pin_lanes:
+            return self._pin_lanes[0].near, self._pin_lanes[0].far
+        return super().path(ports)
 
     @cached_property
     def with_modes(self) -> Channel:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...compiler.base.threads import in_parallel
 from ...compiler.expressions.program import Scalars
 from ...runtime.solver.engine import Engine
 from ...runtime.solver.slopes import Share, Slopes
 from ...runtime.xla.split import Split
-from ...runtime.xla.threads import in_parallel
 from .simulation import Simulation, wave_map
 
 # Im g(x + jh)/h is the slope of g, with no difference taken, so h can be far below any value.

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -14,20 +15,23 @@ import jax.numpy as jnp
 import numpy as np
 
 from ...compiler.base.faults import InputError, suggest, warn
+from ...compiler.base.threads import in_parallel, one_blas_thread
 from ...compiler.base.units import FREQUENCY, INDUCTANCE, LENGTH, RESISTANCE, TIME, Dimension, show
 from ...compiler.expressions.program import Program, build_program
 from ...compiler.ir.circuit import Circuit
+from ...compiler.planning.block_plan import BlockPlan
+from ...compiler.planning.choice import choose_plan
 from ...compiler.planning.degeneracy import shorting_params
-from ...compiler.planning.plan import Z_UNIT
+from ...compiler.planning.plan import Z_UNIT, Plan
 from ...compiler.planning.planner import plan_circuit
+from ...runtime.blocks.solver import BlockSolver
 from ...runtime.solver.derivative import with_slope_beside_zero
 from ...runtime.solver.engine import Engine, Method, aligned_empty, is_traced
 from ...runtime.solver.grids import Overflow, Solver
 from ...runtime.xla.executables import on_device
 from ...runtime.xla.setup import find_device, require_float64
-from ...runtime.xla.threads import in_parallel
 from ..channels.arguments import frequency_array
-from ..channels.channel import Trusted
+from ..channels.channel import Index, Trusted
 from ..channels.sparameters import SParameters
 from ..topology.timing import Timing
 from .params import ParamChecker, Params, batch_shape, concrete, names_of
@@ -36,8 +40,10 @@ from .touchstone_blocks import TouchstoneBlocks
 # Takes the S and the port impedances of one design, and NumPy or JAX to compute with. It gives what
 # the caller wants.
 Finish = Callable[[Any, Any, Any], Any]
+AnySolver = Solver | BlockSolver
 _CACHED_GRIDS = 16  # solvers that are kept, one for each grid of frequencies
 _LAYOUTS = ("tiles", "wide")
+_PLANS = {"": None, "front": False, "blocks": True}
 # Each adds about 1e-7 of a port's impedance at 1 GHz: far above the solver's trace of loss, and far
 # below notice.
 _NUDGES: dict[Dimension | None, float] = {
@@ -61,7 +67,9 @@ def choose_method(
         )
     if every_point is None:
         every_point = os.environ.get("PBTL_EVERY_POINT", "") not in ("", "0")
-    return Method(layout == "wide", every_point)
+    if (plan := os.environ.get("PBTL_PLAN", "")) not in _PLANS:
+        raise InputError.about(f"PBTL_PLAN cannot be '{plan}'", "set it to front or blocks")
+    return Method(layout == "wide", every_point, _PLANS[plan])
 
 
 class Simulation:
@@ -83,10 +91,19 @@ class Simulation:
         self.device_name = device
         self.device = find_device(device)
         self.method = method or choose_method(self.device)
-        self.plan = plan_circuit(circuit)
-        self.engine = Engine(self.plan, self.device, circuit.is_reciprocal, self.method)
-        self._solvers: dict[bytes, Solver] = {}
+        self.plan = choose_plan(circuit, blocks=self.method.blocks)
+        self._solvers: dict[bytes, AnySolver] = {}
         self._z0_programs: dict[tuple[str, ...], Program] = {}
+
+    @cached_property
+    def engine(self) -> Engine:
+        """The engine of the front. A circuit that is solved as blocks has no need of it."""
+        plan = plan_circuit(self.circuit) if isinstance(self.plan, BlockPlan) else self.plan
+        return Engine(plan, self.device, self.circuit.is_reciprocal, self.method)
+
+    @property
+    def in_blocks(self) -> bool:
+        return isinstance(self.plan, BlockPlan)
 
     def of_circuit(self, circuit: Circuit) -> Simulation:
         """A simulation of a variant of this circuit, with the same data, device and method."""
@@ -142,13 +159,22 @@ class Simulation:
         self.note_use(low, high)
         return self.evaluate(self.checker.values(params, high), f, lambda s, z0, xp: s)
 
-    def solver(self, f: np.ndarray) -> Solver:
+    def solver(self, f: np.ndarray) -> AnySolver:
         key = b"" if f is self.circuit.frequency else f.tobytes()
         if (solver := self._solvers.get(key)) is None:
             if len(self._solvers) >= _CACHED_GRIDS:
                 self._solvers.clear()
-            solver = self._solvers[key] = Solver(self.engine, f, self.data.for_solver)
+            solver = self._solvers[key] = self.solver_of(self.plan, f)
         return solver
+
+    def solver_of(self, plan: Plan | BlockPlan, f: np.ndarray) -> AnySolver:
+        """A solver for this circuit's plan, or for that of a variant with the same data."""
+        if isinstance(plan, BlockPlan):
+            return BlockSolver(plan, self.device, self.method, f, self.data.for_solver)
+        if plan is self.plan:
+            return Solver(self.engine, f, self.data.for_solver)
+        engine = Engine(plan, self.device, self.circuit.is_reciprocal, self.method)
+        return Solver(engine, f, self.data.for_solver, every_point=True)
 
     @cached_property
     def _fixed_wave_map(self) -> tuple[Any, np.ndarray] | None:
@@ -158,7 +184,7 @@ class Simulation:
             else wave_map(self.port_impedances({}))
         )
 
-    def host_s(self, values: Params, solver: Solver) -> np.ndarray:
+    def host_s(self, values: Params, solver: AnySolver) -> np.ndarray:
         """S of one design whose values are checked."""
         try:
             return solver.host(
@@ -166,6 +192,18 @@ class Simulation:
             )
         except Overflow as error:
             raise self.overflow(*error.args) from None
+
+    def host_entries(
+        self, values: Params, f: np.ndarray, wanted: Sequence[Index]
+    ) -> dict[Index, np.ndarray]:
+        """Some entries of `host_s`, for a circuit that is solved as blocks. No others are held."""
+        solver = self.solver(f)
+        assert isinstance(solver, BlockSolver)
+        try:
+            s = solver.host(values, *wave_map(self.port_impedances(values)), np.transpose(wanted))
+        except Overflow as error:
+            raise self.overflow(*error.args) from None
+        return dict(zip(wanted, s.T, strict=True))
 
     def overflow(self, f: float) -> InputError:
         remedy = "look for an extreme value, or a fitted model used outside its band"
@@ -184,7 +222,7 @@ class Simulation:
             for name in shorting_params(self.circuit) & set(params)
         }
 
-    def graph_s(self, values: Params, solver: Solver) -> jax.Array:
+    def graph_s(self, values: Params, solver: AnySolver) -> jax.Array:
         require_float64()
 
         def solve(moving: Params) -> jax.Array:
@@ -214,7 +252,7 @@ class Simulation:
                 return jax.jit(lambda batch: self._in_graph(batch, solver, finish))(dict(values))
         return on_device(self._on_all_cores(values, solver, finish), self.device)
 
-    def _in_graph(self, values: Params, solver: Solver, finish: Finish) -> jax.Array:
+    def _in_graph(self, values: Params, solver: AnySolver, finish: Finish) -> jax.Array:
         def one_design(design: Params) -> Any:
             return finish(self.graph_s(design, solver), self.port_impedances(design, jnp), jnp)
 
@@ -229,11 +267,13 @@ class Simulation:
         if not shape:
             return one_design(values)
         rows = {name: jnp.broadcast_to(value, shape).ravel() for name, value in values.items()}
-        at_once = max(1, self.engine.points_at_once // len(solver.frequency))
-        stacked = jax.lax.map(one_design, rows, batch_size=at_once if self.method.wide else None)
+        at_once = None
+        if self.method.wide and not self.in_blocks:
+            at_once = max(1, self.engine.points_at_once // len(solver.frequency))
+        stacked = jax.lax.map(one_design, rows, batch_size=at_once)
         return stacked.reshape(*shape, *stacked.shape[1:])
 
-    def _on_all_cores(self, values: Params, solver: Solver, finish: Finish) -> np.ndarray:
+    def _on_all_cores(self, values: Params, solver: AnySolver, finish: Finish) -> np.ndarray:
         shape = batch_shape(values)
 
         def one_design(index: tuple[int, ...]) -> np.ndarray:
@@ -248,7 +288,8 @@ class Simulation:
         result = one_design(first)
         results = aligned_empty(shape + result.shape, result.dtype)
         results[first] = result
-        in_parallel(fill, others)
+        with one_blas_thread() if self.in_blocks else nullcontext():
+            in_parallel(fill, others)
         return results
 
 

@@ -56,9 +56,11 @@ class CrossSection:
     def _modes(self) -> tuple[np.ndarray, np.ndarray]:
         """Each mode's square slowness, and the characteristic impedance matrix."""
         levels, axes = np.linalg.eigh(self.c)
-        root, inverse = ((axes * levels**power) @ axes.T for power in (0.5, -0.5))
-        squares, modes = np.linalg.eigh(root @ self.l @ root)
-        return squares, inverse @ (modes * np.sqrt(squares)) @ modes.T @ inverse
+        # With no reference, a voltage that is common to all conductors is no mode.
+        modal = slice(int(self.drawing.is_floating), None)
+        root, inverse = (axes[:, modal] * levels[modal] ** power for power in (0.5, -0.5))
+        squares, modes = np.linalg.eigh(root.T @ self.l @ root)
+        return squares, inverse @ (modes * np.sqrt(squares)) @ modes.T @ inverse.T
 
     @property
     def zc(self) -> np.ndarray:
@@ -74,12 +76,16 @@ class CrossSection:
     def impedances(self) -> dict[str, float]:
         """The impedance of each conductor with the others matched, in ohm.
 
-        For two conductors, it also has the differential and the common impedance.
+        For two conductors, it also has the differential and the common impedance. With no
+        reference, a conductor's is the one against all the others, joined.
         """
         z = self.zc
-        found = {f"{name}_ohm": float(z[k, k]) for k, name in enumerate(self.conductors)}
+        floating = self.drawing.is_floating
+        own = 1 / np.diag(np.linalg.pinv(z, 1e-10, True)) if floating else np.diag(z)
+        found = {f"{name}_ohm": float(x) for name, x in zip(self.conductors, own, strict=True)}
         if len(z) == 2:
             found["differential_ohm"] = float(z[0, 0] + z[1, 1] - 2 * z[0, 1])
+        if len(z) == 2 and not floating:
             found["common_ohm"] = float(1 / np.linalg.inv(z).sum())
         return found
 
@@ -96,8 +102,10 @@ class CrossSection:
                 "an impedance is of one conductor, or between two",
                 f"name them from: {', '.join(self.conductors)}",
             )
+        if len(conductors) == 1:
+            return self.impedances[f"{conductors[0]}_ohm"]
         drive = np.zeros(len(self.conductors))
-        drive[list(map(self.conductors.index, conductors))] = (1, -1)[: len(conductors)]
+        drive[list(map(self.conductors.index, conductors))] = 1, -1
         return float(drive @ self.zc @ drive)
 
     def summary(self) -> dict[str, Any]:

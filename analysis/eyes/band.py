@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 
 from ...compiler.base.faults import InputError
-from ..channels.channel import Channel
+from ..channels.channel import Channel, Index
 from .equalizer import Equalizer, choose
 from .patterns import LENGTH
 from .signal import NEEDED_BAND, Signal
 
-_POINTS_AT_ONCE = 2**22  # entries of S
 _FEWEST_POINTS = 16  # fewer could not show the trend at the top of the band
 # These three are shares of the band that is known.
 _TREND = 0.3  # the top of it, whose delay and loss are continued
@@ -50,16 +49,18 @@ class Band:
         """Volts at the far port for a volt into each driver, shaped (drivers, known lines of the
         whole pattern).
         """
+        return self.responses([(far, driver) for driver in drivers])
+
+    def responses(self, entries: list[Index]) -> np.ndarray:
+        """The same for any entries of S."""
         channel = self._channel
         f = self.known(LENGTH)
         if len(f) < _FEWEST_POINTS:
             raise InputError.about(
                 f"the band of '{channel.name}' is far too narrow for this rate", "check its unit"
             )
-        wanted = [(far, driver) for driver in drivers]
-        parts = np.array_split(f, 1 + len(f) * len(channel.z0) ** 2 // _POINTS_AT_ONCE)
-        s = np.hstack([list(channel.entries(part, wanted).values()) for part in parts])
-        return s * np.sqrt(channel.z0[far] / channel.z0[drivers])[:, None]
+        s = channel.entries(f, entries)
+        return np.array([s[a, b] * np.sqrt(channel.z0[a] / channel.z0[b]) for a, b in entries])
 
     def completed(self, known: Any, symbols: int, xp: Any = np, reach: float = _REACH) -> Any:
         """The response at all the spectral lines that count, from that at the known ones, along the

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...compiler.base.faults import InputError, option, suggest, warn
+from ...compiler.base.threads import in_parallel
 from ...compiler.base.units import TIME
 from ...compiler.ir.circuit import Circuit
-from ...runtime.xla.threads import in_parallel
 from ..channels.arguments import Quantity
 from ..circuits.params import Params
 from ..circuits.simulation import Simulation

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...compiler.base.threads import in_parallel
 from ...compiler.expressions.program import Scalars
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import TILE_POINTS
 from ...runtime.solver.slopes import Share
 from ...runtime.xla.split import Split
-from ...runtime.xla.threads import in_parallel
 from ..circuits.reduction import Reduction
 from ..circuits.sensitivity import DesignNumbers, Sensitivity
 from ..circuits.simulation import Simulation, wave_map

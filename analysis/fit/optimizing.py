@@ -12,17 +12,15 @@ import numpy as np
 from ...compiler.base.faults import InputError, option, suggest, warn
 from ...compiler.ir.circuit import Circuit
 from ..circuits.design import Design
-from ..measure.metrics import METRICS
+from ..measure.metrics import METRICS, UNIT_SIZES
 from ..measure.results import Results, measure_channel
 from ..sweep.study import Study, slopes_of
 from .space import Space
 
 FORMAT = 1
 # Designs to screen, starts to refine, and steps for each; fewer where every design has sections to
-# solve.
+# solve, or is solved as blocks.
 _EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
-# What counts as one unit of a margin or a goal, so that all weigh about alike.
-_SCALES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "V": 1e-3, "": 1.0}
 _SAFETY = 1e-3  # the margin that is aimed for, so that rounding leaves a limit met
 
 
@@ -81,8 +79,8 @@ def run_optimize(
         raise InputError.about(
             f"there is no metric '{metric}' here", suggest(metric, study.meter.names, "metrics")
         )
-    scales = np.array([_SCALES[unit] for _, unit in study.judge.limits])
-    factor = (1 if minimize else -1) / _SCALES[METRICS[metric].unit] if metric else 0.0
+    scales = np.array([UNIT_SIZES[unit] for _, unit in study.judge.limits])
+    factor = (1 if minimize else -1) / UNIT_SIZES[METRICS[metric].unit] if metric else 0.0
 
     def outcomes(xs: np.ndarray) -> np.ndarray:
         """A row for each design, with its goal and then its margins."""
@@ -94,7 +92,8 @@ def run_optimize(
     def merit(row: np.ndarray) -> tuple[float, float]:
         return float(np.maximum(-row[1:], 0).sum()), float(row[0] if metric else -row[1:].min())
 
-    screened, starts, steps = _EFFORT[simulation.circuit.moves_sections(space.names)]
+    is_slow = simulation.in_blocks or simulation.circuit.moves_sections(space.names)
+    screened, starts, steps = _EFFORT[is_slow]
     pool = np.vstack([space.start, space.sample(screened, seed)])
     values = {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
     is_valid = simulation.checker.validator(tuple(values)).valid(values, study.meter.reach)

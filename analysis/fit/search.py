@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...compiler.base.faults import InputError
-from ...runtime.xla.threads import in_parallel
+from ...compiler.base.threads import in_parallel
 from .objective import Objective, Piece
 from .target import Target
 

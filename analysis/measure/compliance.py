@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ...compiler.base.faults import InputError, option, suggest, warn
+from ...compiler.base.faults import InputError, Location, option, suggest, warn
 from ...compiler.base.units import FREQUENCY, TIME, rounded, show
 from ...runtime.irl import FLOOR
 from .goals import ScalarLimit, read_limit
-from .mask import LimitLine, Mask, load_mask
-from .metrics import METRICS, Meter, Response, Sampling
+from .mask import ALL_LANES, LimitLine, Mask, load_mask
+from .metrics import METRICS, WORST, Meter, Response, Sampling
 
 MaskLike = Mask | str | os.PathLike[str] | None
 
@@ -64,17 +64,20 @@ class Judge:
         self.mask = mask
         self._meter = meter
         for limit in mask.scalars:
-            if limit.metric not in meter.names:
+            if limit.metric not in self._meters(limit.lane, limit.text)[0].names:
                 cause = (
                     f"'{limit.text}' cannot be checked: "
                     f"these ports and this band give no {limit.metric}"
                 )
                 needs = {"ccicn": option("ccicn_loss", "20,6"), "eye": option("eye_rate", "32Gb/s")}
-                wanted = needs.get(limit.metric.partition("_")[0])
+                wanted = needs.get(_family(limit))
+                if limit.metric.startswith(WORST) and (limit.lane or not meter.lanes):
+                    raise InputError.about(cause, f"drop {WORST}: it compares more than two pairs")
                 raise InputError.about(
                     cause, f"give {wanted}" if wanted else suggest("", meter.names, "metrics")
                 )
         for line in mask.lines:
+            self._line_meters(line)
             if line.on == "tdr":
                 continue
             if not self.entries(line) or not len(self._span(line, meter.band)):
@@ -88,10 +91,41 @@ class Judge:
             if gap:
                 warn(f"'{name}' cannot be met here: {gap}")
 
+    def _meters(self, lane: str, limit: str = "", at: Location | None = None) -> list[Meter]:
+        """The paths that a limit is checked on."""
+        lanes = self._meter.lanes
+        if not lane:
+            return [self._meter]
+        if lane in lanes:
+            return [lanes[lane]]
+        remedy = suggest(lane, lanes, "lanes") if lanes else "only more than two pairs have lanes"
+        if lane == ALL_LANES and lanes:
+            remedy = f"for all lanes, write {WORST} before the metric"
+        raise InputError.about(f"there is no lane '{lane}' for '{limit}'", remedy, at)
+
+    def _line_meters(self, line: LimitLine) -> list[Meter]:
+        if line.lane == ALL_LANES and self._meter.lanes:
+            return list(self._meter.lanes.values())
+        return self._meters(line.lane, line.name, line.location)
+
+    @property
+    def tdr_ports(self) -> list[int]:
+        """The ports of the lanes whose TDRs have limits of their own."""
+        lanes = self._meter.lanes
+        meters = [
+            m for line in self.mask.lines if line.on == "tdr" for m in self._line_meters(line)
+        ]
+        for limit in self.mask.scalars:
+            if _family(limit) == "tdr":
+                meters += (
+                    lanes.values() if limit.metric.startswith(WORST) else self._meters(limit.lane)
+                )
+        return [meter.near for meter in meters]
+
     def _scalar_gap(self, limit: ScalarLimit) -> str:
         meter = self._meter
         band = self._meter.band
-        if limit.metric == "irl_db" and meter.irl_is_cut:
+        if _family(limit) == "irl" and meter.irl_is_cut:
             top = show(meter.top, FREQUENCY)
             return (
                 f"the data ends at {top}, below iRL's band; name a lower one with {option('f_max')}"
@@ -133,7 +167,10 @@ class Judge:
         ]
 
     def _covered(self, line: LimitLine) -> list[tuple[int, int]]:
-        meter = self._meter
+        return [entry for meter in self._line_meters(line) for entry in self._on_path(line, meter)]
+
+    @staticmethod
+    def _on_path(line: LimitLine, meter: Meter) -> list[tuple[int, int]]:
         ends = sorted({meter.near, meter.far})
         if not isinstance(line.on, str):
             return [line.on] if max(line.on) < len(meter.z0) else []
@@ -151,11 +188,11 @@ class Judge:
     @property
     def needed(self) -> list[tuple[int, int]]:
         """The entries of S that the metrics and the limits read."""
-        a, b = self._meter.near, self._meter.far
-        limited = (entry for line in self.mask.lines for entry in self.entries(line))
-        return sorted(
-            {(a, a), (b, a), (b, b), *self._meter.couplings, *self._meter.conversions, *limited}
-        )
+        found = {entry for line in self.mask.lines for entry in self.entries(line)}
+        for meter in (self._meter, *self._meter.lanes.values()):
+            a, b = meter.near, meter.far
+            found |= {(a, a), (b, a), (b, b), *meter.couplings, *meter.conversions}
+        return sorted(found)
 
     def is_through(self, row: int, column: int) -> bool:
         is_the_path = {row, column} == {self._meter.near, self._meter.far}
@@ -167,20 +204,34 @@ class Judge:
         return np.flatnonzero((x >= line.x[0] - slack) & (x <= line.x[-1] + slack))
 
     def clearances(
-        self, sampling: Sampling, s: Response, z0: Any, metrics: Mapping[str, Any], xp: Any = np
+        self,
+        sampling: Sampling,
+        s: Response,
+        z0: Any,
+        metrics: Mapping[str, Any],
+        xp: Any = np,
+        of_lanes: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> list[tuple[np.ndarray | None, Any]]:
-        """The places that each limit covers (None for a scalar limit), and its margin at each."""
+        """The places that each limit covers (None for a scalar limit), and its margin at each.
+
+        `of_lanes` has the metrics of each lane, if they are known already.
+        """
+        known = {**(of_lanes or {}), "": metrics}
+        for lane in {limit.lane for limit in self.mask.scalars} - known.keys():
+            known[lane] = sampling.lanes[lane].measure(s, z0, xp)
         found: list[tuple[np.ndarray | None, Any]] = [
-            (None, xp.asarray(_scalar_margin(limit, metrics, self._meter.band, xp))[..., None])
-            for limit in self.mask.scalars
+            (None, xp.asarray(_scalar_margin(x, known[x.lane], self._meter.band, xp))[..., None])
+            for x in self.mask.scalars
         ]
         for line in self.mask.lines:
+            meters = self._line_meters(line)
             x = sampling.edge.time if line.on == "tdr" else self._meter.band
             span = self._span(line, x)
             if line.on in ("psnext", "psfext"):
                 sums = [
                     s.powers(end, "band")[..., span].sum(-2)
-                    for end in self._meter.sums[str(line.on)[2:]]
+                    for meter in meters
+                    for end in meter.sums[str(line.on)[2:]]
                 ]
                 curves = 10 * xp.log10(xp.stack(sums) + FLOOR)
             elif line.on != "tdr":
@@ -196,7 +247,8 @@ class Judge:
                     cause, f"check its units, or raise {option('t_stop')}", line.location
                 )
             else:
-                curves = sampling.tdr(s, z0, xp)[None, ..., span]
+                paths = [own for own in (sampling, *sampling.lanes.values()) if own.meter in meters]
+                curves = xp.stack([own.tdr(s, z0, xp)[..., span] for own in paths])
             found.append(
                 (x[span], ((line.at(x[span]) - curves) * (1 if line.upper else -1)).min(0))
             )
@@ -204,7 +256,7 @@ class Judge:
 
     def least_margins(self, doubts: Mapping[str, float]) -> list[float]:
         """What each margin must reach before it shows anything. `doubts` is as in `margins`."""
-        figures = [limit.metric.partition("_")[0] for limit in self.mask.scalars]
+        figures = list(map(_family, self.mask.scalars))
         figures += [str(line.on) for line in self.mask.lines]
         return [doubts.get(figure, 0.0) for figure in figures]
 
@@ -215,10 +267,19 @@ class Judge:
         z0: np.ndarray,
         metrics: Mapping[str, Any],
         doubts: Mapping[str, float],
+        of_lanes: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> list[Margin]:
         """`doubts` has how far sampled data leaves the "tdr" open, in ohm, and the "eye", in V."""
         margins = []
-        clearances = self.clearances(sampling, s, z0, metrics)
+        clearances = self.clearances(sampling, s, z0, metrics, np, of_lanes)
+        # A notch that lies below the top of the band was found, in whichever lane it is.
+        has_notch = [
+            limit.bound + (-1 if limit.upper else 1) * room.min()
+            < self._meter.band[-1] * (1 - 1e-9)
+            if limit.lane or limit.metric.startswith(WORST)
+            else metrics.get("notch_found")
+            for limit, (_, room) in zip(self.mask.scalars, clearances, strict=False)
+        ]
         each = zip(self.limits, clearances, self.gaps, self.least_margins(doubts), strict=True)
         for (name, unit), (x, room), gap, doubt in each:
             margin = Margin(name, float(room.min()), unit)
@@ -234,23 +295,30 @@ class Judge:
             # What the data does show may already break the limit. A missing notch or a cut iRL
             # shows nothing.
             is_broken = margin.margin < 0 and (
-                x is not None or (unit == "Hz" and metrics["notch_found"])
+                x is not None or (unit == "Hz" and has_notch[len(margins)])
             )
             margins.append(margin if is_broken else replace(margin, undecided=gap))
         return margins
 
 
+def _family(limit: ScalarLimit) -> str:
+    """The first word of a limit's metric, such as tdr or eye."""
+    return limit.metric.removeprefix(WORST).partition("_")[0]
+
+
 def _forbids_notches(limit: ScalarLimit) -> bool:
-    return limit.metric in ("notch_hz", "first_notch_hz") and not limit.upper
+    return limit.metric.endswith("notch_hz") and not limit.upper
 
 
 def _scalar_margin(
     limit: ScalarLimit, metrics: Mapping[str, Any], band: np.ndarray, xp: Any
 ) -> Any:
-    if _forbids_notches(limit):
+    if _forbids_notches(limit) and limit.metric == "notch_hz":
         return limit.margin(metrics["first_notch_hz"])
     margin = limit.margin(metrics[limit.metric])
-    if limit.metric in ("notch_hz", "first_notch_hz"):
+    if limit.upper and limit.metric == f"{WORST}first_notch_hz":
+        return xp.where(metrics[limit.metric] < band[-1], margin, -abs(limit.bound - band[-1]) - 1)
+    if limit.upper and limit.metric.endswith("notch_hz"):
         # An upper limit asks for a notch, so a path with none breaks it.
         return xp.where(metrics["notch_found"] > 0, margin, -abs(limit.bound - band[-1]) - 1)
     return margin

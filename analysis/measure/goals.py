@@ -1,4 +1,4 @@
-"""Limits on metrics, written like `irl_db <= -28`."""
+"""Limits on metrics, written like `irl_db <= -28`, or `T0.irl_db <= -28` for one lane."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ...compiler.base.literals import read_quantity
 from ...compiler.base.text import tidy
 from ...compiler.base.units import PREFIXES, Dimension
 
-_FORM = re.compile(r"\s*(\w+)\s*(<=|>=|≤|≥|<|>)\s*(\S.*)")
+_FORM = re.compile(r"\s*(?:([^\s<>=]+)\.)?(\w+)\s*(<=|>=|≤|≥|<|>)\s*(\S.*)")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class ScalarLimit:
     upper: bool
     bound: float
     text: str
+    lane: str = ""
 
     def margin(self, value: Any) -> Any:
         """Positive inside the limit, in the metric's unit."""
@@ -34,7 +35,7 @@ def read_limit(
     if not match:
         remedy = "write it like 'irl_db <= -28' or 'notch_hz >= 48GHz', in quotes on a command line"
         raise InputError.about(f"'{text[:60]}' is not a limit", remedy, at)
-    name, sign, bound = match.groups()
+    lane, name, sign, bound = match.groups("")
     if name not in metrics:
         raise InputError.about(
             f"there is no metric '{name}' here", suggest(name, metrics, "metrics"), at
@@ -46,4 +47,5 @@ def read_limit(
             bound.removesuffix("dB") if name.endswith("_db") else bound, metrics[name], name, at
         )
     upper = sign in ("<", "<=", "≤")
-    return ScalarLimit(name, upper, value, f"{name} {'<=' if upper else '>='} {bound}")
+    written = f"{lane and lane + '.'}{name} {'<=' if upper else '>='} {bound}"
+    return ScalarLimit(name, upper, value, written, lane)

@@ -22,6 +22,7 @@ from .goals import ScalarLimit, read_limit
 
 KINDS = ("il", "rl", "crosstalk", "psnext", "psfext", "mode_conversion", "tdr")
 _ENTRY = re.compile(r"[sS](?:([1-9])([1-9])|([1-9][0-9]{0,2})[_,]([1-9][0-9]{0,2}))")
+ALL_LANES = "all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class LimitLine:
     x: np.ndarray
     y: np.ndarray
     location: Location | None = None
+    lane: str = ""  # the name of one, or ALL_LANES; by default the path under study
 
     def at(self, x: np.ndarray | float) -> np.ndarray:
         """The limit at each `x` within the line's span. On a step, the stricter side counts."""
@@ -98,6 +100,9 @@ def _line(record: Map, side: str) -> LimitLine:
     if on is None:
         remedy = f"use one of {', '.join(KINDS)}, or an entry such as S21"
         raise InputError.about(f"a line cannot be of '{text}'", remedy, record.where("of"))
+    if "lane" in record and not isinstance(on, str):
+        remedy = "drop `lane`, or use a kind of curve such as il"
+        raise InputError.about(f"'{text}' is one entry, in no lane", remedy, record.where("lane"))
     points = []
     for point in record.items(side):
         assert isinstance(point, Seq)
@@ -130,5 +135,11 @@ def _line(record: Map, side: str) -> LimitLine:
     both = "min" in record and "max" in record
     places, levels = np.array(points).T
     return LimitLine(
-        f"{name} {side}" if both else name, on, side == "max", places, levels, record.where(side)
+        f"{name} {side}" if both else name,
+        on,
+        side == "max",
+        places,
+        levels,
+        record.where(side),
+        record.text("lane"),
     )

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -24,7 +24,8 @@ from ..channels.arguments import (
     listed,
     positive,
 )
-from ..channels.channel import Channel, Index
+from ..channels.channel import Channel, Index, nearest_points, with_points
+from ..channels.lanes import Lane
 from ..channels.mixed_mode import common_modes
 from ..channels.paths import measured_ends
 from ..eyes.band import Band
@@ -69,6 +70,25 @@ METRICS = {
     "ccicn_fext_v": Metric("ccICN, FEXT", "V", NUMBER),
     "eye_height_v": Metric("Eye height", "V", NUMBER),
 }
+# What counts as one unit of a margin or a goal, so that all weigh about alike.
+UNIT_SIZES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "V": 1e-3, "": 1.0}
+HIGHER_IS_BETTER = ("first_notch_hz", "il_nyquist_db", "tdr_min_ohm", "notch_db", "eye_height_v")
+# Before a metric's name, it makes the worst value that any lane has. The deepest notch has no worst
+# frequency.
+WORST = "worst_"
+_OF_LANES = [name for name in METRICS if not name.startswith("notch")]
+METRICS |= {WORST + name: METRICS[name] for name in _OF_LANES}
+
+
+def worst_of(lanes: Sequence[Mapping[str, Any]], xp: Any = np) -> dict[str, Any]:
+    """The worst value of each metric, from the metrics of each lane."""
+    return {
+        WORST + name: (xp.min if name in HIGHER_IS_BETTER else xp.max)(
+            xp.stack([metrics[name] for metrics in lanes]), 0
+        )
+        for name in _OF_LANES
+        if lanes and all(name in metrics for metrics in lanes)
+    }
 
 
 @dataclass(frozen=True)
@@ -115,11 +135,9 @@ class Meter:
         self._f_limit = f_limit
         self._t_stop = conditions.t_stop
         self.z0 = channel.z0
-        self.near, self.far = channel.path(conditions.thru)
         self.undriven = channel.undriven
         self.partners = channel.partners
-        self.reflections = measured_ends((self.near, self.far), self.undriven)
-        self._find_couplings(channel)
+        self._take_path(channel, *channel.path(conditions.thru))
         f_max = conditions.f_max
         self.top = min(f_limit, f_shared)
         self.irl_is_cut = f_max is None and self.top < IrlWeights.f_max
@@ -139,9 +157,21 @@ class Meter:
         self._samplings: dict[tuple[EdgeGrid, int], Sampling] = {}
         self.trusted = channel.trusted
         channel.note_use(0, max(self.reach, NEEDED_BAND * self.eye.signal.baud if self.eye else 0))
+        # The same meter on the path of each lane, if the channel has lanes.
+        self.lanes: dict[str, Meter] = {}
+        self.lanes = {lane.name: self._of_lane(channel, lane) for lane in channel.lanes}
 
-    def _find_couplings(self, channel: Channel) -> None:
+    def _of_lane(self, channel: Channel, lane: Lane) -> Meter:
+        meter = copy(self)
+        meter._samplings = {}
+        meter._take_path(channel, lane.near, lane.far)
+        return meter
+
+    def _take_path(self, channel: Channel, near: int, far: int) -> None:
         """Entries may lie past the channel's own ports, among those of `channel.with_modes`."""
+        self.near = near
+        self.far = far
+        self.reflections = measured_ends((near, far), self.undriven)
         ends = sorted({self.near, self.far})
         modes = common_modes(channel.with_modes.port_names)
         self.conversions = [
@@ -230,7 +260,10 @@ class Meter:
             "mode_conversion_db": bool(self.conversions),
             "eye_height_v": self.eye is not None,
         }
-        return [name for name in METRICS if present.get(name, True)]
+        own = [name for name in METRICS if present.get(name, not name.startswith(WORST))]
+        of_lanes = [set(meter.names) for meter in self.lanes.values()]
+        shared = set.intersection(*of_lanes) if of_lanes else set()
+        return own + [WORST + name for name in _OF_LANES if name in shared]
 
     def describe(self) -> dict[str, Any]:
         band = {"irl_f_max_hz": self.irl.f_max} if self.irl else {}
@@ -251,6 +284,7 @@ class Meter:
 
     def needed_band(self, metric: str) -> tuple[float, float]:
         """The lowest and the highest frequency that a metric rests on."""
+        metric = metric.removeprefix(WORST)
         if metric == "irl_db" and self.irl:
             return STEP, self.irl.f_max
         if metric == "eye_height_v" and self.eye:
@@ -288,23 +322,33 @@ class Sampling:
     def __init__(self, meter: Meter, edge: EdgeGrid, nyquist: float, eye_period: int) -> None:
         self.meter = meter
         self.edge = edge
-        self._eye = None
-        if meter.eye and eye_period:
-            self._eye = EyeGauge(
-                *meter.eye, np.sqrt(meter.z0[meter.far] / meter.z0[meter.near]), eye_period
-            )
+        self._eye_period = eye_period
+        self._eye = self._gauge()
         grids = {"band": meter.band, "nyquist": np.array([nyquist]), "edge": edge.frequency}
         parts = {"irl": meter.irl, "ccicn": meter.ccicn, "eye": self._eye}
         grids |= {name: part.frequency for name, part in parts.items() if part}
         f = meter.band
         for grid in grids.values():
-            f = np.union1d(f, grid[np.abs(f[_nearest(f, grid)] - grid) > 1e-13 * grid])
+            f = with_points(f, grid)
         self.frequency = f
-        self.parts = {name: _nearest(f, grid) for name, grid in grids.items()}
+        self.parts = {name: nearest_points(f, grid) for name, grid in grids.items()}
+        self._names = meter.names
+        self.lanes: dict[str, Sampling] = {name: self._on(own) for name, own in meter.lanes.items()}
 
-    @cached_property
-    def _names(self) -> list[str]:
-        return self.meter.names
+    def _gauge(self) -> EyeGauge | None:
+        meter = self.meter
+        if not (meter.eye and self._eye_period):
+            return None
+        gain = np.sqrt(meter.z0[meter.far] / meter.z0[meter.near])
+        return EyeGauge(*meter.eye, gain, self._eye_period)
+
+    def _on(self, meter: Meter) -> Sampling:
+        own = copy(self)
+        own.meter = meter
+        own.lanes = {}
+        own._names = meter.names
+        own._eye = own._gauge()
+        return own
 
     def tdr(self, s: Response, z0: Any, xp: Any = np) -> Any:
         near = self.meter.near
@@ -320,6 +364,14 @@ class Sampling:
         """The metrics, and for each design whether its pulse died away within this grid's period
         for the eye.
         """
+        metrics, settled = self.measure_path(s, z0, xp)
+        of_lanes = [own.measure_path(s, z0, xp) for own in self.lanes.values()]
+        for _, lane_settled in of_lanes:
+            settled = settled & lane_settled
+        return metrics | worst_of([figures for figures, _ in of_lanes], xp), settled
+
+    def measure_path(self, s: Response, z0: Any, xp: Any = np) -> tuple[dict[str, Any], Any]:
+        """The same for the meter's own path alone."""
         meter = self.meter
         a, b = meter.near, meter.far
         tdr = self.tdr(s, z0, xp)
@@ -339,13 +391,11 @@ class Sampling:
             figures |= zip(keys, find_notches(meter.band, powers[..., 0, :], xp), strict=True)
         if meter.couplings:
             figures["crosstalk_db"] = 10 * xp.log10(powers[..., 1:, :].max(-1).max(-1) + FLOOR)
+        rows = {entry: row for row, entry in enumerate(meter.couplings, 1)}
         for kind, ends in meter.sums.items():
             # The rows of `powers` are reused, since expanding entries is most of what a swept
             # design costs.
-            sums = [
-                sum(powers[..., 1 + meter.couplings.index(entry), :] for entry in end)
-                for end in ends
-            ]
+            sums = [_summed(powers, [rows[entry] for entry in end]) for end in ends]
             figures[f"ps{kind}_db"] = 10 * xp.log10(
                 xp.stack([xp.max(each, -1) for each in sums]).max(0) + FLOOR
             )
@@ -365,9 +415,8 @@ class Sampling:
         return {name: figures[name] for name in self._names if name in figures}, settled
 
 
-def _nearest(f: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """The index of each wanted frequency, if `f` has it to rounding error."""
-    return np.minimum(np.searchsorted(f, wanted * (1 - 1e-13)), len(f) - 1)
+def _summed(powers: Any, rows: list[int]) -> Any:
+    return powers[..., rows[0], :] if len(rows) == 1 else powers[..., np.array(rows), :].sum(-2)
 
 
 class Known:
@@ -382,6 +431,9 @@ class Known:
         self._xp = xp
 
     def values(self, entries: Sequence[Index], part: str) -> Any:
+        if self._xp is not np:  # one gather, however many entries there are
+            rows, columns = np.transpose(entries)
+            return self._s[rows, columns][..., self._parts[part]]
         return self._xp.stack(
             [self._s[entry][..., self._parts[part]] for entry in entries], axis=-2
         )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,20 +12,19 @@ import numpy as np
 
 from ...compiler.base.faults import warn
 from ...runtime.irl import decibels
-from ...runtime.tdr import EdgeGrid
-from ..channels.channel import Channel
+from ..channels.channel import Channel, Index, nearest_points, with_points
 from ..channels.doubt import check_tdr
 from ..channels.soundness import largest_gain
 from ..eyes.eye import Eye, eye_of
 from .compliance import Judge, Margin
 from .delays import Delays, find_delays
+from .lanes import LaneFigures, judged_lanes, warn_of_other_lanes, worst_first
 from .mask import Mask
-from .metrics import Conditions, EyeTest, Known, Meter
+from .metrics import Conditions, EyeTest, Known, Meter, Sampling, worst_of
 
 # The change in ρ, on doubling the density of frequencies, past which a TDR has not converged: 0.1
 # ohm in 85.
 _WRAP_TOLERANCE = 6e-4
-_ENTRIES_AT_ONCE = 10_000_000  # of S
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,7 @@ class Results:
     judge: Judge
     margins: list[Margin]
     tdr_doubt: float = 0.0  # how far sampled data leaves the path's TDR open, in ohm
+    lanes: list[LaneFigures] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -62,6 +63,10 @@ class Results:
             "il_top_db": self.il_top_db,
             **{key: getattr(self.delays, key, None) for key in ("delay_s", "skew_s")},
         }
+        lanes: dict[str, Any] = {}
+        if self.lanes:
+            lanes["worst_lane"] = worst_first(self.lanes)[0].lane.name
+            lanes["lanes"] = [figures.summary() for figures in self.lanes]
         return {
             "name": channel.name,
             "ports": [
@@ -79,6 +84,7 @@ class Results:
                 if self.margins
                 else {}
             ),
+            **lanes,
         }
 
 
@@ -90,45 +96,78 @@ def measure_channel(
     channel.require_valid(meter.reach)
     judge = Judge(mask, meter)
     sampling = meter.sampling(channel.echo_delay, eye_period=0)
-    ports = range(len(channel.z0))
     edge = sampling.edge
-    # Only reflections and the path itself are needed off the channel's own grid.
-    known = {
-        (row, column): np.zeros(len(sampling.frequency), complex) for row, column in judge.needed
-    }
-    for (row, column), values in known.items():
-        holder = channel if row < len(ports) else channel.with_modes
-        values[sampling.parts["band"]] = (holder).s[:, row, column]
-    wanted = {(meter.far, meter.near), *((port, port) for port in ports)}
-    known |= channel.entries(sampling.frequency, wanted)
-    if meter.ccicn:
-        summed = [entry for ends in meter.sums.values() for entry in ends[0]]
-        for entry, values in channel.entries(meter.ccicn.frequency, summed).items():
-            known[entry][sampling.parts["ccicn"]] = values
+    finer = replace(edge, oversampling=2)
+    diagonal = [(port, port) for port in range(len(channel.z0))]
+    known, again = _entries(channel, judge, sampling, finer.frequency)
     s = Known(known, sampling)
-    metrics = {name: float(value) for name, value in sampling.measure(s, channel.z0).items()}
+    metrics = _floats(sampling.measure_path(s, channel.z0)[0])
+    of_lanes = {
+        name: _floats(own.measure_path(s, channel.z0)[0]) for name, own in sampling.lanes.items()
+    }
     doubts = {}
     if meter.eye:
-        eye = _whole_eye(channel, meter, meter.eye)
-        metrics["eye_height_v"] = eye.opening_v
-        doubts["eye"] = eye.doubt_v
-    reflections = s.values([(port, port) for port in ports], "edge")
-    _check_wrapping(channel, edge, reflections)
+        eye, *others = _whole_eyes(channel, [meter, *meter.lanes.values()], meter.eye)
+        for figures, own in zip([metrics, *of_lanes.values()], [eye, *others], strict=True):
+            figures["eye_height_v"] = own.opening_v
+        doubts["eye"] = max(own.doubt_v for own in (eye, *others))
+    metrics |= _floats(worst_of(list(of_lanes.values())))
+    reflections = s.values(diagonal, "edge")
+    _check_wrapping(edge.step_response(reflections), finer.step_response(again))
 
     tdr = edge.impedance(reflections, channel.z0[:, None])
     in_tdr = {
-        port: check_tdr(channel, port, edge, tdr[port]) for port in dict.fromkeys(meter.reflections)
+        port: check_tdr(channel, port, edge, tdr[port])
+        for port in dict.fromkeys((*meter.reflections, *judge.tdr_ports))
     }
-    doubts["tdr"] = in_tdr[meter.near]
-    margins = judge.margins(sampling, s, channel.z0, metrics, doubts)
+    doubts["tdr"] = max(in_tdr[port] for port in (meter.near, *judge.tdr_ports))
+    margins = judge.margins(sampling, s, channel.z0, metrics, doubts, of_lanes)
+    lanes = judged_lanes(mask, sampling, s, of_lanes, doubts)
+    warn_of_other_lanes(mask, margins, lanes)
     gain = float(largest_gain(channel.s).max())
-    return Results(channel, meter, metrics, edge.time, tdr, gain, judge, margins, doubts["tdr"])
+    return Results(
+        channel, meter, metrics, edge.time, tdr, gain, judge, margins, in_tdr[meter.near], lanes
+    )
 
 
-def _whole_eye(channel: Channel, meter: Meter, test: EyeTest) -> Eye:
-    """One design can afford the whole pattern, so this is the very eye that `pbtl eye` gives."""
-    known = test.band.response(meter.far, [meter.near])
-    return eye_of(channel, (meter.far, meter.near), test.band, test.signal, known)
+def _floats(figures: Mapping[str, Any]) -> dict[str, float]:
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _entries(
+    channel: Channel, judge: Judge, sampling: Sampling, further: np.ndarray
+) -> tuple[dict[Index, np.ndarray], np.ndarray]:
+    """The entries that the figures read, on the sampling's grid; and each port's reflection at
+    some `further` frequencies.
+    """
+    meter = sampling.meter
+    paths = [meter, *meter.lanes.values()]
+    ports = range(len(channel.z0))
+    known = {entry: np.zeros(len(sampling.frequency), complex) for entry in judge.needed}
+    for (row, column), values in known.items():
+        holder = channel if row < len(ports) else channel.with_modes
+        values[sampling.parts["band"]] = holder.s[:, row, column]
+    # Only reflections and the paths themselves are needed off the channel's own grid.
+    wanted = {*((path.far, path.near) for path in paths), *((port, port) for port in ports)}
+    both = with_points(sampling.frequency, further)
+    solved = channel.entries(both, wanted)
+    own = nearest_points(both, sampling.frequency)
+    known |= {entry: values[own] for entry, values in solved.items()}
+    if meter.ccicn:
+        summed = [entry for path in paths for ends in path.sums.values() for entry in ends[0]]
+        for entry, values in channel.entries(meter.ccicn.frequency, summed).items():
+            known[entry][sampling.parts["ccicn"]] = values
+    return known, np.array([solved[port, port][nearest_points(both, further)] for port in ports])
+
+
+def _whole_eyes(channel: Channel, paths: Sequence[Meter], test: EyeTest) -> list[Eye]:
+    """One design can afford the whole pattern, so these are the very eyes that `pbtl eye` gives."""
+    entries = [(path.far, path.near) for path in paths]
+    known = test.band.responses(entries)
+    return [
+        eye_of(channel, entry, test.band, test.signal, own[None])
+        for entry, own in zip(entries, known, strict=True)
+    ]
 
 
 def nominal_doubts(channel: Channel, meter: Meter) -> dict[str, float]:
@@ -138,20 +177,16 @@ def nominal_doubts(channel: Channel, meter: Meter) -> dict[str, float]:
 
     The result is for `Judge.margins`.
     """
-    doubts = {"tdr": check_tdr(channel, meter.near, meter.sampling(channel.delay).edge)}
+    paths = [meter, *meter.lanes.values()]
+    edge = meter.sampling(channel.delay).edge
+    doubts = {"tdr": max(check_tdr(channel, port, edge) for port in {path.near for path in paths})}
     if meter.eye and channel.sources:
-        doubts["eye"] = _whole_eye(channel, meter, meter.eye).doubt_v
+        doubts["eye"] = max(eye.doubt_v for eye in _whole_eyes(channel, paths, meter.eye))
     return doubts
 
 
-def _check_wrapping(channel: Channel, edge: EdgeGrid, reflections: np.ndarray) -> None:
-    finer = replace(edge, oversampling=2)
-    diagonal = [(port, port) for port in range(len(channel.z0))]
-    parts = np.array_split(
-        finer.frequency, 1 + finer.points * len(channel.z0) ** 2 // _ENTRIES_AT_ONCE
-    )
-    again = np.hstack([list(channel.entries(part, diagonal).values()) for part in parts])
-    error = np.abs(finer.step_response(again) - edge.step_response(reflections)).max()
+def _check_wrapping(response: np.ndarray, on_finer_grid: np.ndarray) -> None:
+    error = np.abs(on_finer_grid - response).max()
     if error > _WRAP_TOLERANCE:
         warn(
             f"the response rings for so long that the TDR's ρ is uncertain by {error:.1g}; "

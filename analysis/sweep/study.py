@@ -6,6 +6,7 @@ import hashlib
 import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
@@ -16,12 +17,12 @@ import jax.numpy as jnp
 import numpy as np
 
 from ...compiler.base.faults import InputError, warn
+from ...compiler.base.threads import core_count, in_parallel, one_blas_thread
 from ...compiler.base.version import results_digest
 from ...compiler.expressions.program import Scalars
 from ...compiler.ir.circuit import Circuit
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import Method
-from ...runtime.xla.threads import core_count, in_parallel
 from ..channels.sparameters import SParameters
 from ..circuits.design import Design
 from ..circuits.reduction import Reduction
@@ -36,6 +37,7 @@ from .designs import Designs
 Batch = dict[str, np.ndarray]
 _WIDE_DESIGNS = 512  # the most that are solved side by side on an accelerator
 _CHECKED_AT_ONCE = 2_000_000  # values
+_DESIGNS_FOR_A_CORE = 4  # with fewer, a circuit in blocks shares each design among the cores
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +135,7 @@ class Study:
         ]
         for array in arrays:
             digest.update(repr(array.shape).encode() + array.tobytes())
-        lines = [(line.on, line.upper) for line in recipe.mask.lines]
+        lines = [(line.on, line.upper, line.lane) for line in recipe.mask.lines]
         settings = (
             recipe.varied,
             designs.grid,
@@ -148,14 +150,14 @@ class Study:
     def _solver(self, sampling: Sampling) -> BatchSolver:
         with self._preparing:
             if sampling not in self._solvers:
-                entries = list(
-                    dict.fromkeys(
-                        [*(self._all_entries if self.recipe.keep_s else ()), *self.judge.needed]
-                    )
-                )
                 solver = self._reduction.solver(sampling.frequency)
-                self._solvers[sampling] = BatchSolver(solver, entries, sampling.parts)
+                self._solvers[sampling] = BatchSolver(solver, self._entries, sampling.parts)
         return self._solvers[sampling]
+
+    @cached_property
+    def _entries(self) -> list[tuple[int, int]]:
+        kept = self._all_entries if self.recipe.keep_s else []
+        return list(dict.fromkeys([*kept, *self.judge.needed]))
 
     @property
     def _all_entries(self) -> list[tuple[int, int]]:
@@ -178,7 +180,10 @@ class Study:
         samplings = [self.meter.sampling(delay, eye_period) for delay in distinct.tolist()]
         for sampling in dict.fromkeys(samplings):
             members = np.flatnonzero(np.array([each is sampling for each in samplings])[which])
-            if self.simulation.method.wide:
+            if self._solved.in_blocks:
+                levels = np.zeros(len(members), int)
+                size = 1
+            elif self.simulation.method.wide:
                 levels = np.zeros(len(members), int)
                 size = self._wide_function(sampling, names)[0]
             else:
@@ -194,6 +199,10 @@ class Study:
     def _solve(self, group: Group) -> tuple[Response, np.ndarray]:
         z0 = self._solved.port_impedances(group.designs)
         z0 = np.broadcast_to(z0, (len(group.rows), z0.shape[-1]))
+        if self._solved.in_blocks:
+            design = Scalars(group.designs.names, group.designs.vector[0])
+            found = self._solved.host_entries(design, group.sampling.frequency, self._entries)
+            return Known({entry: s[None] for entry, s in found.items()}, group.sampling), z0
         fields = self._reduction.engine.plan.packed_fields(group.designs)[0]
         return self._solver(group.sampling)(group.level, fields, *wave_map(z0)), z0
 
@@ -235,7 +244,7 @@ class Study:
         )
 
     def _evaluate_group(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
-        if not self.simulation.method.wide:
+        if self._solved.in_blocks or not self.simulation.method.wide:
             with np.errstate(all="ignore"):
                 return self._figures(group.sampling, *self._solve(group), np)
         size, function = self._wide_function(group.sampling, group.designs.names)
@@ -259,8 +268,10 @@ class Study:
         """The metrics and the margins as JAX operations, for designs up to this delay."""
         values = {**self.recipe.fixed, **varied}
         sampling = self.meter.sampling(delay, self._traced_eye_period)
-        # A few slopes do not repay compiling the interpolation too.
-        solver = self._reduction.solver(sampling.frequency, every_point=True)
+        if self._solved.in_blocks:
+            solver = self._solved.solver(sampling.frequency)
+        else:  # a few slopes do not repay compiling the interpolation too
+            solver = self._reduction.solver(sampling.frequency, every_point=True)
         s = Known(jnp.moveaxis(self._solved.graph_s(values, solver), 0, -1), sampling, jnp)
         z0 = self._solved.port_impedances(values, jnp)
         metrics = sampling.measure(s, z0, jnp)
@@ -318,7 +329,12 @@ class Study:
             if s is not None:
                 full[group.rows] = s.mT.reshape(-1, points, ports, ports)
 
-        in_parallel(fill, groups)
+        if self._solved.in_blocks and len(groups) < _DESIGNS_FOR_A_CORE * core_count():
+            for group in groups:
+                fill(group)
+        else:
+            with one_blas_thread() if self._solved.in_blocks else nullcontext():
+                in_parallel(fill, groups)
         return table, full
 
 

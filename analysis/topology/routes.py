@@ -11,6 +11,7 @@ from ...compiler.ir.circuit import Branch
 
 # A series capacitor under this couples two conductors; it does not carry a signal along one.
 WEAK_CAPACITANCE = 100e-15
+_SMALL_GROUP = 16  # nodes that are joined each to each
 
 
 class Arrival(NamedTuple):
@@ -89,8 +90,10 @@ def arrivals(
         links[near].append((far, delay, branch))
         links[far].append((near, delay, branch))
     for group in joined:
-        for node in group:
-            links[node] += [(other, 0.0, None) for other in group]
+        # Through its first node alone, a large group needs few links.
+        for index, node in enumerate(group):
+            others = group[:1] if index and len(group) > _SMALL_GROUP else group
+            links[node] += [(other, 0.0, None) for other in others]
     found: dict[str, Arrival] = {}
     queue = [(0.0, 0, start, Arrival(0.0, None, start))]
     pushed = 0

@@ -15,6 +15,7 @@ from ..analysis.channels.mixed_mode import Pairs
 from ..analysis.channels.soundness import quality_scores
 from ..analysis.eyes.equalizer import Equalizer
 from ..analysis.measure.compliance import MaskLike, gather_limits
+from ..analysis.measure.lanes import worst_first
 from ..analysis.measure.metrics import Conditions
 from ..analysis.measure.results import Results, measure_channel
 from ..compiler.base.arguments import explains_arguments
@@ -24,6 +25,7 @@ from ..formats.output import Output, file_stem
 from ..formats.report.run import run_report
 from ..formats.tables.csv_writer import write_csv
 from ..formats.text.figures import channel_text, margin_rows, result_rows, score_rows, setting_rows
+from ..formats.text.lanes import lane_caption, lane_table
 from ..formats.text.terminal import table
 from ..formats.touchstone.writer import dump_touchstone
 from ..inputs import Input, View, files_among, note_ports, open_inputs
@@ -56,6 +58,11 @@ class RunResult(Result):
     def metrics(self) -> dict[str, float]:
         """The figures by name, such as `irl_db` and `notch_hz`."""
         return self._results.metrics
+
+    @property
+    def lanes(self) -> dict[str, dict[str, float]]:
+        """The metrics of each lane by its name, the worst first. Two pairs or fewer have none."""
+        return {figures.lane.name: figures.metrics for figures in worst_first(self._results.lanes)}
 
     @property
     def network(self) -> Network:
@@ -99,7 +106,8 @@ class RunResult(Result):
     def report(self) -> str:
         model = self._input.model
         settings = setting_rows(model.circuit, self._input.params) if model else []
-        return run_report(self._results, settings, self.warnings, score_rows(self._scores))
+        pinout = model.circuit.pinout if model else None
+        return run_report(self._results, settings, self.warnings, score_rows(self._scores), pinout)
 
     def _write(self, output: Output) -> None:
         network = self.network
@@ -118,9 +126,11 @@ class RunResult(Result):
         results = self._results
         meter = self._results.meter
         headline = f"{self.name}: {channel_text(results.channel, (meter.near, meter.far))}"
+        header, rows = lane_table(results)
         return [
             headline,
-            *table([*result_rows(results), *score_rows(self._scores)]),
+            *table([*result_rows(results, of_lanes=False), *score_rows(self._scores)]),
+            *([lane_caption(results), *table(rows, header)] if rows else []),
             *table(margin_rows(results.margins)),
         ]
 

@@ -179,7 +179,7 @@ MOVED: dict[str, list[str]] = {
     "runtime.loops": ["runtime.xla.loops"],
     "runtime.setup": ["runtime.xla.setup", "runtime.xla.cache"],
     "runtime.split": ["runtime.xla.split"],
-    "runtime.threads": ["runtime.xla.threads"],
+    "runtime.threads": ["compiler.base.threads"],
     "runtime.uniform": ["runtime.physics.line_matrices"],
     "sweeping": ["commands.many_designs", "commands.sweep", "commands.yield_"],
     "synthesis": ["commands.synthesize"],

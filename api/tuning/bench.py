@@ -16,7 +16,7 @@ from ..analysis.diagnosis.resonances import find_resonances
 from ..analysis.eyes.patterns import LENGTH
 from ..analysis.measure.compliance import Judge
 from ..analysis.measure.mask import Mask
-from ..analysis.measure.metrics import METRICS, Conditions, Known, Meter
+from ..analysis.measure.metrics import HIGHER_IS_BETTER, METRICS, WORST, Conditions, Known, Meter
 from ..analysis.measure.results import nominal_doubts
 from ..compiler.base import units
 from ..compiler.base.faults import InputError
@@ -114,17 +114,12 @@ class Bench:
         params.sort(key=lambda param: -self._sensitivity(param, f, before))
         goals = [("", "widest margin")] if self.mask else []
         for name in (name for name in self._meter.names if name not in ("notch_found", "notch_hz")):
-            more = name in (
-                "first_notch_hz",
-                "il_nyquist_db",
-                "tdr_min_ohm",
-                "notch_db",
-                "eye_height_v",
-            )
+            more = name.removeprefix(WORST) in HIGHER_IS_BETTER
+            label = METRICS[name].label + (" of the worst lane" if name.startswith(WORST) else "")
             goals.append(
                 (
                     f"{'+' if more else '-'}{name}",
-                    f"{'raise' if more else 'lower'} {METRICS[name].label}",
+                    f"{'raise' if more else 'lower'} {label}",
                 )
             )
         return {

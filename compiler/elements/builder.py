@@ -14,6 +14,7 @@ from ..expressions.expr import Expr, const
 from ..expressions.values import BROKEN
 from ..ir import cells
 from ..ir.circuit import GROUND, Branch, Ceiling, Cell, Range, Requirement, Sampled, Section, Taps
+from ..ir.pinout import Pinout
 from ..ir.scope import Scope
 from ..syntax.tree import Map, Node, Scalar
 from .fields import Field, ValueField
@@ -31,6 +32,7 @@ class Surroundings(Protocol):
     top_scope: Scope
     faults: Faults
     band: np.ndarray  # the circuit's frequencies
+    pinout: Pinout | None
     branches: list[Branch]
     sampled: list[Sampled]
     inductors: list[Builder]

@@ -3,40 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
+from ..base import limits
+from ..base.faults import LimitError, Location
 from ..base.units import CONDUCTANCE, LENGTH, NUMBER
 from ..field_solvers.section.shapes import DIELECTRIC, REFERENCE, THIN, Drawing, Shape
 from ..ir.cells import ONE, ZERO
 from ..ir.circuit import Range
 from ..syntax.tree import Map
 from .builder import Builder
-from .fields import (
-    ANY,
-    NOT_NEGATIVE,
-    POSITIVE,
-    Field,
-    ValueField,
-    list_of,
-    record_of,
-    values_field,
-    word,
-)
+from .fields import POSITIVE, Field, ValueField, list_of, record_of, values_field, word
 from .material_fields import MATERIAL
+from .places import COORDINATE, size
+from .rows import ROW_FIELDS, pin_name, placed_pins
 
 # Nearer than this, in m, two things touch, whatever rounding has done to their coordinates.
 APART = Range(low=1e-10, wording="above zero")
 _FLUSH = Range(low=-1e-13, wording="zero or more")
 CONDUCTIVITY = CONDUCTANCE.per(LENGTH)
-COORDINATE = ValueField(LENGTH, "a coordinate", ANY, plausible=(0, 0.02), usual="mm")
-
-
-def size(doc: str, default: float | None = None) -> ValueField:
-    return ValueField(
-        LENGTH, doc, POSITIVE if default is None else NOT_NEGATIVE, default, "", (0, 0.02), "mm"
-    )
-
-
 _PLACE: dict[str, Field] = {
     "x": values_field("its left and right", 2, 2),
     "y": values_field("its bottom and top", 2, 2),
@@ -58,6 +45,11 @@ DIELECTRIC_FIELDS: dict[str, Field] = {
 CONDUCTOR_FIELDS: dict[str, Field] = {
     "name": word("gnd is the reference; shapes of one name are joined"),
     **_PLACE,
+}
+PIN_ROW_FIELDS: dict[str, Field] = {
+    **ROW_FIELDS,
+    "width": size("of each pin"),
+    "y": values_field("their bottom and top", 2, 2),
 }
 TRACE_FIELDS: dict[str, Field] = {
     "width": size("of a trace"),
@@ -81,6 +73,7 @@ SECTION_FIELDS: dict[str, Field] = {
         "dielectric", "layers, blocks and circles; a later one covers an earlier one"
     ),
     "conductors": list_of("conductor", "boxes, thin strips and circles"),
+    "rows": list_of("pin_row", "a box for each pin in a row of the pinout"),
     **{
         name: record_of(name, f"in place of planes and conductors: a {name.replace('_', ' ')}")
         for name in SHORT_FORMS
@@ -145,7 +138,10 @@ def _filled(part: Builder, shape: Shape) -> Shape:
 
 def _short_form(section: Builder, form: str) -> tuple[Drawing, list[str]]:
     if stray := next(
-        (key for key in ("planes", "conductors", *SHORT_FORMS) if key != form and section.has(key)),
+        filter(
+            section.has,
+            (key for key in ("planes", "conductors", "rows", *SHORT_FORMS) if key != form),
+        ),
         None,
     ):
         raise section.fault(
@@ -202,8 +198,36 @@ def _with_shields(metal: list[Shape], names: list[str]) -> tuple[list[Shape], li
     return [*shapes, *walls], [*names, *["gnd"] * len(walls)]
 
 
-def read_drawing(section: Builder) -> tuple[Drawing, list[str]]:
-    """The drawing, and the name of each conductor's shape in it."""
+def _conductors(section: Builder) -> Iterator[tuple[str, Shape, Location]]:
+    """Those of `conductors`, and then the pins of `rows`."""
+    for record in section.record.maps("conductors"):
+        shape = _placed(_part(section, record, CONDUCTOR_FIELDS), False)
+        yield record.text("name"), shape, record.location
+    for record in section.record.maps("rows"):
+        part = _part(section, record, PIN_ROW_FIELDS)
+        half = part.value("width") / 2
+        low, high = part.each_value(record.entries["y"], COORDINATE, "y")
+        part.require(high - low, _FLUSH, f"the height of this row in '{part.name}'", LENGTH, "y")
+        for pin, x in placed_pins(part):
+            shape = Shape("box", x - half, x + half, low, high, 0, ONE, ZERO, ZERO)
+            yield pin_name(part, pin), shape, record.location
+
+
+def _check_count(section: Builder, count: int) -> None:
+    if count > limits.SHAPES:
+        raise LimitError.about(
+            f"'{section.name}' has more than {limits.SHAPES} shapes",
+            "leave out far ones",
+            section.record.location,
+        )
+
+
+def read_drawing(section: Builder) -> tuple[Drawing, list[str], list[Location]]:
+    """The drawing, and for each conductor's shape in it a name and a place in the file."""
+    at = section.record.location
+    _check_count(
+        section, sum(len(section.record.items(key)) for key in ("conductors", "dielectrics"))
+    )
     parts = [
         _part(section, record, DIELECTRIC_FIELDS) for record in section.record.maps("dielectrics")
     ]
@@ -212,22 +236,17 @@ def read_drawing(section: Builder) -> tuple[Drawing, list[str]]:
         drawing, names = _short_form(section, form)
         # Further dielectrics, such as a solder mask, lie over the board.
         layered = (drawing.shapes[0], *dielectrics, *drawing.shapes[1:])
-        return drawing._replace(shapes=layered), names
-    parts = [
-        _part(section, record, CONDUCTOR_FIELDS) for record in section.record.maps("conductors")
-    ]
-    names = [
-        "gnd" if part.record.text("name").lower() in ("gnd", "0") else part.record.text("name")
-        for part in parts
-    ]
+        return drawing._replace(shapes=layered), names, [at] * len(names)
+    drawn = list(islice(_conductors(section), limits.SHAPES + 1))
+    _check_count(section, len(drawn) + len(dielectrics))
+    names = ["gnd" if name.lower() in ("gnd", "0") else name for name, _, _ in drawn]
     signals = [name for name in dict.fromkeys(names) if name != "gnd"]
     metal = [
-        _placed(part, False)._replace(
-            conductor=signals.index(name) if name in signals else REFERENCE
-        )
-        for part, name in zip(parts, names, strict=True)
+        shape._replace(conductor=signals.index(name) if name in signals else REFERENCE)
+        for (_, shape, _), name in zip(drawn, names, strict=True)
     ]
     metal, names = _with_shields(metal, names)
     planes = section.each_value(section.record.entries.get("planes"), COORDINATE, "planes")
     rising = tuple(sorted(planes, key=lambda plane: plane.value))
-    return Drawing((*dielectrics, *metal), rising), names
+    places = [place for _, _, place in drawn] + [at] * (len(names) - len(drawn))
+    return Drawing((*dielectrics, *metal), rising), names, places

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,19 +19,32 @@ from ..field_solvers.posts import post_matrices
 from ..ir import cells
 from ..ir.circuit import Bundle, Range
 from .builder import Builder
-from .drawings import APART, COORDINATE, size
+from .drawings import APART
 from .element_type import ElementType
 from .fields import POSITIVE, Field, ValueField, list_of, values_field, word
 from .multiline import connect_bundle
+from .places import COORDINATE, size
+from .rows import ROW_FIELDS, pin_name, placed_pins
 
 _SQUARE_RADIUS = 0.59017  # of the circle that holds the same charge as a square of side 1
 _ER = ValueField(NUMBER, "the relative permittivity around it", POSITIVE, 1)
-POST_FIELDS: dict[str, Field] = {
-    "name": word("what a diagnosis calls it"),
-    "at": values_field("its place on the plane, along and across", 2, 2),
+_BODY: dict[str, Field] = {
     "z": values_field("its bottom and top", 2, 2),
     "radius": size("of a round post"),
     "width": size("in its place, the side of a square one"),
+}
+POST_FIELDS: dict[str, Field] = {
+    "name": word("what a diagnosis calls it"),
+    "at": values_field("its place on the plane, along and across", 2, 2),
+    **_BODY,
+}
+POST_ROW_FIELDS: dict[str, Field] = {
+    **ROW_FIELDS,
+    "along": replace(COORDINATE, doc="where the row stands, along the pins", default=0),
+    **_BODY,
+    "nodes": list_of(
+        "name", 'the bottom and the top of each, as in "a.{pin}"', minItems=2, maxItems=2
+    ),
 }
 
 
@@ -85,12 +100,11 @@ def _via(builder: Builder) -> None:
     builder.connect(row, *builder.nodes)
 
 
-def _read_post(post: Builder, plane: Expr | None) -> list[Expr]:
+def _read_body(post: Builder, plane: Expr | None) -> list[Expr]:
+    """The bottom, the top and the radius of a post."""
     if post.has("radius") == post.has("width"):
         raise post.fault("a post needs either a radius or a width", "give one of them")
-    at, (low, high) = (
-        post.each_value(post.record.entries[key], COORDINATE, key) for key in ("at", "z")
-    )
+    low, high = post.each_value(post.record.entries["z"], COORDINATE, "z")
     post.require(high - low, APART, "the height of this post", LENGTH, "z")
     if plane:
         low, high = low - plane, high - plane
@@ -101,22 +115,23 @@ def _read_post(post: Builder, plane: Expr | None) -> list[Expr]:
             LENGTH,
             "z",
         )
-    return [
-        *at,
-        low,
-        high,
-        post.value("radius") if post.has("radius") else post.value("width") * _SQUARE_RADIUS,
-    ]
+    radius = post.value("radius") if post.has("radius") else post.value("width") * _SQUARE_RADIUS
+    return [low, high, radius]
 
 
-def _posts(builder: Builder) -> None:
-    plane = builder.value("plane") if builder.has("plane") else None
+class _Post(NamedTuple):
+    part: Builder
+    name: str
+    numbers: list[Expr]  # as `post_matrices` takes them
+    ends: tuple[str, ...]
+
+
+def _listed_posts(builder: Builder, plane: Expr | None) -> Iterator[_Post]:
     parts = [
         replace(builder, record=record, fields=POST_FIELDS)
         for record in builder.record.maps("posts")
     ]
     names = [part.record.text("name", str(number)) for number, part in enumerate(parts, 1)]
-    posts = [_read_post(part, plane) for part in parts]
     count = len(parts)
     if len(builder.nodes) != 2 * count or len(set(names)) < count:
         cause = (
@@ -124,6 +139,36 @@ def _posts(builder: Builder) -> None:
             f"for {len(set(names))} post(s) of different names"
         )
         raise builder.fault(cause, "give their bottoms in order, and then their tops", "nodes")
+    for index, (part, name) in enumerate(zip(parts, names, strict=True)):
+        at = part.each_value(part.record.entries["at"], COORDINATE, "at")
+        yield _Post(part, name, [*at, *_read_body(part, plane)], builder.nodes[index::count])
+
+
+def _posts_in_rows(builder: Builder, plane: Expr | None) -> Iterator[_Post]:
+    for record in builder.record.maps("rows"):
+        part = replace(builder, record=record, fields=POST_ROW_FIELDS)
+        along = part.value("along")
+        body = _read_body(part, plane)
+        for pin, across in placed_pins(part):
+            nodes = (
+                replace(n, text=n.text.replace("{pin}", pin.name)) for n in record.scalars("nodes")
+            )
+            ends = tuple(map(builder.instance.node, nodes))
+            yield _Post(part, pin_name(part, pin), [along, across, *body], ends)
+
+
+def _posts(builder: Builder) -> None:
+    plane = builder.value("plane") if builder.has("plane") else None
+    found = [*_listed_posts(builder, plane), *_posts_in_rows(builder, plane)]
+    count = len(found)
+    if not 1 <= count <= limits.CONDUCTORS:
+        remedy = f"give from 1 to {limits.CONDUCTORS}, in `posts` or in `rows`"
+        raise builder.fault(f"'{builder.name}' has {count} posts", remedy)
+    parts, names, posts, ends = zip(*found, strict=True)
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise builder.fault(
+            f"two posts are called '{twice}'", "give each row its own `name`", "rows"
+        )
     for (i, a), (j, b) in combinations(enumerate(posts), 2):
         beside = ((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2) ** 0.5 - a[4] - b[4]
         gap = apply("max", beside, apply("max", a[2] - b[3], b[2] - a[3]) + 2 * APART.low)
@@ -144,10 +189,9 @@ def _posts(builder: Builder) -> None:
         {"l": tuple(map(tuple, inductance)), "c": tuple(map(tuple, capacitance))}, cells.ZERO
     )
     delays = heights * ((factors[0] * factors[1] + 1e-12) ** 0.5 / LIGHT_SPEED)
-    ends = dict(
-        zip(names, zip(builder.nodes[:count], builder.nodes[count:], strict=True), strict=True)
+    connect_bundle(
+        builder, bundle, list(heights), list(delays), dict(zip(names, ends, strict=True))
     )
-    connect_bundle(builder, bundle, list(heights), list(delays), ends)
 
 
 POSTS = ElementType(
@@ -157,6 +201,7 @@ POSTS = ElementType(
     (),
     {
         "posts": list_of("post", "where each stands", minItems=1, maxItems=limits.CONDUCTORS),
+        "rows": list_of("post_row", "a post for each pin in a row of the pinout, with its nodes"),
         "plane": replace(COORDINATE, doc="the height of a ground plane under them"),
         "er": _ER,
         "l_scale": ValueField(NUMBER, "multiplies their inductances", default=1),
@@ -165,7 +210,6 @@ POSTS = ElementType(
         ),
     },
     _posts,
-    ("posts",),
 )
 VIA = ElementType(
     "via",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..base import limits
 from ..base.faults import LimitError
 from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LIGHT_SPEED, MU0, NUMBER, show
-from ..expressions.expr import Expr, apply, const, outputs_of
+from ..expressions.expr import Expr, apply, const, outputs_of, total
 from ..ir.cells import ZERO
 from ..ir.circuit import GROUND, Bundle, Ceiling, Cell, Matrix, Range, Section
 from .builder import Builder, Terminal
@@ -45,7 +46,16 @@ _LOSES = Range(low=-1e-9, wording="zero or more")
 
 
 def _scaled(matrix: Matrix, factor: Expr | float) -> Matrix:
-    return tuple(tuple(entry * factor for entry in row) for row in matrix)
+    """A symmetric matrix times a factor."""
+    lower = [[x if x.is_zero else x * factor for x in row[: i + 1]] for i, row in enumerate(matrix)]
+    return _mirrored(lower)
+
+
+def _mirrored(rows: Sequence[Sequence[Expr]]) -> Matrix:
+    """The symmetric matrix that has the lower triangle of these rows."""
+    return tuple(
+        (*row[: i + 1], *(below[i] for below in rows[i + 1 :])) for i, row in enumerate(rows)
+    )
 
 
 def _least_eigenvalue(entries: np.ndarray) -> np.ndarray:
@@ -93,7 +103,7 @@ def _matrix(builder: Builder, key: str, count: int) -> Matrix:
             builder.instance.faults.warn(
                 cause, "use Maxwell's form: mutual terms negative", builder.record.where(key)
             )
-    matrix = tuple(tuple(rows[max(i, j)][min(i, j)] for j in range(count)) for i in range(count))
+    matrix = _mirrored(rows)
     [least] = outputs_of(
         HostFunction(_least_eigenvalue, 1), [entry for row in matrix for entry in row]
     )
@@ -160,7 +170,7 @@ def _from_matrices(builder: Builder, count: int) -> tuple[Bundle, list[Expr]]:
     )
     given["r_skin"] = _scaled(given["r_skin"], f_ref**-0.5)
     products = [
-        sum(map(Expr.__mul__, a, b), ZERO) for a, b in zip(given["l"], given["c"], strict=True)
+        total(list(map(Expr.__mul__, a, b))) for a, b in zip(given["l"], given["c"], strict=True)
     ]
     cutoff = builder.value("f_cutoff")
     levelling = cutoff / (cutoff * cutoff + 1e-30)  # 1/cutoff, and zero where there is none
@@ -169,11 +179,12 @@ def _from_matrices(builder: Builder, count: int) -> tuple[Bundle, list[Expr]]:
     ]
 
 
-def effective_er(section: Section) -> list[Expr]:
-    rows = zip(section.matrices["l"], section.matrices["c"], strict=True)
-    return [sum(map(Expr.__mul__, a, b), ZERO) * LIGHT_SPEED**2 for a, b in rows]
+def effective_er(section: Section, conductor: int) -> Expr:
+    inductance, capacitance = (section.matrices[key][conductor] for key in "lc")
+    return total(list(map(Expr.__mul__, inductance, capacitance))) * LIGHT_SPEED**2
 
 
+@lru_cache(maxsize=8)  # so that the slices of one section share their matrices
 def _from_section(section: Section) -> tuple[Bundle, list[Expr]]:
     own = section.matrices
     sigma = section.sigma
@@ -183,15 +194,20 @@ def _from_section(section: Section) -> tuple[Bundle, list[Expr]]:
     }
     # The skin effect takes over from the resistance at DC where the two are about equal.
     direct, skin = (
-        sum((row[i] for i, row in enumerate(matrix)), ZERO) for matrix in resistances.values()
+        total([row[i] for i, row in enumerate(matrix)]) for matrix in resistances.values()
     )
     bundle = Bundle(
         {**resistances, **{key: own[key] for key in ("l", "c", "g", "g_over_omega")}},
         (direct / skin) ** 2,
+        floating=section.floating,
     )
     # An estimate of delay must not need the solver, so it keeps the file's share of the field in
     # the dielectrics.
-    shares = [max(er.value, 1) / section.slowest.value for er in effective_er(section)]
+    inductance, capacitance = (
+        np.array([[x.value for x in row] for row in own[key]]) for key in "lc"
+    )
+    effective = (inductance * capacitance).sum(1) * LIGHT_SPEED**2
+    shares = (np.maximum(effective, 1) / section.slowest.value).tolist()
     return bundle, [(section.slowest * share) ** 0.5 / LIGHT_SPEED for share in shares]
 
 
@@ -221,7 +237,11 @@ def connect_bundle(
 
 def connect_section(builder: Builder, section: Section, length: Expr, nodes: Sequence[str]) -> None:
     bundle, slowness = _from_section(section)
-    _connect(builder, bundle, slowness, length, section.conductors, nodes)
+    count = len(section.conductors)
+    if section.floating and len(nodes) == 2 * count + 2:
+        cause = f"the section '{section.name}' has no reference for the last node of each end"
+        raise builder.fault(cause, f"give {count} near nodes and {count} far ones", "nodes")
+    _connect(builder, replace(bundle), slowness, length, section.conductors, nodes)
 
 
 def _connect(

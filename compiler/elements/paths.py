@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..base.faults import InputError
 from ..base.units import NUMBER, RESISTANCE
-from ..expressions.expr import Expr, apply
+from ..expressions.expr import Expr, apply, total
 from ..ir import cells
 from ..ir.circuit import Section
 from ..syntax.tree import Scalar
@@ -43,8 +43,8 @@ def _fringe(section: Section, name: str) -> Expr | None:
         return None
     gaps = [apply("max", shape.y0 - plane, plane - shape.y1) for plane in planes]
     height = apply("min", gaps[0], gaps[-1])
-    to_ground = sum(section.matrices["c"][index], cells.ZERO)
-    return to_ground * open_end_length(shape.x1 - shape.x0, height, effective_er(section)[index])
+    to_ground = total(section.matrices["c"][index])
+    return to_ground * open_end_length(shape.x1 - shape.x0, height, effective_er(section, index))
 
 
 def _open_end(builder: Builder, node: str, fringe: Expr) -> None:

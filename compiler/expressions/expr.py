@@ -102,6 +102,12 @@ def apply(op: str, *operands: Expr | float) -> Expr:
     return Expr(op, value, args, names, depth=1 + max(x.depth for x in args))
 
 
+def total(terms: Sequence[Expr]) -> Expr:
+    """The sum of one term or more. Adding by halves keeps it shallow."""
+    half = len(terms) // 2
+    return total(terms[:half]) + total(terms[half:]) if half else terms[0]
+
+
 def outputs_of(function: HostFunction, inputs: Sequence[Expr]) -> list[Expr]:
     args = tuple(inputs)
     names = frozenset[str]().union(*(x.params for x in inputs))

@@ -15,6 +15,7 @@ from ..base.units import Dimension, display_unit, show
 from ..expressions.expr import Expr, const
 from ..field_solvers.section.shapes import Drawing
 from ..syntax.tree import Scalar
+from .pinout import Pinout
 
 GROUND = "0"
 _ZERO = const(0)
@@ -32,8 +33,8 @@ Matrix = tuple[tuple[Expr, ...], ...]
 class Bundle:
     """What the conductors of one multiline share. For each metre,
 
-    Z = r + jωl + r_skin·(√(onset + 2jf) − √onset) Y = g + ω·g_over_omega/√(1 + (levelling·f)²) +
-    jωc
+    Z = r + jωl + r_skin·(√(onset + 2jf) − √onset)
+    Y = g + ω·g_over_omega/√(1 + (levelling·f)²) + jωc
     """
 
     matrices: Mapping[str, Matrix]  # by those names
@@ -41,6 +42,8 @@ class Bundle:
     # In place of r, l, g and c: "f", and a (rows, conductors, conductors) array for each.
     tables: Mapping[str, np.ndarray] = field(default_factory=dict)
     levelling: Expr = _ZERO  # one over the frequency at which the dielectric's loss stops rising
+    # It has no reference: its currents sum to zero, and only differences of its voltages count.
+    floating: bool = False
 
     @cached_property
     def params(self) -> frozenset[str]:
@@ -116,6 +119,16 @@ class Port:
     z0: Expr
     location: Location
     conductors: int = 1  # two for a differential port
+    pin: str = ""  # the pin or the pair of the pinout that `each` made it for
+
+
+class Pairing(NamedTuple):
+    """Two single-ended ports that became a differential port and a common one."""
+
+    plus: str
+    minus: str
+    differential: Port
+    common: Port
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,6 +202,7 @@ class Section:
     location: Location
     # The frequency at which a conductor is a quarter of a wavelength from its return.
     tem_limit: float = np.inf
+    floating: bool = False  # it has no plane and no gnd, so its matrices are singular
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,6 +226,8 @@ class Circuit:
     common_ports: tuple[Port, ...] = ()  # of its pairs; each is terminated by a branch
     negatives: frozenset[Location] = frozenset()  # of the R, L and C that may be below zero
     ceiling: Ceiling | None = None  # the lowest of its parts'
+    pairings: tuple[Pairing, ...] = ()
+    pinout: Pinout | None = None
 
     @property
     def defaults(self) -> dict[str, float]:

@@ -18,7 +18,8 @@ from ..elements.material_fields import MATERIAL
 from ..elements.sections import build_section
 from ..elements.sources import connect_sources
 from ..ir import cells
-from ..ir.circuit import GROUND, Circuit, Port
+from ..ir.circuit import GROUND, Circuit, Pairing, Port
+from ..ir.pinout import Pinout
 from ..ir.requirements import Validator
 from ..ir.scope import Scope, declared_value
 from ..syntax.loading import Loader, is_netlist
@@ -28,6 +29,8 @@ from .connectivity import check_connectivity
 from .grid import BAND_FIELDS, FREQUENCY_FIELDS, fitted_band, frequency_grid
 from .instance import Flat, Instance, too_many_elements
 from .pairing import paired
+from .pin_map import read_pinout
+from .repetition import PIN_KEY, spelled_out
 
 PORT_FIELDS: dict[str, Field] = {
     "name": word("what results call this port; by default its node's name"),
@@ -64,6 +67,14 @@ def load_circuit(path: str | os.PathLike[str] | Source, needs_ports: bool = True
 
 def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     """`whole` is False if malformed records were pruned from the document."""
+    pinout = None
+    if "pinout" in document:
+        pinout = Pinout((), {})  # stands in for a faulty one, so that its uses are not faults too
+        with faults.collect():
+            pinout = read_pinout(document)
+    errors = faults.errors
+    document = spelled_out(document, pinout, faults)
+    whole = whole and faults.errors == errors and (pinout is None or bool(pinout.pins))
     _check_size(document)
     declarations = document.map("params")
     for name in declarations.entries:
@@ -79,6 +90,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         document,
         faults,
         scope,
+        pinout=pinout,
         incomplete=is_netlist(document.location.source.path) and faults.errors > 0,
     )
     top = Instance(flat, scope)
@@ -118,10 +130,11 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     # Where an element is missing, its neighbours would only look loose.
     elif whole and not flat.incomplete:
         check_connectivity(flat, ports)
-    commons: tuple[Port, ...] = ()
+    pairings: tuple[Pairing, ...] = ()
     if "pairs" in document and not faults.errors:
         with faults.collect():
-            ports, commons = paired(document, top, ports)
+            pairings = paired(document, top, ports)
+            ports = tuple(pairing.differential for pairing in pairings)
     for fault in Validator(flat.requirements).faults({}, frequency.max(initial=0)):
         faults.add(fault)
     return Circuit(
@@ -137,7 +150,9 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         source=document.location.source,
         fitted_band=fitted,
         sections=flat.sections,
-        common_ports=commons,
+        common_ports=tuple(pairing.common for pairing in pairings),
+        pairings=pairings,
+        pinout=pinout,
         negatives=frozenset(flat.negatives),
         ceiling=min(flat.ceilings, default=None),
     )
@@ -200,7 +215,9 @@ def _ports(document: Map, top: Instance) -> tuple[Port, ...]:
                 terminal = (node, ref)
                 node = builder.inner_node()
                 builder.connect([cells.series("")], terminal, node)
-            ports[builder.name] = Port(builder.name, node, z0, record.location)
+            ports[builder.name] = Port(
+                builder.name, node, z0, record.location, pin=record.text(PIN_KEY)
+            )
     return tuple(ports.values())
 
 
@@ -214,6 +231,7 @@ def _check_unused(flat: Flat) -> None:
             flat.scope,
             instantiated=flat.instantiated,
             sections=flat.sections,
+            pinout=flat.pinout,
         ),
         flat.scope,
     )

@@ -17,8 +17,9 @@ from ..elements import ELEMENTS
 from ..elements.builder import Builder
 from ..elements.sources import CONTROLLED
 from ..ir.circuit import GROUND, Branch, Ceiling, Element, Requirement, Sampled, Section
+from ..ir.pinout import Pinout
 from ..ir.scope import Scope, declared_value
-from ..syntax.tree import PRIVATE, Map, Scalar, find_name, scalars_under
+from ..syntax.tree import PLACEHOLDER, PRIVATE, Map, Scalar, find_name, scalars_under
 
 # Nodes that the compiler makes have this in their names, and users' nodes cannot.
 INNER = "\n"
@@ -46,6 +47,7 @@ class Flat:
     instantiated: set[str] = field(default_factory=set)
     sections: dict[str, Section] = field(default_factory=dict)
     band: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    pinout: Pinout | None = None
     incomplete: bool = False  # some element could not be built
     serial: count[int] = field(default_factory=count)
     generated: set[str] = field(default_factory=set)  # the names given to records that have none
@@ -75,6 +77,7 @@ class Instance:
         self.branches = flat.branches
         self.top_scope = flat.scope
         self.band = flat.band
+        self.pinout = flat.pinout
         self.sampled = flat.sampled
         self.inductors = flat.inductors
         self.mutuals = flat.mutuals
@@ -93,6 +96,9 @@ class Instance:
             return GROUND
         if not name.text or INNER in name.text:
             raise InputError.about("a node needs a name on one line", "give it one", name.location)
+        if self.pinout and (word := re.search(PLACEHOLDER, name.text)):
+            remedy = "add `each: pins`, `signals`, `grounds` or `pairs` to this port or element"
+            raise InputError.about(f"nothing fills in {word[0]}", remedy, name.location)
         node = self._pins.get(
             name.text, name.text if name.text in self.flat.global_nodes else self.prefix + name.text
         )
@@ -180,6 +186,9 @@ class Instance:
 
     def add(self, record: Map, name: str, nodes: tuple[str, ...] | None = None) -> None:
         kind = ELEMENTS[record.text("type")]
+        if key := next((key for key in ("each", "row") if key in record), None):
+            remedy = "put `each` on the whole chain"
+            self.faults.error(f"a part of a chain cannot have `{key}`", remedy, record.where(key))
         if len(self.flat.elements) >= limits.ELEMENTS or len(self.branches) >= 5 * limits.ELEMENTS:
             raise too_many_elements(record.location)
         with self.faults.collect():

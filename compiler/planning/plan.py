@@ -68,19 +68,12 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class CellTable:
+    """The cells of a plan, and their fields as functions of the params."""
+
     # By kind; rows are numbered through the kinds in this order. Row 0 is a wire.
     cells: Mapping[str, tuple[Cell, ...]]
     order: np.ndarray  # rows, run after run
-    steps: Steps
-    width: int  # slots in the front; the nodes of `blocks` start in the first ones
-    blocks: tuple[Block, ...]
-    outputs: np.ndarray  # the slots of the nodes asked for
-
-    @property
-    def cost(self) -> float:
-        """Time for one frequency, in units of about a nanosecond."""
-        return step_cost(len(self.steps.first), self.width) + 14 * len(self.order)
 
     @cached_property
     def rows(self) -> list[Cell]:
@@ -136,6 +129,19 @@ class Plan:
         """
         fields, delays = self._program(values, packed=True)(values)
         return fields, delays.sum(-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan(CellTable):
+    steps: Steps
+    width: int  # slots in the front; the nodes of `blocks` start in the first ones
+    blocks: tuple[Block, ...]
+    outputs: np.ndarray  # the slots of the nodes asked for
+
+    @property
+    def cost(self) -> float:
+        """Time for one frequency, in units of about a nanosecond."""
+        return step_cost(len(self.steps.first), self.width) + 14 * len(self.order)
 
 
 def _delay(cell: Cell) -> Expr:

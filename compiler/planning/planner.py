@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import chain
@@ -13,16 +12,16 @@ from ..base import limits
 from ..base.faults import InputError
 from ..expressions.expr import const
 from ..ir import cells
-from ..ir.circuit import GROUND, Branch, Cell, Circuit
+from ..ir.circuit import GROUND, Branch, Circuit
 from .balancing import balanced
 from .bundles import separated
+from .cell_rows import WIRE, numbered_cells
 from .degeneracy import driven_islands, floating_nodes
 from .folding import fold
-from .plan import Z_UNIT, Block, Plan, Steps, padded, rows_together, step_cost
+from .plan import Z_UNIT, Block, Plan, Steps, step_cost
 from .schedule import Schedule, Strategy
 
 REDUCED = ""  # the name of the block that stands for the fixed part of a circuit
-_WIRE = cells.series("")
 _ANCHOR = cells.shunt("", const(1 / Z_UNIT))
 _STRATEGIES = [Strategy(seed, seed % 4 == 3, seed) for seed in range(12)]
 
@@ -30,7 +29,7 @@ _STRATEGIES = [Strategy(seed, seed % 4 == 3, seed) for seed in range(12)]
 def plan_circuit(circuit: Circuit, probes: Sequence[str] = ()) -> Plan:
     """The plan whose outputs are the ports, then the nodes in `probes`."""
     outputs = [*(port.node for port in circuit.ports), *probes]
-    branches = _terminated(circuit)
+    branches = terminated(circuit)
     late = driven_islands(circuit) if circuit.may_be_active else None
     if circuit.has_sources:
         branches = balanced(
@@ -38,7 +37,7 @@ def plan_circuit(circuit: Circuit, probes: Sequence[str] = ()) -> Plan:
             set(outputs) | {n for part in circuit.sampled for n in part.nodes},
             circuit.frequency,
         )
-    return _plan(branches, _blocks(circuit), dict.fromkeys(outputs, 0.0), outputs, late)
+    return _plan(branches, sampled_blocks(circuit), dict.fromkeys(outputs, 0.0), outputs, late)
 
 
 def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | None:
@@ -52,10 +51,10 @@ def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | No
         return None
     fixed: list[Branch] = []
     moving: list[Branch] = []
-    for branch in _terminated(circuit):
+    for branch in terminated(circuit):
         (moving if any(varied & cell.params for cell in branch.cells) else fixed).append(branch)
     ports = [port.node for port in circuit.ports]
-    blocks = _blocks(circuit)
+    blocks = sampled_blocks(circuit)
     inside = {node for part in (*fixed, *blocks) for node in part.nodes} - {GROUND}  # type: ignore[attr-defined]
     touched = dict.fromkeys(node for branch in moving for node in branch.nodes if node in inside)
     boundary = {
@@ -78,7 +77,8 @@ def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | No
     )
 
 
-def _terminated(circuit: Circuit) -> list[Branch]:
+def terminated(circuit: Circuit) -> list[Branch]:
+    """The branches, with each port's own impedance on it and a load on each part that floats."""
     loads = [
         Branch((cells.shunt("", cells.ONE / p.z0),), ((p.node, 1.0),), None) for p in circuit.ports
     ]
@@ -86,7 +86,7 @@ def _terminated(circuit: Circuit) -> list[Branch]:
     return [*circuit.branches, *loads, *anchors]
 
 
-def _blocks(circuit: Circuit) -> list[Block]:
+def sampled_blocks(circuit: Circuit) -> list[Block]:
     return [Block(part.name, part.nodes, (1.0,) * len(part.nodes)) for part in circuit.sampled]
 
 
@@ -114,40 +114,22 @@ def _plan(
     attempts = (Schedule(graph, blocks, keep, strategy) for strategy in tries)
     best = min(attempts, key=lambda attempt: step_cost(len(attempt.steps), attempt.width))
     if best.width > limits.FRONT_WIDTH:
-        raise InputError.about(
-            f"the circuit is too densely connected: {best.width} nodes must be held at once, "
-            f"and the limit is {limits.FRONT_WIDTH}",
-            "use fewer ports and Touchstone elements, or split the circuit",
-        )
+        raise too_dense(best.width, limits.FRONT_WIDTH)
     return _tabulate(best, blocks, outputs)
 
 
-def _padded_cells(group: list[Cell]) -> tuple[Cell, ...]:
-    """Basic cells are cheap, so there may be more to spare."""
-    together = rows_together(group[0].kind)
-    if together > 1:
-        order = {bundle: k for k, bundle in enumerate(dict.fromkeys(cell.bundle for cell in group))}
-        group = sorted(group, key=lambda cell: (order[cell.bundle], cell.place))
-    count = len(group) // together
-    return (
-        *group,
-        *group[:together] * (padded(count, 8 if group[0].kind == "basic" else 1) - count),
+def too_dense(width: int, limit: int) -> InputError:
+    return InputError.about(
+        f"the circuit is too densely connected: {width} nodes must be held at once, "
+        f"and the limit is {limit}",
+        "use fewer ports and Touchstone elements, or split the circuit",
     )
 
 
 def _tabulate(schedule: Schedule, blocks: list[Block], outputs: list[str]) -> Plan:
     steps = schedule.steps
-    runs = [step.cells or (_WIRE,) for step in steps]
-    kinds: dict[str, dict[Cell, None]] = defaultdict(dict)
-    for cell in (_WIRE, *(cell for run in runs for cell in run)):
-        kinds[cell.kind][cell] = None
-    groups = {
-        kind: _padded_cells(list(kinds[kind]))
-        for kind in ["basic", *sorted(kinds.keys() - {"basic"})]
-    }
-    row: dict[Cell, int] = {}
-    for index, cell in enumerate(cell for group in groups.values() for cell in group):
-        row.setdefault(cell, index)
+    runs = [step.cells or (WIRE,) for step in steps]
+    groups, row = numbered_cells(cell for run in runs for cell in run)
 
     taps = np.zeros((len(steps), max([2, *(len(step.taps) for step in steps)]), 3))
     for i, step in enumerate(steps):

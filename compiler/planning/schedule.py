@@ -120,7 +120,7 @@ class Schedule:
                     rank = 3.0 + len(pins - self.slot.keys()) / len(pins)
                     # A node with few sources left is finished before a hub of them opens another.
                     rank -= 0 if run.sense is None else 1 / len(waiting) + 0.5
-                elif not new and (not run.right or _is_series(run)):
+                elif not new and (not run.right or is_series(run)):
                     return run
                 elif last and new == 1:
                     rank = 1  # the new node takes the slot of the old
@@ -146,7 +146,7 @@ class Schedule:
             if node not in self.slot and node != far:
                 self._open(node)
 
-        if near and far and far in self.slot and _is_series(run):
+        if near and far and far in self.slot and is_series(run):
             self.steps.append(
                 Attachment(run.cells, ((self.slot[near], 1.0), (self.slot[far], -1.0)), far=SHORT)
             )
@@ -258,7 +258,7 @@ class Schedule:
             self.steps.append(Attachment(shunts, ((slot, 1.0),), release))
 
 
-def _is_series(run: Branch) -> bool:
+def is_series(run: Branch) -> bool:
     return bool(plain_node(run.left) and plain_node(run.right)) and all(
         c.shape == "series" for c in run.cells
     )

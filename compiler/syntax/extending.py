@@ -33,7 +33,9 @@ def extend(base: Map, changes: Map, faults: Faults) -> Map:
 
 def _merge_record(old: Map, new: Map) -> Map:
     if new.text("type", old.text("type")) != old.text("type"):
-        old = old.without(*(key for key in old.entries if key not in ("name", "nodes", "to")))
+        old = old.without(
+            *(key for key in old.entries if key not in ("name", "nodes", "to", "each", "row"))
+        )
     for group in _ALTERNATIVES:
         if group & new.entries.keys():
             old = old.without(*group)

@@ -31,6 +31,8 @@ _NODE_KEYS = {"nodes", "pins", "node", "ref", "to", "tap", "globals"}
 _NONLINEAR = re.compile(
     r"(?i)(poly|laplace|value|vol|cur|table|pole|freq|foster|delay|pwl|opamp|transformer)\b.*"
 )
+# Their values are among a few fixed words.
+_WORD_KEYS = {"type", "spacing", "conductor", "dielectric", "form", "roughness_model", "each", "of"}
 
 
 @dataclass
@@ -57,6 +59,7 @@ class NetlistReader:
         self._top: dict[str, Node] = {}
         self._tables: dict[str, dict[str, Node]] = {
             "materials": {},
+            "pinout": {},
             "sections": {},
             "subcircuits": {},
             "remove": {},
@@ -241,6 +244,7 @@ class NetlistReader:
             **dict.fromkeys((".frequency", ".fitted_band"), self._band),
             ".vary": self._vary,
             **dict.fromkeys((".material", ".section"), self._named_record),
+            ".pinout": self._pinout,
             ".port": self._port,
             ".subckt": self._subcircuit,
             ".chain": self._chain,
@@ -331,11 +335,7 @@ class NetlistReader:
                 return replace(node, text="0")
             if key in _NODE_KEYS:
                 return replace(node, text=self._spelling.setdefault(node.text.lower(), node.text))
-            return (
-                replace(node, text=node.text.lower())
-                if key in ("type", "spacing", "conductor", "dielectric", "form", "roughness_model")
-                else node
-            )
+            return replace(node, text=node.text.lower()) if key in _WORD_KEYS else node
         if isinstance(node, Seq):
             return Seq(tuple(self._folded(item, key) for item in node.items), node.location)
         if key == "params":
@@ -521,6 +521,12 @@ class NetlistReader:
         self._define(
             self._tables[f"{card.keyword[1:]}s"], _word(record, "name"), record.without("name")
         )
+
+    def _pinout(self, card: Card, values: list[Node], pairs: Map) -> None:
+        """One row: its name, and then its pins."""
+        if len(values) < 2 or pairs.entries or not isinstance(values[0], Scalar):
+            raise _fault(".pinout takes a row and its pins", "write .pinout A G T+ T- G", card.head)
+        self._define(self._tables["pinout"], values[0], Seq(tuple(values[1:]), card.head.location))
 
     def _setting(self, card: Card, values: list[Node], pairs: Map) -> None:
         self._set(

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Mapping, Set
 from copy import deepcopy
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 from ...compiler.base.faults import Faults, InputError, Location
@@ -57,11 +58,15 @@ _VALUE_KEYS = {
         "z",
         "r_skin",
         "g_dielectric",
+        "pitch",
+        "offset",
+        "along",
     ),
 }
 _NODE_KEYS = ("nodes", "pins", "node", "ref", "to", "tap", "globals")
 _TOKEN = re.compile(rf"({QUANTITY_PATTERN})|([^\W\d]\w*)")
 _ATOM = re.compile(r"[\w.+][\w.+-]*|-[\w.][\w.+-]*")
+_PIN_WORD = re.compile(r"[\w.()#+-]+")
 _WIDTH = 116  # columns, after which a card is continued
 
 
@@ -131,7 +136,12 @@ class _Plain:
                 "rename it",
                 word.location,
             )
-        tables = {"material": "materials", "section": "sections", "use": "subcircuits"}
+        tables = {
+            "material": "materials",
+            "section": "sections",
+            "use": "subcircuits",
+            "row": "pinout",
+        }
         known = (
             self._document.map(tables[key]).entries
             if key in tables
@@ -255,6 +265,11 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
         yield f".param {name}={_spelled(record.pop('value'), True)}"
         if record:
             yield _card(".vary", {"name": name, **record}, "name")
+    for row, text in document.get("pinout", {}).items():
+        words = (
+            word if _PIN_WORD.fullmatch(word) else _spelled(word, False) for word in text.split()
+        )
+        yield "\n+ ".join(wrap(" ".join([".pinout", row, *words]), _WIDTH, break_on_hyphens=False))
     for kind in ("material", "section"):
         records = document.get(f"{kind}s", {})
         yield from (
@@ -284,8 +299,10 @@ def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> 
     """
     tree = Loader(Faults()).load(circuit.source)
     plain = _Plain(tree, folder, to_netlist, circuit.negatives).of(
-        tree, "", tree.map("params").entries
+        tree.without("pinout"), "", tree.map("params").entries
     )
+    if pinout := circuit.pinout:
+        plain["pinout"] = {row: " ".join(pinout.words(row)) for row in pinout.places}
     # An empty material is still a name that elements may use.
     plain["materials"] = {
         name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries
@@ -296,6 +313,7 @@ def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> 
         "fitted_band",
         "params",
         "materials",
+        "pinout",
         "sections",
         "ports",
         "pairs",

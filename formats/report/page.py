@@ -133,14 +133,16 @@ def _encode(value: Any, text: bool = False) -> Any:
     Labels are escaped, since Plotly reads tags and templates in them.
     """
     if isinstance(value, dict):
-        return {key: _encode(item, key in _TEXT_KEYS) for key, item in value.items()}
+        # A heat map's axes may be names.
+        names = {"x", "y"} if value.get("type") == "heatmap" else set()
+        return {key: _encode(item, key in _TEXT_KEYS | names) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_encode(item, text) for item in value]
     if isinstance(value, np.ndarray):
         data = base64.b64encode(value.astype("<f4").tobytes()).decode()
         return {"dtype": "f4", "bdata": data, "shape": ",".join(map(str, value.shape))}
     if isinstance(value, str):
-        return escape(value, quote=False) if text else value
+        return escape(value, quote=False).replace("\n", "<br>") if text else value
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value
 

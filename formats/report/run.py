@@ -8,8 +8,10 @@ import numpy as np
 
 from ...analysis.measure.delays import Delays
 from ...analysis.measure.results import Results
+from ...compiler.ir.pinout import Pinout
 from ..text.figures import channel_text, result_rows, short_name
 from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
+from .lanes import add_lanes
 from .masks import add_margins, draw_lines
 from .page import Figure, Page
 
@@ -65,11 +67,17 @@ def run_report(
     settings: Sequence[tuple[str, str]],
     warnings: Sequence[str],
     scores: Sequence[tuple[str, str]] = (),
+    pinout: Pinout | None = None,
 ) -> str:
     channel = results.channel
     page = Page(channel.name, channel_text(channel, (results.meter.near, results.meter.far)))
     page.warnings(warnings)
-    page.tiles(result_rows(results))
+    if results.lanes:
+        add_margins(page, results.judge, results.margins)
+        add_lanes(page, results, pinout)
+        ends = (channel.port_names[port] for port in (results.meter.near, results.meter.far))
+        page.heading(f"The path from {' to '.join(ends)}")
+    page.tiles(result_rows(results, of_lanes=False))
     timing = (
         [_group_delay(results.delays)]
         if results.delays and np.isfinite(results.delays.group_delay).any()
@@ -77,7 +85,8 @@ def run_report(
     )
     page.figures([*channel_figures(results).values(), *timing])
     page.table(("Quality of the data", ""), scores)
-    add_margins(page, results.judge, results.margins)
+    if not results.lanes:
+        add_margins(page, results.judge, results.margins)
     page.heading("Ports")
     ports = enumerate(zip(channel.port_names, channel.z0, strict=True), 1)
     page.table(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...analysis.measure.metrics import METRICS
+from ...analysis.measure.metrics import METRICS, WORST
 from ...analysis.sweep.designs import Designs
 from ...analysis.sweep.study import Study
 from ...runtime.irl import decibels
@@ -41,7 +41,7 @@ def _plotted(study: Study, dataset: xarray.Dataset) -> list[tuple[str, str, xarr
     for name in study.columns:
         values = dataset[name]
         unit = dataset[name].attrs.get("units", "")
-        if "notch" in name:
+        if "notch" in name and not name.startswith(WORST):
             values = values.where(dataset["notch_found"] > 0)
         if name not in ("notch_found", "passed") and values.notnull().any():
             title = (

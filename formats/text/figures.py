@@ -9,7 +9,7 @@ import numpy as np
 
 from ...analysis.channels.channel import Channel, reference_text
 from ...analysis.measure.compliance import Margin
-from ...analysis.measure.metrics import METRICS, Meter
+from ...analysis.measure.metrics import METRICS, WORST, Meter
 from ...compiler.base.units import FREQUENCY, LENGTH, TIME, counted, rounded, show
 from ...compiler.ir.circuit import Circuit
 
@@ -43,6 +43,8 @@ def metric_value(name: str, value: float) -> str:
 
 def metric_label(name: str, meter: Meter) -> str:
     """The label with the band, frequency or edge that the figure depends on."""
+    if name.startswith(WORST):
+        return f"{metric_label(name.removeprefix(WORST), meter)}, worst lane"
     if name == "irl_db" and meter.irl:
         return f"iRL to {show(meter.irl.f_max, FREQUENCY)}"
     if name == "eye_height_v" and meter.eye:
@@ -61,6 +63,8 @@ def metric_rows(metrics: Mapping[str, float], meter: Meter) -> list[tuple[str, s
                 if metrics["notch_found"]
                 else "none in the band"
             )
+        if name == f"{WORST}first_notch_hz" and value >= meter.band[-1]:
+            text = "none in the band"
         repeats = name == "first_notch_hz" and (
             not metrics["notch_found"] or value == metrics["notch_hz"]
         )
@@ -69,9 +73,10 @@ def metric_rows(metrics: Mapping[str, float], meter: Meter) -> list[tuple[str, s
     return rows
 
 
-def result_rows(results: Results) -> list[tuple[str, str]]:
-    """The metrics, and the figures that only one design has."""
-    rows = metric_rows(results.metrics, results.meter)
+def result_rows(results: Results, of_lanes: bool = True) -> list[tuple[str, str]]:
+    """The metrics, and the figures that only one design has. `of_lanes` adds the worst lane's."""
+    shown = {k: x for k, x in results.metrics.items() if of_lanes or not k.startswith(WORST)}
+    rows = metric_rows(shown, results.meter)
     delays = results.delays
     if results.il_top_db is not None:
         rows.insert(

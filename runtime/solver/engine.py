@@ -18,11 +18,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ...compiler.base.threads import core_count, in_parallel
 from ...compiler.planning.plan import Plan, padded
 from ..physics.kinds import Coefficients, physics_of
 from ..xla.executables import Runner, runner
 from ..xla.split import Split
-from ..xla.threads import core_count, in_parallel
 from .front import pack
 from .kernel import Layout, Tables, Tile, solve_points, solve_tiles
 from .wide import bytes_for_a_point, padded_runs, solve_wide
@@ -41,6 +41,7 @@ class Method(NamedTuple):
 
     wide: bool = False  # the layout for accelerators
     every_point: bool = False  # never interpolate
+    blocks: bool | None = None  # solve as blocks or by the front; by default, the cheaper
 
 
 def is_traced(tree: Any) -> bool:

@@ -12,10 +12,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jax.custom_batching import custom_vmap
 
+from ...compiler.base.threads import in_parallel
+from ..xla.loops import batch_maximum
 from ..xla.split import Split
-from ..xla.threads import in_parallel
 from .engine import TILE_POINTS, Engine, Points, aligned_empty, is_traced
 from .panels import ORDER, Panels, Spread, least_determinant, level_of
 
@@ -30,24 +30,10 @@ class Overflow(ArithmeticError):
     """A result is not finite. The argument is the first frequency at which that is so."""
 
 
-def _finite(z: np.ndarray, f: np.ndarray) -> np.ndarray:
+def require_finite(z: np.ndarray, f: np.ndarray) -> np.ndarray:
     if not np.isfinite(np.vdot(z, z)):
         raise Overflow(f[np.isfinite(z).reshape(len(f), -1).all(1).argmin()])
     return z
-
-
-@custom_vmap
-def _all_designs(passed: Any) -> Any:
-    """One choice for a whole batch.
-
-    With a choice for each design, `vmap` would take both ways for all.
-    """
-    return passed
-
-
-@_all_designs.def_vmap
-def _all_designs_of_a_batch(size: int, batched: Any, passed: Any) -> tuple[Any, bool]:
-    return _all_designs(passed.all()), False
 
 
 class Blocks(NamedTuple):
@@ -180,7 +166,7 @@ class Solver:
                 jax.default_device(self.engine.device),
             ):
                 z = self.every_point.wide(values)
-            return _finite(
+            return require_finite(
                 np.moveaxis(np.asarray(z.re) + 1j * np.asarray(z.im), -1, 0) * scale + offset,
                 self.frequency,
             )
@@ -191,12 +177,14 @@ class Solver:
         arguments = fields, mapping[0].ravel(), mapping[1].ravel()
         if known := self._spread(int(self.level(delay))):
             return self._interpolated(*known, arguments).reshape(-1, *shape)
-        return _finite(self.every_point.solve(*arguments)[0][0], self.frequency).reshape(-1, *shape)
+        return require_finite(self.every_point.solve(*arguments)[0][0], self.frequency).reshape(
+            -1, *shape
+        )
 
     def _interpolated(self, nodes: Nodes, spread: Spread, arguments: tuple[Any, ...]) -> np.ndarray:
         [z], [values], [least] = nodes.solve(*arguments)
         result = aligned_empty((len(self.frequency), z.shape[-1]), complex)
-        result[spread.direct] = _finite(z[spread.nodes], nodes.panels.nodes[spread.nodes])
+        result[spread.direct] = require_finite(z[spread.nodes], nodes.panels.nodes[spread.nodes])
         # Real weights act on real and imaginary parts alike. NumPy is slow over a short last axis,
         # unless it is told.
         known = values.view(float)
@@ -213,7 +201,9 @@ class Solver:
                     failed.append(span)
 
         def mend(span: slice) -> None:
-            result[span] = _finite(self._patch(span).solve(*arguments)[0][0], self._rising[span])
+            result[span] = require_finite(
+                self._patch(span).solve(*arguments)[0][0], self._rising[span]
+            )
 
         in_parallel(mend, failed)
         if self._order is not None:
@@ -295,5 +285,5 @@ class Solver:
         lowest = jnp.stack(
             [((parts[piece.panel] @ piece.weights) ** 2).sum(0).min() for piece in spread.pieces]
         )
-        passed = _all_designs((lowest > least_determinant(found, jnp)).all())
+        passed = ~batch_maximum(~(lowest > least_determinant(found, jnp)).all())
         return lax.cond(passed, interpolated, lambda: self.every_point.graph(values)[0])

@@ -1,3 +1,3 @@
-"""What makes XLA run the solver well: hints, split complex arrays, fast maths, threads and
+"""What makes XLA run the solver well: hints, split complex arrays, fast maths and
 set-up.
 """

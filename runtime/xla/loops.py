@@ -17,6 +17,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.custom_batching import custom_vmap
 from jax.experimental.xla_metadata import set_xla_metadata
 
 T = TypeVar("T")
@@ -46,6 +47,21 @@ def traced_once(function: Callable[..., T]) -> Callable[..., T]:
 
     # The hints change the trace, so they are part of what it is remembered by.
     return wraps(function)(lambda *args: remembered(_hinting.get(), *args))
+
+
+@custom_vmap
+def batch_maximum(value: Any) -> Any:
+    """The value itself, or under `vmap` the largest in the batch.
+
+    A choice that rests on it is one choice for all designs. With a choice for each, `vmap` would
+    take both ways for all.
+    """
+    return value
+
+
+@batch_maximum.def_vmap
+def _maximum_of_a_batch(size: int, batched: Any, value: Any) -> tuple[Any, bool]:
+    return batch_maximum(value.max(0)), False
 
 
 def row(tree: T, index: Any, axis: int = 0) -> T:

@@ -22,7 +22,7 @@ STAGES = {
         "planning",
         "schema",
     ),
-    "runtime": ("xla", "physics", "solver", "irl", "tdr"),
+    "runtime": ("xla", "physics", "solver", "blocks", "irl", "tdr"),
 }
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
@@ -61,9 +61,8 @@ def test_imports_go_down_the_layers_and_stages():
                     f"{name} imports {target}"
                 )
             if (layer, other) == ("runtime", "compiler"):
-                assert inner in ("base", "formulas") or target == "compiler.planning.plan", (
-                    f"{name} imports {target}"
-                )
+                plans = "compiler.planning.plan", "compiler.planning.block_plan"
+                assert inner in ("base", "formulas") or target in plans, f"{name} imports {target}"
             assert (layer, other) != ("compiler", "jax"), name
             assert other not in ("typer", "rich", "pbtl") or name.startswith("api.cli"), name
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .shapes import DIELECTRIC, THIN, Shape
+from .shapes import DIELECTRIC, THIN, Shape, box_gaps
 
 AIR = -1
 _BOTTOM, _RIGHT, _TOP, _LEFT = range(4)
@@ -95,11 +95,10 @@ def _circle_cuts(shape: Shape, other: Shape) -> list[Any]:
 
 
 def _cuts(
-    shapes: Sequence[Shape], index: int, edge: int, marks: Sequence[Any], slack: float
+    shape: Shape, others: Sequence[Shape], edge: int, marks: Sequence[Any], slack: float
 ) -> list[Any]:
-    shape = shapes[index]
     found = [0.0, 1.0]
-    for other in (*shapes[:index], *shapes[index + 1 :]):
+    for other in others:
         found += (
             _circle_cuts(shape, other)
             if shape.form == "circle"
@@ -123,23 +122,27 @@ def pieces(shapes: Sequence[Shape], marks: Sequence[Any], slack: float) -> Itera
 
     Layers are also cut at the x of `marks`. What is nearer than `slack` touches.
     """
-    sheets = [(index, shape) for index, shape in enumerate(shapes) if shape.is_sheet]
+    touching = box_gaps(shapes) <= 4 * slack
 
-    def topmost(x: float, y: float) -> int:
-        return next((k for k in range(len(shapes) - 1, AIR, -1) if shapes[k].holds(x, y)), AIR)
+    def topmost(x: float, y: float, near: list[int]) -> int:
+        return next((k for k in reversed(near) if shapes[k].holds(x, y)), AIR)
 
     for index, shape in enumerate(shapes):
         if (shape.y1 - shape.y0).real <= slack and shape.conductor == DIELECTRIC:
             continue
+        # A circle is also cut where it is level with another shape's side, however far that is.
+        near = np.flatnonzero(touching[index] | (shape.form == "circle")).tolist()
+        others = [shapes[k] for k in near if k != index]
+        sheets = [(k, shapes[k]) for k in near if shapes[k].is_sheet]
         for edge in _edges(shape):
-            for start, stop in pairwise(_cuts(shapes, index, edge, marks, slack)):
+            for start, stop in pairwise(_cuts(shape, others, edge, marks, slack)):
                 middle = ((start + stop) / 2).real
                 (x, y), (xa, ya), (xb, yb) = (
                     np.real(points_on(shape, edge, middle + d)) for d in (0, -1e-3, 1e-3)
                 )
                 nx, ny = np.array([yb - ya, xa - xb]) * (slack / np.hypot(xb - xa, yb - ya))
-                inside = topmost(x - nx, y - ny)
-                outside = topmost(x + nx, y + ny)
+                inside = topmost(x - nx, y - ny, near)
+                outside = topmost(x + nx, y + ny, near)
                 under_strip = any(
                     k != index
                     and (k > index or not shape.is_sheet)

@@ -28,15 +28,21 @@ pF/m.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from .boundaries import angle
 from .mesh import Mesh
 from .shapes import DIELECTRIC
+from .skeletons import Compressed, Slab, find_slabs
 
-_CACHED = 8000  # entries that are worked on at once
+_CACHED = 20_000  # entries that are worked on at once
+_MOST_DENSE = 2000  # panels; with more, the compressed solve is quicker
+_CHECKED_ROWS = 150  # on which a compressed solve is compared with the whole matrix
+_LARGEST_ERROR = 1e-5  # in volts; past it, more of the matrix is sampled
 
 
 def _log(x: np.ndarray) -> np.ndarray:
@@ -93,19 +99,31 @@ class Charges(NamedTuple):
     level: np.ndarray  # the potential that is added everywhere, where there is no plane
     free: np.ndarray  # (conductors, conductors)
     changes: list[np.ndarray]  # of `free`
+    slabs: list[Slab] | None = None  # if the mesh was compressed
 
 
-def solve_charges(mesh: Mesh, permittivity: np.ndarray, *changes: np.ndarray) -> Charges:
-    """The charges on a mesh, and how the free charges change with the permittivities.
+class _Panels(NamedTuple):
+    ends: np.ndarray
+    floor: Any
+    inside: np.ndarray  # the shape on each side of each panel
+    outside: np.ndarray
+    metal: np.ndarray
+    volts: np.ndarray  # (panels, conductors)
 
-    `permittivity` has a value for each shape, and then for air. Each of `changes` is a direction in
-    which to move it.
-    """
-    ends = mesh.ends()
-    potential, turn = influence(ends, mesh.floor, *ends.mean(0))
-    count = len(potential)
-    own = np.arange(len(potential))
-    turn[own, own] = 0 if mesh.floor is None else -_own_images(ends, mesh.floor)
+    def jump(self, er: np.ndarray) -> np.ndarray:
+        return np.asarray(er[self.outside] - er[self.inside])
+
+    def mean(self, er: np.ndarray) -> np.ndarray:
+        return np.asarray(er[self.outside] + er[self.inside]) / 2
+
+    def own_flux(self) -> Any:
+        """T[i, i], which only a panel's image adds to."""
+        return (
+            np.zeros(len(self.metal)) if self.floor is None else -_own_images(self.ends, self.floor)
+        )
+
+
+def _panels(mesh: Mesh) -> _Panels:
     shapes = [mesh.shapes[piece.shape] for piece in mesh.pieces]
     conductor = mesh.each_panel([shape.conductor for shape in shapes])
     solid = mesh.each_panel(
@@ -114,37 +132,163 @@ def solve_charges(mesh: Mesh, permittivity: np.ndarray, *changes: np.ndarray) ->
     inside, outside = mesh.each_panel([(piece.inside, piece.outside) for piece in mesh.pieces]).T
     # There is no field in metal, so all the flux leaves one side.
     inside = np.where(solid, outside, inside)
-
-    def free_charge(er: np.ndarray) -> np.ndarray:
-        matrix = (er[outside] - er[inside])[:, None] * turn.T
-        matrix[own, own] += (er[outside] + er[inside]) / 2
-        return matrix
-
-    metal = conductor != DIELECTRIC
     volts = 1.0 * (conductor[:, None] == np.arange(conductor.max() + 1))
+    return _Panels(mesh.ends(), mesh.floor, inside, outside, conductor != DIELECTRIC, volts)
 
-    def system(free: np.ndarray, held: float) -> np.ndarray:
-        matrix = np.zeros((count + 1, count + 1), np.result_type(free, potential))
-        matrix[:count, :count] = np.where(metal[:, None], held * potential, free)
-        if mesh.floor is None:
-            matrix[:count, count], matrix[count, :count] = held * metal, metal @ free
+
+class _Dense:
+    """The equations of a small mesh."""
+
+    slabs: list[Slab] | None = None
+
+    def __init__(self, panels: _Panels, er: np.ndarray) -> None:
+        potential, turn = influence(panels.ends, panels.floor, *panels.ends.mean(0))
+        count = len(potential)
+        own = np.arange(count)
+        turn[own, own] = panels.own_flux()
+        self._turn = turn
+        free = panels.jump(er)[:, None] * turn.T
+        free[own, own] += panels.mean(er)
+        self._matrix = np.zeros((count + 1, count + 1), np.result_type(free, potential))
+        self._matrix[:count, :count] = np.where(panels.metal[:, None], potential, free)
+        if panels.floor is None:
+            self._matrix[:count, count] = panels.metal
+            self._matrix[count, :count] = panels.metal @ free
         else:
-            matrix[count, count] = held
-        return matrix
+            self._matrix[count, count] = 1
 
-    free = free_charge(permittivity)
-    matrix = system(free, 1)
-    found = np.linalg.solve(matrix, np.vstack([volts, 0 * volts[:1]]))
-    moved = [free_charge(change) for change in changes if change.any()]
-    pulls = [system(change, 0) @ found for change in moved]
-    responses = np.split(np.linalg.solve(matrix, np.hstack(pulls)), len(pulls), 1) if pulls else []
-    shifts = zip(moved, responses, strict=True)
-    results = [volts.T @ free @ found[:count]]
+    def flux(self, q: np.ndarray) -> np.ndarray:
+        """Σⱼ T[j, i]·q[j] for each panel i."""
+        return np.asarray(self._turn.T @ q)
+
+    def solve(self, wanted: np.ndarray) -> np.ndarray:
+        """The charges and then the common potential, from what each panel's equation must give and
+        then the sum of the free charges.
+        """
+        return np.linalg.solve(self._matrix, wanted)
+
+
+class _Large:
+    """The same equations, with their matrix compressed.
+
+    Its rows are those of P on the metal, and then those of Tᵀ where the permittivity can jump.
+    """
+
+    def __init__(
+        self, panels: _Panels, er: np.ndarray, slabs: list[Slab] | None, thoroughness: float
+    ) -> None:
+        self._panels = panels
+        self._er = er
+        self._middles = panels.ends.mean(0)
+        self._own_flux = panels.own_flux()
+        self._held = np.flatnonzero(panels.metal)
+        self._crossed = np.flatnonzero(~panels.metal | (panels.inside != panels.outside))
+        self._panel_of_row = np.concatenate([self._held, self._crossed])
+        across = np.ptp(self._middles.real[:, self._held], axis=1).argmax()
+        self.slabs = slabs or find_slabs(
+            self._entries, self._middles[across].real, self._panel_of_row, thoroughness
+        )
+        self._matrix = Compressed(self._entries, self.slabs)
+        row = np.empty(len(panels.metal), int)
+        row[self._crossed] = len(self._held) + np.arange(len(self._crossed))
+        row[self._held] = np.arange(len(self._held))
+        self._solve = self._matrix.solver(
+            row, np.where(panels.metal, 1, panels.jump(er)), panels.mean(er) * ~panels.metal
+        )
+
+    def _entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        ends, floor = self._panels[:2]
+        is_held = rows < len(self._held)
+        held = self._panel_of_row[rows[is_held]]
+        crossed = self._panel_of_row[rows[~is_held]]
+        result = np.empty((len(rows), len(columns)), np.result_type(ends, floor or 0))
+        result[is_held] = influence(ends[..., columns], floor, *self._middles[:, held])[0]
+        if len(crossed):
+            turn = influence(ends[..., crossed], floor, *self._middles[:, columns])[1].T
+            is_own = crossed[:, None] == columns
+            result[~is_held] = np.where(is_own, self._own_flux[crossed, None], turn)
+        return result
+
+    def flux(self, q: np.ndarray) -> np.ndarray:
+        result = np.zeros_like(q)
+        if len(self._crossed):
+            result[self._crossed] = self._matrix.times(q)[len(self._held) :]
+        return result
+
+    def solve(self, wanted: np.ndarray) -> np.ndarray:
+        panels = self._panels
+        if panels.floor is not None:
+            return np.vstack([self._solve(wanted[:-1]), 0 * wanted[-1:]])
+        both = self._solve(np.column_stack([wanted[:-1], panels.metal]))
+        total = panels.metal @ _free(panels, self._er, both, self.flux(both))
+        level = (total[:-1] - wanted[-1]) / total[-1]
+        return np.vstack([both[:, :-1] - both[:, -1:] * level, level])
+
+    def error(self, q: np.ndarray) -> float:
+        """The largest error of the compressed product with `q`, on some rows that are taken in
+        full.
+        """
+        rows = np.linspace(0, len(self._panel_of_row) - 1, _CHECKED_ROWS).astype(int)
+        exact = self._entries(rows, np.arange(len(q))) @ q
+        return float(np.abs(self._matrix.times(q)[rows] - exact).max())
+
+
+def _free(panels: _Panels, er: np.ndarray, q: np.ndarray, flux: np.ndarray) -> np.ndarray:
+    return np.asarray(panels.mean(er)[:, None] * q + panels.jump(er)[:, None] * flux)
+
+
+def _solved(
+    panels: _Panels, er: np.ndarray, slabs: list[Slab] | None
+) -> tuple[_Dense | _Large, np.ndarray]:
+    wanted = np.vstack([panels.volts, 0 * panels.volts[:1]])
+    if len(panels.metal) <= _MOST_DENSE:
+        dense = _Dense(panels, er)
+        return dense, dense.solve(wanted)
+    for thoroughness in (1, 8, np.inf):
+        large = _Large(panels, er, slabs, thoroughness)
+        found = large.solve(wanted)
+        if slabs or not large.error(found[:-1]) > _LARGEST_ERROR:
+            break
+    return large, found
+
+
+def solve_charges(
+    mesh: Mesh, permittivity: np.ndarray, *changes: np.ndarray, like: Charges | None = None
+) -> Charges:
+    """The charges on a mesh, and how the free charges change with the permittivities.
+
+    `permittivity` has a value for each shape, and then for air. Each of `changes` is a direction in
+    which to move it. A large mesh is compressed as it was for `like`, so that the errors of the two
+    cancel in a difference.
+    """
+    panels = _panels(mesh)
+    if len(panels.metal) <= _MOST_DENSE:
+        return _charges(panels, permittivity, changes, None)
+    import scipy.linalg  # noqa: F401  (its own BLAS must be loaded before it can be limited)
+
+    with threadpool_limits(1, "blas"):
+        return _charges(panels, permittivity, changes, like and like.slabs)
+
+
+def _charges(
+    panels: _Panels,
+    permittivity: np.ndarray,
+    changes: Sequence[np.ndarray],
+    slabs: list[Slab] | None,
+) -> Charges:
+    equations, found = _solved(panels, permittivity, slabs)
+    q = found[:-1]
+    flux = equations.flux(q)
+    results = [panels.volts.T @ _free(panels, permittivity, q, flux)]
     for change in changes:
-        step, shift = next(shifts) if change.any() else (0 * free, 0 * found)
-        results.append(volts.T @ step @ found[:count] - volts.T @ free @ shift[:count])
+        step = _free(panels, change, q, flux)
+        if change.any():
+            total = panels.metal @ step * (panels.floor is None)
+            shift = equations.solve(np.vstack([step * ~panels.metal[:, None], total]))[:-1]
+            step = step - _free(panels, permittivity, shift, equations.flux(shift))
+        results.append(panels.volts.T @ step)
     first, *others = ((result + result.T) / 2 for result in results)
-    return Charges(found[:count], found[count], first, others)
+    return Charges(q, found[-1], first, others, equations.slabs)
 
 
 def _own_images(ends: np.ndarray, floor: Any) -> np.ndarray:

@@ -7,6 +7,9 @@
 
 The last is Wheeler's rule of incremental inductance (Proc. IRE, 1942). It includes the proximity
 effect and the loss in the planes.
+
+With no plane and no reference, the currents sum to zero. Each row of C then sums to zero, and L and
+R are the ones whose rows do too. So no conductor is singled out.
 """
 
 from __future__ import annotations
@@ -17,9 +20,9 @@ import numpy as np
 
 from ...base.units import EPSILON0, MU0
 from .boundaries import area
-from .charges import influence, solve_charges
+from .charges import Charges, influence, solve_charges
 from .mesh import Mesh, mesh_of
-from .shapes import REFERENCE, Drawing, extremes
+from .shapes import DIELECTRIC, REFERENCE, Drawing, extremes
 
 _WEAR = 1e-5  # of the thinnest conductor: the step n by which surfaces recede
 # A thin strip is meshed again for R, and a difference of two solves needs less detail.
@@ -43,12 +46,20 @@ def _permittivity(mesh: Mesh) -> np.ndarray:
     return np.array([*(shape.er for shape in mesh.shapes), 1.0])
 
 
-def _inductance(mesh: Mesh) -> np.ndarray:
-    return MU0 * np.linalg.inv(solve_charges(mesh, np.ones(len(mesh.shapes) + 1)).free)
+def _in_air(mesh: Mesh, like: Charges | None = None) -> Charges:
+    return solve_charges(mesh, np.ones(len(mesh.shapes) + 1), like=like)
+
+
+def _inductance(in_air: Charges, floating: bool) -> np.ndarray:
+    if not floating:
+        return MU0 * np.linalg.inv(in_air.free)
+    # A common voltage has no charge, so it is given some for the inverse, and taken off again.
+    common = np.full(in_air.free.shape, 1 / len(in_air.free))
+    return MU0 * (np.linalg.inv(in_air.free + common) - common)
 
 
 def panel_count(drawing: Drawing) -> int:
-    return sum(len(nodes) - 1 for nodes in mesh_of(_upright(drawing)).nodes)
+    return sum(len(nodes) - 1 for nodes in mesh_of(_upright(drawing), 1.0).nodes)
 
 
 def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
@@ -58,20 +69,24 @@ def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
     losses = np.array([*((s.er * s.tand, s.conductivity) for s in mesh.shapes), (0, 0)]).T
     charges = solve_charges(mesh, _permittivity(mesh), *losses)
     bare = mesh.only_conductors()
-    inductance = before = _inductance(bare)
+    has_dielectrics = any(shape.conductor == DIELECTRIC for shape in drawing.shapes)
+    before = _in_air(bare) if has_dielectrics else charges
+    floating = drawing.is_floating
+    inductance = _inductance(before, floating)
 
     metal = drawing.metal().shapes
     if any(shape.is_strip for shape in drawing.shapes):
         bare = mesh_of(Drawing(metal, drawing.planes), _STRIP_DETAIL * detail)
-        before = _inductance(bare)
+        before = _in_air(bare)
     depth = _WEAR * extremes(size for s in metal for size in (s.x1 - s.x0, s.y1 - s.y0))[0]
-    skin = (_inductance(bare.worn(depth)) - before) / (MU0 * depth)
+    after = _in_air(bare.worn(depth), like=before)
+    skin = (_inductance(after, floating) - _inductance(before, floating)) / (MU0 * depth)
 
     def resistance(conductor: int) -> Any:
         return 1 / area([shape for shape in metal if shape.conductor == conductor])
 
     direct = np.diag([resistance(k) for k in range(drawing.signals)]) + (
-        0 if drawing.planes else resistance(REFERENCE)
+        0 if drawing.planes or floating else resistance(REFERENCE)
     )
     return Matrices(
         inductance,

@@ -8,6 +8,7 @@ results.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ _AROUND = np.sinh(np.arange(-40, 41) / 3)  # further probes near another shape, 
 _PROBES = np.unique(
     [0, 1, *np.arange(0, 1, _PROBE_STEP), *1 / (1 + np.exp(np.linspace(-17, 17, 102)))]
 )
+_MOST_CORNERS = 400  # in a drawing with more, far corners have no say in a panel's length
+_FAR = 20.0  # such a corner would change it by about a millionth
 
 
 class Mesh(NamedTuple):
@@ -70,6 +73,7 @@ class Mesh(NamedTuple):
         return self._replace(shapes=tuple(shape.worn(depth) for shape in self.shapes), floor=floor)
 
 
+@lru_cache(maxsize=1)  # a section's size is checked, and then it is solved
 def mesh_of(drawing: Drawing, detail: float = 1.0) -> Mesh:
     """The drawing stands on its lower plane, if it has one.
 
@@ -93,9 +97,7 @@ def mesh_of(drawing: Drawing, detail: float = 1.0) -> Mesh:
         if not on_floor and not (len(planes) == 2 and y > planes[1].real + 1e-9 * size.real):
             kept.append(piece)
     sizing = _Sizing(drawing, shapes, detail)
-    return Mesh(
-        shapes, planes[0] if planes else None, kept, [sizing.nodes(piece) for piece in kept]
-    )
+    return Mesh(shapes, planes[0] if planes else None, kept, list(map(sizing.nodes, kept)))
 
 
 class _Sizing:
@@ -104,8 +106,8 @@ class _Sizing:
         self._planes = drawing.planes
         self._detail = detail
         corners = [
-            (x, y, _finest(drawing, shape, x, y) / detail)
-            for shape in shapes
+            (x, y, _finest(around, shape, x, y) / detail)
+            for shape, around in zip(drawing.shapes, drawing.surroundings(), strict=True)
             if shape.form == "box"
             for x in (shape.x0, shape.x1)
             for y in (shape.y0, shape.y1)
@@ -115,10 +117,18 @@ class _Sizing:
             [(*s.centre, s.radius) for s in shapes if s.form == "circle"], (-1, 3)
         ).T[..., None]
 
+    def _bearing_on(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The corners that are not _FAR times as far from these points as another corner is."""
+        cx, cy, finest = self._corners.real[..., 0]
+        away = np.hypot(cx - (x.min() + x.max()) / 2, cy - (y.min() + y.max()) / 2) + finest
+        return np.asarray(away < _FAR * (away.min() + np.hypot(np.ptp(x), np.ptp(y)) / 2))
+
     def _density(self, piece: Piece, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Panels in a unit of length. Demands are joined by a smooth maximum."""
         shape = self._shapes[piece.shape]
         cx, cy, finest = self._corners
+        if len(cx) > _MOST_CORNERS:
+            cx, cy, finest = self._corners[:, self._bearing_on(x.real, y.real)]
         squares = [1 / (_GROWTH**2 * ((x - cx) ** 2 + (y - cy) ** 2 + finest**2))]
         cx, cy, r = self._circles
         # Across a narrow gap from a circle, charge gathers in a width of about √(gap·r).

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,6 +98,15 @@ def _beyond(low: Any, high: Any, at: Any) -> Any:
     return np.where(at.real < low.real, low - at, np.where(at.real > high.real, at - high, 0))
 
 
+def box_gaps(shapes: Sequence[Shape]) -> np.ndarray:
+    """The distance between the boxes round each two shapes. A layer's box has no ends."""
+    x0, x1, y0, y1 = np.real([shape[1:5] for shape in shapes]).reshape(-1, 4).T
+    is_finite = np.array([shape.form != "layer" for shape in shapes])
+    across = np.maximum(x0[:, None] - x1, 0) * np.outer(is_finite, is_finite)
+    up = np.maximum(y0[:, None] - y1, 0)
+    return np.asarray(np.hypot(across + across.T, up + up.T))
+
+
 def lesser(a: Any, b: Any) -> Any:
     """The minimum, which keeps the slope that an imaginary part carries."""
     return np.where(np.real(a) <= np.real(b), a, b)[()]
@@ -111,6 +121,11 @@ class Drawing(NamedTuple):
     @property
     def signals(self) -> int:
         return 1 + max(shape.conductor for shape in self.shapes)
+
+    @property
+    def is_floating(self) -> bool:
+        """Whether it has neither a plane nor a reference conductor."""
+        return not self.planes and all(shape.conductor != REFERENCE for shape in self.shapes)
 
     @property
     def is_inverted(self) -> bool:
@@ -142,16 +157,27 @@ class Drawing(NamedTuple):
             distances += [((y - plane) ** 2) ** 0.5 for plane in self.planes]
         return extremes(distances)[0]
 
+    def surroundings(self) -> list[Drawing]:
+        """For each shape, a drawing of only the conductors that can bear on its `clearance`."""
+        gaps = box_gaps(self.shapes)
+        sizes = np.array([np.hypot((s.x1 - s.x0).real, (s.y1 - s.y0).real) for s in self.shapes])
+        conductors = np.array([shape.conductor for shape in self.shapes])
+        gaps[(conductors == DIELECTRIC) | (conductors == conductors[:, None])] = np.inf
+        near = gaps <= ((gaps + sizes).min(1) + sizes)[:, None]
+        return [self._replace(shapes=tuple(compress(self.shapes, row))) for row in near]
+
     def metal(self) -> Drawing:
         """The conductors alone, with each thin strip given the thickness that its resistance is
         taken at.
         """
         shapes = []
-        for shape in (shape for shape in self.shapes if shape.conductor != DIELECTRIC):
+        for shape, around in zip(self.shapes, self.surroundings(), strict=True):
+            if shape.conductor == DIELECTRIC:
+                continue
             if shape.is_strip:
                 # A very wide strip must not grow into its neighbours.
                 across = (shape.x0, shape.centre[0], shape.x1)
-                nearest = extremes(self.clearance(shape, x, shape.y0) for x in across)[0]
+                nearest = extremes(around.clearance(shape, x, shape.y0) for x in across)[0]
                 half = THIN * lesser(shape.radius, _WIDEST_THIN * nearest / 2)
                 shape = shape._replace(y0=shape.y0 - half, y1=shape.y1 + half)
             shapes.append(shape)

@@ -6,8 +6,9 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -21,6 +22,23 @@ def core_count() -> int:
 @cache
 def _pool(_process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(core_count(), thread_name_prefix="pbtl")
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Stop BLAS from starting threads of its own, while ours take every core."""
+    # The limit is the whole process's, so inside a map it is left to the map's caller.
+    return (
+        nullcontext()
+        if getattr(_state, "busy", False)
+        else _blas().limit(limits=1, user_api="blas")
+    )
 
 
 def in_parallel(function: Callable[[T], R], items: Iterable[T]) -> list[R]:

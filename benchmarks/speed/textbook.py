@@ -1,0 +1,114 @@
+"""Many coupled conductors by the textbook's method, in NumPy, and circuits to compare it on.
+
+For each slice at each frequency: the eigenvectors of Z·Y give its chain matrix. The chain matrices
+are multiplied, and one inverse gives S (Paul, Analysis of Multiconductor Transmission Lines, 2008).
+"""
+
+import numpy as np
+
+Z0 = 42.5
+GROUND_INDUCTANCE = 0.1e-9
+F_REF = 1e9
+
+
+def chain_matrix(z, y, length):
+    """Z and Y are for a metre, shaped (frequencies, conductors, conductors)."""
+    squares, modes = np.linalg.eig(z @ y)
+    gamma = np.sqrt(squares)[:, None, :]
+    inverse = np.linalg.inv(modes)
+    cosh = (modes * np.cosh(gamma * length)) @ inverse
+    sinh_over_gamma = (modes * (np.sinh(gamma * length) / gamma)) @ inverse
+    return np.block([[cosh, sinh_over_gamma @ z], [y @ sinh_over_gamma, cosh.mT]])
+
+
+def terminated_s(chain, f, is_ground):
+    """S of the signals' near ends and then their far ends, with each ground tied down at both."""
+    count = len(is_ground)
+    load = np.where(is_ground, 2j * np.pi * f[:, None] * GROUND_INDUCTANCE, Z0)
+    a, b = chain[:, :count, :count], chain[:, :count, count:]
+    c, d = chain[:, count:, :count], chain[:, count:, count:]
+    # The unknowns are the far currents. Each end has a source of 2 V behind its load.
+    volts = a * load[:, None] + b
+    amps = c * load[:, None] + d
+    drive = 2 * np.eye(count)[:, ~is_ground]
+    sources = np.concatenate(
+        [np.broadcast_to(drive, (len(f), *drive.shape)), -(a + load[..., None] * c) @ drive], -1
+    )
+    far_amps = np.linalg.inv(volts + load[..., None] * amps) @ sources
+    near = volts @ far_amps
+    far = load[..., None] * far_amps
+    near[..., drive.shape[1] :] += a @ drive
+    far[..., drive.shape[1] :] += drive
+    return np.concatenate([near[:, ~is_ground], far[:, ~is_ground]], 1) - np.eye(2 * drive.shape[1])
+
+
+def random_slices(conductors, count, seed):
+    """Matrices for a metre, in which every conductor couples to every other."""
+    rng = np.random.default_rng(seed)
+    slices = []
+    for _ in range(count):
+        places = np.cumsum(rng.uniform(0.7, 1.3, conductors))
+        apart = np.abs(places[:, None] - places)
+        inductance = 2e-7 * np.log(np.hypot(apart, 2.0) / np.hypot(apart, 0.3))
+        root_er = np.sqrt(rng.uniform(2.4, 3.6, conductors))
+        capacitance = np.linalg.inv(inductance) / 299792458.0**2 * np.outer(root_er, root_er)
+        slices.append(
+            {
+                "l": inductance,
+                "c": (capacitance + capacitance.T) / 2,
+                "r": np.diag(rng.uniform(0.2, 0.6, conductors)),
+                "r_skin": np.diag(rng.uniform(6, 12, conductors)),
+                "tand": rng.uniform(0.003, 0.012),
+                "length": rng.uniform(0.8e-3, 3e-3),
+            }
+        )
+    return slices
+
+
+def grounds_of(conductors):
+    return np.arange(conductors) % 3 == 0
+
+
+def textbook_s(slices, lengths, f):
+    omega = 2 * np.pi * f[:, None, None]
+    chain = None
+    for own, length in zip(slices, lengths, strict=True):
+        skin = (1 + 1j) * np.sqrt(f / F_REF)[:, None, None]
+        z = own["r"] + skin * own["r_skin"] + 1j * omega * own["l"]
+        y = omega * (1j + own["tand"]) * own["c"]
+        piece = chain_matrix(z, y, length)
+        chain = piece if chain is None else chain @ piece
+    return terminated_s(chain, f, grounds_of(len(slices[0]["l"])))
+
+
+def circuit_of(slices, f):
+    """The same circuit for pbtl, with the params length0, length1 and so on."""
+    conductors = len(slices[0]["l"])
+    is_ground = grounds_of(conductors)
+    ends = (0, len(slices))
+    elements = [
+        {
+            "type": "multiline",
+            "nodes": [f"n{joint}_{k}" for joint in (index, index + 1) for k in range(conductors)],
+            "length": f"length{index}",
+            "tand": own["tand"],
+            **{
+                key: [row[: k + 1] for k, row in enumerate(own[key].tolist())]
+                for key in ("l", "c", "r", "r_skin")
+            },
+        }
+        for index, own in enumerate(slices)
+    ]
+    elements += [
+        {"type": "inductor", "nodes": [f"n{end}_{k}", 0], "value": GROUND_INDUCTANCE}
+        for end in ends
+        for k in np.flatnonzero(is_ground)
+    ]
+    return {
+        "frequency": {"start": float(f[0]), "stop": float(f[-1]), "points": len(f)},
+        "params": {f"length{index}": f"{own['length']!r} m" for index, own in enumerate(slices)},
+        "ports": [
+            {"node": f"n{end}_{k}", "z0": Z0} for end in ends for k in np.flatnonzero(~is_ground)
+        ],
+        "elements": elements,
+    }
