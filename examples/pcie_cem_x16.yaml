@@ -1,7 +1,7 @@
 # A PCIe CEM x16 card-edge connector: all 32 pairs, with the sideband pins and grounds between them.
 #
-# The pin map and the 1 mm pitch are public: the PCI Express CEM pinout as it is tabulated at
-# en.wikipedia.org/wiki/PCI_Express#Pinout. Pins 1 to 11, before the key, are left out.
+# The pin map and the 1 mm pitch are public: the map is that of the symbol Bus_PCI_Express_x16 in
+# KiCad's library. Pins 1 to 11, before the key, are left out.
 # Every other dimension and material is ILLUSTRATIVE, and is that of no real part.
 name: pcie_cem_x16
 frequency: {start: 40 MHz, stop: 40 GHz, step: 40 MHz}
@@ -13,7 +13,7 @@ params:
   l_board: 50 pH                                  # and on the baseboard
 
 pinout:   # T is the baseboard's transmitter (PET), and R its receiver (PER)
-  B: (12..82) CLKREQ G T0+ T0- G PRSNT G T1+ T1- G G T2+ T2- G G T3+ T3- G PWRBRK PRSNT G
+  B: (12..82) RSVD G T0+ T0- G PRSNT G T1+ T1- G G T2+ T2- G G T3+ T3- G RSVD PRSNT G
     T4+ T4- G G T5+ T5- G G T6+ T6- G G T7+ T7- G PRSNT G
     T8+ T8- G G T9+ T9- G G T10+ T10- G G T11+ T11- G G
     T12+ T12- G G T13+ T13- G G T14+ T14- G G T15+ T15- G PRSNT RSVD

@@ -10,6 +10,7 @@ import numpy as np
 from ...compiler.base.threads import in_parallel
 from ...compiler.expressions.program import Scalars
 from ...runtime.solver.engine import Engine
+from ...runtime.solver.grids import Blocks
 from ...runtime.solver.slopes import Share, Slopes
 from ...runtime.xla.split import Split
 from .simulation import Simulation, wave_map
@@ -27,18 +28,28 @@ class DesignNumbers(NamedTuple):
 
 
 class Sensitivity:
-    """`engine` is the simulation's own, or that of a reduction.
+    """`engine` is the simulation's own, or that of a reduction with its `blocks`.
 
     `names` are the params that move.
     """
 
     def __init__(
-        self, simulation: Simulation, engine: Engine, names: Sequence[str], least: int = 8
+        self,
+        simulation: Simulation,
+        engine: Engine,
+        names: Sequence[str],
+        least: int = 8,
+        blocks: Blocks | None = None,
     ) -> None:
         self._simulation = simulation
+        self._blocks = blocks or simulation.data.for_solver
         self.names = tuple(names)
         self.slopes = Slopes(engine, names, least)
         self._nudges = np.array([simulation.nudges.get(name, 0.0) for name in names])
+
+    def shares(self, f: np.ndarray) -> list[Share]:
+        """Some frequencies, in as many calls as they need."""
+        return self.slopes.shares(f, self._blocks.at(f)[0] if self._blocks else None)
 
     def design(
         self, moving: np.ndarray, settings: Mapping[str, float], units: np.ndarray
@@ -95,7 +106,5 @@ class Sensitivity:
                 [s.re[index] + 1j * s.im[index], (slopes.re[index] + 1j * slopes.im[index]) * scale]
             )
 
-        found = np.hstack(
-            in_parallel(solve, self.slopes.shares(f, self._simulation.data.matrix(f)))
-        )
+        found = np.hstack(in_parallel(solve, self.shares(f)))
         return found[0], found[1:]

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from copy import copy
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from ..circuits.design import Design
 from ..circuits.params import Params
 from ..circuits.simulation import Simulation
+from ..measure.compliance import Judge
 from ..measure.mask import Mask
 from ..measure.metrics import Conditions
 from ..measure.results import Results, measure_channel
 from ..topology.routes import ends, route
 from .echoes import Echo, find_echoes
+from .ground_pins import pin_route
 from .kinds import branches_of
 from .remedies import with_remedies
 from .resonances import Resonance, find_resonances
@@ -60,6 +63,12 @@ class Diagnosis:
         routes: dict[str, Sequence[tuple[str, Any]]] = {"the path": route(found, end)}
         delays = simulation.timing.delays(self.values)
         cavities = list(dict.fromkeys(r.cause for r in self.resonances if "cavity" in r.kind))
+        if simulation.circuit.pinout:  # its grounds are alike, and each map solves all of them
+            grounds = [r.cause for r in self.resonances if r.pins][:1]
+            routes = {
+                cause: pin_route(simulation, self.values, cause) for cause in grounds
+            } or routes
+            cavities = []
         for cause in cavities[:_MOST_MAPS]:
             own = branches_of(simulation.circuit, {cause})
             routes[cause] = longest_route(
@@ -73,12 +82,21 @@ class Diagnosis:
         return filter(None, maps)
 
 
+def _on_noisiest_lane(results: Results) -> Results:
+    """Resonances of the grounds show best in the lane that has the most crosstalk."""
+    chosen = max(results.lanes, key=lambda figures: figures.metrics.get("crosstalk_db", 0))
+    meter = copy(results.meter.lanes[chosen.lane.name])
+    meter.lanes = results.meter.lanes
+    return replace(results, meter=meter, metrics=chosen.metrics, judge=Judge(Mask(), meter))
+
+
 def diagnose(simulation: Simulation, params: Params | None, conditions: Conditions) -> Diagnosis:
     values = simulation.checker.design(params)
     result = measure_channel(Design(simulation, values), conditions, Mask())
-    resonances = with_remedies(
-        find_resonances(simulation, values, result.meter), simulation, values, result.meter
-    )
+    if result.lanes and conditions.thru is None:
+        result = _on_noisiest_lane(result)
+    found = find_resonances(simulation, values, result.meter, result.channel)
+    resonances = with_remedies(found, simulation, values, result.meter)
     return Diagnosis(
         resonances, find_echoes(simulation, values, result), values, result, simulation
     )

@@ -11,6 +11,7 @@ from ...compiler.ir.circuit import Branch
 from ..circuits.simulation import Simulation
 from ..measure.metrics import Meter
 from ..topology.routes import abreast, arrivals, is_weak, through_mutuals
+from .ground_pins import tie_advice
 from .kinds import branches_of, dead_ends
 from .resonances import Resonance
 
@@ -41,6 +42,8 @@ def with_remedies(
         direct,
         *(arrivals(each, circuit.ports[meter.near].node, joined) for each in (beside, delays)),
     ]
+    of_grounds = [(r.f_hz, r.cause, list(r.pins)) for r in resonances if r.pins]
+    ties = tie_advice(simulation, values, meter.near, of_grounds)
     for resonance in resonances:
         own = branches_of(circuit, {resonance.cause})
         # Of a conductor that runs on past a junction, only the rest is the stub.
@@ -53,7 +56,7 @@ def with_remedies(
             r for r in resonances if (r.cause, r.kind) == (resonance.cause, resonance.kind)
         )
         remedy = _remedy(lowest, _CLEARANCE * meter.band[-1], simulation, values)
-        found.append(replace(resonance, place_s=place, remedy=remedy))
+        found.append(replace(resonance, place_s=place, remedy=ties.get(resonance.f_hz, remedy)))
     return found
 
 

@@ -8,19 +8,21 @@ parts add up to one.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...compiler.expressions.expr import Expr, const, param
 from ...compiler.ir.circuit import Cell, Circuit
+from ..channels.channel import Channel
 from ..channels.paths import entry_name
+from ..circuits.block_slopes import sensitivity_of
 from ..circuits.design import Design
-from ..circuits.sensitivity import Sensitivity
 from ..circuits.simulation import Simulation
 from ..measure.metrics import Meter
 from ..measure.peaks import Peak, looked_closer, resonances_in
+from .ground_pins import ground_shares, parts_of_pin
 from .kinds import branches_of, classify
 
 _PROMINENCE_DB = {"il": 0.15, "rl": 3.0, "crosstalk": 3.0}
@@ -42,6 +44,9 @@ _NEIGHBOUR_SHARE = 0.01  # a neighbour with a larger share resonates along with 
 # and cancel. These bound the sum of their sizes.
 _CLEAN_IN_IL = 3
 _CLEAN_ELSEWHERE = 1.6
+_COSTLY = 1e6  # the cost of a plan, in ns at each frequency, past which fewer points are solved
+_CLUSTER = 0.12  # the modes of one order of many grounds lie within this share of their frequency
+_FAINT_DB = 15.0  # a peak this far under the highest is left out, where there are many lanes
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,8 @@ class Resonance:
     params: list[dict[str, Any]]  # those that move it, the strongest first
     place_s: float | None = None  # the delay from the path's first port to the cause
     remedy: str = ""  # the change that would move it out of the band
+    # If it is a resonance of a pinout's grounds: the share that each holds, the largest first.
+    pins: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -76,9 +83,13 @@ class _Sighting:
 
 
 def find_resonances(
-    simulation: Simulation, values: Mapping[str, float], meter: Meter
+    simulation: Simulation,
+    values: Mapping[str, float],
+    meter: Meter,
+    channel: Channel | None = None,
 ) -> list[Resonance]:
-    sightings = _sightings(simulation, values, meter)
+    """`channel` is that design, if it is at hand."""
+    sightings = _sightings(simulation, channel or Design(simulation, values), meter)
     if not sightings:
         return []
     owners = list(dict.fromkeys(cell.owner for cell in simulation.circuit.cells if cell.owner))
@@ -90,7 +101,9 @@ def find_resonances(
     for sighting, slope in zip(sightings, slopes, strict=True):
         peak = sighting.peak
         shares = dict(zip(owners, (-slope[: len(owners)]).tolist(), strict=True))
-        cause = max(shares, key=lambda name: shares[name], default="")
+        pins = ground_shares(simulation.circuit.pinout, shares)
+        suspects = parts_of_pin(simulation.circuit, next(iter(pins))) if pins else owners
+        cause = max(suspects, key=lambda name: shares[name], default="")
         members = _members(simulation.circuit, shares, cause)
         kind, order = classify(simulation.circuit, values, cause, members, peak.f_hz)
         label = f"{sighting.curve} {entry_name(sighting.row, sighting.column)}"
@@ -106,7 +119,7 @@ def find_resonances(
         )
         if twin:
             twin.seen_in.extend({label} - set(twin.seen_in))
-        elif cause and _is_resonance(sighting, shares, cause, kind):
+        elif cause and _is_resonance(sighting, shares, cause, kind, pins):
             movers = [
                 {
                     "param": name,
@@ -126,18 +139,26 @@ def find_resonances(
             }
             figures = peak.f_hz, peak.depth_db, peak.level_db, peak.q
             found.append(
-                Resonance(*figures, kind, order, cause, shares[cause], parts, [label], movers)
+                Resonance(
+                    *figures, kind, order, cause, shares[cause], parts, [label], movers, pins=pins
+                )
             )
     return sorted(found, key=lambda resonance: resonance.f_hz)
 
 
-def _is_resonance(sighting: _Sighting, shares: Mapping[str, float], cause: str, kind: str) -> bool:
+def _is_resonance(
+    sighting: _Sighting,
+    shares: Mapping[str, float],
+    cause: str,
+    kind: str,
+    pins: Mapping[str, float],
+) -> bool:
     """Energy is never negative, so large shares of both signs mark the shoulder of a null or a
     chance cancellation.
 
     Ripple between mismatches along the path belongs to no one part, and is left out too.
     """
-    if sighting.rank[0] == 0:
+    if sighting.rank[0] == 0 or (pins and sighting.curve == "crosstalk"):
         return True
     clean = sum(map(abs, shares.values())) < (
         _CLEAN_IN_IL if sighting.curve == "il" else _CLEAN_ELSEWHERE
@@ -150,32 +171,43 @@ def _is_resonance(sighting: _Sighting, shares: Mapping[str, float], cause: str, 
     )
 
 
-def _sightings(
-    simulation: Simulation, values: Mapping[str, float], meter: Meter
-) -> list[_Sighting]:
+def _sightings(simulation: Simulation, channel: Channel, meter: Meter) -> list[_Sighting]:
     band = meter.band
     ports = sorted({meter.near, meter.far})
-    f = (
-        band
-        if len(band) >= _LEAST_POINTS
-        else np.unique(np.linspace(band[0], band[-1], _LEAST_POINTS))
-    )
-    s = Design(simulation, values).sample(f)
+    least = _LEAST_POINTS if simulation.plan.cost < _COSTLY else _LEAST_POINTS // 4
+    f = band if len(band) >= least else np.unique(np.linspace(band[0], band[-1], least))
     entries = [("il", meter.far, meter.near)] if meter.far != meter.near else []
     entries += [("rl", port, port) for port in ports]
     entries += [("crosstalk", victim, other) for victim in ports for other in meter.others]
+    s = channel.entries(f, [(row, column) for _, row, column in entries])
     found = [
         _Sighting(curve, row, column, peak)
         for curve, row, column in entries
-        for peak in resonances_in(f, s[:, row, column], curve, _PROMINENCE_DB[curve])
+        for peak in resonances_in(f, s[row, column], curve, _PROMINENCE_DB[curve])
     ]
+    if meter.lanes or simulation.circuit.pinout or simulation.plan.cost >= _COSTLY:
+        found = _one_in_each_cluster(found)
     found = sorted(found, key=lambda sighting: sighting.rank)[:_MOST_SIGHTINGS]
-    return sorted(_sharpened(simulation, values, f, found), key=lambda sighting: sighting.rank)
+    return sorted(_sharpened(channel, f, found), key=lambda sighting: sighting.rank)
 
 
-def _sharpened(
-    simulation: Simulation, values: Mapping[str, float], f: np.ndarray, sightings: list[_Sighting]
-) -> list[_Sighting]:
+def _one_in_each_cluster(sightings: list[_Sighting]) -> list[_Sighting]:
+    """Many grounds make a cluster of modes, and each shows in many entries. The highest peak of
+    crosstalk stands for them all.
+    """
+    kept = [sighting for sighting in sightings if sighting.rank[0] == 0]
+    peaks = sorted((s for s in sightings if s.curve == "crosstalk"), key=lambda s: -s.peak.level_db)
+    tops: list[float] = []
+    for sighting in peaks:
+        f = sighting.peak.f_hz
+        is_new = all(abs(f - top) > _CLUSTER * top for top in tops)
+        if is_new and sighting.peak.level_db > peaks[0].peak.level_db - _FAINT_DB:
+            kept.append(sighting)
+            tops.append(f)
+    return kept
+
+
+def _sharpened(channel: Channel, f: np.ndarray, sightings: list[_Sighting]) -> list[_Sighting]:
     """A peak that the grid hardly resolves is solved again, on ever finer grids around it."""
     steps = (
         np.interp([sighting.peak.f_hz for sighting in sightings], f, np.gradient(f)).tolist()
@@ -198,11 +230,7 @@ def _sharpened(
             ]
         )
         grids = grids.clip(f[0], f[-1])
-        s = (
-            Design(simulation, values)
-            .sample(grids.ravel())
-            .reshape(*grids.shape, -1, len(simulation.port_names))
-        )
+        s = channel.sample(grids.ravel()).reshape(*grids.shape, -1, len(channel.z0))
         for i, grid, close in zip(narrow, grids, s, strict=True):
             item = sightings[i]
             sightings[i] = replace(
@@ -265,7 +293,7 @@ def _slopes(
     # Near a pole 1/|S|² is the parabola, as |S|² is near a zero.
     sign = np.array([-1 if sighting.curve == "crosstalk" else 1 for sighting in sightings])[:, None]
 
-    sensitivity = Sensitivity(stretched, stretched.engine, names)
+    sensitivity = sensitivity_of(stretched, names)
     settings = {name: value for name, value in values.items() if name not in params}
     s, slopes = sensitivity.entries(
         f, rows, columns, sensitivity.design(nominal, settings, nominal)

@@ -9,15 +9,14 @@ import numpy as np
 
 from ...compiler.expressions.program import evaluate
 from ...compiler.ir.circuit import Branch, Bundle
+from ...compiler.planning.choice import choose_plan
 from ...compiler.planning.plan import Z_UNIT
-from ...compiler.planning.planner import plan_circuit
-from ...runtime.solver.engine import Engine
-from ...runtime.solver.grids import Solver
 from ..circuits.simulation import Simulation
 from ..topology.routes import Arrival, arrivals, route
 
 _PROBES = 40  # places along a route at which a map shows the voltage
 _POINTS = 500  # frequencies in a map
+_MOST_WORK = 1.5e10  # a plan's cost times the frequencies of one map
 Route = Sequence[tuple[str, Arrival]]
 
 
@@ -59,10 +58,11 @@ def voltage_map(
     title: str,
     steps: Route,
     marked: Sequence[float],
+    points: int = _POINTS,
 ) -> VoltageMap | None:
     """The lines on the route are cut into pieces, and each cut is probed.
 
-    `marked` frequencies join the grid.
+    `marked` frequencies join a grid of `points`, which has fewer if the circuit is very large.
     """
     circuit = simulation.circuit
     lines = [
@@ -102,12 +102,10 @@ def voltage_map(
     if not probes:
         return None
     nodes, positions, owners = zip(*probes[:: len(probes) // (2 * _PROBES) + 1], strict=True)
-    f = np.unique([*np.linspace(circuit.frequency[0], circuit.frequency[-1], _POINTS), *marked])
-    plan = plan_circuit(replace(circuit, branches=tuple(branches)), nodes)
-    engine = Engine(
-        plan, simulation.device, circuit.is_reciprocal, simulation.method._replace(every_point=True)
-    )
-    z = Solver(engine, f, simulation.data.for_solver).host(values)
+    plan = choose_plan(replace(circuit, branches=tuple(branches)), nodes, simulation.in_blocks)
+    points = min(points, int(_MOST_WORK / plan.cost))
+    f = np.unique([*np.linspace(circuit.frequency[0], circuit.frequency[-1], points), *marked])
+    z = simulation.solver_of(plan, f).host(values)
     volts = (
         np.abs(z[:, len(circuit.ports) :, port]).T
         * 2

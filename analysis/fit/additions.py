@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..circuits.sensitivity import Sensitivity
+from ..circuits.block_slopes import sensitivity_of
 from ..circuits.simulation import Simulation
 from .quality import Overlay
 
@@ -36,7 +36,7 @@ def rank_additions(
     `free` are the fitted params, which may move to make up for a part.
     """
     names = [*free, *(name for probe in probes for name in probe)]
-    sensitivity = Sensitivity(probed, probed.engine, names)
+    sensitivity = sensitivity_of(probed, names)
     moving = np.array([*free.values(), *[0.0] * 2 * len(probes)])
     parts = []
     for overlay in overlays:

@@ -16,10 +16,10 @@ from ...compiler.base.threads import in_parallel
 from ...compiler.expressions.program import Scalars
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import TILE_POINTS
-from ...runtime.solver.slopes import Share
 from ...runtime.xla.split import Split
+from ..circuits.block_slopes import BlockSensitivity, s_or_nan
 from ..circuits.reduction import Reduction
-from ..circuits.sensitivity import DesignNumbers, Sensitivity
+from ..circuits.sensitivity import Sensitivity
 from ..circuits.simulation import Simulation, wave_map
 from .space import Space
 from .target import Target
@@ -33,7 +33,7 @@ _WORTH_A_THREAD = 1e6  # a plan's cost times the points
 class Part(NamedTuple):
     """What one call of the kernel covers. Arrays are shaped (tiles, ports, ports, frequencies)."""
 
-    share: Share
+    share: Any  # as the sensitivity made it
     f: np.ndarray
     s: Split
     weight: np.ndarray
@@ -43,7 +43,11 @@ class Piece:
     """Some points of one target."""
 
     def __init__(
-        self, target: Target, points: np.ndarray, reduction: Reduction, sensitivity: Sensitivity
+        self,
+        target: Target,
+        points: np.ndarray,
+        reduction: Reduction | None,
+        sensitivity: Sensitivity | BlockSensitivity,
     ) -> None:
         self.f = target.f[points]
         self.s = target.s[points]
@@ -54,11 +58,8 @@ class Piece:
 
     @cached_property
     def parts(self) -> list[Part]:
-        blocks = self._reduction.blocks
         parts = []
-        for share in self._sensitivity.slopes.shares(
-            self.f, blocks.at(self.f)[0] if blocks else None
-        ):
+        for share in self._sensitivity.shares(self.f):
             place = share.start + np.arange(share.tiles * TILE_POINTS).reshape(-1, TILE_POINTS)
             chosen = np.minimum(place, len(self.f) - 1)
             s, weight = (np.moveaxis(array[chosen], 1, -1) for array in (self.s, self.weight))
@@ -67,7 +68,10 @@ class Piece:
         return parts
 
     @cached_property
-    def solver(self) -> BatchSolver:
+    def solver(self) -> BatchSolver | None:
+        """None for a circuit that is solved as blocks."""
+        if self._reduction is None:
+            return None
         entries = list(np.ndindex(self.s.shape[1:]))
         return BatchSolver(self._reduction.solver(self.f), entries, {"all": slice(None)})
 
@@ -115,8 +119,18 @@ class Objective:
             name for target in targets for name in target.settings if name not in space.names
         )
         self._settings = tuple(names)
-        self._reduction = Reduction(simulation, (*space.names[:moved], *names), {})
-        self._sensitivity = Sensitivity(simulation, self._reduction.engine, space.names[:moved])
+        self._reduction = None
+        self._sensitivity: Sensitivity | BlockSensitivity
+        if simulation.in_blocks:
+            self._sensitivity = BlockSensitivity(simulation, space.names[:moved])
+        else:
+            self._reduction = Reduction(simulation, (*space.names[:moved], *names), {})
+            self._sensitivity = Sensitivity(
+                simulation,
+                self._reduction.engine,
+                space.names[:moved],
+                blocks=self._reduction.blocks,
+            )
 
     def pieces(self, index: int, points: np.ndarray) -> list[Piece]:
         return [Piece(self.targets[index], points, self._reduction, self._sensitivity)]
@@ -137,7 +151,7 @@ class Objective:
             )
             jobs += [(part, design) for part in piece.parts]
 
-        def sums(job: tuple[Part, DesignNumbers]) -> np.ndarray:
+        def sums(job: tuple[Part, Any]) -> np.ndarray:
             with np.errstate(all="ignore"):
                 rows = self._rows(*job, si[self.moved :], units[self.moved :], match)
                 flat = rows.reshape(len(rows), -1)
@@ -148,14 +162,16 @@ class Objective:
                 )
                 return np.stack([flat @ flat.T, each @ each.T])
 
-        work = self._reduction.engine.plan.cost * sum(len(piece.f) for piece in pieces)
+        # Blocks share each solve among the cores by themselves.
+        cost = self._reduction.engine.plan.cost if self._reduction else 0
+        work = cost * sum(len(piece.f) for piece in pieces)
         total = np.sum(
             in_parallel(sums, jobs) if work > _WORTH_A_THREAD else list(map(sums, jobs)), axis=0
         )
         return Normal(total[0, 0, 0], total[0, 0, 1:], total[0, 1:, 1:], total[1, 1:, 1:])
 
     def _rows(
-        self, part: Part, design: DesignNumbers, delays: np.ndarray, units: np.ndarray, match: str
+        self, part: Part, design: Any, delays: np.ndarray, units: np.ndarray, match: str
     ) -> np.ndarray:
         """The weighted residuals, and then their slope in each of the space's params."""
         s, slopes = self._sensitivity.at(part.share, design)
@@ -186,8 +202,9 @@ class Objective:
         scores = np.zeros((len(xs), 2))
         with np.errstate(all="ignore"):
             for piece in pieces:
-                for start in range(0, len(xs), piece.solver.capacity):
-                    rows = slice(start, start + piece.solver.capacity)
+                at_once = piece.solver.capacity if piece.solver else 1
+                for start in range(0, len(xs), at_once):
+                    rows = slice(start, start + at_once)
                     scores[rows] += _scores(
                         self._solved(self.space.si(xs[rows]), piece), piece, match
                     )
@@ -199,10 +216,14 @@ class Objective:
         solver = piece.solver
         vectors = np.hstack([si[:, : self.moved], np.tile(list(settings.values()), (len(si), 1))])
         values = Scalars((*self._sensitivity.names, *settings), vectors)
-        fields, delay = self._reduction.engine.plan.packed_fields(values)
-        z0 = np.broadcast_to(self.simulation.port_impedances(values), (len(si), piece.s.shape[1]))
-        batch = solver(int(solver.solver.level(delay.max())), fields, *wave_map(z0))
-        s = batch.values(solver.entries, "all").mT.reshape(-1, *piece.s.shape)
+        if solver is None:
+            s = np.array([s_or_nan(self.simulation, values.names, x, piece.f) for x in vectors])
+        else:
+            fields, delay = solver.solver.engine.plan.packed_fields(values)
+            z0 = self.simulation.port_impedances(values)
+            z0 = np.broadcast_to(z0, (len(si), piece.s.shape[1]))
+            batch = solver(int(solver.solver.level(delay.max())), fields, *wave_map(z0))
+            s = batch.values(solver.entries, "all").mT.reshape(-1, *piece.s.shape)
         if self.moved == si.shape[1]:
             return s
         turn = np.exp(-2j * np.pi * piece.f[:, None] * si[:, None, self.moved :])

@@ -25,6 +25,7 @@ from .metrics import Conditions, EyeTest, Known, Meter, Sampling, worst_of
 # The change in ρ, on doubling the density of frequencies, past which a TDR has not converged: 0.1
 # ohm in 85.
 _WRAP_TOLERANCE = 6e-4
+_WRAP_BAND = 1.4  # over the rise time; all that lies higher could add only a tenth of that
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,8 @@ def measure_channel(
     judge = Judge(mask, meter)
     sampling = meter.sampling(channel.echo_delay, eye_period=0)
     edge = sampling.edge
-    finer = replace(edge, oversampling=2)
+    checked = replace(edge, f_limit=min(edge.f_limit, _WRAP_BAND / edge.rise_time))
+    finer = replace(checked, oversampling=2)
     diagonal = [(port, port) for port in range(len(channel.z0))]
     known, again = _entries(channel, judge, sampling, finer.frequency)
     s = Known(known, sampling)
@@ -113,7 +115,8 @@ def measure_channel(
         doubts["eye"] = max(own.doubt_v for own in (eye, *others))
     metrics |= _floats(worst_of(list(of_lanes.values())))
     reflections = s.values(diagonal, "edge")
-    _check_wrapping(edge.step_response(reflections), finer.step_response(again))
+    first = checked.step_response(reflections[:, : len(checked.frequency)])
+    _check_wrapping(first, finer.step_response(again))
 
     tdr = edge.impedance(reflections, channel.z0[:, None])
     in_tdr = {

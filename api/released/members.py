@@ -19,7 +19,8 @@ from ..analysis.circuits.touchstone_blocks import TouchstoneBlocks
 T = TypeVar("T", bound=type)
 
 _OF_SIMULATION = (
-    "checker data device device_name engine method nudges of_circuit plan timing with_modes"
+    "checker data device device_name engine host_entries in_blocks method nudges of_circuit plan "
+    "solver_of timing with_modes"
 )
 # Each attribute, and the path to it from a model.
 _ATTRIBUTES = {

@@ -181,6 +181,7 @@ MOVED: dict[str, list[str]] = {
     "runtime.split": ["runtime.xla.split"],
     "runtime.threads": ["compiler.base.threads"],
     "runtime.uniform": ["runtime.physics.line_matrices"],
+    "runtime.xla.threads": ["compiler.base.threads"],
     "sweeping": ["commands.many_designs", "commands.sweep", "commands.yield_"],
     "synthesis": ["commands.synthesize"],
     "tuning.tuner": ["commands.tune"],

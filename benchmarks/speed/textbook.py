@@ -11,11 +11,13 @@ GROUND_INDUCTANCE = 0.1e-9
 F_REF = 1e9
 
 
-def chain_matrix(z, y, length):
+def modes_of(z, y):
     """Z and Y are for a metre, shaped (frequencies, conductors, conductors)."""
     squares, modes = np.linalg.eig(z @ y)
-    gamma = np.sqrt(squares)[:, None, :]
-    inverse = np.linalg.inv(modes)
+    return z, y, np.sqrt(squares)[:, None, :], modes, np.linalg.inv(modes)
+
+
+def chain_from_modes(z, y, gamma, modes, inverse, length):
     cosh = (modes * np.cosh(gamma * length)) @ inverse
     sinh_over_gamma = (modes * (np.sinh(gamma * length) / gamma)) @ inverse
     return np.block([[cosh, sinh_over_gamma @ z], [y @ sinh_over_gamma, cosh.mT]])
@@ -76,7 +78,7 @@ def textbook_s(slices, lengths, f):
         skin = (1 + 1j) * np.sqrt(f / F_REF)[:, None, None]
         z = own["r"] + skin * own["r_skin"] + 1j * omega * own["l"]
         y = omega * (1j + own["tand"]) * own["c"]
-        piece = chain_matrix(z, y, length)
+        piece = chain_from_modes(*modes_of(z, y), length)
         chain = piece if chain is None else chain @ piece
     return terminated_s(chain, f, grounds_of(len(slices[0]["l"])))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import partial, reduce
 
 import numpy as np
@@ -11,7 +12,8 @@ from ..base import limits
 from ..base.faults import LimitError
 from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LENGTH, LIGHT_SPEED, show
-from ..expressions.expr import Expr, apply, outputs_of
+from ..expressions.expr import Expr, apply, outputs_of, walk
+from ..expressions.program import Program, Scalars, build_program
 from ..field_solvers.section.matrices import Matrices, panel_count, solve_section
 from ..field_solvers.section.shapes import DIELECTRIC, Drawing
 from ..ir.cells import ONE, ZERO
@@ -31,6 +33,12 @@ def _solved(drawing: Drawing, places: np.ndarray, size: int, inputs: np.ndarray)
     if np.iscomplexobj(inputs) and not inputs[:-1].imag.any():
         return np.zeros(size, complex)  # only a slope is asked for, and there is none
     return np.ravel(solve_section(drawing.with_numbers(inputs[places])))
+
+
+def _solved_from_params(
+    solve: Callable[[np.ndarray], np.ndarray], program: Program, params: np.ndarray
+) -> np.ndarray:
+    return solve(program(Scalars(program.inputs, params))[0])
 
 
 def build_section(builder: Builder) -> Section:
@@ -74,10 +82,15 @@ def build_section(builder: Builder) -> Section:
     count = len(signals)
     size = len(Matrices._fields) * count**2
     position = {x: index for index, x in reversed(list(enumerate(inputs)))}
-    function = HostFunction(
-        partial(_solved, nominal, np.array([position[x] for x in numbers]), size), size
-    )
-    outputs = np.reshape(np.array(outputs_of(function, inputs), object), (-1, count, count))
+    solve = partial(_solved, nominal, np.array([position[x] for x in numbers]), size)
+    # A slope costs a solve for each input that moves, and one pitch moves every pin of a row.
+    used = [x for x in walk(inputs, lambda x: x.op != "param") if x.op == "param"]
+    if 0 < len(used) < sum(bool(x.params) for x in inputs[:-1]):
+        program = build_program([inputs], [x.name for x in used])
+        solve = partial(_solved_from_params, solve, program)
+        inputs = used
+    values = outputs_of(HostFunction(solve, size), inputs)
+    outputs = np.reshape(np.array(values, object), (-1, count, count))
     matrices: dict[str, Matrix] = {
         key: tuple(map(tuple, m)) for key, m in zip(Matrices._fields, outputs, strict=True)
     }

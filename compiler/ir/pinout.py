@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -49,6 +50,15 @@ class Pinout:
         by_label = {pin.label: pin for pin in self.pins}
         names = dict.fromkeys(pin.pair for pin in self.pins if pin.pair)
         return {name: (by_label[f"{name}+"], by_label[f"{name}-"]) for name in names}
+
+    @cached_property
+    def _by_name(self) -> dict[str, Pin]:
+        return {pin.name: pin for pin in self.pins}
+
+    def pin_in(self, name: str) -> Pin | None:
+        """The pin that the name of a part or a conductor mentions last, as beam.B2_pad does B2."""
+        words = re.findall(r"[^\W_]+", name)
+        return next((self._by_name[word] for word in words[::-1] if word in self._by_name), None)
 
     def words(self, row: str) -> list[str]:
         """A row as it is written."""

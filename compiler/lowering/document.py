@@ -24,13 +24,13 @@ from ..ir.requirements import Validator
 from ..ir.scope import Scope, declared_value
 from ..syntax.loading import Loader, is_netlist
 from ..syntax.structure import Checker
-from ..syntax.tree import Map, Scalar, find_name
+from ..syntax.tree import PIN_KEY, Map, Scalar, find_name
 from .connectivity import check_connectivity
 from .grid import BAND_FIELDS, FREQUENCY_FIELDS, fitted_band, frequency_grid
 from .instance import Flat, Instance, too_many_elements
 from .pairing import paired
 from .pin_map import read_pinout
-from .repetition import PIN_KEY, spelled_out
+from .repetition import spelled_out
 
 PORT_FIELDS: dict[str, Field] = {
     "name": word("what results call this port; by default its node's name"),

@@ -19,7 +19,7 @@ from ..elements.sources import CONTROLLED
 from ..ir.circuit import GROUND, Branch, Ceiling, Element, Requirement, Sampled, Section
 from ..ir.pinout import Pinout
 from ..ir.scope import Scope, declared_value
-from ..syntax.tree import PLACEHOLDER, PRIVATE, Map, Scalar, find_name, scalars_under
+from ..syntax.tree import PIN_KEY, PLACEHOLDER, PRIVATE, Map, Scalar, find_name, scalars_under
 
 # Nodes that the compiler makes have this in their names, and users' nodes cannot.
 INNER = "\n"
@@ -182,7 +182,8 @@ class Instance:
                 self.faults.error(
                     "`to` is for parts of a chain", "list both nodes in `nodes`", record.where("to")
                 )
-            self.add(record, self.claim(record, f"{self.prefix}{record.text('type')}{number}"))
+            ending = f"_{record.text(PIN_KEY)}" if PIN_KEY in record else number
+            self.add(record, self.claim(record, f"{self.prefix}{record.text('type')}{ending}"))
 
     def add(self, record: Map, name: str, nodes: tuple[str, ...] | None = None) -> None:
         kind = ELEMENTS[record.text("type")]

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from ..base import limits
 from ..base.faults import InputError, LimitError, Location
+from ..base.text import tidy
 from ..ir.pinout import GROUND_LABEL, Pin, Pinout
 from ..syntax.tree import Map, Scalar
 
@@ -112,12 +113,22 @@ def _lines(texts: list[Scalar]) -> list[list[Scalar]]:
     return [_cells(line) for text in texts for line in _words(text, r"(?m)^[^\w\r\n]*\w[^\r\n]*")]
 
 
+def _as_typed(line: Scalar) -> Scalar:
+    """The YAML reader turns tabs into spaces, but a spreadsheet's tabs mark its cells."""
+    at = line.location
+    typed = tidy(at.source.original).split("\n")[at.line - 1 : at.line]
+    if typed and typed[0].translate(_DASHES).split() == line.text.split():
+        return replace(line, text=typed[0].lstrip().translate(_DASHES))
+    return line
+
+
 def _cells(line: Scalar) -> list[Scalar]:
     """Tabs, bars and commas keep empty cells. Without them, spaces part the cells."""
+    line = _as_typed(line)
     separator = next((mark for mark in "\t|," if mark in line.text), None)
     if separator is None:
         return list(_words(line, r"\S+"))
-    texts = [cell.strip() for cell in line.text.strip(" ").strip("|").split(separator)]
+    texts = [cell.strip() for cell in line.text.strip().strip("|").split(separator)]
     filled = _words(line, rf"[^\s{separator}](?:[^{separator}]*[^\s{separator}])?")
     return [next(filled) if text else replace(line, text="") for text in texts]
 

@@ -12,15 +12,13 @@ from ..base.faults import Faults, InputError, suggest
 from ..elements.fields import Field, word
 from ..elements.rows import find_row, require_pinout
 from ..ir.pinout import GROUPS, Pinout
-from ..syntax.tree import PLACEHOLDER, Map, Node, Scalar, Seq
+from ..syntax.tree import PIN_KEY, PLACEHOLDER, Map, Node, Scalar, Seq
 from .instance import too_many_elements
 
 EACH_FIELDS: dict[str, Field] = {
     "each": word("repeats it over the pinout; {pin} in a name is each pin", *GROUPS, "pairs"),
     "row": word("with `each`: only the pins of this row"),
 }
-# A spelled-out port keeps its pin under this key, which no file can have.
-PIN_KEY = "\npin"
 # The keys whose values are names. In any other, braces are those of an expression.
 _NAME_KEYS = ("name", "node", "ref", "nodes", "to", "tap", "inductors", "control", "file")
 

@@ -13,6 +13,8 @@ from ..base.faults import Location
 
 # Joins the name of a subcircuit to that of one which a netlist defines inside it.
 PRIVATE = "/"
+# A record that `each` made keeps its pin under this key, which no file can have.
+PIN_KEY = "\npin"
 # A word that `each` fills in.
 PLACEHOLDER = r"\{(pin|next|pair|plus|minus)\}"
 

@@ -49,6 +49,15 @@ def boxes():
     return found
 
 
+def open_lines(low, high):
+    """The mesh goes on through air and then an absorbing layer. A first-order boundary this near
+    would feed the resonances of the ground pins.
+    """
+    inner = mesh_lines(low, high)
+    further = 0.4 * np.arange(1, 13)
+    return np.round([*(inner[0] - further[::-1]), *inner, *(inner[-1] + further)], 6)
+
+
 def write_column():
     names = []
     ports = []
@@ -58,11 +67,11 @@ def write_column():
                 names.append(f"{end}_{pair}")
                 ports += [(x, offset + place * PITCH, side * BOARD) for place in places]
     lines = (
-        mesh_lines(-FEED - 0.3, PIN_END + FEED + 0.3),
-        mesh_lines(-SIDE, SIDE),
-        mesh_lines(-HOUSING_TOP, HOUSING_TOP),
+        open_lines(-FEED - 0.3, PIN_END + FEED + 0.3),
+        open_lines(-SIDE, SIDE),
+        open_lines(-HOUSING_TOP, HOUSING_TOP),
     )
-    into, out = solve(boxes(), lines, ["MUR"] * 6, ports, [1, -1] + [0] * (len(ports) - 2))
+    into, out = solve(boxes(), lines, ["PML_8"] * 6, ports, [1, -1] + [0] * (len(ports) - 2))
     column = ((out[0::2] - out[1::2]) / (into[0] - into[1])).T
     header = ",".join(["f_hz", *(f"{name}_{part}" for name in names for part in ("re", "im"))])
     table = np.column_stack([FREQUENCY, np.ascontiguousarray(column).view(float)])

@@ -7,7 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.diagnosis.findings import Diagnosis
+from ...analysis.diagnosis.resonances import Resonance
 from ...analysis.measure.mask import read_entry
+from ...compiler.base.units import FREQUENCY, show
+from ...compiler.ir.pinout import Pinout
 from ...runtime.irl import decibels
 from ..text.diagnosis import (
     ECHO_HEADER,
@@ -20,9 +23,26 @@ from ..text.diagnosis import (
 from ..text.figures import short_name
 from .drawing import draw_circuit
 from .page import Figure, Page
+from .pin_map import pin_map
 from .run import channel_figures
 
 _LABELS_IN_HALF_A_PAGE = 6
+_HEAT = [[0, "#fde8c8"], [1, "#c62f3e"]]
+
+
+def _ground_map(diagnosis: Diagnosis, pinout: Pinout, number: int, resonance: Resonance) -> Figure:
+    labels: dict[tuple[str, ...], str] = {(name,): name for name in list(resonance.pins)[:1]}
+    port = diagnosis.simulation.circuit.ports[diagnosis.results.meter.near]
+    if port.pin in pinout.pairs:
+        labels[tuple(leg.name for leg in pinout.pairs[port.pin])] = f"{port.pin}\n "
+    return pin_map(
+        f"{number}: the grounds that resonate at {show(resonance.f_hz, FREQUENCY, 4)}, "
+        "by their share of the energy",
+        pinout,
+        {name: 100 * share for name, share in resonance.pins.items()},
+        labels,
+        {"colorscale": _HEAT, "cmin": 0, "colorbar": {"thickness": 12, "ticksuffix": "%"}},
+    )
 
 
 def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
@@ -35,11 +55,14 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
         r.cause: f"{r.cause} ({', '.join(str(n) for n, o in numbered if o.cause == r.cause)})"
         for _, r in numbered
     }
-    page.figures([draw_circuit(diagnosis.simulation, diagnosis.values, marked)])
-    page.paragraph(
-        "Triangles are grounds, circles open ends, "
-        "diamonds lumped parts and dotted lines couplings. Hover for names."
-    )
+    if pinout := diagnosis.simulation.circuit.pinout:
+        page.figures(_ground_map(diagnosis, pinout, n, r) for n, r in numbered if r.pins)
+    else:
+        page.figures([draw_circuit(diagnosis.simulation, diagnosis.values, marked)])
+        page.paragraph(
+            "Triangles are grounds, circles open ends, "
+            "diamonds lumped parts and dotted lines couplings. Hover for names."
+        )
     page.heading("Resonances")
     page.table(RESONANCE_HEADER, resonance_rows(diagnosis))
     page.table(REMEDY_HEADER, remedy_rows(diagnosis))

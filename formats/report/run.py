@@ -15,6 +15,10 @@ from .lanes import add_lanes
 from .masks import add_margins, draw_lines
 from .page import Figure, Page
 
+_MOST_TDRS = 16
+# Curves in each plot of a path, where the other lanes have plots of their own.
+_OF_ONE_LANE = {"il": 1, "rl": 2, "crosstalk": 4, "mode_conversion": 2}
+
 
 def channel_figures(results: Results) -> dict[str, Figure]:
     channel = results.channel.with_modes
@@ -22,6 +26,8 @@ def channel_figures(results: Results) -> dict[str, Figure]:
     figures: dict[str, Figure] = {}
     for entry in entries(channel.s, channel.port_names, meter.near, meter.far):
         figure = figures.setdefault(entry.kind, db_figure(entry.kind))
+        if results.lanes and len(figure.traces) >= _OF_ONE_LANE[entry.kind]:
+            continue
         # Symmetric circuits have curves that coincide, so all but the first two wait in the legend.
         shown = len(figure.traces) < (1 if entry.kind == "il" else 2) or "legendonly"
         figure.line(
@@ -38,8 +44,9 @@ def channel_figures(results: Results) -> dict[str, Figure]:
                 *db_curve(channel.frequency, size), f"power-sum {kind.upper()}", dash="dash"
             )
     figures["tdr"] = tdr_figure(channel.z0.max())
-    for port, name in list(enumerate(map(short_name, results.channel.port_names)))[:16]:
-        if port in meter.undriven:
+    for port, name in enumerate(map(short_name, results.channel.port_names)):
+        is_other = port not in (meter.near, meter.far)
+        if port in meter.undriven or (is_other and (results.lanes or port >= _MOST_TDRS)):
             continue
         shown = port in (meter.near, meter.far) or "legendonly"
         figures["tdr"].line(

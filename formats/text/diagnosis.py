@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...analysis.diagnosis.ground_pins import pin_list
 from ...compiler.base.units import FREQUENCY, TIME, rounded, show
 from .figures import OPEN_OHMS, short_name
 
@@ -44,7 +45,9 @@ def resonance_rows(diagnosis: Diagnosis) -> list[tuple[str, ...]]:
                 str(number),
                 *figures,
                 f"{r.kind}, order {r.order}",
-                f"{r.cause} ({min(r.share, 1):.0%})",
+                f"grounds {pin_list(list(r.pins))}"
+                if r.pins
+                else f"{r.cause} ({min(r.share, 1):.0%})",
                 "".join(moves),
             )
         )

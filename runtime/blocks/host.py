@@ -100,7 +100,7 @@ def tabulated(
 
 
 def _ellipse_height(tail: float) -> float:
-    """How far the nearest pole is from a panel, in half widths, if its coefficients end at `tail`."""
+    """The distance from a panel to the nearest pole, in half widths, from its last coefficients."""
     return math.sinh(-math.log(min(max(tail, 1e-16), 0.1)) / _FRONT_NODES)
 
 

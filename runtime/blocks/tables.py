@@ -47,7 +47,7 @@ def chebyshev_nodes(low: float, high: float, count: int) -> np.ndarray:
 
 
 def chebyshev_weights(f: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-    """(frequencies, nodes), by Berrut and Trefethen, SIAM Review 46, 2004, equations 4.2 and 5.3."""
+    """(frequencies, nodes), by the barycentric formula (Berrut and Trefethen, 2004)."""
     signed = (-1.0) ** np.arange(len(nodes)) * np.sin(_angles(len(nodes)))
     terms = signed / (np.sqrt(f)[:, None] - np.sqrt(nodes) + 1e-200)
     return np.asarray(terms / terms.sum(1, keepdims=True))

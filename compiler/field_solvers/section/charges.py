@@ -37,7 +37,7 @@ from threadpoolctl import threadpool_limits
 from .boundaries import angle
 from .mesh import Mesh
 from .shapes import DIELECTRIC
-from .skeletons import Compressed, Slab, find_slabs
+from .skeletons import Compressed, Slab, find_slabs, moved_slabs
 
 _CACHED = 20_000  # entries that are worked on at once
 _MOST_DENSE = 2000  # panels; with more, the compressed solve is quicker
@@ -185,8 +185,11 @@ class _Large:
         self._crossed = np.flatnonzero(~panels.metal | (panels.inside != panels.outside))
         self._panel_of_row = np.concatenate([self._held, self._crossed])
         across = np.ptp(self._middles.real[:, self._held], axis=1).argmax()
-        self.slabs = slabs or find_slabs(
-            self._entries, self._middles[across].real, self._panel_of_row, thoroughness
+        position = self._middles[across].real
+        self.slabs = (
+            moved_slabs(self._entries, self._panel_of_row, slabs)
+            if slabs
+            else find_slabs(self._entries, position, self._panel_of_row, thoroughness)
         )
         self._matrix = Compressed(self._entries, self.slabs)
         row = np.empty(len(panels.metal), int)

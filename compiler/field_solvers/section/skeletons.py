@@ -28,6 +28,8 @@ _NEAREST = 50  # panels on each side of a slab that are all sampled; further one
 
 
 class Slab(NamedTuple):
+    inside: np.ndarray  # whether each panel is in it
+    sampled: np.ndarray  # whether each panel is among those that its skeleton is chosen for
     rows: np.ndarray
     columns: np.ndarray
     skeleton_rows: np.ndarray
@@ -36,19 +38,44 @@ class Slab(NamedTuple):
     v: np.ndarray
 
 
-def _skeleton(samples: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """A few columns, and the weights by which they give all the others."""
-    from scipy.linalg import qr, solve_triangular
+def _skeleton(samples: np.ndarray, chosen: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """A few columns, unless they are `chosen` already, and the weights by which they give all.
+
+    The weights keep the slope that an imaginary part of the samples carries.
+    """
+    from scipy.linalg import qr
 
     count = samples.shape[1]
-    sketch = rng.normal(size=(int(_SKETCH * count) + 1, len(samples))) @ samples.real
-    r, order = qr(sketch, mode="r", pivoting=True, check_finite=False)
-    rank = int((np.abs(np.diag(r)) > _TOLERANCE * abs(r[0, 0])).sum())
-    if rank > 0.9 * len(sketch):
-        return np.arange(count), np.eye(count)
-    weights = np.empty((rank, count))
-    weights[:, order] = solve_triangular(r[:rank, :rank], r[:rank], check_finite=False)
-    return order[:rank], weights
+    mixing = np.random.default_rng(0).normal(size=(int(_SKETCH * count) + 1, len(samples)))
+    sketch = mixing @ samples
+    if chosen is None:
+        r, order = qr(sketch.real, mode="r", pivoting=True, check_finite=False)
+        rank = int((np.abs(np.diag(r)) > _TOLERANCE * abs(r[0, 0])).sum())
+        chosen = np.sort(order[:rank]) if rank <= 0.9 * len(sketch) else np.arange(count)
+    if len(chosen) == count:
+        return chosen, np.eye(count)
+    projected = np.linalg.qr(sketch.real[:, chosen])[0].T @ sketch
+    return chosen, np.linalg.solve(projected[:, chosen], projected)
+
+
+def _slab(
+    entries: Entries,
+    panel_of_row: np.ndarray,
+    inside: np.ndarray,
+    sampled: np.ndarray,
+    like: Slab | None = None,
+) -> Slab:
+    rows = np.flatnonzero(inside[panel_of_row])
+    columns = np.flatnonzero(inside)
+    kept_rows, u = _skeleton(
+        entries(rows, np.flatnonzero(sampled)).T,
+        np.searchsorted(rows, like.skeleton_rows) if like else None,
+    )
+    kept, v = _skeleton(
+        entries(np.flatnonzero(sampled[panel_of_row]), columns),
+        np.searchsorted(columns, like.skeleton_columns) if like else None,
+    )
+    return Slab(inside, sampled, rows, columns, rows[kept_rows], columns[kept], u.T, v)
 
 
 def find_slabs(
@@ -61,18 +88,18 @@ def find_slabs(
 
     def slab(span: tuple[int, int]) -> Slab:
         start, stop = span
-        rng = np.random.default_rng(start)
         distance = np.maximum(start - rank, rank + 1 - stop)
         inside = distance <= 0
         chance = np.minimum(thoroughness * _NEAREST / np.maximum(distance, 1), 1)
-        sampled = ~inside & (rng.random(count) < chance)
-        rows = np.flatnonzero(inside[panel_of_row])
-        columns = np.flatnonzero(inside)
-        kept_rows, u = _skeleton(entries(rows, np.flatnonzero(sampled)).T, rng)
-        kept, v = _skeleton(entries(np.flatnonzero(sampled[panel_of_row]), columns), rng)
-        return Slab(rows, columns, rows[kept_rows], columns[kept], u.T, v)
+        sampled = ~inside & (np.random.default_rng(start).random(count) < chance)
+        return _slab(entries, panel_of_row, inside, sampled)
 
     return in_parallel(slab, pairwise(ends))
+
+
+def moved_slabs(entries: Entries, panel_of_row: np.ndarray, slabs: Sequence[Slab]) -> list[Slab]:
+    """The same slabs and skeletons, for panels that have moved a little."""
+    return in_parallel(lambda old: _slab(entries, panel_of_row, old.inside, old.sampled, old), slabs)
 
 
 def _spans(sizes: Sequence[int]) -> list[slice]:

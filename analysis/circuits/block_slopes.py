@@ -1,0 +1,119 @@
+"""The slopes of S in some params, for a circuit that is solved as blocks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ...compiler.base.faults import InputError
+from ...compiler.expressions.program import Scalars
+from ...compiler.planning.block_plan import BlockPlan
+from ...runtime.blocks.steps import by_waves
+from ...runtime.solver.engine import TILE_POINTS
+from ...runtime.xla.split import Split
+from .sensitivity import Sensitivity
+from .simulation import Simulation, wave_map
+
+# Of a param's unit. The error of a difference goes as its square, and the solver's as its inverse.
+_STEP = 1e-5
+
+
+class BlockDesign(NamedTuple):
+    names: tuple[str, ...]  # the params that move, and then the settings
+    vector: np.ndarray
+    units: np.ndarray
+    scale: np.ndarray
+
+
+class BlockShare(NamedTuple):
+    f: np.ndarray
+    tiles: int
+    start: int = 0
+
+
+def s_or_nan(
+    simulation: Simulation, names: tuple[str, ...], vector: np.ndarray, f: np.ndarray
+) -> np.ndarray:
+    """S of a trial design, which need not be physical."""
+    try:
+        return simulation.host_s(Scalars(names, vector), simulation.solver(f))
+    except InputError:
+        return np.full((len(f), *[len(simulation.port_names)] * 2), np.nan, complex)
+
+
+class BlockSensitivity:
+    """It has the methods of a Sensitivity. `names` are the params that move."""
+
+    def __init__(self, simulation: Simulation, names: Sequence[str]) -> None:
+        self._simulation = simulation
+        self.names = tuple(names)
+
+    def shares(self, f: np.ndarray) -> list[BlockShare]:
+        return [BlockShare(f, math.ceil(len(f) / TILE_POINTS))]
+
+    def design(
+        self, moving: np.ndarray, settings: Mapping[str, float], units: np.ndarray
+    ) -> BlockDesign:
+        names = (*self.names, *settings)
+        nudges = np.array([self._simulation.nudges.get(name, 0.0) for name in self.names])
+        moving = np.where(np.abs(moving) < nudges, nudges, moving)
+        vector = np.concatenate([moving, list(settings.values())])
+        scale = wave_map(self._simulation.port_impedances(Scalars(names, vector)))[0]
+        return BlockDesign(names, vector, units, scale)
+
+    def at(self, share: BlockShare, design: BlockDesign) -> tuple[Split, Split]:
+        """Every entry's slopes, by differences: two more solves for each param, and no compiling.
+
+        The steps go upward only, since zero is where many values stop being physical.
+        """
+        points = np.minimum(np.arange(share.tiles * TILE_POINTS), len(share.f) - 1)
+
+        def solved(shift: Any) -> np.ndarray:
+            s = s_or_nan(self._simulation, design.names, design.vector + shift, share.f)
+            return np.moveaxis(s[points.reshape(share.tiles, -1)], 1, -1)
+
+        s = solved(0)
+        steps = np.eye(len(self.names), len(design.names)) * design.units[:, None] * _STEP
+        slopes = np.empty((len(steps), *s.shape), complex)
+        for slope, step in zip(slopes, steps, strict=True):
+            slope[:] = (4 * solved(step) - solved(2 * step) - 3 * s) / (2 * _STEP)
+        slopes /= design.scale[..., None]
+        return Split(s.real, s.imag), Split(slopes.real, slopes.imag)
+
+    def entries(
+        self, f: np.ndarray, rows: np.ndarray, columns: np.ndarray, design: BlockDesign
+    ) -> tuple[np.ndarray, ...]:
+        """One entry of S at each frequency, and its slopes by JAX's reverse mode, whose cost does
+        not grow with the params.
+        """
+        simulation = self._simulation
+        plan = simulation.plan
+        assert isinstance(plan, BlockPlan)
+        count = len(self.names)
+        settings = dict(zip(design.names[count:], design.vector[count:], strict=True))
+
+        def entry(moving: Any, f: Any, row: Any, column: Any, first: Any) -> tuple[Any, Any]:
+            values = {**settings, **dict(zip(self.names, jnp.unstack(moving), strict=True))}
+            scale, offset = wave_map(simulation.port_impedances(values, jnp))
+            s = (by_waves(plan, values, f[None], first)[0] * scale + offset)[row, column]
+            return jnp.stack([s.real, s.imag]), s
+
+        first = simulation.data.matrix(f)
+        points = f, rows, columns, None if first is None else first[:, None]
+        slopes_at = jax.jacrev(entry, has_aux=True)
+        with jax.enable_x64(True), jax.default_device(simulation.device):
+            every = jax.jit(lambda x, points: jax.lax.map(lambda at: slopes_at(x, *at), points))
+            parts, s = map(np.asarray, every(design.vector[:count], points))
+        return s, (parts[:, 0] + 1j * parts[:, 1]).T * design.units[:, None]
+
+
+def sensitivity_of(simulation: Simulation, names: Sequence[str]) -> Any:
+    """A Sensitivity or a BlockSensitivity, whichever suits the way that the circuit is solved."""
+    if simulation.in_blocks:
+        return BlockSensitivity(simulation, names)
+    return Sensitivity(simulation, simulation.engine, names)
