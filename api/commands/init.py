@@ -22,6 +22,9 @@ EXAMPLES = {
     ],
     "channel": ["channel.yaml", "pcie5_baseline.yaml"],
     "traces": ["traces.yaml"],
+    "pcie_cem_x16": ["pcie_cem_x16.yaml"],
+    "m2": ["m2.yaml", "m2_tied.yaml"],
+    "osfp": ["osfp.yaml"],
     "masks": ["irl_mask.yaml", "illustrative_mask.yaml"],
 }
 
@@ -34,8 +37,8 @@ def copy_example(
 
     An edited file is replaced only by `force`.
 
-    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "channel"
-    and "masks".
+    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "channel",
+    "pcie_cem_x16", "m2", "osfp" and "masks".
 
     >>> [path] = pbtl.copy_example("starter", "mine")
     >>> pbtl.check(path)

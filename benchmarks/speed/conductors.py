@@ -53,7 +53,13 @@ def measure(conductors, task):
     every = 1 if conductors <= FULL_TEXTBOOK else 10
     textbook, expected = timed(lambda: textbook_s(slices, lengths(0), F[::every]))
     error = float(np.abs(s[::every] - expected).max())
-    return {"load": load, "first": first, "warm": warm, "textbook": textbook * every, "error": error}
+    return {
+        "load": load,
+        "first": first,
+        "warm": warm,
+        "textbook": textbook * every,
+        "error": error,
+    }
 
 
 def main():

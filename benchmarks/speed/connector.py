@@ -92,9 +92,9 @@ def main():
     shared = time.perf_counter() - started
     # Five slices have three sections between them.
     each_slice = shared + clock["modes"] * 2 / 3
-    print(f"pbtl run, cold: {cold['seconds']:.1f} s; textbook: {shared:.0f} s")
+    print(f"pbtl run, cold: {cold['wall']:.1f} s; textbook: {shared:.0f} s")
     print(f"with modes for each slice and not each section it would take {each_slice:.0f} s")
-    verdict("times the textbook", shared / cold["seconds"], 3, at_least=True)
+    verdict("times the textbook", shared / cold["wall"], 3, at_least=True)
     verdict("difference", np.abs(model.s() - expected).max(), 1e-9)
     verdict("MB", cold["peak_mb"], 4000)
     verdict("report, MB", report / 1e6, 10)

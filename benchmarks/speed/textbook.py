@@ -51,13 +51,15 @@ def random_slices(conductors, count, seed):
     for _ in range(count):
         places = np.cumsum(rng.uniform(0.7, 1.3, conductors))
         apart = np.abs(places[:, None] - places)
-        inductance = 2e-7 * np.log(np.hypot(apart, 2.0) / np.hypot(apart, 0.3))
+        mutual = (1 - np.eye(conductors)) / (0.3 + apart**2)
+        in_air = 1.2e-11 * (np.diag(mutual.sum(1) + 2) - mutual)
+        inductance = np.linalg.inv(in_air) / 299792458.0**2
         root_er = np.sqrt(rng.uniform(2.4, 3.6, conductors))
-        capacitance = np.linalg.inv(inductance) / 299792458.0**2 * np.outer(root_er, root_er)
+        capacitance = in_air * np.outer(root_er, root_er)
         slices.append(
             {
-                "l": inductance,
-                "c": (capacitance + capacitance.T) / 2,
+                "l": (inductance + inductance.T) / 2,
+                "c": capacitance,
                 "r": np.diag(rng.uniform(0.2, 0.6, conductors)),
                 "r_skin": np.diag(rng.uniform(6, 12, conductors)),
                 "tand": rng.uniform(0.003, 0.012),

@@ -83,6 +83,7 @@ def _matrix(builder: Builder, key: str, count: int) -> Matrix:
         raise builder.fault(
             f"'{key}' does not fit the {count} conductor(s) of '{builder.name}'", remedy, key
         )
+    warned = False  # once is enough, among thousands of entries
     for i, j in zip(*np.tril_indices(count, -1), strict=True):
         if len(rows[j]) == count:
             skew = (rows[i][j] - rows[j][i]) / (
@@ -96,7 +97,8 @@ def _matrix(builder: Builder, key: str, count: int) -> Matrix:
                 key,
             )
             rows[i][j] = (rows[i][j] + rows[j][i]) / 2
-        if key == "c" and rows[i][j].value > 1e-3 * rows[i][i].value:
+        if key == "c" and rows[i][j].value > 1e-3 * rows[i][i].value and not warned:
+            warned = True
             cause = (
                 f"c[{i + 1},{j + 1}] of '{builder.name}' is above zero, which no conductors give"
             )

@@ -17,10 +17,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from ...compiler.planning.block_plan import BlockStep, Cascade
 from ...compiler.planning.plan import Z_UNIT
+from ..solver.engine import is_traced
 
 T = TypeVar("T")
 # The longest electrical length that the series take, in radians. Their next term is then 4e-17.
@@ -108,6 +110,24 @@ def short_chain(z: Any, y: Any, square: Any, xp: Any) -> tuple[Any, Any, Any]:
     return c, sigma @ z, y @ sigma
 
 
+def _with_length_slope(of_slice: Callable[[Cascade], Any], step: BlockStep, f: Any) -> Any:
+    """The slope of a chain matrix in its length is [[0, Z], [Y, 0]] times itself, with Z and Y for a
+    metre. That costs far less than differentiating the series.
+    """
+    wrapped = jax.custom_jvp(of_slice)
+
+    @wrapped.defjvp
+    def rule(primals: tuple[Cascade], tangents: tuple[Cascade]) -> tuple[Any, Any]:
+        [piece] = primals
+        chain, radians = wrapped(piece)
+        z, y = immittances(step, piece._replace(lengths=np.ones(step.conductors)), f, jnp)
+        volts, amps = jnp.split(chain, 2, -2)
+        slope = jnp.concatenate([z @ amps, y @ volts], -2)
+        return (chain, radians), (slope * tangents[0].lengths[0], jnp.zeros_like(radians))
+
+    return wrapped
+
+
 def chain_matrix(
     step: BlockStep, cascade: Cascade, f: Any, xp: Any, halvings: int | None = None
 ) -> tuple[Any, Any]:
@@ -130,8 +150,12 @@ def chain_matrix(
             chain = chain @ chain
         return chain, radians * share
 
+    is_even = all(len(set(piece.lengths)) == 1 for piece in step.slices)
+    only_lengths_move = xp is not np and not is_traced(cascade._replace(lengths=None))
+    solved = _with_length_slope(of_slice, step, f) if is_even and only_lengths_move else of_slice
+
     def extended(state: tuple[Any, Any], piece: Cascade) -> tuple[Any, Any]:
-        chain, radians = of_slice(piece)
+        chain, radians = solved(piece)
         return chain if state[0] is None else chain @ state[0], xp.maximum(radians, state[1])
 
     if xp is np or len(step.slices) == 1:

@@ -20,6 +20,7 @@ import numpy as np
 
 from ...compiler.planning.block_plan import BlockStep, Cascade, Leads
 from ..physics.matrices import LEAK
+from ..xla.linear import solve
 from ..xla.loops import batch_maximum
 from .chains import electrical_length, halvings_for, immittances, over_slices, short_chain
 
@@ -114,12 +115,12 @@ def _scattering(z: Any, y: Any, xp: Any) -> tuple[Any, Any]:
     halvings = halvings if xp is np else batch_maximum(halvings)
     share = xp.where(halvings <= _MOST_HALVINGS, 0.5**halvings, np.nan)
     a, b, c = short_chain(z * share, y * share, square * share**2, xp)
-    half = xp.linalg.inv(a + b + c + a.mT)
+    half = solve(a + b + c + a.mT, xp.broadcast_to(np.eye(z.shape[-1]), z.shape), xp)
     state = (a + b - c - a.mT) @ half, 2 * half
 
     def doubled(state: tuple[Any, Any]) -> tuple[Any, Any]:
         back, through = state
-        inner = xp.linalg.solve(np.eye(z.shape[-1]) - back @ back, through)
+        inner = solve(np.eye(z.shape[-1]) - back @ back, through, xp)
         return back + through @ back @ inner, through @ inner
 
     if xp is np:
@@ -144,9 +145,8 @@ def seen_through_waves(step: BlockStep, cascade: Cascade, f: Any, loads: Loads, 
         leaving, x = state
         back, through = _scattering(*immittances(step, piece, f, xp), xp)
         echo = back @ leaving
-        onward = xp.linalg.solve(
-            np.eye(count) - echo[..., :count], xp.concatenate([through, echo[..., count:]], -1)
-        )
+        drive = xp.concatenate([through, echo[..., count:]], -1)
+        onward = solve(np.eye(count) - echo[..., :count], drive, xp)
         leaving = through @ substituted(leaving, onward, xp)
         padded = xp.pad(back, ((0, 0), (0, 0), (0, len(loads.outer))))
         return leaving + padded, substituted(x, onward, xp)

@@ -21,6 +21,7 @@ import numpy as np
 
 from ...compiler.planning.block_plan import BlockStep, Contacts, Joint
 from ..physics.matrices import LEAK
+from ..xla.linear import solve
 from .ends import Loads, PlainCells, Seen, loads_of, substituted
 
 
@@ -72,7 +73,7 @@ def _solved(equations: Any, drive: Any, common: Any, seen: Seen, xp: Any) -> tup
         matrix = xp.concatenate([matrix, xp.pad(common, ((0, 0), (0, 1)))[..., None]], -1)
     if equations.shape[-1] > count:
         drive = xp.concatenate([drive, -equations[..., count:]], -1)
-    found = xp.linalg.solve(matrix, drive)
+    found = solve(matrix, drive, xp)
     return found[:, :count], None if common is None else found[:, count:]
 
 

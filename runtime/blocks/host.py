@@ -83,7 +83,7 @@ def tabulated(
             chains[span] = chain_matrix(step, cascade, nodes[span], np)[0]
 
     for finer in (radians, 1.5 * radians + 20):
-        table = Table(f, finer)
+        table = Table(f, finer, bool(cascade.onset.any() or cascade.levelling.any()))
         shape = len(table.nodes), 2 * step.conductors, 2 * step.conductors
         if 16 * math.prod(shape) > _TABLE_BYTES:
             break

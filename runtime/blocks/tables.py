@@ -15,7 +15,8 @@ import numpy as np
 from ...compiler.planning.block_plan import BlockStep, Cascade
 from .chains import electrical_length, immittances
 
-_RATIO = 100.0  # of a panel's upper end to its lower; the skin effect's onset is a branch point
+# The largest ratio of a panel's upper end to its lower. The skin effect's onset is a branch point.
+_RATIO = 100.0
 _LEAST_NODES = 30  # for a line of no length, which still has the skin effect
 _NODES_FOR_A_RADIAN = 0.8
 _MOST_RADIANS = 90.0  # that one panel spans; each point's cost grows with its panel's nodes
@@ -70,16 +71,17 @@ def size_and_tail(tails: np.ndarray, matrices: Any, xp: Any) -> tuple[Any, Any]:
 class Table:
     """The nodes that serve some rising frequencies, for a line of `radians` at the last of them."""
 
-    def __init__(self, f: np.ndarray, radians: float) -> None:
+    def __init__(self, f: np.ndarray, radians: float, has_onset: bool) -> None:
         self.panels: list[Panel] = []  # from the top down
         nodes = []
         rate = radians / (f[-1] or 1)
+        ratio = _RATIO if has_onset else math.inf
         stop = len(f)
         used = 0
         while stop:
             high = f[stop - 1]
             start = int(
-                np.searchsorted(f, max(high / _RATIO, high - _MOST_RADIANS / (rate + 1e-99)))
+                np.searchsorted(f, max(high / ratio, high - _MOST_RADIANS / (rate + 1e-99)))
             )
             count = _LEAST_NODES + math.ceil(_NODES_FOR_A_RADIAN * rate * (high - f[start]))
             interpolates = bool(stop - start > count and f[start] < high)

@@ -54,7 +54,9 @@ def test_each_lane_has_the_figures_of_its_own_path(model, alone):
         assert metrics == pytest.approx({key: alone[name][key] for key in metrics})
     assert summary["irl_db"] == pytest.approx(alone["X"]["irl_db"])
     assert summary["worst_irl_db"] == pytest.approx(alone["Y"]["irl_db"])
-    assert summary["worst_tdr_min_ohm"] == pytest.approx(min(x["tdr_min_ohm"] for x in alone.values()))
+    assert summary["worst_tdr_min_ohm"] == pytest.approx(
+        min(x["tdr_min_ohm"] for x in alone.values())
+    )
     power = np.abs(result.network.s) ** 2
     fext = max((power[:, 4, 0] + power[:, 4, 2]).max(), (power[:, 1, 3] + power[:, 1, 5]).max())
     assert result.lanes["Y"]["psfext_db"] == pytest.approx(10 * np.log10(fext))
@@ -72,7 +74,12 @@ def test_its_touchstone_file_has_the_same_lanes(model, tmp_path):
 def test_a_limit_names_one_lane_or_all(model, alone, write):
     bound = (alone["X"]["irl_db"] + alone["Y"]["irl_db"]) / 2
     mask = write(
-        {"lines": [{"of": "rl", "lane": lane, "name": lane, "max": [[1e9, 0], [16e9, 0]]} for lane in ("all", "Z")]},
+        {
+            "lines": [
+                {"of": "rl", "lane": lane, "name": lane, "max": [[1e9, 0], [16e9, 0]]}
+                for lane in ("all", "Z")
+            ]
+        },
         "mask.yaml",
     )
     limits = [f"{name}irl_db <= {bound}" for name in ("X.", "Y.", "worst_")]
@@ -109,14 +116,26 @@ def test_the_diagnosis_names_the_grounds_and_its_tie_works(model, browser, tmp_p
     assert set(found.pins) <= {"A1", "A4", "A7"}
     assert 4 <= float(re.search(r"at ([\d.]+) mm from (in|out)\.A", found.remedy)[1]) <= 6
     tied = yaml.safe_load(CONNECTOR)
-    tied["elements"].append({"each": "grounds", "type": "inductor", "nodes": ["mid.{pin}", "mid.{next}"], "value": 1e-11})
-    before, after = (np.abs(m.s(frequency=[found.f_hz])[0, 4, [0, 2]]).max() for m in (model, pbtl.compile(tied)))
+    tied["elements"].append(
+        {
+            "each": "grounds",
+            "type": "inductor",
+            "nodes": ["mid.{pin}", "mid.{next}"],
+            "value": 1e-11,
+        }
+    )
+    before, after = (
+        np.abs(m.s(frequency=[found.f_hz])[0, 4, [0, 2]]).max() for m in (model, pbtl.compile(tied))
+    )
     assert after < before / 3
 
     page = browser.new_page()
     errors = []
     page.on("pageerror", errors.append)
-    for result, title in ((diagnosis, "the grounds that resonate"), (pbtl.run(model), "iRL of each lane")):
+    for result, title in (
+        (diagnosis, "the grounds that resonate"),
+        (pbtl.run(model), "iRL of each lane"),
+    ):
         (tmp_path / "report.html").write_text(result.report(), "utf-8")
         page.goto((tmp_path / "report.html").as_uri())
         figure = page.locator("figure", has_text=title)

@@ -51,7 +51,9 @@ def spelled_out(order):
         for x, half, y in [PINS[name]]
     ]
     document["ports"] = [
-        {"node": f"{end}.{pin}", "z0": z0} for end, z0 in (("card", 42.5), ("board", 50)) for pin in signals
+        {"node": f"{end}.{pin}", "z0": z0}
+        for end, z0 in (("card", 42.5), ("board", 50))
+        for pin in signals
     ]
     document["pairs"] = "1,2:5,4:6,7:10,9"
     document["elements"][1:] = [
@@ -89,18 +91,29 @@ def test_no_reference_is_any_conductor_as_the_reference_with_nodes_of_its_own(re
     tied = yaml.safe_load(yaml.safe_dump(floating))
     tied["sections"]["beams"]["conductors"][list(PINS).index(reference)]["name"] = "gnd"
     nodes = [f"{end}.{pin}" for end in ("card", "board") for pin in (*others, reference)]
-    tied["elements"][0] = {"type": "multiline", "section": "beams", "length": "6 mm", "nodes": nodes}
-    np.testing.assert_allclose(quietly(pbtl.compile, tied).s(), pbtl.compile(floating).s(), atol=1e-9)
+    tied["elements"][0] = {
+        "type": "multiline",
+        "section": "beams",
+        "length": "6 mm",
+        "nodes": nodes,
+    }
+    np.testing.assert_allclose(
+        quietly(pbtl.compile, tied).s(), pbtl.compile(floating).s(), atol=1e-9
+    )
 
 
 def test_two_wires_with_no_reference_have_their_closed_form():
-    wires = [{"name": name, "centre": [x, 0], "radius": 2e-4} for name, x in (("p", 0), ("n", 1e-3))]
+    wires = [
+        {"name": name, "centre": [x, 0], "radius": 2e-4} for name, x in (("p", 0), ("n", 1e-3))
+    ]
     model = pbtl.compile(
         {
             "frequency": {"start": 1e9, "stop": 9e9, "points": 3},
             "sections": {"twin": {"conductors": wires, "sigma": 1e20}},
             "ports": [{"node": "a", "z0": 187.9}, {"node": "b", "z0": 187.9}],
-            "elements": [{"type": "multiline", "section": "twin", "length": 0.01, "nodes": ["a", 0, "b", 0]}],
+            "elements": [
+                {"type": "multiline", "section": "twin", "length": 0.01, "nodes": ["a", 0, "b", 0]}
+            ],
         }
     )
     exact = 119.917 * np.arccosh(2.5)
@@ -179,7 +192,9 @@ def test_a_pasted_table_is_the_same_pinout(connector, build, table):
 def test_faults_are_located(write, old, new, line, message):
     with pytest.raises(pbtl.InputError) as caught:
         pbtl.compile(write(CONNECTOR.replace(old, new)))
-    assert [fault.location.line for fault in caught.value.faults if message in fault.cause][:1] == [line]
+    assert [fault.location.line for fault in caught.value.faults if message in fault.cause][:1] == [
+        line
+    ]
     assert old == ROWS or len([f for f in caught.value.faults if f.severity == "error"]) == 1
 
 
@@ -188,7 +203,9 @@ def test_a_param_that_brings_far_pins_together_is_refused():
     document = yaml.safe_load(CONNECTOR)
     document["params"]["apart"] = "40 mm"
     document["pinout"] = {"B": "G T+ T-" + " G" * 18, "A": "R- R+" + " G" * 19}
-    document["sections"]["beams"] = {"rows": [{**row, "row": "B"}, {**row, "row": "A", "offset": "apart"}]}
+    document["sections"]["beams"] = {
+        "rows": [{**row, "row": "B"}, {**row, "row": "A", "offset": "apart"}]
+    }
     with pytest.raises(pbtl.InputError, match="the gap between two conductors"):
         pbtl.compile(document).s({"apart": "10.1 mm"})
 
@@ -209,4 +226,6 @@ def test_a_compressed_section_equals_the_dense_one_and_so_do_its_slopes(monkeypa
     monkeypatch.setattr("pbtl.compiler.field_solvers.section.skeletons._SLAB", 8)
     for found, wanted in zip(solve_section(stepped), dense, strict=True):
         for part in (np.real, np.imag):
-            np.testing.assert_allclose(part(found), part(wanted), atol=2e-4 * np.abs(part(wanted)).max())
+            np.testing.assert_allclose(
+                part(found), part(wanted), atol=2e-4 * np.abs(part(wanted)).max()
+            )

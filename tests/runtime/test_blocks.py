@@ -144,7 +144,9 @@ def connector():
     return quietly(pbtl.compile, circuit(elements, ports, lengths[0], 1601)), expected
 
 
-def test_stubs_and_ties_agree_with_nodal_analysis_where_the_front_is_interpolated(connector, monkeypatch):
+def test_stubs_and_ties_agree_with_nodal_analysis_where_the_front_is_interpolated(
+    connector, monkeypatch
+):
     model, expected = connector
     panels = []
     damped = host.HostSolve._damped_fronts
@@ -155,7 +157,9 @@ def test_stubs_and_ties_agree_with_nodal_analysis_where_the_front_is_interpolate
         assert np.abs(s[index] - expected(model.frequency[index])).max() < 1e-9
     assert np.abs(s - s.mT).max() < 1e-10
     assert np.linalg.svd(s[::40], compute_uv=False).max() < 1 + 1e-10
-    np.testing.assert_allclose(model.s(frequency=model.frequency[[640, 0, 3]]), s[[640, 0, 3]], atol=1e-9)
+    np.testing.assert_allclose(
+        model.s(frequency=model.frequency[[640, 0, 3]]), s[[640, 0, 3]], atol=1e-9
+    )
 
 
 def test_slopes_for_a_fit_match_differences_of_nodal_analysis(connector):
@@ -170,7 +174,10 @@ def test_slopes_for_a_fit_match_differences_of_nodal_analysis(connector):
 
 def test_a_trace_is_right_near_the_files_design_and_far_from_it_and_has_gradients():
     matrices = random_matrices(6, 8)
-    elements = [line(matrices, named("a"), named("m"), "length"), line(matrices, named("m"), named("b"), 0.004)]
+    elements = [
+        line(matrices, named("a"), named("m"), "length"),
+        line(matrices, named("m"), named("b"), 0.004),
+    ]
     model = pbtl.compile(circuit(elements, all_ends(6), 0.003, 161))
 
     def entry(length):
@@ -185,7 +192,9 @@ def test_a_trace_is_right_near_the_files_design_and_far_from_it_and_has_gradient
             np.testing.assert_allclose(s[120], exact(matrices, f, length), atol=1e-9)
             step = exact(matrices, f, length + 1e-8) - exact(matrices, f, length - 1e-8)
             assert slope == pytest.approx(step[7, 0].real / 2e-8, rel=1e-5)
-    exported = jax.export.export(jax.jit(jax.grad(lambda x: entry(x)[0])), platforms=["cuda"])(0.003)
+    exported = jax.export.export(jax.jit(jax.grad(lambda x: entry(x)[0])), platforms=["cuda"])(
+        0.003
+    )
     assert "cusolver" in exported.mlir_module() or "cublas" in exported.mlir_module()
     assert "callback" not in exported.mlir_module()
 
@@ -205,7 +214,9 @@ def test_a_trace_is_right_near_the_files_design_and_far_from_it_and_has_gradient
 def test_any_circuit_gives_the_same_as_blocks_as_by_the_front(both, path):
     front, blocks = both(path)
     f = front.frequency[:: 1 + len(front.frequency) // 40]
-    np.testing.assert_allclose(quietly(blocks.s, frequency=f), quietly(front.s, frequency=f), atol=1e-9)
+    np.testing.assert_allclose(
+        quietly(blocks.s, frequency=f), quietly(front.s, frequency=f), atol=1e-9
+    )
 
 
 def test_a_table_of_matrices_and_a_reference_node_as_blocks(both):
@@ -214,7 +225,12 @@ def test_a_table_of_matrices_and_a_reference_node_as_blocks(both):
         for f, m in ((1e9, random_matrices(2, 1)), (40e9, random_matrices(2, 2)))
     ]
     elements = [
-        {"type": "multiline", "nodes": ["a0", "a1", "r", "b1", "b0", "q"], "length": 0.01, "table": rows},
+        {
+            "type": "multiline",
+            "nodes": ["a0", "a1", "r", "b1", "b0", "q"],
+            "length": 0.01,
+            "table": rows,
+        },
         {"type": "inductor", "nodes": ["r", 0], "value": 1e-10},
         {"type": "resistor", "nodes": ["q", 0], "value": 7},
     ]
@@ -223,5 +239,9 @@ def test_a_table_of_matrices_and_a_reference_node_as_blocks(both):
 
 
 def test_small_circuits_keep_the_front():
-    for path in (EXAMPLES / "pcie5_baseline.yaml", EXAMPLES / "traces.yaml", CASES / "connector.yaml"):
+    for path in (
+        EXAMPLES / "pcie5_baseline.yaml",
+        EXAMPLES / "traces.yaml",
+        CASES / "connector.yaml",
+    ):
         assert not pbtl.compile(path).simulation.in_blocks

@@ -99,7 +99,9 @@ def find_slabs(
 
 def moved_slabs(entries: Entries, panel_of_row: np.ndarray, slabs: Sequence[Slab]) -> list[Slab]:
     """The same slabs and skeletons, for panels that have moved a little."""
-    return in_parallel(lambda old: _slab(entries, panel_of_row, old.inside, old.sampled, old), slabs)
+    return in_parallel(
+        lambda old: _slab(entries, panel_of_row, old.inside, old.sampled, old), slabs
+    )
 
 
 def _spans(sizes: Sequence[int]) -> list[slice]:
