@@ -26,6 +26,7 @@ nav:
       - how-to/fitting.md
       - how-to/synthesis.md
       - how-to/geometry.md
+      - how-to/connectors.md
       - how-to/diagnosis.md
       - how-to/limits-and-masks.md
       - how-to/sign-off.md

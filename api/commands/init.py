@@ -23,7 +23,7 @@ EXAMPLES = {
     "channel": ["channel.yaml", "pcie5_baseline.yaml"],
     "traces": ["traces.yaml"],
     "pcie_cem_x16": ["pcie_cem_x16.yaml"],
-    "m2": ["m2.yaml", "m2_tied.yaml"],
+    "m2": ["m2.yaml", "m2_tied.yaml", "fext_mask.yaml"],
     "osfp": ["osfp.yaml"],
     "masks": ["irl_mask.yaml", "illustrative_mask.yaml"],
 }

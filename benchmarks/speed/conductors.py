@@ -5,6 +5,7 @@ Each size runs in a process of its own, with an empty cache.
 """
 
 import json
+import resource
 import sys
 import time
 
@@ -18,7 +19,8 @@ from benchmarks.timing import arguments, describe_machine, in_process, verdict, 
 F = np.linspace(10e6, 50e9, 1001)
 JUDGED = (13, 25, 49)
 SIZES = (7, *JUDGED, 97, 128)
-# Past this many conductors, the textbook is timed on a tenth of the points.
+# Past this many conductors, the textbook is timed on a tenth of the points. The slices then have
+# only two sets of matrices, so that the file stays within its limit; neither method gains by that.
 FULL_TEXTBOOK = 49
 
 
@@ -29,7 +31,7 @@ def timed(call):
 
 
 def measure(conductors, task):
-    slices = random_slices(conductors, 10, seed=conductors)
+    slices = random_slices(conductors, 10, conductors, None if conductors <= FULL_TEXTBOOK else 2)
     nominal = np.array([piece["length"] for piece in slices])
 
     def lengths(turn):
@@ -50,6 +52,9 @@ def measure(conductors, task):
         return found | {"warm": warm_seconds(lambda turn: solve(lengths(turn)), 2)}
     first, s = timed(lambda: solve(lengths(0)))
     warm = warm_seconds(lambda turn: solve(lengths(turn)), 2)
+    own_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
     every = 1 if conductors <= FULL_TEXTBOOK else 10
     textbook, expected = timed(lambda: textbook_s(slices, lengths(0), F[::every]))
     error = float(np.abs(s[::every] - expected).max())
@@ -59,6 +64,7 @@ def measure(conductors, task):
         "warm": warm,
         "textbook": textbook * every,
         "error": error,
+        "own_mb": own_mb,
     }
 
 
@@ -70,14 +76,14 @@ def main():
         print(
             f"{conductors} conductors: {own['load']:.1f} s to load, {own['first']:.2f} s at first, "
             f"{own['warm']:.3f} s warm; textbook {own['textbook']:.2f} s, {ratio:.0f}x; "
-            f"difference {own['error']:.0e}; {own['peak_mb']:.0f} MB with the textbook's"
+            f"difference {own['error']:.0e}; {own['own_mb']:.0f} MB"
         )
         if conductors in JUDGED:
             graph = in_process("-m", "benchmarks.speed.conductors", "one", conductors, "gradient")
             print("  " + ", ".join(f"{key} {value:.3g}" for key, value in graph.items()))
             verdict("  times the textbook", ratio, 20, at_least=True)
             verdict("  difference", own["error"], 1e-9)
-            verdict("  MB", max(own["peak_mb"], graph["peak_mb"]), 2000)
+            verdict("  MB", max(own["own_mb"], graph["peak_mb"]), 2000)
             verdict("  gradient, in solves under jit", graph["gradient"] / graph["jit"], 5)
             verdict("  gradient, in plain solves", graph["gradient"] / graph["warm"], 5)
 

@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 import pbtl
 from benchmarks.speed.textbook import chain_from_modes, modes_of
@@ -16,6 +17,7 @@ from benchmarks.timing import describe_machine, in_process, verdict
 EXAMPLE = Path(__file__).parents[2] / "examples" / "pcie_cem_x16.yaml"
 Z0 = 42.5
 POINTS_AT_ONCE = 20
+LOAD = "import sys, pbtl.files; pbtl.files.load(sys.argv[1], needs_ports=False)"
 
 
 def immittances(section, f, floating):
@@ -78,8 +80,30 @@ def solve(model, sections, f, clock):
     return drive @ np.linalg.solve(y, drive.T) / Z0 - np.eye(len(drive))
 
 
+def row_sections():
+    """The time and the memory of one section with two rows of pins in a housing."""
+    for conductors in (32, 64, 128, 256):
+        rows = [
+            {"row": row, "pitch": "0.8 mm", "width": "0.4 mm", "y": [f"{y} mm", f"{y + 0.2} mm"]}
+            for row, y in (("A", 0.5), ("B", -0.7))
+        ]
+        reach = f"{conductors / 5 + 1} mm"
+        housing = {"x": [f"-{reach}", reach], "y": ["-1.5 mm", "1.5 mm"], "er": 3, "tand": 0.01}
+        document = {
+            "pinout": dict.fromkeys("AB", " ".join("G" * (conductors // 2))),
+            "sections": {"pins": {"dielectrics": [housing], "rows": rows}},
+        }
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "section.yaml")
+            path.write_text(yaml.safe_dump(document))
+            found = in_process("-c", LOAD, path)
+        assert found["status"] == 0
+        print(f"a section of {conductors}: {found['wall']:.1f} s, {found['peak_mb']:.0f} MB")
+
+
 def main():
     describe_machine()
+    row_sections()
     with tempfile.TemporaryDirectory() as folder:
         cold = in_process("-m", "pbtl", "run", EXAMPLE, "-o", folder)
         report = Path(folder, "report.html").stat().st_size

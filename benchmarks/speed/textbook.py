@@ -44,11 +44,14 @@ def terminated_s(chain, f, is_ground):
     return np.concatenate([near[:, ~is_ground], far[:, ~is_ground]], 1) - np.eye(2 * drive.shape[1])
 
 
-def random_slices(conductors, count, seed):
-    """Matrices for a metre, in which every conductor couples to every other."""
+def random_slices(conductors, count, seed, kinds=None):
+    """Matrices for a metre, in which every conductor couples to every other.
+
+    With fewer `kinds` than slices, those take turns.
+    """
     rng = np.random.default_rng(seed)
     slices = []
-    for _ in range(count):
+    for kind in range(kinds or count):
         places = np.cumsum(rng.uniform(0.7, 1.3, conductors))
         apart = np.abs(places[:, None] - places)
         mutual = (1 - np.eye(conductors)) / (0.3 + apart**2)
@@ -58,6 +61,7 @@ def random_slices(conductors, count, seed):
         capacitance = in_air * np.outer(root_er, root_er)
         slices.append(
             {
+                "kind": f"slice{kind}",
                 "l": (inductance + inductance.T) / 2,
                 "c": capacitance,
                 "r": np.diag(rng.uniform(0.2, 0.6, conductors)),
@@ -66,7 +70,7 @@ def random_slices(conductors, count, seed):
                 "length": rng.uniform(0.8e-3, 3e-3),
             }
         )
-    return slices
+    return [slices[index % len(slices)] for index in range(count)]
 
 
 def grounds_of(conductors):
@@ -90,16 +94,33 @@ def circuit_of(slices, f):
     conductors = len(slices[0]["l"])
     is_ground = grounds_of(conductors)
     ends = (0, len(slices))
+    pins = [f"{end}{k}" for end in "ab" for k in range(conductors)]
+    # Slices that share their matrices share a subcircuit, which keeps the largest files small.
+    subcircuits = {
+        own["kind"]: {
+            "pins": pins,
+            "params": {"length": "1 mm"},
+            "elements": [
+                {
+                    "type": "multiline",
+                    "nodes": pins,
+                    "length": "length",
+                    "tand": own["tand"],
+                    **{
+                        key: [row[: k + 1] for k, row in enumerate(own[key].tolist())]
+                        for key in ("l", "c", "r", "r_skin")
+                    },
+                }
+            ],
+        }
+        for own in slices
+    }
     elements = [
         {
-            "type": "multiline",
+            "type": "subcircuit",
+            "use": own["kind"],
             "nodes": [f"n{joint}_{k}" for joint in (index, index + 1) for k in range(conductors)],
-            "length": f"length{index}",
-            "tand": own["tand"],
-            **{
-                key: [row[: k + 1] for k, row in enumerate(own[key].tolist())]
-                for key in ("l", "c", "r", "r_skin")
-            },
+            "params": {"length": f"length{index}"},
         }
         for index, own in enumerate(slices)
     ]
@@ -114,5 +135,6 @@ def circuit_of(slices, f):
         "ports": [
             {"node": f"n{end}_{k}", "z0": Z0} for end in ends for k in np.flatnonzero(~is_ground)
         ],
+        "subcircuits": subcircuits,
         "elements": elements,
     }

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from ...analysis.measure.lanes import LaneFigures, worst_first
+from ...analysis.measure.metrics import METRICS, UNIT_SIZES
 from ...analysis.measure.results import Results
 from ...compiler.base.units import FREQUENCY, counted, show
-from .figures import margin_rows, metric_value
+from .figures import OPEN_OHMS, margin_rows
 
 _COLUMNS = {
     "irl_db": "iRL",
@@ -13,12 +14,12 @@ _COLUMNS = {
     "rl_nyquist_db": "RL",
     "psnext_db": "PSNEXT",
     "psfext_db": "PSFEXT",
-    "first_notch_hz": "First notch",
-    "tdr_min_ohm": "TDR min",
-    "tdr_max_ohm": "TDR max",
-    "ccicn_next_v": "ccICN NEXT",
-    "ccicn_fext_v": "ccICN FEXT",
-    "eye_height_v": "Eye",
+    "first_notch_hz": "Notch, GHz",
+    "tdr_min_ohm": "Zmin",
+    "tdr_max_ohm": "Zmax",
+    "ccicn_next_v": "ccICN NEXT, mV",
+    "ccicn_fext_v": "ccICN FEXT, mV",
+    "eye_height_v": "Eye, mV",
 }
 
 
@@ -26,9 +27,15 @@ def lane_caption(results: Results) -> str:
     order = "margin" if any(figures.margins for figures in results.lanes) else "iRL"
     nyquist = show(results.meter.nyquist, FREQUENCY)
     return (
-        f"{counted(len(results.lanes), 'lane')}, the worst {order} first. "
-        f"IL and RL are at {nyquist}, and power sums at their peaks."
+        f"{counted(len(results.lanes), 'lane')}, the worst {order} first, in dB and ohm. "
+        f"IL and RL are at {nyquist}."
     )
+
+
+def _number(name: str, value: float) -> str:
+    if METRICS[name].unit == "ohm" and value > OPEN_OHMS:
+        return "open"
+    return f"{value / UNIT_SIZES[METRICS[name].unit]:.2f}"
 
 
 def _margin_cells(figures: LaneFigures) -> tuple[str, str]:
@@ -47,7 +54,7 @@ def lane_table(results: Results) -> tuple[list[str], list[list[str]]]:
         cells = [
             "none"
             if name == "first_notch_hz" and not figures.metrics["notch_found"]
-            else metric_value(name, figures.metrics[name])
+            else _number(name, figures.metrics[name])
             for name in names
         ]
         rows.append([figures.lane.name, *cells, *(_margin_cells(figures) if is_judged else ())])

@@ -111,8 +111,8 @@ def short_chain(z: Any, y: Any, square: Any, xp: Any) -> tuple[Any, Any, Any]:
 
 
 def _with_length_slope(of_slice: Callable[[Cascade], Any], step: BlockStep, f: Any) -> Any:
-    """The slope of a chain matrix in its length is [[0, Z], [Y, 0]] times itself, with Z and Y for a
-    metre. That costs far less than differentiating the series.
+    """The slope of a chain matrix in its length is [[0, Z], [Y, 0]] times itself, with Z and Y for
+    a metre. That costs far less than differentiating the series.
     """
     wrapped = jax.custom_jvp(of_slice)
 
