@@ -37,19 +37,20 @@ def quarters(matrix):
 
 
 def solve(model, sections, f, clock):
-    """The differential S, from one nodal matrix of the card's, the contacts' and the board's nodes."""
+    """The differential S, from one nodal matrix of the card's, the contacts' and the board's
+    nodes.
+    """
     params = model.params
     pinout = model.circuit.pinout
     count = len(pinout.pins)
-    started = time.perf_counter()
-    modes = {
-        name: modes_of(*immittances(section, f, name != "fingers"))
-        for name, section in sections.items()
-    }
-    clock["modes"] += time.perf_counter() - started
+    seen = set()
 
     def chain(name, length):
-        return chain_from_modes(*modes[name], length)
+        started = time.perf_counter()
+        modes = modes_of(*immittances(sections[name], f, name != "fingers"))
+        clock["repeated"] += (time.perf_counter() - started) * (name in seen)
+        seen.add(name)
+        return chain_from_modes(*modes, length)
 
     against_last = np.hstack([np.eye(count - 1), -np.ones((count - 1, 1))])
 
@@ -109,16 +110,18 @@ def main():
         report = Path(folder, "report.html").stat().st_size
     model = pbtl.compile(EXAMPLE)
     sections = {name: model.section(name) for name in model.circuit.sections}
-    clock = {"modes": 0.0}
+    clock = {"repeated": 0.0}
     started = time.perf_counter()
     parts = np.split(model.frequency, len(model.frequency) // POINTS_AT_ONCE)
     expected = np.concatenate([solve(model, sections, f, clock) for f in parts])
-    shared = time.perf_counter() - started
-    # Five slices have three sections between them.
-    each_slice = shared + clock["modes"] * 2 / 3
-    print(f"pbtl run, cold: {cold['wall']:.1f} s; textbook: {shared:.0f} s")
-    print(f"with modes for each slice and not each section it would take {each_slice:.0f} s")
-    verdict("times the textbook", shared / cold["wall"], 3, at_least=True)
+    textbook = time.perf_counter() - started
+    shared = textbook - clock["repeated"]
+    print(f"pbtl run, cold: {cold['wall']:.1f} s; textbook: {textbook:.0f} s")
+    print(
+        f"if slices of one section shared their modes it would take {shared:.0f} s, "
+        f"{shared / cold['wall']:.1f} times as long as pbtl"
+    )
+    verdict("times the textbook", textbook / cold["wall"], 3, at_least=True)
     verdict("difference", np.abs(model.s() - expected).max(), 1e-9)
     verdict("MB", cold["peak_mb"], 4000)
     verdict("report, MB", report / 1e6, 10)

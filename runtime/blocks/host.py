@@ -37,8 +37,8 @@ Store = Callable[[slice, np.ndarray], None]  # takes some points, and a matrix f
 _CELL_POINTS = 64  # frequencies in one call of the plain cells' kernel, for a wide circuit
 # Entries of the widest matrix in a tile. With fewer, threads wait for Python's lock; with more,
 # they wait for memory.
-_TILE_ENTRIES = 80_000
-_BATCH_POINTS = 24  # the fewest points that are interpolated in one pass over a table
+_TILE_ENTRIES = 130_000
+_BATCH_POINTS = 12  # the fewest points that are interpolated in one pass over a table
 _TABLE_BYTES = 2**29  # the most that one step's table may take
 _FRONT_NODES = 32  # in a panel of the damped front
 _FRONT_TAIL = 1e-13  # the last coefficients that it may have; the last step magnifies its error

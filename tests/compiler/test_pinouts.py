@@ -158,11 +158,14 @@ ROWS = "pinout:\n  B: G T+ T- G CLK\n  A: R- R+ . G\n"
 @pytest.mark.parametrize(
     "table",
     [
-        "pinout: |\n  Pin\tSide B\tDescription\tSide A\n  1\tGND\tGround\tRn\n  2\tTp\tLane 0, plus\tRp\n"
+        "pinout: |\n  Pin\tSide B\tDescription\tSide A\n  1\tGND\tGround\tRn\n  2\tTp\tLane 0, "
+        "plus\tRp\n"
         "  3\tTn\t\tNC\n  4\tGround\t\tGND\n  5\tCLK\n",
-        "pinout: |\n  | pin | B | A |\n  |---|---|---|\n  | 1 | G | R\u2212 |\n  | 2 | T+ | R+ |\n  | 3 | T- | |\n"
+        "pinout: |\n  | pin | B | A |\n  |---|---|---|\n  | 1 | G | R\u2212 |\n  | 2 | "
+        "T+ | R+ |\n  | 3 | T- | |\n"
         "  | 4 | G | G |\n  | 5 | CLK |\n",
-        "pinout:\n  B: |\n    Pin Name Use\n    1 GND Ground\n    2 T_P data, plus\n    3 T_N\n    4 GND\n    5 CLK a clock\n"
+        "pinout:\n  B: |\n    Pin Name Use\n    1 GND Ground\n    2 T_P data, "
+        "plus\n    3 T_N\n    4 GND\n    5 CLK a clock\n"
         "  A: [R-, R+, ., G]\n".replace("data, plus", "data plus"),
     ],
     ids=["spreadsheet", "markdown", "row by row"],

@@ -170,3 +170,15 @@ def test_the_element_keeps_the_index_order_and_passes_gradients(build, tmp_path)
                 elements, params={"x": 0}, frequency={"start": 1e9, "stop": 7e10, "points": 3}
             ),
         )
+
+
+def test_a_file_of_many_ports_keeps_twelve_digits_of_any_value(tmp_path):
+    rng = np.random.default_rng(0)
+    parts = rng.normal(size=(3, 19, 38)) * 10.0 ** rng.integers(-30, 0, (3, 19, 38))
+    parts[0, 0, :8] = 0, 1, -1, 0.1, 1 - 1e-13, 1 - 2e-12, -1e-3 * (1 - 1e-15), 1e-200
+    s = parts.view(complex)
+    path = tmp_path / "many.s19p"
+    pbtl.write_touchstone(pbtl.Network([1e9, 2e9, 3.5e9], s, 50), path)
+    read = skrf.Network(path)
+    assert read.f.tolist() == [1e9, 2e9, 3.5e9]
+    np.testing.assert_allclose(read.s.view(float), parts, rtol=6e-12, atol=1e-99)

@@ -115,7 +115,9 @@ def test_equal_lossless_modes_with_shorted_grounds_at_dc_and_at_half_waves():
 
 @pytest.fixture(scope="module")
 def connector():
-    """Slices in a shuffled order of conductors, two stubs at one joint, and ties between grounds."""
+    """Slices in a shuffled order of conductors, two stubs at one joint, and ties between
+    grounds.
+    """
     count = 18
     rng = np.random.default_rng(0)
     layout = ["ac", "cd", "ce", "fc", "fg", "gh", "hb"]

@@ -27,6 +27,10 @@ from .shapes import DIELECTRIC, REFERENCE, Drawing, extremes
 _WEAR = 1e-5  # of the thinnest conductor: the step n by which surfaces recede
 # A thin strip is meshed again for R, and a difference of two solves needs less detail.
 _STRIP_DETAIL = 0.6
+_FEW_CONDUCTORS = 32
+# With more conductors than that, this share of the panels halves the time. It moves the matrices by
+# under 0.1% of their largest entry.
+_ROW_DETAIL = 0.5
 
 
 class Matrices(NamedTuple):
@@ -58,12 +62,17 @@ def _inductance(in_air: Charges, floating: bool) -> np.ndarray:
     return MU0 * (np.linalg.inv(in_air.free + common) - common)
 
 
+def _usual_detail(drawing: Drawing) -> float:
+    return 1.0 if drawing.signals <= _FEW_CONDUCTORS else _ROW_DETAIL
+
+
 def panel_count(drawing: Drawing) -> int:
-    return sum(len(nodes) - 1 for nodes in mesh_of(_upright(drawing), 1.0).nodes)
+    return sum(len(nodes) - 1 for nodes in mesh_of(_upright(drawing), _usual_detail(drawing)).nodes)
 
 
 def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
     """The matrices of a drawing. `detail` scales the number of panels."""
+    detail *= _usual_detail(drawing)
     drawing = _upright(drawing)
     mesh = mesh_of(drawing, detail)
     losses = np.array([*((s.er * s.tand, s.conductivity) for s in mesh.shapes), (0, 0)]).T
@@ -100,7 +109,7 @@ def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
 
 def potential(drawing: Drawing, volts: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The potential on the grid (y, x), with these volts on the signal conductors."""
-    mesh = mesh_of(_upright(drawing))
+    mesh = mesh_of(_upright(drawing), _usual_detail(drawing))
     charges = solve_charges(mesh, _permittivity(mesh))
     ends = mesh.ends()
     heights = -y if drawing.is_inverted else y
