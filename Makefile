@@ -41,7 +41,9 @@ schema: $(VENV)/installed
 reference: $(VENV)/installed
 	$(BIN)/python docs/reference.py
 
+bench: export SAX_PYTHON = $(VENV)/sax/bin/python
 bench: $(VENV)/installed
+	$(PYTHON) -m venv $(VENV)/sax && $(VENV)/sax/bin/pip install -q sax==0.18.2 pyyaml
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"
 	for name in $(SPEED); do $(BIN)/python -m benchmarks.speed.$$name; done
 	for name in $(TRIALS); do $(BIN)/python -m benchmarks.trials.$$name; done

@@ -16,7 +16,7 @@ from ..channels.arguments import Quantity, edge_grid, edge_time
 from ..channels.doubt import check_tdr
 from .design import Design
 from .params import Params
-from .simulation import Simulation
+from .simulation import Finish, Simulation
 
 
 def irl_of_circuit(
@@ -29,7 +29,7 @@ def irl_of_circuit(
     def irl(s: Any, z0: Any, xp: Any) -> Any:
         return weights.irl_db(s[:, near, near], s[:, far, far], xp)
 
-    return simulation.evaluate(values, weights.frequency, irl)
+    return simulation.evaluate(values, weights.frequency, Finish(irl, (path, weights)))
 
 
 def tdr_of_circuit(
@@ -54,4 +54,6 @@ def tdr_of_circuit(
     def impedance(s: Any, z0: Any, xp: Any) -> Any:
         return grid.impedance(s[:, index, index], z0[index], xp)
 
-    return grid.time.copy(), simulation.evaluate(values, grid.frequency, impedance)
+    return grid.time.copy(), simulation.evaluate(
+        values, grid.frequency, Finish(impedance, (index, grid))
+    )

@@ -4,11 +4,12 @@ ones.
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import nullcontext
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -37,9 +38,6 @@ from ..topology.timing import Timing
 from .params import ParamChecker, Params, batch_shape, concrete, names_of
 from .touchstone_blocks import TouchstoneBlocks
 
-# Takes the S and the port impedances of one design, and NumPy or JAX to compute with. It gives what
-# the caller wants.
-Finish = Callable[[Any, Any, Any], Any]
 AnySolver = Solver | BlockSolver
 _CACHED_GRIDS = 16  # solvers that are kept, one for each grid of frequencies
 _LAYOUTS = ("tiles", "wide")
@@ -52,6 +50,17 @@ _NUDGES: dict[Dimension | None, float] = {
     LENGTH: 3e-9,
     TIME: 1e-17,
 }
+
+
+class Finish(NamedTuple):
+    """What a caller wants of each design."""
+
+    # Takes S, the port impedances, and NumPy or JAX to compute with.
+    function: Callable[[Any, Any, Any], Any]
+    key: Hashable  # equal for functions that give the same, so that they share compiled code
+
+
+WHOLE_S = Finish(lambda s, z0, xp: s, "s")
 
 
 def choose_method(
@@ -93,6 +102,7 @@ class Simulation:
         self.method = method or choose_method(self.device)
         self.plan = choose_plan(circuit, blocks=self.method.blocks)
         self._solvers: dict[bytes, AnySolver] = {}
+        self._batched: dict[Hashable, Callable[[Params], jax.Array]] = {}
         self._z0_programs: dict[tuple[str, ...], Program] = {}
 
     @cached_property
@@ -157,13 +167,14 @@ class Simulation:
         self.data.require(f)
         low, high = f[[0, -1]] if frequency is None else (f.min(), f.max())
         self.note_use(low, high)
-        return self.evaluate(self.checker.values(params, high), f, lambda s, z0, xp: s)
+        return self.evaluate(self.checker.values(params, high), f, WHOLE_S)
 
     def solver(self, f: np.ndarray) -> AnySolver:
         key = b"" if f is self.circuit.frequency else f.tobytes()
         if (solver := self._solvers.get(key)) is None:
             if len(self._solvers) >= _CACHED_GRIDS:
                 self._solvers.clear()
+                self._batched.clear()
             solver = self._solvers[key] = self.solver_of(self.plan, f)
         return solver
 
@@ -245,16 +256,23 @@ class Simulation:
         if is_traced(values):
             return self._in_graph(values, solver, finish)
         if not shape:
-            result = finish(self.host_s(values, solver), self.port_impedances(values), np)
+            result = finish.function(self.host_s(values, solver), self.port_impedances(values), np)
             return on_device(np.asarray(result), self.device)
         if self.method.wide:
             with jax.enable_x64(True), jax.default_device(self.device):
-                return jax.jit(lambda batch: self._in_graph(batch, solver, finish))(dict(values))
+                key = solver, finish.key
+                if key not in self._batched:
+                    self._batched[key] = jax.jit(
+                        partial(self._in_graph, solver=solver, finish=finish)
+                    )
+                return self._batched[key](dict(values))
         return on_device(self._on_all_cores(values, solver, finish), self.device)
 
     def _in_graph(self, values: Params, solver: AnySolver, finish: Finish) -> jax.Array:
         def one_design(design: Params) -> Any:
-            return finish(self.graph_s(design, solver), self.port_impedances(design, jnp), jnp)
+            return finish.function(
+                self.graph_s(design, solver), self.port_impedances(design, jnp), jnp
+            )
 
         if self.device_name:
             # Under jit, only a constraint moves the work from JAX's default device.
@@ -268,9 +286,12 @@ class Simulation:
             return one_design(values)
         rows = {name: jnp.broadcast_to(value, shape).ravel() for name, value in values.items()}
         at_once = None
+        each = one_design
         if self.method.wide and not self.in_blocks:
             at_once = max(1, self.engine.points_at_once // len(solver.frequency))
-        stacked = jax.lax.map(one_design, rows, batch_size=at_once)
+            # A gradient then keeps the records of one batch of designs at a time.
+            each = jax.checkpoint(one_design) if math.prod(shape) > at_once else one_design
+        stacked = jax.lax.map(each, rows, batch_size=at_once)
         return stacked.reshape(*shape, *stacked.shape[1:])
 
     def _on_all_cores(self, values: Params, solver: AnySolver, finish: Finish) -> np.ndarray:
@@ -278,7 +299,7 @@ class Simulation:
 
         def one_design(index: tuple[int, ...]) -> np.ndarray:
             design = {name: np.broadcast_to(value, shape)[index] for name, value in values.items()}
-            return finish(self.host_s(design, solver), self.port_impedances(design), np)
+            return finish.function(self.host_s(design, solver), self.port_impedances(design), np)
 
         def fill(index: tuple[int, ...]) -> None:
             results[index] = one_design(index)

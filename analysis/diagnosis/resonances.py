@@ -17,8 +17,8 @@ from ...compiler.expressions.expr import Expr, const, param
 from ...compiler.ir.circuit import Cell, Circuit
 from ..channels.channel import Channel
 from ..channels.paths import entry_name
-from ..circuits.block_slopes import sensitivity_of
 from ..circuits.design import Design
+from ..circuits.differences import sensitivity_of
 from ..circuits.simulation import Simulation
 from ..measure.metrics import Meter
 from ..measure.peaks import Peak, looked_closer, resonances_in

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..circuits.block_slopes import sensitivity_of
+from ..circuits.differences import sensitivity_of
 from ..circuits.simulation import Simulation
 from .quality import Overlay
 

@@ -17,7 +17,7 @@ from ...compiler.expressions.program import Scalars
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import TILE_POINTS
 from ...runtime.xla.split import Split
-from ..circuits.block_slopes import BlockSensitivity, s_or_nan
+from ..circuits.differences import Differences, trial_s
 from ..circuits.reduction import Reduction
 from ..circuits.sensitivity import Sensitivity
 from ..circuits.simulation import Simulation, wave_map
@@ -27,6 +27,7 @@ from .target import Target
 MATCHES = ("complex", "magnitude", "db")
 # Under −80 dB a level counts less and less, so that nulls and noise do not rule a fit in dB.
 DB_FLOOR = 1e-4
+_SCREENED_AT_ONCE = 4  # designs, where each has all of its S
 _WORTH_A_THREAD = 1e6  # a plan's cost times the points
 
 
@@ -47,7 +48,7 @@ class Piece:
         target: Target,
         points: np.ndarray,
         reduction: Reduction | None,
-        sensitivity: Sensitivity | BlockSensitivity,
+        sensitivity: Sensitivity | Differences,
     ) -> None:
         self.f = target.f[points]
         self.s = target.s[points]
@@ -69,7 +70,7 @@ class Piece:
 
     @cached_property
     def solver(self) -> BatchSolver | None:
-        """None for a circuit that is solved as blocks."""
+        """None where the slopes are taken by differences."""
         if self._reduction is None:
             return None
         entries = list(np.ndindex(self.s.shape[1:]))
@@ -120,9 +121,9 @@ class Objective:
         )
         self._settings = tuple(names)
         self._reduction = None
-        self._sensitivity: Sensitivity | BlockSensitivity
-        if simulation.in_blocks:
-            self._sensitivity = BlockSensitivity(simulation, space.names[:moved])
+        self._sensitivity: Sensitivity | Differences
+        if simulation.in_blocks or simulation.method.wide:
+            self._sensitivity = Differences(simulation, space.names[:moved])
         else:
             self._reduction = Reduction(simulation, (*space.names[:moved], *names), {})
             self._sensitivity = Sensitivity(
@@ -162,7 +163,7 @@ class Objective:
                 )
                 return np.stack([flat @ flat.T, each @ each.T])
 
-        # Blocks share each solve among the cores by themselves.
+        # Blocks and accelerators share out each solve by themselves.
         cost = self._reduction.engine.plan.cost if self._reduction else 0
         work = cost * sum(len(piece.f) for piece in pieces)
         total = np.sum(
@@ -202,7 +203,7 @@ class Objective:
         scores = np.zeros((len(xs), 2))
         with np.errstate(all="ignore"):
             for piece in pieces:
-                at_once = piece.solver.capacity if piece.solver else 1
+                at_once = piece.solver.capacity if piece.solver else _SCREENED_AT_ONCE
                 for start in range(0, len(xs), at_once):
                     rows = slice(start, start + at_once)
                     scores[rows] += _scores(
@@ -217,7 +218,7 @@ class Objective:
         vectors = np.hstack([si[:, : self.moved], np.tile(list(settings.values()), (len(si), 1))])
         values = Scalars((*self._sensitivity.names, *settings), vectors)
         if solver is None:
-            s = np.array([s_or_nan(self.simulation, values.names, x, piece.f) for x in vectors])
+            s = trial_s(self.simulation, values.names, vectors, piece.f)
         else:
             fields, delay = solver.solver.engine.plan.packed_fields(values)
             z0 = self.simulation.port_impedances(values)

@@ -29,7 +29,9 @@ def available_memory() -> int:
 
 def batch_size(study: Study, count: int) -> int:
     room = min(_MOST_BYTES, available_memory() // 16)
-    return max(1, min(_MOST_DESIGNS, room // (study.s_bytes + 1), max(16, count // 16)))
+    # An accelerator is fastest with many designs at once. A CPU shows its progress sooner with few.
+    wanted = count if study.simulation.method.wide else max(16, count // 16)
+    return max(1, min(_MOST_DESIGNS, room // (study.s_bytes + 1), wanted))
 
 
 def missing_spans(count: int, done: Sequence[Span], size: int) -> list[Span]:

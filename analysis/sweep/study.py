@@ -21,6 +21,7 @@ from ...compiler.base.threads import core_count, in_parallel, one_blas_thread
 from ...compiler.base.version import results_digest
 from ...compiler.expressions.program import Scalars
 from ...compiler.ir.circuit import Circuit
+from ...compiler.planning.plan import padded
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import Method
 from ..channels.sparameters import SParameters
@@ -36,6 +37,7 @@ from .designs import Designs
 
 Batch = dict[str, np.ndarray]
 _WIDE_DESIGNS = 512  # the most that are solved side by side on an accelerator
+_MOST_WASTE = 4  # times the designs that are wanted
 _CHECKED_AT_ONCE = 2_000_000  # values
 _DESIGNS_FOR_A_CORE = 4  # with fewer, a circuit in blocks shares each design among the cores
 
@@ -74,6 +76,7 @@ class Study:
         self.judge = Judge(recipe.mask, self.meter)
         self._solvers: dict[Sampling, BatchSolver] = {}
         self._wide: dict[Sampling, tuple[int, Callable[[np.ndarray], Any]]] = {}
+        self._wide_sizes: set[int] = set()
         self._preparing = threading.Lock()
 
     @property
@@ -233,6 +236,16 @@ class Study:
             )
         return self._wide[sampling]
 
+    def _padded_size(self, count: int, most: int) -> int:
+        """Each size is compiled once, so a size that was used before serves if it wastes little."""
+        with self._preparing:
+            known = [
+                size for size in self._wide_sizes if count <= size <= min(most, _MOST_WASTE * count)
+            ]
+            size = min(known, default=min(most, padded(count)))
+            self._wide_sizes.add(size)
+        return size
+
     def one_design(
         self, sampling: Sampling, names: tuple[str, ...], vector: Any
     ) -> tuple[Any, Any]:
@@ -248,6 +261,7 @@ class Study:
             with np.errstate(all="ignore"):
                 return self._figures(group.sampling, *self._solve(group), np)
         size, function = self._wide_function(group.sampling, group.designs.names)
+        size = self._padded_size(len(group.rows), size)
         vectors = group.designs.vector[np.minimum(np.arange(size), len(group.rows) - 1)]
         with jax.enable_x64(True):
             found = function(self.simulation.engine.place(vectors))

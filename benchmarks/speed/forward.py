@@ -1,12 +1,14 @@
 """Warm S-parameters in pbtl and its peers, with every value changing on each call.
 
-Needs the `bench` extra.
+Needs the `bench` extra. SAX pins an older JAX, so it runs under the Python that SAX_PYTHON names;
+`make bench` sets that up.
 
 Usage: python -m benchmarks.speed.forward [--device NAME] [tool …]
 """
 
 import importlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -20,7 +22,6 @@ from benchmarks.parts import Case
 from benchmarks.timing import (
     arguments,
     describe_machine,
-    in_process,
     uncached,
     verdict,
     warm_seconds,
@@ -29,6 +30,10 @@ from benchmarks.timing import (
 TOOLS = ("pbtl", "skrf", "sax", "paramrf")
 TARGETS = {"chain": 30, "connector": 300}
 ROUNDS = 9
+
+
+def python_of(tool):
+    return os.environ.get(f"{tool.upper()}_PYTHON", sys.executable)
 
 
 def serve(tool, circuit, route, result_file):
@@ -52,7 +57,7 @@ class Contender:
     def __init__(self, stack, tool, circuit, route):
         file = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "s.npy"
         command = [
-            sys.executable,
+            python_of(tool),
             "-m",
             "benchmarks.speed.forward",
             "--serve",
@@ -74,13 +79,8 @@ class Contender:
 
 
 def routes(tool, circuit):
-    return in_process(
-        "-c",
-        (
-            f"from benchmarks.speed.peers.with_{tool} import ROUTES; import json; "
-            "print(json.dumps(ROUTES))"
-        ),
-    )[circuit]
+    code = f"from benchmarks.speed.peers.with_{tool} import ROUTES; print(*ROUTES['{circuit}'])"
+    return subprocess.check_output([python_of(tool), "-c", code], text=True).split()
 
 
 def compare(circuit, tools):

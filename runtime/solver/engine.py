@@ -11,7 +11,6 @@ import math
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 import jax
@@ -240,17 +239,8 @@ class Points:
         coefficients = engine.coefficients(values, jnp)
         runs = padded_runs(engine.plan)
         tiles = tiled(self.frequency, self._blocks, 0, count, math.ceil(points / count))
-        parts = [
-            solve_wide(
-                engine.layout,
-                engine.tables,
-                runs,
-                coefficients,
-                jax.tree.map(itemgetter(index), tiles),
-            )
-            for index in range(count)
-        ]
-        return jax.tree.map(lambda *each: jnp.concatenate(each, -1)[..., :points], *parts)
+        z = solve_wide(engine.layout, engine.tables, runs, coefficients, tiles)
+        return z.map(lambda x: jnp.moveaxis(x, 0, -2).reshape(*x.shape[1:-1], -1)[..., :points])
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any) -> np.ndarray:

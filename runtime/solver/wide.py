@@ -8,6 +8,7 @@ the frequencies as a parallel axis, and the steps stay as they are. Derivatives 
 from __future__ import annotations
 
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import jax
@@ -31,16 +32,31 @@ def padded_runs(plan: Plan) -> np.ndarray:
 
 
 def bytes_for_a_point(plan: Plan) -> int:
-    """The cells, the runs twice over, and two fronts."""
-    return 8 * (7 * len(plan.rows) + 18 * len(plan.steps.first) + 4 * plan.width**2)
+    """What a gradient holds: the cells with their records, the runs after each of their cells, and
+    the front after each step. A plain solve holds several times less.
+    """
+    steps = len(plan.steps.first)
+    longest = int((plan.steps.stop - plan.steps.first).max())
+    return 8 * (40 * len(plan.rows) + steps * (40 + 20 * longest + 4 * plan.width**2))
 
 
 @partial(jax.jit, static_argnums=0)
 def solve_wide(
+    layout: Layout, tables: Tables, runs: Any, coefficients: Coefficients, tiles: Tile
+) -> Split:
+    """Z, shaped (tiles, outputs, outputs, frequencies).
+
+    A gradient solves each tile again, so that it holds the records of only one.
+    """
+    solve = partial(_solve_tile, layout, tables, runs, coefficients)
+    if len(tiles.f) == 1:
+        return solve(jax.tree.map(itemgetter(0), tiles))[None]
+    return lax.map(jax.checkpoint(solve), tiles)
+
+
+def _solve_tile(
     layout: Layout, tables: Tables, runs: Any, coefficients: Coefficients, tile: Tile
 ) -> Split:
-    """Z, shaped (outputs, outputs, frequencies)."""
-
     def extend(products: Abcd, rows: Any) -> tuple[Abcd, None]:
         return jax.vmap(cascade, (0, None, 0))(products, cells, rows), None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import sys
 import warnings
 from functools import cache
 from pathlib import Path
@@ -70,5 +71,8 @@ def find_device(name: str | None) -> Any:
         return jax.devices(platform)[int(index or 0)]
     except (RuntimeError, ValueError, IndexError):
         present = ", ".join(f"{device.platform}:{device.id}" for device in jax.devices())
-        remedy = f"choose from {present}; a GPU needs JAX's CUDA build (pip install 'jax[cuda13]')"
+        how = "pip install 'jax[cuda13]'"
+        if sys.platform != "linux":
+            how = "it is made only for Linux; on Windows, use WSL2"
+        remedy = f"choose from {present}; a GPU needs JAX's CUDA build ({how})"
         raise InputError.about(f"there is no device '{name}'", remedy) from None

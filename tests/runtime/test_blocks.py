@@ -8,7 +8,7 @@ from test_multiline import exact, random_matrices
 
 import pbtl
 from conftest import CASES, EXAMPLES, FAULTS, quick_jit, quietly
-from pbtl.analysis.circuits.block_slopes import BlockSensitivity
+from pbtl.analysis.circuits.differences import Differences
 from pbtl.runtime.blocks import host
 
 F = np.array([0, 1e6, 3e9, 10e9, 20e9, 37e9])
@@ -166,7 +166,7 @@ def test_stubs_and_ties_agree_with_nodal_analysis_where_the_front_is_interpolate
 
 def test_slopes_for_a_fit_match_differences_of_nodal_analysis(connector):
     model, expected = connector
-    sensitivity = BlockSensitivity(model.simulation, ["length"])
+    sensitivity = Differences(model.simulation, ["length"])
     design = sensitivity.design(np.array([1e-3]), {}, np.array([2e-3]))
     slopes = sensitivity.at(sensitivity.shares(F[2:])[0], design)[1]
     found = (slopes.re + 1j * slopes.im)[0, 0, ..., 1] * design.scale

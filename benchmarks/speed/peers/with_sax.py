@@ -8,8 +8,8 @@ import sax
 from benchmarks.parts import is_shunt, scattering
 
 jax.config.update("jax_enable_x64", True)
-# On the chain, klu is several times slower than fg.
-ROUTES = {"chain": ["fg"], "connector": ["klu"]}
+# On the chain, klu is several times slower than fg. On the connector, fg compiles for minutes.
+ROUTES = {"chain": ["fg"], "connector": ["fg", "klu"]}
 
 
 def build(case, route):

@@ -1,9 +1,13 @@
-"""The slopes of S in some params, for a circuit that is solved as blocks."""
+"""The slopes of S in some params, where the kernel of slopes.py does not apply.
+
+That is for a circuit that is solved as blocks, and for a fit in the layout for accelerators.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import jax
@@ -17,76 +21,75 @@ from ...runtime.blocks.steps import by_waves
 from ...runtime.solver.engine import TILE_POINTS
 from ...runtime.xla.split import Split
 from .sensitivity import Sensitivity
-from .simulation import Simulation, wave_map
+from .simulation import WHOLE_S, Simulation, wave_map
 
 # Of a param's unit. The error of a difference goes as its square, and the solver's as its inverse.
 _STEP = 1e-5
 
 
-class BlockDesign(NamedTuple):
+class Centre(NamedTuple):
     names: tuple[str, ...]  # the params that move, and then the settings
     vector: np.ndarray
     units: np.ndarray
     scale: np.ndarray
 
 
-class BlockShare(NamedTuple):
+class WholeGrid(NamedTuple):
     f: np.ndarray
     tiles: int
     start: int = 0
 
 
-def s_or_nan(
-    simulation: Simulation, names: tuple[str, ...], vector: np.ndarray, f: np.ndarray
+def trial_s(
+    simulation: Simulation, names: tuple[str, ...], vectors: np.ndarray, f: np.ndarray
 ) -> np.ndarray:
-    """S of a trial design, which need not be physical."""
-    try:
-        return simulation.host_s(Scalars(names, vector), simulation.solver(f))
-    except InputError:
-        return np.full((len(f), *[len(simulation.port_names)] * 2), np.nan, complex)
+    """S for each row of `vectors`. A design that is not physical may give NaN."""
+    if simulation.method.wide:
+        return np.asarray(simulation.evaluate(dict(zip(names, vectors.T, strict=True)), f, WHOLE_S))
+    found = np.full((len(vectors), len(f), *[len(simulation.port_names)] * 2), np.nan, complex)
+    for s, vector in zip(found, vectors, strict=True):
+        with suppress(InputError):
+            s[:] = simulation.host_s(Scalars(names, vector), simulation.solver(f))
+    return found
 
 
-class BlockSensitivity:
+class Differences:
     """It has the methods of a Sensitivity. `names` are the params that move."""
 
     def __init__(self, simulation: Simulation, names: Sequence[str]) -> None:
         self._simulation = simulation
         self.names = tuple(names)
 
-    def shares(self, f: np.ndarray) -> list[BlockShare]:
-        return [BlockShare(f, math.ceil(len(f) / TILE_POINTS))]
+    def shares(self, f: np.ndarray) -> list[WholeGrid]:
+        return [WholeGrid(f, math.ceil(len(f) / TILE_POINTS))]
 
     def design(
         self, moving: np.ndarray, settings: Mapping[str, float], units: np.ndarray
-    ) -> BlockDesign:
+    ) -> Centre:
         names = (*self.names, *settings)
         nudges = np.array([self._simulation.nudges.get(name, 0.0) for name in self.names])
         moving = np.where(np.abs(moving) < nudges, nudges, moving)
         vector = np.concatenate([moving, list(settings.values())])
         scale = wave_map(self._simulation.port_impedances(Scalars(names, vector)))[0]
-        return BlockDesign(names, vector, units, scale)
+        return Centre(names, vector, units, scale)
 
-    def at(self, share: BlockShare, design: BlockDesign) -> tuple[Split, Split]:
+    def at(self, share: WholeGrid, design: Centre) -> tuple[Split, Split]:
         """Every entry's slopes, by differences: two more solves for each param, and no compiling.
 
         The steps go upward only, since zero is where many values stop being physical.
         """
         points = np.minimum(np.arange(share.tiles * TILE_POINTS), len(share.f) - 1)
-
-        def solved(shift: Any) -> np.ndarray:
-            s = s_or_nan(self._simulation, design.names, design.vector + shift, share.f)
-            return np.moveaxis(s[points.reshape(share.tiles, -1)], 1, -1)
-
-        s = solved(0)
         steps = np.eye(len(self.names), len(design.names)) * design.units[:, None] * _STEP
-        slopes = np.empty((len(steps), *s.shape), complex)
-        for slope, step in zip(slopes, steps, strict=True):
-            slope[:] = (4 * solved(step) - solved(2 * step) - 3 * s) / (2 * _STEP)
-        slopes /= design.scale[..., None]
+        vectors = design.vector + np.vstack([np.zeros(len(design.names)), steps, 2 * steps])
+        solved = trial_s(self._simulation, design.names, vectors, share.f)
+        solved = np.moveaxis(solved[:, points.reshape(share.tiles, -1)], 2, -1)
+        s = solved[0]
+        once, twice = np.split(solved[1:], 2)
+        slopes = (4 * once - twice - 3 * s) / (2 * _STEP * design.scale[..., None])
         return Split(s.real, s.imag), Split(slopes.real, slopes.imag)
 
     def entries(
-        self, f: np.ndarray, rows: np.ndarray, columns: np.ndarray, design: BlockDesign
+        self, f: np.ndarray, rows: np.ndarray, columns: np.ndarray, design: Centre
     ) -> tuple[np.ndarray, ...]:
         """One entry of S at each frequency, and its slopes by JAX's reverse mode, whose cost does
         not grow with the params.
@@ -113,7 +116,7 @@ class BlockSensitivity:
 
 
 def sensitivity_of(simulation: Simulation, names: Sequence[str]) -> Any:
-    """A Sensitivity or a BlockSensitivity, whichever suits the way that the circuit is solved."""
+    """A Sensitivity or a Differences, whichever suits the way that the circuit is solved."""
     if simulation.in_blocks:
-        return BlockSensitivity(simulation, names)
+        return Differences(simulation, names)
     return Sensitivity(simulation, simulation.engine, names)
