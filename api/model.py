@@ -17,6 +17,7 @@ from .analysis.channels.mixed_mode import Pairs, regrouped
 from .analysis.channels.soundness import warn_if_active
 from .analysis.circuits.design import Design
 from .analysis.circuits.figures import irl_of_circuit, tdr_of_circuit
+from .analysis.circuits.interpolation import MOST_SOLVES, interpolated
 from .analysis.circuits.params import Params
 from .analysis.circuits.simulation import Simulation, choose_method
 from .analysis.cross_sections.impedances import CrossSection
@@ -27,7 +28,8 @@ from .analysis.eyes.signal import read_signal
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
 from .compiler.base.arguments import explains_arguments
-from .compiler.base.faults import Source, recorded_warnings
+from .compiler.base.faults import InputError, Source, recorded_warnings
+from .compiler.base.units import counted
 from .compiler.ir.circuit import Circuit
 from .compiler.ir.settings import PortKey
 from .compiler.planning.block_plan import BlockPlan
@@ -197,6 +199,30 @@ class Model:
     @cached_property
     def _nominal(self) -> Channel:
         return self.channel()
+
+    @explains_arguments
+    def interpolated(self, ranges: Mapping[str, Sequence[Quantity]]) -> Model:
+        """A model whose sections and posts are polynomials in some params, each over a range.
+
+        It solves no section again, and calls nothing outside JAX's graph, so it can be exported
+        for a GPU. Other params that bear on those sections keep the file's values, and can no
+        longer be set. A value outside its range is an error, or NaN inside a trace.
+
+        >>> model = pbtl.compile("examples/traces.yaml")
+        >>> quick = model.interpolated({"width": ("0.15 mm", "0.25 mm")})
+        >>> bool(abs(quick.s({"width": 0.17e-3}) - model.s({"width": 0.17e-3})).max() < 1e-3)
+        True
+        """
+        ends = self.simulation.checker.values(ranges, self.frequency[-1])
+        if not ends or any(np.shape(x) != (2,) or x[0] >= x[1] for x in ends.values()):
+            remedy = "give each param its lowest and its highest value"
+            raise InputError.about("these are not ranges", remedy)
+        spans = {name: (float(x[0]), float(x[1])) for name, x in ends.items()}
+        circuit, left = interpolated(self.circuit, spans, {}, MOST_SOLVES)
+        if left:
+            cause = f"{counted(left, 'section')} cannot be interpolated closely over these ranges"
+            raise InputError.about(cause, "use fewer params, or narrower ranges")
+        return Model(circuit, self.networks, self.simulation.device_name, self.simulation.method)
 
     def summary(self) -> dict[str, Any]:
         """What the circuit was reduced to, as `pbtl compile` reports it.

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from .analysis.circuits.interpolation import MOST_SOLVES
 from .analysis.circuits.params import Params
 from .analysis.circuits.simulation import Simulation
 from .analysis.measure.mask import Mask
@@ -19,6 +20,7 @@ from .compiler.ir.settings import find_param
 from .formats.tables.csv_reader import read_table
 
 TableLike = Mapping[str, Any] | str | os.PathLike[str]
+_DESIGNS_FOR_A_SOLVE = 4  # a sweep with fewer designs for each node solves every design's sections
 
 
 def open_designs(
@@ -76,6 +78,8 @@ def open_study(
             mask,
             keep_s,
             simulation.method,
+            {name: (float(x.min()), float(x.max())) for name, x in designs.values.items()},
+            min(designs.count // _DESIGNS_FOR_A_SOLVE, MOST_SOLVES),
         ),
         simulation,
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import jax.numpy as jnp
@@ -22,6 +22,8 @@ FORMAT = 1
 # solve, or is solved as blocks.
 _EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
 _SAFETY = 1e-3  # the margin that is aimed for, so that rounding leaves a limit met
+_MOST_SOLVES = 50  # of a section, to interpolate it; the search itself would take about as many
+_INTERPOLATION_ERROR = 0.03  # in the units of a margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,11 @@ def run_optimize(
         raise InputError.about(
             f"there is no metric '{metric}' here", suggest(metric, study.meter.names, "metrics")
         )
+    if simulation.circuit.moves_sections(space.names):
+        ranges = dict(zip(space.names, zip(space.low, space.high, strict=True), strict=True))
+        study = Study(replace(recipe, ranges=ranges, most_solves=_MOST_SOLVES), simulation)
+    # The result is judged on exact sections, so it must clear each limit by what they may differ.
+    spare = _INTERPOLATION_ERROR if study.is_interpolated else 0.0
     scales = np.array([UNIT_SIZES[unit] for _, unit in study.judge.limits])
     factor = (1 if minimize else -1) / UNIT_SIZES[METRICS[metric].unit] if metric else 0.0
 
@@ -86,7 +93,7 @@ def run_optimize(
         """A row for each design, with its goal and then its margins."""
         pause()
         found = study.evaluate(dict(zip(space.names, space.si(xs).T, strict=True)))
-        margins = [found[f"margin_{n}"] / scale for n, scale in enumerate(scales, 1)]
+        margins = [found[f"margin_{n}"] / scale - spare for n, scale in enumerate(scales, 1)]
         return np.column_stack([factor * found[metric or study.columns[0]], *margins])
 
     def merit(row: np.ndarray) -> tuple[float, float]:

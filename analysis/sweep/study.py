@@ -26,6 +26,7 @@ from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import Method
 from ..channels.sparameters import SParameters
 from ..circuits.design import Design
+from ..circuits.interpolation import Ranges, interpolated
 from ..circuits.reduction import Reduction
 from ..circuits.simulation import Simulation, wave_map
 from ..eyes.patterns import LENGTH
@@ -55,6 +56,10 @@ class Recipe:
     mask: Mask
     keep_s: bool
     method: Method | None = None
+    # The lowest and the highest value of each varied param, and how often a section may be solved
+    # to interpolate it over those.
+    ranges: Ranges | None = None
+    most_solves: int = 0
 
 
 class Group(NamedTuple):
@@ -71,7 +76,6 @@ class Study:
             recipe.circuit, recipe.networks, recipe.device, recipe.method
         )
         self.nominal = Design(self.simulation, recipe.fixed)
-        self._solved = self.simulation.with_modes
         self.meter = Meter(self.nominal, recipe.conditions)
         self.judge = Judge(recipe.mask, self.meter)
         self._solvers: dict[Sampling, BatchSolver] = {}
@@ -92,6 +96,20 @@ class Study:
             if self.recipe.keep_s
             else 0
         )
+
+    @cached_property
+    def _solved(self) -> Simulation:
+        """What solves the designs: with the common modes, and with interpolated sections."""
+        recipe = self.recipe
+        exact = self.simulation.with_modes
+        if not recipe.ranges or exact.method.every_point:
+            return exact
+        circuit, _ = interpolated(exact.circuit, recipe.ranges, recipe.fixed, recipe.most_solves)
+        return exact if circuit is exact.circuit else exact.of_circuit(circuit)
+
+    @property
+    def is_interpolated(self) -> bool:
+        return self._solved is not self.simulation.with_modes
 
     @cached_property
     def _reduction(self) -> Reduction:
@@ -147,7 +165,11 @@ class Study:
             recipe.mask.scalars,
             lines,
         )
-        digest.update(repr((*settings, recipe.keep_s, self.columns)).encode())
+        digest.update(
+            repr(
+                (*settings, recipe.keep_s, self.columns, self.simulation.method.every_point)
+            ).encode()
+        )
         return digest.hexdigest()[:16]
 
     def _solver(self, sampling: Sampling) -> BatchSolver:
@@ -270,7 +292,7 @@ class Study:
     def response(self, row: Batch) -> tuple[Sampling, Response, np.ndarray]:
         """The grid, S and port impedances of one design, for plots."""
         design = {**self.recipe.fixed, **{name: float(values[0]) for name, values in row.items()}}
-        channel = Design(self._solved, design)
+        channel = Design(self.simulation.with_modes, design)
         sampling = self.meter.sampling(channel.delay)
         return (
             sampling,

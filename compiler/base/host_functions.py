@@ -4,7 +4,7 @@ slopes.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import singledispatch
 from typing import Any
 
@@ -18,10 +18,19 @@ _KEPT = 256  # results that are remembered
 class HostFunction:
     """`compute` maps a vector to `size` values, and must also take one with a tiny imaginary
     part.
+
+    The values are some matrices in a row. Each has one of `tolerances`: the error that an
+    interpolation may leave in it, as a share of its largest entry.
     """
 
-    def __init__(self, compute: Callable[[np.ndarray], np.ndarray], size: int) -> None:
+    def __init__(
+        self,
+        compute: Callable[[np.ndarray], np.ndarray],
+        size: int,
+        tolerances: Sequence[float] = (1e-6,),
+    ) -> None:
         self._compute = compute
+        self._tolerances = np.array(tolerances)
         self.size = size
         self._known: dict[bytes, np.ndarray] = {}
 
@@ -35,6 +44,10 @@ class HostFunction:
 
     def values(self, x: Any) -> np.ndarray:
         return self._remembered(np.asarray(x, float))
+
+    def allowed_error(self, values: np.ndarray) -> np.ndarray:
+        largest = np.abs(values).reshape(len(self._tolerances), -1).max(1)
+        return np.repeat(largest * self._tolerances, self.size // len(largest))
 
     def slopes(self, x: Any, direction: np.ndarray) -> np.ndarray:
         size = np.abs(direction).max()

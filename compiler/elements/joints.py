@@ -175,7 +175,7 @@ def _posts(builder: Builder) -> None:
         parts[j].require(
             gap, APART, f"the gap between the posts '{names[i]}' and '{names[j]}'", LENGTH
         )
-    function = HostFunction(partial(post_matrices, plane is not None), 2 * count**2)
+    function = HostFunction(partial(post_matrices, plane is not None), 2 * count**2, (4e-5, 4e-5))
     totals = np.reshape(
         np.array(outputs_of(function, [x for post in posts for x in post]), object),
         (2, count, count),

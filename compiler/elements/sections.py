@@ -22,6 +22,11 @@ from .builder import Builder
 from .clearances import Gap, clearances
 from .drawings import APART, read_drawing
 
+# What an interpolation may miss. The mesh's own error is several times more, and losses are small.
+_TOLERANCES = Matrices(
+    l=4e-5, c=4e-5, g_over_omega=2e-3, g=2e-3, r_over_rs=1e-2, r_times_sigma=1e-2
+)
+
 
 def _solved(drawing: Drawing, places: np.ndarray, size: int, inputs: np.ndarray) -> np.ndarray:
     """The last input is the least of all that must be above zero.
@@ -89,7 +94,7 @@ def build_section(builder: Builder) -> Section:
         program = build_program([inputs], [x.name for x in used])
         solve = partial(_solved_from_params, solve, program)
         inputs = used
-    values = outputs_of(HostFunction(solve, size), inputs)
+    values = outputs_of(HostFunction(solve, size, _TOLERANCES), inputs)
     outputs = np.reshape(np.array(values, object), (-1, count, count))
     matrices: dict[str, Matrix] = {
         key: tuple(map(tuple, m)) for key, m in zip(Matrices._fields, outputs, strict=True)

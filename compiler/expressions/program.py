@@ -16,6 +16,7 @@ import numpy as np
 
 from ..base.host_functions import HostFunction, call
 from .expr import OPERATIONS, Expr, walk
+from .interpolant import Interpolant
 
 
 class Scalars(Mapping[str, Any]):
@@ -67,7 +68,10 @@ class Call(NamedTuple):
         return len(self.outputs)
 
     def __call__(self, registers: Any, xp: Any) -> Any:
-        return call(registers[..., self.inputs], self.function, self.moving)[..., self.outputs]
+        x = registers[..., self.inputs]
+        if isinstance(self.function, Interpolant):
+            return self.function.at(x, xp)[..., self.outputs]
+        return call(x, self.function, self.moving)[..., self.outputs]
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ _FRONT_TAIL = 1e-13  # the last coefficients that it may have; the last step mag
 _FRONT_RATIO = 20.0  # of a panel's upper end to its lower
 _FIRST_PANEL = 0.2  # of the band
 _RETRY = 1.5  # on the width after some points are solved in full, so that panels are tried again
-_WORTH_DAMPING = 5e4  # the least cost of a plan at which a panel repays its overhead
+_WORTH_DAMPING = 2e4  # the least cost of a plan at which a panel repays its overhead
 
 
 class Tabulated(NamedTuple):

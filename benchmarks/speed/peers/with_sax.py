@@ -3,13 +3,28 @@ from itertools import pairwise
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 import sax
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from benchmarks.parts import is_shunt, scattering
 
 jax.config.update("jax_enable_x64", True)
 # On the chain, klu is several times slower than fg. On the connector, fg compiles for minutes.
 ROUTES = {"chain": ["fg"], "connector": ["fg", "klu"]}
+
+
+def in_order(names, connections):
+    """New names that sort along the circuit.
+
+    fg joins parts in the order of their names, and its work grows with the ports left open.
+    """
+    index = {name: k for k, name in enumerate(names)}
+    pairs = np.array([[index[pin.split(",")[0]] for pin in pair] for pair in connections.items()])
+    graph = csr_array((np.ones(len(pairs)), tuple(pairs.T)), (len(index),) * 2)
+    rank = np.argsort(reverse_cuthill_mckee(graph + graph.T))
+    return {name: f"part{rank[k]:04}" for name, k in index.items()}
 
 
 def build(case, route):
@@ -51,16 +66,22 @@ def build(case, route):
             else:
                 models[f"tee_{node}"] = junction(len(pins))
                 connections |= {pin: f"tee_{node},p{i}" for i, pin in enumerate(pins)}
+    label = in_order(models, connections)
+
+    def renamed(pin):
+        name, port = pin.split(",")
+        return f"{label[name]},{port}"
+
     netlist = {
-        "instances": {name: name for name in models},
-        "connections": connections,
-        "ports": ports,
+        "instances": {label[name]: name for name in models},
+        "connections": {renamed(a): renamed(b) for a, b in connections.items()},
+        "ports": {name: renamed(pin) for name, pin in ports.items()},
     }
     circuit, _ = sax.circuit(netlist, models, backend=route)
 
     @jax.jit
     def evaluate(values):
-        s = circuit(**{part.name: {"values": values[part.values]} for part in case.parts})
+        s = circuit(**{label[part.name]: {"values": values[part.values]} for part in case.parts})
         return jnp.stack([jnp.stack([s[a, b] for b in ports], -1) for a in ports], -2)
 
     return evaluate
