@@ -53,7 +53,7 @@ class _Rewriter:
         if not x.params or x.op == "param":
             return x
         if id(x) not in self._done:
-            if x.function in self._found:
+            if x.function and x.function in self._found:
                 function, args = self._found[x.function]
                 self._done[id(x)] = replace(x, function=function, args=args)
             else:

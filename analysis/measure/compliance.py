@@ -270,7 +270,7 @@ class Judge:
         of_lanes: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> list[Margin]:
         """`doubts` has how far sampled data leaves the "tdr" open, in ohm, and the "eye", in V."""
-        margins = []
+        margins: list[Margin] = []
         clearances = self.clearances(sampling, s, z0, metrics, np, of_lanes)
         # A notch that lies below the top of the band was found, in whichever lane it is.
         has_notch = [

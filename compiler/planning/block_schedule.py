@@ -66,8 +66,9 @@ class BlockSchedule:
         self._spare_names = (f"\nspare {number}" for number in count())
         self._stretches = dict.fromkeys(stretches)
         self._waiting: dict[str, dict[Branch | Stretch, None]] = defaultdict(dict)
-        for part in (*graph.runs, *(run for batch in graph.batches for run in batch), *stretches):
-            self._wait(part)
+        for parts in (graph.runs, *graph.batches, stretches):
+            for part in parts:
+                self._wait(part)
         for block in blocks:
             for node, load in zip(block.nodes, block.loads, strict=True):
                 self._place(node, load)

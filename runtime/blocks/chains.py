@@ -78,7 +78,9 @@ def _looked_up(step: BlockStep, f: Any, xp: Any) -> list[Any]:
     position = xp.interp(f, tables["f"], np.arange(len(tables["f"]), dtype=float))
     below = xp.minimum(position.astype(int), len(tables["f"]) - 2)
     share = (position - below)[:, None, None]
-    ordered = (xp.asarray(tables[name][:, *np.ix_(piece.places, piece.places)]) for name in "rlgc")
+    ordered = (
+        xp.asarray(tables[name].take(piece.places, 1).take(piece.places, 2)) for name in "rlgc"
+    )
     return [table[below] * (1 - share) + table[below + 1] * share for table in ordered]
 
 

@@ -51,7 +51,7 @@ def _with_diagonal(matrix: Any, values: Any, first: int, xp: Any) -> Any:
     if xp is np:
         matrix[:, rows, first + rows] += values
         return matrix
-    return matrix + values[..., None] * np.eye(*matrix.shape[1:], first)
+    return matrix + values[..., None] * np.eye(len(rows), matrix.shape[-1], first)
 
 
 def _solved(equations: Any, drive: Any, common: Any, seen: Seen, xp: Any) -> tuple[Any, Any]:

@@ -82,7 +82,7 @@ def traced_solve(
     def solve(chains: list[Any]) -> Any:
         records = 16 * _RECORDS_IN_A_STEP * len(plan.steps) * len(f) * plan.widest**2
         by_waves = any(c is None and s.slices for c, s in zip(chains, plan.steps, strict=True))
-        each = partial(solve_tile, chains)
+        each: Any = partial(solve_tile, chains)
         if by_waves or records > _RECORD_BYTES:
             each = jax.checkpoint(each)
         return lax.map(each, (f[tiles], first, weights))

@@ -45,7 +45,8 @@ _FRONT_TAIL = 1e-13  # the last coefficients that it may have; the last step mag
 _FRONT_RATIO = 20.0  # of a panel's upper end to its lower
 _FIRST_PANEL = 0.2  # of the band
 _RETRY = 1.5  # on the width after some points are solved in full, so that panels are tried again
-_WORTH_DAMPING = 2e4  # the least cost of a plan at which a panel repays its overhead
+_WORTH_DAMPING = 6e4  # the least cost of a step at which a panel repays its overhead
+_MOST_FAILURES = 4  # panels in a row; the part built so far then has sharp resonances of its own
 
 
 class Tabulated(NamedTuple):
@@ -130,7 +131,7 @@ class HostSolve:
         self._may_damp = (
             not (every_point or blocks)
             and len(plan.steps) > 1
-            and plan.cost > _WORTH_DAMPING
+            and plan.cost > _WORTH_DAMPING * len(plan.steps)
             and all(physics_of(group.kind).smooth for group in plan.groups)
             and not any(piece.bundle.tables for step in plan.steps for piece in step.slices)
         )
@@ -185,7 +186,8 @@ class HostSolve:
         f = self._f
         stop = len(f)
         width = _FIRST_PANEL * f[-1]
-        while stop and self._may_damp:
+        failures = 0
+        while stop and self._may_damp and failures < _MOST_FAILURES:
             high = f[stop - 1]
             reaches = (known.table.reach(high) for known in self._tables[:-1] if known)
             start = int(np.searchsorted(f, max(high - width, high / _FRONT_RATIO, *reaches)))
@@ -200,7 +202,8 @@ class HostSolve:
             with np.errstate(all="ignore"):
                 tail = np.nan_to_num(size_and_tail(tail_weights(len(nodes)), fronts, np)[1], nan=1)
             width = (high - f[start]) * _ellipse_height(tail) / _ellipse_height(_FRONT_TAIL / 10)
-            if tail <= _FRONT_TAIL:
+            failures = 0 if tail <= _FRONT_TAIL else failures + 1
+            if not failures:
                 yield slice(start, stop), nodes, fronts
                 stop = start
         if stop:

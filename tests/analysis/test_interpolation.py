@@ -11,12 +11,28 @@ from pbtl.compiler.elements import sections
 
 PAIR = {
     "frequency": {"start": "1 GHz", "stop": "30 GHz", "points": 30},
-    "params": {"width": "0.2 mm", "er": 3.5, "height": "0.15 mm", "gap": "2 * width", "length": "5 mm"},
+    "params": {
+        "width": "0.2 mm",
+        "er": 3.5,
+        "height": "0.15 mm",
+        "gap": "2 * width",
+        "length": "5 mm",
+    },
     "sections": {
-        "pair": {"microstrip_pair": {"width": "width", "gap": "gap", "height": "height", "er": "er", "tand": 0.01}}
+        "pair": {
+            "microstrip_pair": {
+                "width": "width",
+                "gap": "gap",
+                "height": "height",
+                "er": "er",
+                "tand": 0.01,
+            }
+        }
     },
     "ports": [{"node": node, "z0": 40 + 5 * k} for k, node in enumerate("abcd")],
-    "elements": [{"type": "multiline", "section": "pair", "length": "length", "nodes": list("abcd")}],
+    "elements": [
+        {"type": "multiline", "section": "pair", "length": "length", "nodes": list("abcd")}
+    ],
 }
 RANGES = {"width": (0.15e-3, 0.3e-3), "er": (3, 4.2)}
 
@@ -51,7 +67,9 @@ def test_a_long_sweep_solves_few_sections_and_heeds_what_is_set(monkeypatch):
     solve = sections.solve_section
     monkeypatch.setattr(sections, "solve_section", lambda x: solves.append(x) or solve(x))
     widths = np.linspace(*RANGES["width"], 60)
-    swept = model.sweep({"width": widths}, params={"height": "0.12 mm"}, rise_time="100 ps", keep_s=True)
+    swept = model.sweep(
+        {"width": widths}, params={"height": "0.12 mm"}, rise_time="100 ps", full_s=True
+    )
     assert len(solves) < 20
     exact = model.s({"width": widths[17], "height": 0.12e-3})
     assert 0 < np.abs(swept["s"].values[17] - exact).max() < 1e-3

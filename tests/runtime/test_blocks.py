@@ -150,6 +150,7 @@ def test_stubs_and_ties_agree_with_nodal_analysis_where_the_front_is_interpolate
     connector, monkeypatch
 ):
     model, expected = connector
+    monkeypatch.setattr(host, "_WORTH_DAMPING", 0)
     panels = []
     damped = host.HostSolve._damped_fronts
     monkeypatch.setattr(host.HostSolve, "_damped_fronts", lambda *a: panels.append(1) or damped(*a))

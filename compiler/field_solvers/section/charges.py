@@ -129,9 +129,9 @@ def _panels(mesh: Mesh) -> _Panels:
     solid = mesh.each_panel(
         [shape.conductor != DIELECTRIC and not shape.is_sheet for shape in shapes]
     )
-    inside, outside = mesh.each_panel([(piece.inside, piece.outside) for piece in mesh.pieces]).T
+    outside = mesh.each_panel([piece.outside for piece in mesh.pieces])
     # There is no field in metal, so all the flux leaves one side.
-    inside = np.where(solid, outside, inside)
+    inside = np.where(solid, outside, mesh.each_panel([piece.inside for piece in mesh.pieces]))
     volts = 1.0 * (conductor[:, None] == np.arange(conductor.max() + 1))
     return _Panels(mesh.ends(), mesh.floor, inside, outside, conductor != DIELECTRIC, volts)
 
