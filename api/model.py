@@ -254,6 +254,7 @@ class Model:
     def describe(self) -> str:
         """The summary as text."""
         summary = self.summary()
+        step = "block" if self.simulation.in_blocks else "ABCD product"
         rows = [
             ("ports", ", ".join(self.port_names)),
             (
@@ -270,7 +271,7 @@ class Model:
             ),
             (
                 "reduced to",
-                f"{summary['steps']} {'blocks' if self.simulation.in_blocks else 'ABCD products'}, "
+                f"{counted(summary['steps'], step)}, "
                 f"eliminated on a front of {self.simulation.plan.width} nodes",
             ),
             ("compiled", f"for {self.simulation.device} in {summary['seconds']:.2f} s"),

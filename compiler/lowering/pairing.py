@@ -50,9 +50,8 @@ def _listed(document: Map, ports: Sequence[Port]) -> list[_Pair]:
         [word.strip() for word in pair.split(",")] for pair in document.text("pairs").split(":")
     ]
     if any(len(group) != 2 for group in groups):
-        raise InputError.about(
-            "this is not a list of pairs", 'write plus,minus for each port, as in "1,3:2,4"', at
-        )
+        remedy = 'write plus,minus for each port, as in "1,3:2,4"; or the word pinout'
+        raise InputError.about("this is not a list of pairs", remedy, at)
 
     def index(word: str) -> int:
         if word in names:
