@@ -272,14 +272,7 @@ class Judge:
         """`doubts` has how far sampled data leaves the "tdr" open, in ohm, and the "eye", in V."""
         margins: list[Margin] = []
         clearances = self.clearances(sampling, s, z0, metrics, np, of_lanes)
-        # A notch that lies below the top of the band was found, in whichever lane it is.
-        has_notch = [
-            limit.bound + (-1 if limit.upper else 1) * room.min()
-            < self._meter.band[-1] * (1 - 1e-9)
-            if limit.lane or limit.metric.startswith(WORST)
-            else metrics.get("notch_found")
-            for limit, (_, room) in zip(self.mask.scalars, clearances, strict=False)
-        ]
+        has_notch = [_has_notch(limit, metrics, of_lanes or {}) for limit in self.mask.scalars]
         each = zip(self.limits, clearances, self.gaps, self.least_margins(doubts), strict=True)
         for (name, unit), (x, room), gap, doubt in each:
             margin = Margin(name, float(room.min()), unit)
@@ -304,6 +297,15 @@ class Judge:
 def _family(limit: ScalarLimit) -> str:
     """The first word of a limit's metric, such as tdr or eye."""
     return limit.metric.removeprefix(WORST).partition("_")[0]
+
+
+def _has_notch(
+    limit: ScalarLimit, metrics: Mapping[str, Any], of_lanes: Mapping[str, Mapping[str, Any]]
+) -> bool:
+    """Whether a notch was found on any path that the limit covers."""
+    if limit.metric.startswith(WORST):
+        return any(own.get("notch_found") for own in of_lanes.values())
+    return bool((of_lanes.get(limit.lane, {}) if limit.lane else metrics).get("notch_found"))
 
 
 def _forbids_notches(limit: ScalarLimit) -> bool:

@@ -68,7 +68,11 @@ def test_a_long_sweep_solves_few_sections_and_heeds_what_is_set(monkeypatch):
     monkeypatch.setattr(sections, "solve_section", lambda x: solves.append(x) or solve(x))
     widths = np.linspace(*RANGES["width"], 60)
     swept = model.sweep(
-        {"width": widths}, params={"height": "0.12 mm"}, rise_time="100 ps", full_s=True
+        {"width": widths},
+        params={"height": "0.12 mm"},
+        thru=[1, 3],
+        rise_time="100 ps",
+        full_s=True,
     )
     assert len(solves) < 20
     exact = model.s({"width": widths[17], "height": 0.12e-3})

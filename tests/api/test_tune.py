@@ -167,3 +167,31 @@ def test_the_command_prints_its_address_first_and_ends_cleanly(tmp_path):
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=30)[1]
     assert process.returncode == 0
+
+
+def test_a_connectors_bench_shows_and_offers_the_worst_lane():
+    from pbtl.analysis.measure.compliance import gather_limits
+    from pbtl.analysis.measure.metrics import Conditions
+    from pbtl.tuning.bench import Bench
+
+    model = pbtl.compile(
+        {
+            "frequency": {"start": "1 GHz", "stop": "20 GHz", "points": 20},
+            "params": {"load": "50 fF"},
+            "pinout": {"A": "X+ X- Y+ Y- Z+ Z-"},
+            "ports": [
+                {"each": "signals", "node": f"{end}_{{pin}}", "z0": 50} for end in ("in", "out")
+            ],
+            "pairs": "pinout",
+            "elements": [
+                {"each": "signals", "type": "resistor", "nodes": ["in_{pin}", "out_{pin}"], "value": 1},
+                {"type": "capacitor", "nodes": ["in_A5", "in_A6"], "value": "load"},
+            ],
+        }
+    )
+    bench = Bench(model, None, Conditions(), gather_limits(None, ["Z.irl_db <= -25"]))
+    assert ("-worst_irl_db", "lower iRL of the worst lane") in bench.describe()["goals"]
+    shown = {row[0]: row[1] for row in bench.design({"load": 2e-13})["figures"]}
+    expected = pbtl.run(model, params={"load": 2e-13}).lanes["Z"]["irl_db"]
+    assert shown["iRL to 24 GHz, worst lane"] == f"{expected:.2f} dB"
+    assert shown["Z.irl_db <= -25: VIOLATED"] == f"{-25 - expected:+.2f} dB"
