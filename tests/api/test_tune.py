@@ -184,7 +184,12 @@ def test_a_connectors_bench_shows_and_offers_the_worst_lane():
             ],
             "pairs": "pinout",
             "elements": [
-                {"each": "signals", "type": "resistor", "nodes": ["in_{pin}", "out_{pin}"], "value": 1},
+                {
+                    "each": "signals",
+                    "type": "resistor",
+                    "nodes": ["in_{pin}", "out_{pin}"],
+                    "value": 1,
+                },
                 {"type": "capacitor", "nodes": ["in_A5", "in_A6"], "value": "load"},
             ],
         }

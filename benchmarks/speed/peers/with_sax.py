@@ -1,4 +1,5 @@
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 
 import jax
@@ -79,7 +80,10 @@ def build(case, route):
     }
     circuit, _ = sax.circuit(netlist, models, backend=route)
 
-    @jax.jit
+    # With XLA's newer code generator, fg's graph of the connector compiles for over eight minutes.
+    is_slow = route == "fg" and not chain
+
+    @partial(jax.jit, compiler_options={"xla_cpu_use_fusion_emitters": not is_slow})
     def evaluate(values):
         s = circuit(**{label[part.name]: {"values": values[part.values]} for part in case.parts})
         return jnp.stack([jnp.stack([s[a, b] for b in ports], -1) for a in ports], -2)
