@@ -10,7 +10,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from ..ir.circuit import GROUND, Branch, Cell, Taps
@@ -66,9 +66,10 @@ class BlockSchedule:
         self._spare_names = (f"\nspare {number}" for number in count())
         self._stretches = dict.fromkeys(stretches)
         self._waiting: dict[str, dict[Branch | Stretch, None]] = defaultdict(dict)
-        for parts in (graph.runs, *graph.batches, stretches):
-            for part in parts:
-                self._wait(part)
+        for run in chain(graph.runs, *graph.batches):
+            self._wait(run)
+        for stretch in stretches:
+            self._wait(stretch)
         for block in blocks:
             for node, load in zip(block.nodes, block.loads, strict=True):
                 self._place(node, load)
