@@ -111,6 +111,10 @@ class Study:
     def is_interpolated(self) -> bool:
         return self._solved is not self.simulation.with_modes
 
+    def _delay(self, values: Mapping[str, Any]) -> np.ndarray:
+        """The fringing at an open end adds delay, and must not have its section solved again."""
+        return (self._solved if self.is_interpolated else self.simulation).delay(values)
+
     @cached_property
     def _reduction(self) -> Reduction:
         return Reduction(self._solved, self.recipe.varied, self.recipe.fixed)
@@ -141,7 +145,7 @@ class Study:
         for start in range(0, designs.count, step):
             values = {**recipe.fixed, **designs.rows(start, start + step)}
             self.simulation.checker.require_physical(values, self.meter.reach)
-            self.meter.sampling(float(self.simulation.delay(values).max()))
+            self.meter.sampling(float(self._delay(values).max()))
 
     def fingerprint(self, designs: Designs) -> str:
         """Equal only for runs that must give equal results."""
@@ -200,7 +204,7 @@ class Study:
         }
         names = tuple(values)
         table = np.stack(np.broadcast_arrays(*values.values()), axis=-1).astype(float)
-        delays = np.broadcast_to(self.simulation.delay(values), len(table))
+        delays = np.broadcast_to(self._delay(values), len(table))
         distinct, which = np.unique(delays, return_inverse=True)
         samplings = [self.meter.sampling(delay, eye_period) for delay in distinct.tolist()]
         for sampling in dict.fromkeys(samplings):

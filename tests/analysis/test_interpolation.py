@@ -62,7 +62,10 @@ def test_an_interpolated_model_is_close_keeps_to_its_ranges_and_exports():
 
 
 def test_a_long_sweep_solves_few_sections_and_heeds_what_is_set(monkeypatch):
-    model = pbtl.compile(PAIR)
+    slices = [{"tap": "t"}, {"section": "pair", "length": "1 mm"}]
+    joins = [{"type": "resistor", "nodes": [f"t.{leg}", "a"], "value": 900} for leg in "pn"]
+    stub = [{"type": "path", "slices": slices}, *joins]
+    model = pbtl.compile({**PAIR, "elements": [*PAIR["elements"], *stub]})
     solves = []
     solve = sections.solve_section
     monkeypatch.setattr(sections, "solve_section", lambda x: solves.append(x) or solve(x))
