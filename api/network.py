@@ -152,8 +152,6 @@ def mixed_mode(network: Network, pairs: Pairs) -> Network:
     The result has the differential ports in the order of `pairs`, and then the common ones. Any
     other ports stay terminated.
 
-    Other ports stay terminated.
-
     `pairs` is "1,3:2,4", [(1, 3), (2, 4)] or "auto". A differential port has twice the single-ended
     impedance, and a common one half.
 

@@ -195,12 +195,13 @@ class Simulation:
             else wave_map(self.port_impedances({}))
         )
 
+    def _wave_map(self, values: Params) -> tuple[Any, np.ndarray]:
+        return self._fixed_wave_map or wave_map(self.port_impedances(values))
+
     def host_s(self, values: Params, solver: AnySolver) -> np.ndarray:
         """S of one design whose values are checked."""
         try:
-            return solver.host(
-                values, *(self._fixed_wave_map or wave_map(self.port_impedances(values)))
-            )
+            return solver.host(values, *self._wave_map(values))
         except Overflow as error:
             raise self.overflow(*error.args) from None
 
@@ -211,7 +212,7 @@ class Simulation:
         solver = self.solver(f)
         assert isinstance(solver, BlockSolver)
         try:
-            s = solver.host(values, *wave_map(self.port_impedances(values)), np.transpose(wanted))
+            s = solver.host(values, *self._wave_map(values), np.transpose(wanted))
         except Overflow as error:
             raise self.overflow(*error.args) from None
         return dict(zip(wanted, s.T, strict=True))

@@ -12,7 +12,7 @@ from ..base import limits
 from ..base.faults import LimitError
 from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LENGTH, LIGHT_SPEED, show
-from ..expressions.expr import Expr, apply, outputs_of, walk
+from ..expressions.expr import apply, joined_by_halves, outputs_of, walk
 from ..expressions.program import Program, Scalars, build_program
 from ..field_solvers.section.matrices import Matrices, panel_count, solve_section
 from ..field_solvers.section.shapes import DIELECTRIC, Drawing
@@ -73,7 +73,7 @@ def build_section(builder: Builder) -> Section:
         builder.instance.require(Requirement(gap.size, ZERO, APART, what, LENGTH, at))
     spans = [s.x1 - s.x0 for s in drawing.shapes if s.form != "layer"]
     spans += [x for s in drawing.shapes for x in (s.y1 - s.y0 + 2 * APART.low, s.er)]
-    least = _least([*(gap.size for gap in gaps), *spans])
+    least = joined_by_halves(partial(apply, "min"), [*(gap.size for gap in gaps), *spans])
 
     numbers = drawing.numbers
     nominal = drawing.nominal()
@@ -110,12 +110,6 @@ def build_section(builder: Builder) -> Section:
         tem_limit,
         drawing.is_floating,
     )
-
-
-def _least(values: list[Expr]) -> Expr:
-    """The least of some expressions. Taking it by halves keeps the result shallow."""
-    half = len(values) // 2
-    return apply("min", _least(values[:half]), _least(values[half:])) if half else values[0]
 
 
 def _check_size(builder: Builder, drawing: Drawing, gaps: list[Gap], er: float) -> float:

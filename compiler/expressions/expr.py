@@ -102,10 +102,16 @@ def apply(op: str, *operands: Expr | float) -> Expr:
     return Expr(op, value, args, names, depth=1 + max(x.depth for x in args))
 
 
-def total(terms: Sequence[Expr]) -> Expr:
-    """The sum of one term or more. Adding by halves keeps it shallow."""
+def joined_by_halves(join: Callable[[Expr, Expr], Expr], terms: Sequence[Expr]) -> Expr:
+    """One term or more, joined in a balanced tree, which keeps the expression shallow."""
     half = len(terms) // 2
-    return total(terms[:half]) + total(terms[half:]) if half else terms[0]
+    if not half:
+        return terms[0]
+    return join(joined_by_halves(join, terms[:half]), joined_by_halves(join, terms[half:]))
+
+
+def total(terms: Sequence[Expr]) -> Expr:
+    return joined_by_halves(Expr.__add__, terms)
 
 
 def outputs_of(function: HostFunction, inputs: Sequence[Expr]) -> list[Expr]:
