@@ -80,6 +80,7 @@ def open_study(
             simulation.method,
             {name: (float(x.min()), float(x.max())) for name, x in designs.values.items()},
             min(designs.count // _DESIGNS_FOR_A_SOLVE, MOST_SOLVES),
+            designs.count,
         ),
         simulation,
     )

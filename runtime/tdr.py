@@ -15,6 +15,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 RISE_TIME = 20e-12  # the default, from 10% to 90%, in s
 SIGMAS_IN_RISE = 2.5631031310892007  # 10% to 90% of a Gaussian edge
@@ -26,6 +27,8 @@ _LOW = np.arange(-32, 32)  # past these, the grid is uniform to 1e-11
 _SHORTEST_PERIOD = 12.5e-9
 # The period is this many times the window, so that late ringing dies before it wraps.
 _PERIODS_IN_WINDOW = 12
+_SPARE_NODES = 16  # in time, past one for each radian of the top frequency in half the window
+_MOST_WEIGHTS = 750_000  # of a product that gives the response; with more, the FFT is faster
 
 
 def edge_spectrum(f: np.ndarray, rise_time: float) -> np.ndarray:
@@ -85,10 +88,18 @@ class EdgeGrid:
         return np.minimum(bins / self._period, self.f_limit)
 
     @cached_property
-    def _weights(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _of_points(self) -> np.ndarray:
+        """The weight in the sum of each frequency above DC."""
         f = self.frequency[1:]
         weight = edge_spectrum(f, self.rise_time) / (math.pi * f * self._period)
-        low = weight[: len(_LOW)] / (1 + np.exp(-_WARP * _LOW))
+        weight[: len(_LOW)] /= 1 + np.exp(-_WARP * _LOW)
+        return weight
+
+    @cached_property
+    def _weights(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        f = self.frequency[1:]
+        weight = self._of_points
+        low = weight[: len(_LOW)]
         phase = 2 * math.pi * f[: len(_LOW), None] * self.time
         return (
             low[:, None] * np.sin(phase),
@@ -112,7 +123,37 @@ class EdgeGrid:
         )
         return h[..., :1].real / 2 + fast + slow
 
+    def step_by_products(self, h: Any, xp: Any = np) -> Any:
+        """The same step response, by matrix products where those cost less than the FFT. `h` has a
+        row for each design.
+
+        The response holds no frequency above the grid's, so its values at a few Chebyshev nodes in
+        the window give all the others.
+        """
+        f = self.frequency[1:]
+        middle = (self.time[0] + self.time[-1]) / 2
+        half = self.time[-1] - middle
+        pairs = math.ceil(math.pi * f[-1] * half) + _SPARE_NODES // 2
+        if pairs * len(f) > _MOST_WEIGHTS:
+            return self.step_response(h, xp)
+        nodes = chebpts1(2 * pairs)
+        x = (self.time - middle) / half
+        spread = chebvander(x, 2 * pairs - 1) @ np.linalg.inv(chebvander(nodes, 2 * pairs - 1))
+        # The nodes lie in pairs about the window's middle, so the even part of the response and the
+        # odd part each need only one of a pair.
+        later = spread[:, pairs:]
+        earlier = spread[:, pairs - 1 :: -1]
+        phase = 2 * math.pi * half * nodes[pairs:, None] * f
+        turned = (h[:, 1:] * (self._of_points * np.exp(2j * math.pi * f * middle))).T
+        even = (later + earlier) @ (np.cos(phase) @ turned.imag)
+        odd = (later - earlier) @ (np.sin(phase) @ turned.real)
+        return h[:, :1].real / 2 + (even + odd).T
+
     def impedance(self, reflection: Any, z0: Any, xp: Any = np) -> Any:
+        return self.impedance_of_step(self.step_response(reflection, xp), z0, xp)
+
+    @staticmethod
+    def impedance_of_step(step: Any, z0: Any, xp: Any = np) -> Any:
         # An open circuit reads as a very large impedance, never as infinity or as a negative one.
-        rho = xp.minimum(self.step_response(reflection, xp), 1 - 1e-9)
+        rho = xp.minimum(step, 1 - 1e-9)
         return z0 * (1 + rho) / (1 - rho)

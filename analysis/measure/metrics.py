@@ -356,6 +356,25 @@ class Sampling:
             s.values([(near, near)], "edge")[..., 0, :], z0[..., near, None], xp
         )
 
+    def over_band(
+        self, s: Response, groups: Sequence[Sequence[Index]], xp: Any
+    ) -> tuple[Any, dict[tuple[Index, ...], Any]]:
+        """The power of the path on the band, and the highest summed power of each group of the
+        couplings. They are taken together, since expanding entries is most of what they cost.
+        """
+        entries = [(self.meter.far, self.meter.near), *self.meter.couplings]
+        powers = s.powers(entries, "band")
+        rows = {entry: row for row, entry in enumerate(entries)}
+        each = powers[..., 1:, :].max(-1)
+        highest = {(entry,): each[..., row] for row, entry in enumerate(entries[1:])}
+        for group in filter(lambda group: len(group) > 1, groups):
+            own = np.array([rows[entry] for entry in group])
+            highest[tuple(group)] = powers[..., own, :].sum(-2).max(-1)
+        return powers[..., 0, :], highest
+
+    def notches(self, power: Any, xp: Any) -> tuple[Any, ...]:
+        return find_notches(self.meter.band, power, xp)
+
     def measure(self, s: Response, z0: Any, xp: Any = np) -> dict[str, Any]:
         """The metrics. With JAX as `xp` they can be differentiated."""
         return self.measure_and_check(s, z0, xp)[0]
@@ -385,20 +404,16 @@ class Sampling:
         if meter.irl:
             both = s.powers([(end, end) for end in meter.reflections], "irl")
             figures["irl_db"] = meter.irl.from_powers(both[..., 0, :], both[..., 1, :], xp)
-        powers = s.powers([(b, a), *meter.couplings], "band")
+        groups = {"crosstalk_db": [[entry] for entry in meter.couplings]} if meter.couplings else {}
+        groups |= {f"ps{kind}_db": ends for kind, ends in meter.sums.items()}
+        through, highest = self.over_band(s, [own for each in groups.values() for own in each], xp)
         if a != b:
             keys = "notch_hz", "notch_db", "notch_found", "first_notch_hz"
-            figures |= zip(keys, find_notches(meter.band, powers[..., 0, :], xp), strict=True)
-        if meter.couplings:
-            figures["crosstalk_db"] = 10 * xp.log10(powers[..., 1:, :].max(-1).max(-1) + FLOOR)
-        rows = {entry: row for row, entry in enumerate(meter.couplings, 1)}
+            figures |= zip(keys, self.notches(through, xp), strict=True)
+        for name, each in groups.items():
+            worst = xp.stack([highest[tuple(group)] for group in each]).max(0)
+            figures[name] = 10 * xp.log10(worst + FLOOR)
         for kind, ends in meter.sums.items():
-            # The rows of `powers` are reused, since expanding entries is most of what a swept
-            # design costs.
-            sums = [_summed(powers, [rows[entry] for entry in end]) for end in ends]
-            figures[f"ps{kind}_db"] = 10 * xp.log10(
-                xp.stack([xp.max(each, -1) for each in sums]).max(0) + FLOOR
-            )
             if meter.ccicn:
                 figures[f"ccicn_{kind}_v"] = meter.ccicn.volts(
                     kind, s.powers(ends[0], "ccicn").sum(-2), xp
@@ -413,10 +428,6 @@ class Sampling:
                 s.values([(b, a)], "eye")[..., 0, :], xp
             )
         return {name: figures[name] for name in self._names if name in figures}, settled
-
-
-def _summed(powers: Any, rows: list[int]) -> Any:
-    return powers[..., rows[0], :] if len(rows) == 1 else powers[..., np.array(rows), :].sum(-2)
 
 
 class Known:

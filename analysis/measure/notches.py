@@ -5,6 +5,7 @@ Frequency is the last axis of `power`.
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,21 @@ from ...runtime.irl import FLOOR
 NOTCH_PROMINENCE_DB = 3.0  # a dip must stand out by this much on both sides; less is ripple
 _PROMINENCE = 10 ** (NOTCH_PROMINENCE_DB / 10)
 _TOP_OF_BAND = 0.95  # past this share of the band, a dip may have had no room to rise again
+_BLOCK = 16  # points, of which more than two are seldom extremes
 
 
-def find_notches(f: np.ndarray, power: Any, xp: Any = np) -> tuple[Any, Any, Any, Any]:
+def find_notches(
+    f: np.ndarray, power: Any, xp: Any = np, places: Any = None
+) -> tuple[Any, Any, Any, Any]:
     """The frequency and level of the deepest notch, whether there is one, and the frequency of the
     first.
 
     With no notch, the lowest point stands in for the deepest, and the first is where the band is
-    known to have none.
+    known to have none. `places` are indices in order, among which are all the curve's extremes.
     """
-    places = _turning_points(power) if xp is np else None
-    turns = power if places is None else np.take_along_axis(power, places, -1)
+    if places is None and xp is np:
+        places = _turning_points(power)
+    turns = power if places is None else xp.take_along_axis(power, places, -1)
     # A point that stands out has a dip at or below it that does too, so the lowest such point is
     # that dip.
     rising, falling = (
@@ -41,7 +46,7 @@ def find_notches(f: np.ndarray, power: Any, xp: Any = np) -> tuple[Any, Any, Any
     )
     both = xp.stack([deepest, xp.argmin(xp.where(recovered, np.inf, since), axis=-1)], axis=-1)
     place, level = _refined(
-        f, power[..., None, :], both if places is None else np.take_along_axis(places, both, -1), xp
+        f, power[..., None, :], both if places is None else xp.take_along_axis(places, both, -1), xp
     )
     may_be_notch = fallen[..., -1] & (place[..., 1] > _TOP_OF_BAND * f[-1])
     return (
@@ -69,6 +74,30 @@ def _turning_points(power: np.ndarray) -> np.ndarray:
         row[0] = 0
         row[1 : 1 + len(found)] = found
     return places.reshape(*power.shape[:-1], -1)
+
+
+def turning_points_by_blocks(power: Any, xp: Any) -> tuple[Any, Any]:
+    """The curve's ends and the first and last extreme in each block of points, and whether those
+    are all its extremes.
+
+    The shapes do not depend on the values, so this can be compiled.
+    """
+    count = power.shape[-1]
+    blocks = math.ceil(count / _BLOCK)
+    # With frequency first, the curves lie side by side in the CPU's vectors.
+    curves = xp.moveaxis(power, -1, 0)
+    others = [(0, 0)] * (power.ndim - 1)
+    curves = xp.pad(curves, [(1, blocks * _BLOCK - count + 1), *others], "edge")
+    falls = curves[1:] < curves[:-1]
+    turns = (falls[1:] != falls[:-1]).reshape(blocks, _BLOCK, *curves.shape[1:]) * 1.0
+    within = np.arange(1.0, _BLOCK + 1).reshape(-1, *[1] * (power.ndim - 1))
+    first = (_BLOCK - (turns * within[::-1]).max(1)) % _BLOCK
+    last = xp.maximum((turns * within).max(1) - 1, 0)
+    starts = _BLOCK * np.arange(blocks).reshape(-1, 1, *[1] * (power.ndim - 1))
+    places = (xp.stack([first, last], 1) + starts).reshape(-1, *curves.shape[1:])
+    places = xp.pad(places, [(1, 1), *others], constant_values=(0, count))
+    places = xp.minimum(places, count - 1).astype(int)
+    return xp.moveaxis(places, 0, -1), turns.sum(1).max(0) <= 2
 
 
 def _refined(f: np.ndarray, power: Any, lowest: Any, xp: Any) -> tuple[Any, Any]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import hashlib
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import jax
 import jax.numpy as jnp
@@ -24,6 +25,7 @@ from ...compiler.ir.circuit import Circuit
 from ...compiler.planning.plan import padded
 from ...runtime.solver.batches import BatchSolver
 from ...runtime.solver.engine import Method
+from ...runtime.solver.panels import LEVELS_IN_OCTAVE
 from ..channels.sparameters import SParameters
 from ..circuits.design import Design
 from ..circuits.interpolation import Ranges, interpolated
@@ -34,6 +36,7 @@ from ..measure.compliance import Judge
 from ..measure.mask import Mask
 from ..measure.metrics import METRICS, Conditions, Known, Meter, Response, Sampling
 from ..measure.results import nominal_doubts
+from .compiled import CompiledFigures
 from .designs import Designs
 
 Batch = dict[str, np.ndarray]
@@ -41,6 +44,19 @@ _WIDE_DESIGNS = 512  # the most that are solved side by side on an accelerator
 _MOST_WASTE = 4  # times the designs that are wanted
 _CHECKED_AT_ONCE = 2_000_000  # values
 _DESIGNS_FOR_A_CORE = 4  # with fewer, a circuit in blocks shares each design among the cores
+_WORTH_COMPILING = 1000  # designs that repay compiling their figures
+_KEPT_SETTINGS = 4  # of one circuit, whose compiled figures are remembered
+
+
+@dataclass
+class _Earlier:
+    """What the sweeps of one circuit with the same settings share."""
+
+    designs: int = 0
+    programs: dict[Hashable, Any] = field(default_factory=dict)
+
+
+_earlier: WeakKeyDictionary[Simulation, dict[str, _Earlier]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +76,7 @@ class Recipe:
     # to interpolate it over those.
     ranges: Ranges | None = None
     most_solves: int = 0
+    designs: int = 0  # how many there will be, if that is known
 
 
 class Group(NamedTuple):
@@ -81,7 +98,8 @@ class Study:
         self._solvers: dict[Sampling, BatchSolver] = {}
         self._wide: dict[Sampling, tuple[int, Callable[[np.ndarray], Any]]] = {}
         self._wide_sizes: set[int] = set()
-        self._preparing = threading.Lock()
+        self._compiled: dict[tuple[Sampling, int], CompiledFigures | None] = {}
+        self._preparing = threading.RLock()
 
     @property
     def columns(self) -> list[str]:
@@ -149,32 +167,49 @@ class Study:
 
     def fingerprint(self, designs: Designs) -> str:
         """Equal only for runs that must give equal results."""
-        recipe = self.recipe
+        circuit = self.recipe.circuit
         digest = hashlib.sha256(results_digest().encode())
-        digest.update(recipe.circuit.source.text.encode(errors="replace"))
-        for file in recipe.circuit.files:
+        digest.update(circuit.source.text.encode(errors="replace"))
+        for file in circuit.files:
             digest.update(file.read_bytes())
-        arrays = [
-            *designs.values.values(),
-            *(part for line in recipe.mask.lines for part in (line.x, line.y)),
-        ]
-        for array in arrays:
+        for array in designs.values.values():
             digest.update(repr(array.shape).encode() + array.tobytes())
-        lines = [(line.on, line.upper, line.lane) for line in recipe.mask.lines]
-        settings = (
-            recipe.varied,
-            designs.grid,
-            recipe.fixed,
-            recipe.conditions,
-            recipe.mask.scalars,
-            lines,
-        )
-        digest.update(
-            repr(
-                (*settings, recipe.keep_s, self.columns, self.simulation.method.every_point)
-            ).encode()
-        )
+        digest.update(repr((designs.grid, self._settings)).encode())
         return digest.hexdigest()[:16]
+
+    @cached_property
+    def _settings(self) -> str:
+        """All but the circuit and the designs that bears on the figures."""
+        recipe = self.recipe
+        lines = [
+            (line.on, line.upper, line.lane, line.x.tolist(), line.y.tolist())
+            for line in recipe.mask.lines
+        ]
+        limits = recipe.mask.scalars, lines
+        choices = recipe.keep_s, self.columns, self.simulation.method.every_point
+        return repr((recipe.varied, recipe.fixed, recipe.conditions, limits, choices))
+
+    @cached_property
+    def _programs(self) -> dict[Hashable, Any] | None:
+        """The compiled figures so far, or None if they are better computed by NumPy."""
+        if self.recipe.keep_s or self.meter.eye:
+            return None
+        known = _earlier.setdefault(self.simulation, {})
+        if self._settings not in known and len(known) >= _KEPT_SETTINGS:
+            known.clear()
+        earlier = known.setdefault(self._settings, _Earlier())
+        earlier.designs += self.recipe.designs
+        return earlier.programs if earlier.designs >= _WORTH_COMPILING else None
+
+    def _shared_levels(self, solver: BatchSolver, levels: np.ndarray) -> np.ndarray:
+        """Each level is compiled, so one serves an octave of delay, counted down from the ends of
+        the params' ranges.
+        """
+        ends = {name: np.array(span) for name, span in (self.recipe.ranges or {}).items()}
+        with np.errstate(all="ignore"):
+            delay = self._reduction.engine.plan.packed_fields({**self.recipe.fixed, **ends})[1]
+        top = solver.solver.level(np.max(delay))
+        return top - (top - levels) // LEVELS_IN_OCTAVE * LEVELS_IN_OCTAVE
 
     def _solver(self, sampling: Sampling) -> BatchSolver:
         with self._preparing:
@@ -219,21 +254,29 @@ class Study:
                 solver = self._solver(sampling)
                 total = self._reduction.engine.plan.packed_fields(Scalars(names, table[members]))[1]
                 levels = np.broadcast_to(solver.solver.level(total), len(members))
+                if self._programs is not None:
+                    levels = self._shared_levels(solver, levels)
                 size = min(solver.capacity, math.ceil(len(members) / core_count()))
             for level in np.unique(levels).tolist():
                 alike = members[levels == level]
                 for index in np.split(alike, range(size, len(alike), size)):
                     yield Group(index, Scalars(names, table[index]), sampling, level)
 
-    def _solve(self, group: Group) -> tuple[Response, np.ndarray]:
+    def _fields(self, group: Group) -> np.ndarray:
+        fields = self._reduction.engine.plan.packed_fields(group.designs)[0]
+        return np.broadcast_to(fields, (len(group.rows), fields.shape[-1]))
+
+    def _port_impedances(self, group: Group) -> np.ndarray:
         z0 = self._solved.port_impedances(group.designs)
-        z0 = np.broadcast_to(z0, (len(group.rows), z0.shape[-1]))
+        return np.broadcast_to(z0, (len(group.rows), z0.shape[-1]))
+
+    def _solve(self, group: Group) -> tuple[Response, np.ndarray]:
+        z0 = self._port_impedances(group)
         if self._solved.in_blocks:
             design = Scalars(group.designs.names, group.designs.vector[0])
             found = self._solved.host_entries(design, group.sampling.frequency, self._entries)
             return Known({entry: s[None] for entry, s in found.items()}, group.sampling), z0
-        fields = self._reduction.engine.plan.packed_fields(group.designs)[0]
-        return self._solver(group.sampling)(group.level, fields, *wave_map(z0)), z0
+        return self._solver(group.sampling)(group.level, self._fields(group), *wave_map(z0)), z0
 
     def _figures(self, sampling: Sampling, s: Response, z0: Any, xp: Any) -> tuple[Any, Any]:
         """The figures of each design, and its S if that is kept.
@@ -283,9 +326,42 @@ class Study:
         )
 
     def _evaluate_group(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
-        if self._solved.in_blocks or not self.simulation.method.wide:
-            with np.errstate(all="ignore"):
-                return self._figures(group.sampling, *self._solve(group), np)
+        if self._solved.in_blocks:
+            return self._by_numpy(group)
+        if self.simulation.method.wide:
+            return self._on_accelerator(group)
+        if self._programs is None:
+            return self._by_numpy(group)
+        return self._by_compiled_figures(group, self._programs), None
+
+    def _by_numpy(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
+        with np.errstate(all="ignore"):
+            return self._figures(group.sampling, *self._solve(group), np)
+
+    def _by_compiled_figures(self, group: Group, programs: dict[Hashable, Any]) -> np.ndarray:
+        """A design that fails a check in the graph is left to NumPy, which mends its panels."""
+        solver = self._solver(group.sampling)
+        designs = self._fields(group), self._port_impedances(group)
+        key = group.sampling, group.level
+        with self._preparing:
+            if key not in self._compiled:
+                self._compiled[key] = solver.nodes(group.level) and CompiledFigures(
+                    solver,
+                    group.level,
+                    group.sampling,
+                    lambda *arguments: self._figures(*arguments)[0],
+                    designs,
+                    programs,
+                )
+        if (compiled := self._compiled[key]) is None:
+            return self._by_numpy(group)[0]
+        figures = compiled(*designs)
+        if len(failed := np.flatnonzero(np.isnan(figures).any(-1))):
+            others = Scalars(group.designs.names, group.designs.vector[failed])
+            figures[failed] = self._by_numpy(group._replace(rows=failed, designs=others))[0]
+        return figures
+
+    def _on_accelerator(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
         size, function = self._wide_function(group.sampling, group.designs.names)
         size = self._padded_size(len(group.rows), size)
         vectors = group.designs.vector[np.minimum(np.arange(size), len(group.rows) - 1)]

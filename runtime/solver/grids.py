@@ -84,6 +84,16 @@ class Nodes:
                 values[..., column] += offset[column] * values[..., -1]
         return z, values, least
 
+    def passing(self, spread: Spread, fields: np.ndarray, scale: Any, count: int = 1) -> np.ndarray:
+        """(designs, panels): whether each panel passes its check at all its points."""
+        _, values, least = self.solve(fields, scale, 0.0, count)
+        with np.errstate(all="ignore"):
+            lowest = [
+                np.abs(values[:, piece.panel, :, -1] @ piece.weights).min(-1)
+                for piece in spread.pieces
+            ]
+        return np.square(lowest).T > least
+
 
 class Solver:
     def __init__(
@@ -227,24 +237,13 @@ class Solver:
         if self.engine.layout.has_multilines:  # they take too long to compile both ways
             return self.every_point.graph(values)[0]
         seen = {name: value for name, value in values.items() if not is_traced(value)}
-        known = self._spread(
-            int(self.level(_TRACED_ROOM * self.engine.plan.packed_fields(seen)[1]))
-        )
+        fields, delay = self.engine.plan.packed_fields(seen)
+        known = self._spread(int(self.level(_TRACED_ROOM * delay)))
         # A design that fails the check pays for both ways, so interpolate only if the file's own
         # passes it.
-        if known is None or not self._passes(*known, seen):
+        if known is None or not known[0].passing(known[1], fields, 1.0).all():
             return self.every_point.graph(values)[0]
         return self._interpolated_graph(*known, values)
-
-    def _passes(self, nodes: Nodes, spread: Spread, values: Mapping[str, Any]) -> bool:
-        fields = self.engine.plan.packed_fields(values)[0]
-        entries = len(self.engine.plan.outputs) ** 2
-        _, found, least = (part[0] for part in nodes.solve(fields, 1.0, np.zeros(entries)))
-        with np.errstate(all="ignore"):
-            lowest = [
-                np.abs(found[piece.panel, :, -1] @ piece.weights).min() for piece in spread.pieces
-            ]
-        return bool((np.square(lowest) > least).all())
 
     def _interpolated_graph(self, nodes: Nodes, spread: Spread, values: Mapping[str, Any]) -> Split:
         z, transfers = nodes.points.graph(values)

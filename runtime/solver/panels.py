@@ -22,6 +22,8 @@ GHz, and give all 2700 points of a 10 MHz grid there, with its five notches.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +33,7 @@ ORDER = 32  # nodes in a panel
 _TURN = 8.5
 _RATIO = 3.0  # the largest ratio of a panel's upper end to its lower
 _LEAST_POINTS = 48  # a panel with fewer grid points would save too little to be worth its nodes
-_LEVELS = 8  # of delay in an octave; designs of one level share their panels
+LEVELS_IN_OCTAVE = 8  # of delay; designs of one level share their panels
 _ERROR_IN_TAILS = 10.0  # the error of a panel is taken as this many times its last coefficients
 _ABSOLUTE = 2e-10  # the error allowed in an interpolated entry
 _RELATIVE = 1e-9  # and the error allowed as a share of the entry's own size
@@ -44,9 +46,8 @@ _TO_COEFFICIENTS = (
     np.cos(np.arange(ORDER)[:, None] * _ANGLES) * np.r_[1, [2] * (ORDER - 1)][:, None] / ORDER
 )
 # From the values at the nodes, this gives the last two coefficients and the values near both ends.
-_MEASURES = np.vstack([_ERROR_IN_TAILS * _TO_COEFFICIENTS[-2:], np.eye(ORDER)[[2, -3]] / 2]).astype(
-    complex
-)
+MEASURES = np.vstack([_ERROR_IN_TAILS * _TO_COEFFICIENTS[-2:], np.eye(ORDER)[[2, -3]] / 2])
+_COMPLEX_MEASURES = MEASURES.astype(complex)
 
 
 def level_of(delay: Any) -> Any:
@@ -54,7 +55,12 @@ def level_of(delay: Any) -> Any:
 
     Delays are rounded up to levels, so that like designs share panels.
     """
-    return np.ceil(_LEVELS * np.log2(np.fmin(np.fmax(delay, 1e-13), 1.0))).astype(int)
+    return np.ceil(LEVELS_IN_OCTAVE * np.log2(np.fmin(np.fmax(delay, 1e-13), 1.0))).astype(int)
+
+
+def node_weights(x: np.ndarray) -> np.ndarray:
+    """(ORDER, points): from the values at a panel's nodes to those at `x`, from −1 to 1."""
+    return _TO_COEFFICIENTS.T @ np.polynomial.chebyshev.chebvander(x, ORDER - 1).T
 
 
 class Piece(NamedTuple):
@@ -96,7 +102,7 @@ class Panels:
     """
 
     def __init__(self, f: np.ndarray, level: int) -> None:
-        widest = _TURN / (math.pi * 2.0 ** (level / _LEVELS))
+        widest = _TURN / (math.pi * 2.0 ** (level / LEVELS_IN_OCTAVE))
         ends = []
         # From the top down, so that what is left over lies where the points are few.
         stop = len(f)
@@ -107,13 +113,29 @@ class Panels:
                 stop = start
             else:
                 stop = min(start, stop - 1)
-        self.low, self.high = np.array(ends[::-1]).reshape(-1, 2).T
-        self.count = len(ends)
-        self._direct = f[self._panel_of(f) < 0]
-        inner = (self.high + self.low)[:, None] / 2 + (self.high - self.low)[:, None] / 2 * _NODES
+        self._f = f
+        self._place(*np.array(ends[::-1]).reshape(-1, 2).T)
+
+    def _place(self, low: np.ndarray, high: np.ndarray) -> None:
+        self.low = low
+        self.high = high
+        self.count = len(low)
+        self._direct = self._f[self.panel_of(self._f) < 0]
+        inner = (high + low)[:, None] / 2 + (high - low)[:, None] / 2 * _NODES
         self.nodes = np.concatenate([inner.ravel(), self._direct])
 
-    def _panel_of(self, f: np.ndarray) -> np.ndarray:
+    def without(self, panels: Sequence[int]) -> Panels:
+        """These panels, but with some of them solved at every point."""
+        others = copy(self)
+        others._place(np.delete(self.low, list(panels)), np.delete(self.high, list(panels)))
+        return others
+
+    def node_of(self, f: np.ndarray) -> np.ndarray:
+        """The node at each of some frequencies that lie in no panel."""
+        return self.count * ORDER + np.searchsorted(self._direct, f)
+
+    def panel_of(self, f: np.ndarray) -> np.ndarray:
+        """The panel that holds each frequency, or −1."""
         index = np.searchsorted(self.high, f)
         return np.where(f >= np.append(self.low, np.inf)[index], index, -1)
 
@@ -121,7 +143,7 @@ class Panels:
         """How to interpolate to `f`, which rises and is among the frequencies that the panels were
         made for.
         """
-        panels = self._panel_of(f)
+        panels = self.panel_of(f)
         pieces = []
         before = weights = np.zeros(0)
         for panel in np.unique(panels[panels >= 0]):
@@ -135,10 +157,10 @@ class Panels:
             # cache.
             if len(x) != len(before) or np.abs(x - before).max() > _SAME_POSITIONS:
                 before = x
-                weights = _TO_COEFFICIENTS.T @ np.polynomial.chebyshev.chebvander(x, ORDER - 1).T
+                weights = node_weights(x)
             pieces.append(Piece(span, int(panel), weights))
         direct = np.flatnonzero(panels < 0)
-        return Spread(pieces, direct, self.count * ORDER + np.searchsorted(self._direct, f[direct]))
+        return Spread(pieces, direct, self.node_of(f[direct]))
 
     def rise(self, poles: int) -> np.ndarray:
         """A power of f at the panels' nodes, by which `determinant` is multiplied.
@@ -163,9 +185,16 @@ def least_determinant(values: Any, xp: Any = np) -> Any:
     `values` is (…, panels, ORDER, columns), with each N and then D. The last two coefficients
     measure each one's error.
     """
-    measures = xp.abs(_MEASURES @ values)
+    measures = xp.abs(_COMPLEX_MEASURES @ values)
     tails = measures[..., 0, :] + measures[..., 1, :]
     sizes = measures[..., 2, :] + measures[..., 3, :]
+    return least_trusted(tails, sizes, xp)
+
+
+def least_trusted(tails: Any, sizes: Any, xp: Any = np) -> Any:
+    """The square of the least |D| that can be trusted, from the error and the size of each N and
+    then of D, along the last axis.
+    """
     # A small entry, such as far crosstalk, must be right against its own size too.
     resolved = (tails <= _RELATIVE * sizes + _ROUNDING * sizes[..., -1:]).all(-1)
     return xp.where(resolved, (tails.max(-1) / _ABSOLUTE) ** 2, np.inf)

@@ -5,7 +5,7 @@ traced again.
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import lru_cache, partial
 from typing import Any
@@ -21,6 +21,8 @@ _CPU_OPTIONS = {
     # XLA stops at 256 bits even where the CPU has more.
     "xla_cpu_prefer_vector_width": 512,
 }
+# XLA's older code generator takes half the time on a graph of many small kernels.
+_QUICK_TO_COMPILE = {"xla_cpu_use_fusion_emitters": False}
 # What another release of JAX may raise, since its lower interface is not promised.
 _UNSUPPORTED = (AttributeError, TypeError, ValueError, RuntimeError, ImportError)
 
@@ -48,6 +50,40 @@ def runner(
                 partial(kernel, static), tree, shapes, device, name
             )
     return _runners[key]
+
+
+def compiled_for_one_core(
+    function: Callable[..., Any], example: Sequence[np.ndarray], device: Any
+) -> Runner:
+    """`function(*arguments)`, for arguments shaped like `example`.
+
+    It may hold constants of its own, so only JAX's cache, which reads the whole graph, keeps it.
+    """
+    shapes = [(array.shape, array.dtype.name) for array in example]
+    build = partial(_executable, lambda *args: [function(*args)], shapes, device)
+    try:
+        return _through_jax(build(_QUICK_TO_COMPILE))
+    except jax.errors.JaxRuntimeError:  # a later XLA may not have that option
+        return _through_jax(build())
+
+
+def _executable(
+    function: Callable[..., Any], shapes: Any, device: Any, more: Mapping[str, Any] | None = None
+) -> Any:
+    here = jax.sharding.make_single_device_sharding(device)
+    options = {**_CPU_OPTIONS, **(more or {})} if device.platform == "cpu" else None
+    with jax.enable_x64(True):
+        arguments = [jax.ShapeDtypeStruct(shape, dtype, sharding=here) for shape, dtype in shapes]
+        jitted = jax.jit(function, keep_unused=True, compiler_options=options)
+        return jitted.lower(*arguments).compile()
+
+
+def _through_jax(compiled: Any) -> Runner:
+    def run(leaves: Sequence[Any]) -> list[np.ndarray]:
+        with jax.enable_x64(True):
+            return [np.asarray(result) for result in compiled(*leaves)]
+
+    return run
 
 
 def _model_of(device: Any) -> tuple[str, ...]:
@@ -127,22 +163,12 @@ def _compiled(kernel: Callable[..., Any], tree: Any, shapes: Any, device: Any, n
     def flat(*leaves: Any) -> list[Any]:
         return jax.tree.leaves(kernel(*jax.tree.unflatten(tree, leaves)))
 
-    here = jax.sharding.make_single_device_sharding(device)
-    options = _CPU_OPTIONS if device.platform == "cpu" else None
-    with jax.enable_x64(True), _outside_jax_cache():
-        arguments = [jax.ShapeDtypeStruct(shape, dtype, sharding=here) for shape, dtype in shapes]
-        compiled = (
-            jax.jit(flat, keep_unused=True, compiler_options=options).lower(*arguments).compile()
-        )
-
-    def through_jax(leaves: Sequence[Any]) -> list[np.ndarray]:
-        with jax.enable_x64(True):
-            return [np.asarray(result) for result in compiled(*leaves)]
-
+    with _outside_jax_cache():
+        compiled = _executable(flat, shapes, device)
     try:
         run = _direct(compiled.runtime_executable(), shapes, device)
         if store := _store():
             store.put(name, device.client.serialize_executable(compiled.runtime_executable()))
     except _UNSUPPORTED:
-        return through_jax
+        return _through_jax(compiled)
     return run
