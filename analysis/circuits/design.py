@@ -17,6 +17,8 @@ from ..channels.sparameters import SParameters
 from .params import Params
 from .simulation import Simulation
 
+_WORTH_A_PLAN = 20  # unwanted ports that repay planning and compiling the circuit without them
+
 
 class Design(Channel):
     """A circuit with its params set. They are checked here."""
@@ -44,15 +46,25 @@ class Design(Channel):
 
     def entries(self, f: np.ndarray, wanted: Iterable[Index]) -> dict[Index, np.ndarray]:
         """Points of the circuit's own grid are not solved again, if that has been solved."""
-        if not self._simulation.in_blocks:
-            return super().entries(f, wanted)
         wanted = list(wanted)
+        if not self._simulation.in_blocks:
+            return self._entries_by_front(f, wanted)
         f = frequency_array(f)
         if "s" not in vars(self):
             return self._simulation.host_entries(self._values, f, wanted)
         known = {(row, column): self.s[:, row, column] for row, column in wanted}
         solve = partial(self._simulation.host_entries, self._values)
         return with_known_points(solve, f, self.frequency, known)
+
+    def _entries_by_front(self, f: np.ndarray, wanted: list[Index]) -> dict[Index, np.ndarray]:
+        """The front's cost goes as the square of the ports, so it holds only those wanted."""
+        ports = tuple(sorted({port for entry in wanted for port in entry}))
+        if len(self.z0) - len(ports) < _WORTH_A_PLAN:
+            return super().entries(f, wanted)
+        narrower = Design(self._simulation.at_ports(ports), dict(self._values))
+        own = {(row, column): (ports.index(row), ports.index(column)) for row, column in wanted}
+        found = narrower.entries(f, own.values())
+        return {entry: found[place] for entry, place in own.items()}
 
     @property
     def f_limit(self) -> float:

@@ -24,7 +24,7 @@ from ...compiler.planning.block_plan import BlockPlan
 from ...compiler.planning.choice import choose_plan
 from ...compiler.planning.degeneracy import shorting_params
 from ...compiler.planning.plan import Z_UNIT, Plan
-from ...compiler.planning.planner import plan_circuit
+from ...compiler.planning.planner import plan_circuit, with_ports
 from ...runtime.blocks.solver import BlockSolver
 from ...runtime.solver.derivative import with_slope_beside_zero
 from ...runtime.solver.engine import Engine, Method, aligned_empty, is_traced
@@ -103,6 +103,7 @@ class Simulation:
         self.plan = choose_plan(circuit, blocks=self.method.blocks)
         self._solvers: dict[bytes, AnySolver] = {}
         self._batched: dict[Hashable, Callable[[Params], jax.Array]] = {}
+        self._narrower: dict[tuple[int, ...], Simulation] = {}
         self._z0_programs: dict[tuple[str, ...], Program] = {}
 
     @cached_property
@@ -133,6 +134,12 @@ class Simulation:
         return (
             self.of_circuit(self.circuit.with_common_ports()) if self.circuit.common_ports else self
         )
+
+    def at_ports(self, ports: tuple[int, ...]) -> Simulation:
+        """A simulation of some of the ports, with the others terminated."""
+        if ports not in self._narrower:
+            self._narrower[ports] = self.of_circuit(with_ports(self.circuit, ports))
+        return self._narrower[ports]
 
     @cached_property
     def timing(self) -> Timing:
@@ -211,8 +218,9 @@ class Simulation:
         """Some entries of `host_s`, for a circuit that is solved as blocks. No others are held."""
         solver = self.solver(f)
         assert isinstance(solver, BlockSolver)
+        delay = float(self.delay(values))
         try:
-            s = solver.host(values, *self._wave_map(values), np.transpose(wanted))
+            s = solver.host_entries(values, *self._wave_map(values), wanted, delay)
         except Overflow as error:
             raise self.overflow(*error.args) from None
         return dict(zip(wanted, s.T, strict=True))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import jax.numpy as jnp
@@ -22,6 +23,7 @@ FORMAT = 1
 # solve, or is solved as blocks.
 _EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
 _SAFETY = 1e-3  # the margin that is aimed for, so that rounding leaves a limit met
+_STEP = 1e-4  # of a param's range, for a slope by differences
 _MOST_SOLVES = 50  # of a section, to interpolate it; the search itself would take about as many
 _INTERPOLATION_ERROR = 0.03  # in the units of a margin
 
@@ -106,35 +108,43 @@ def run_optimize(
     is_valid = simulation.checker.validator(tuple(values)).valid(values, study.meter.reach)
     pool = pool[np.broadcast_to(is_valid, len(pool))]
     tried = list(zip(map(merit, outcomes(pool)), pool, strict=True))
-    delay = float(
-        simulation.delay(
-            {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
-        ).max()
-    )
 
-    def traced(x: Any) -> Any:
+    def traced(delay: float, x: Any) -> Any:
         metrics, margins = study.trace(dict(zip(space.names, space.si(x), strict=True)), delay)
         return jnp.concatenate(
             [jnp.stack([factor * metrics[metric or study.columns[0]]]), margins / scales]
         )
 
-    slopes = slopes_of(traced)
+    def differences(x: np.ndarray) -> np.ndarray:
+        steps = np.where(x < 0.5, _STEP, -_STEP)
+        moved = outcomes(x + np.diag(steps))
+        return ((moved - outcome(x)) / steps[:, None]).T
+
+    slopes: Callable[[np.ndarray], np.ndarray]
+    if is_slow:  # its few slopes would not repay compiling them
+        slopes = differences
+    else:
+        values |= zip(space.names, space.si(pool).T, strict=True)
+        slopes = slopes_of(partial(traced, float(simulation.delay(values).max())))
     known: dict[bytes, np.ndarray] = {}
+
+    def outcome(x: np.ndarray) -> np.ndarray:
+        if x.tobytes() not in known:
+            known[x.tobytes()] = outcomes(x[None])[0]
+            tried.append((merit(known[x.tobytes()]), x))
+        return known[x.tobytes()]
 
     # The last variable is a floor under every margin. It is free only when there is no other goal.
     def value(z: np.ndarray) -> np.ndarray:
-        if z[:-1].tobytes() not in known:
-            x = np.clip(z[:-1], 0, 1)
-            row = known[z[:-1].tobytes()] = outcomes(x[None])[0]
-            tried.append((merit(row), x))
-        return known[z[:-1].tobytes()] - z[-1]
+        return outcome(np.clip(z[:-1], 0, 1)) - z[-1]
 
     jacobians: dict[bytes, np.ndarray] = {}
+    inset = 0.0 if is_slow else 1e-9  # a traced slope may not exist at a bound itself
 
     def jacobian(z: np.ndarray) -> np.ndarray:
         if z.tobytes() not in jacobians:
             jacobians[z.tobytes()] = np.column_stack(
-                [slopes(np.clip(z[:-1], 1e-9, 1 - 1e-9)), -np.ones(len(scales) + 1)]
+                [slopes(np.clip(z[:-1], inset, 1 - inset)), -np.ones(len(scales) + 1)]
             )
         return jacobians[z.tobytes()]
 

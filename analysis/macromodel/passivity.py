@@ -27,7 +27,30 @@ _MOST_BOUNDS = 40  # that are added in one round
 # last check must find its height to well within _INSIDE.
 _ROUGH_ZOOMS = 2
 _EXACT_ZOOMS = 6
+_RECIPROCAL = 1e-7  # data that differs less from its transpose gets a reciprocal model
+_ON_AXIS = 1e-6  # an eigenvalue with a smaller share of real part may be a crossing
 _POINTS_IN_BAND = 9  # enough to bracket the one peak in a narrow band of gain
+
+
+def rational_terms(poles: np.ndarray, f: np.ndarray) -> np.ndarray:
+    """A column for the real part of each residue, one for the imaginary part of each pair's, and a
+    constant.
+    """
+    paired = poles.imag != 0
+    s = 2j * np.pi * f[:, None]
+    shared = 1 / ((s - poles) * (s - poles.conj()))
+    of_real_part = shared * (s - poles.real) * (1 + paired)
+    return np.hstack([of_real_part, (shared * (-2 * poles.imag))[:, paired], np.ones((len(f), 1))])
+
+
+def state_space(poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Real A and b such that (s − A)⁻¹·b is `rational_terms` without the constant."""
+    paired = np.flatnonzero(poles.imag)
+    partners = len(poles) + np.arange(len(paired))
+    state = np.diag(np.concatenate([poles.real, poles.real[paired]]))
+    state[paired, partners] = poles.imag[paired]
+    state[partners, paired] = -poles.imag[paired]
+    return state, np.concatenate([1.0 + (poles.imag != 0), np.zeros(len(paired))])
 
 
 class Poles:
@@ -57,13 +80,7 @@ class Poles:
         self.checked = np.union1d(self.checked, np.linspace(low, high, _POINTS_IN_BAND))
 
     def terms(self, f: np.ndarray) -> np.ndarray:
-        """A column for the real part of each residue, one for the imaginary part of each pair's,
-        and a constant.
-        """
-        direct = 1 / (2j * np.pi * f[:, None] - self.poles)
-        mirrored = 1 / (2j * np.pi * f[:, None] - self.poles.conj())
-        imaginary = 1j * (direct - mirrored)[:, self._paired]
-        return np.hstack([direct + mirrored * self._paired, imaginary, np.ones((len(f), 1))])
+        return rational_terms(self.poles, f)
 
     def response(self, coefficients: np.ndarray, f: np.ndarray) -> np.ndarray:
         ports = round(coefficients.shape[1] ** 0.5)
@@ -74,6 +91,35 @@ class Poles:
         residues = coefficients[: len(self.poles)].astype(complex)
         residues[self._paired] += 1j * coefficients[len(self.poles) : -1]
         return residues.T
+
+    def bands_with_gain(self, coefficients: np.ndarray) -> np.ndarray:
+        """The two ends of each band in which the gain is above one, in Hz.
+
+        A singular value can cross one only where a matrix has an imaginary eigenvalue (Grivet-Talocia,
+        IEEE T-CAS I 51(9), 2004). For a reciprocal model, one of half the size gives their squares
+        (Gustavsen and Semlyen, IEEE T-MTT 56(12), 2008).
+        """
+        ports = round(coefficients.shape[1] ** 0.5)
+        eye = np.eye(ports)
+        terms = coefficients.reshape(-1, ports, ports)
+        state, drive = state_space(self.poles)
+        a = np.kron(state, eye)
+        b = np.kron(drive[:, None], eye)
+        c = np.hstack(list(terms[:-1]))
+        d = terms[-1]
+        if np.array_equal(terms, terms.mT):
+            below, above = (a - b @ np.linalg.solve(d + sign * eye, c) for sign in (-1, 1))
+            roots = np.sqrt(np.linalg.eigvals(below @ above).astype(complex))
+        else:
+            inner = np.linalg.inv(d.T @ d - eye)
+            corner = a - b @ inner @ d.T @ c
+            outer = c.T @ np.linalg.solve(d @ d.T - eye, c)
+            roots = np.linalg.eigvals(np.block([[corner, -b @ inner @ b.T], [outer, -corner.T]]))
+        crossings = np.abs(roots.imag[np.abs(roots.real) <= _ON_AXIS * np.abs(roots)]) / (2 * np.pi)
+        ends = np.unique([0, *crossings])
+        bands = np.column_stack([ends, [*ends[1:], np.inf]])
+        middles = np.minimum(bands.mean(1), 2 * ends[-1] + 1)
+        return bands[largest_gain(self.response(coefficients, middles)) > 1]
 
     def peaks(
         self, coefficients: np.ndarray, least: float, zooms: int = _EXACT_ZOOMS
@@ -106,7 +152,10 @@ def passive_coefficients(
     """
     tried = []
     for price in _PRICES_ABOVE:
-        coefficients, gain = scaled_to_passive(poles, _bounded_fit(poles, f, s, weight, price))
+        terms = _bounded_fit(poles, f, s, weight, price).reshape(-1, *s.shape[1:])
+        if np.abs(s - s.mT).max() < _RECIPROCAL:
+            terms = (terms + terms.mT) / 2
+        coefficients, gain = scaled_to_passive(poles, terms.reshape(len(terms), -1))
         tried.append(
             (np.linalg.norm((poles.response(coefficients, f) - s).T * weight), coefficients)
         )

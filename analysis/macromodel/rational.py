@@ -1,6 +1,4 @@
-"""A rational approximation of a network, by scikit-rf's vector fitting, with its error and
-passivity.
-"""
+"""A rational approximation of a network, by vector fitting, with its error and passivity."""
 
 from __future__ import annotations
 
@@ -14,11 +12,13 @@ from ...compiler.base.faults import InputError
 from ..channels.channel import Channel
 from ..channels.sparameters import SParameters
 from .passivity import Poles, passive_coefficients, scaled_to_passive
+from .relocation import relocated
 
 _FEWEST_POINTS = 16  # fewer could not settle even the first poles
 _MOST_POINTS = 800  # that are fitted, unless the delay needs more
 _MOST_POLES = 400  # more would make a subcircuit too slow to simulate
 _GOOD_ENOUGH = 3e-4  # RMS error in S
+_ROOM = 3  # poles are moved until the error is this much lower, since passivity adds to it
 _PAYS = 0.7  # more poles must cut the error to this share, once it is under _FAIR
 _HELD = 1e4  # the weight of a point at DC, which sets the operating point of a transient
 # In units of the band's top. They let the model turn down above the band, with no harm to the fit
@@ -42,6 +42,8 @@ class Rational:
 
 def fit_rational(channel: Channel) -> Rational:
     """Errors are taken at all the channel's points. Passivity is enforced, then tested."""
+    from skrf.vectorFitting import VectorFitting
+
     f = channel.frequency
     if len(f) < _FEWEST_POINTS:
         raise InputError.about(
@@ -52,16 +54,16 @@ def fit_rational(channel: Channel) -> Rational:
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         # Its warnings are of what is measured below.
         warnings.simplefilter("ignore")
-        fitting = _with_best_poles(data, delay)
-        fitting.poles = np.concatenate([fitting.poles, 2 * np.pi * f[-1] * _SPARE_POLES])
+        fitting = VectorFitting(data.to_skrf())
+        spare = 2 * np.pi * f[-1] * _SPARE_POLES
+        fitting.poles = np.concatenate([_best_poles(data, delay), spare])
+        fitting.proportional_coeff = np.zeros(data.s[0].size)
         poles = Poles(fitting.poles, f[-1])
         coefficients = passive_coefficients(poles, data.frequency, data.s, weight)
         # A peak of gain can hide between the frequencies that were checked. The eigenvalue test
         # finds every band that has one.
         for _ in range(_RECHECKS):
-            fitting.residues = poles.residues(coefficients)
-            fitting.constant_coeff = coefficients[-1]
-            bands = fitting.passivity_test()
+            bands = poles.bands_with_gain(coefficients)
             passive = len(bands) == 0
             if passive:
                 break
@@ -104,10 +106,8 @@ def _from_dc(channel: Channel, delay: float) -> tuple[SParameters, np.ndarray]:
     return SParameters(f, (u * np.minimum(values, 1)[:, None]) @ vh, channel.z0), weight
 
 
-def _with_best_poles(data: SParameters, delay: float) -> Any:
+def _best_poles(data: SParameters, delay: float) -> np.ndarray:
     """A vector fit with more and more poles, for as long as they pay."""
-    from skrf.vectorFitting import VectorFitting
-
     f = data.frequency
     # Each turn of phase takes about one pair of poles. The skin effect takes real ones, spread over
     # the decades.
@@ -117,25 +117,12 @@ def _with_best_poles(data: SParameters, delay: float) -> Any:
     best = None
     least = np.inf
     while best is None or (least > _GOOD_ENOUGH and pairs <= most_pairs):
-        fitting = VectorFitting(data.to_skrf())
-        fitting.max_iterations = 12
         peaks = np.linspace(0, f[-1], min(pairs, most_pairs) + 1)[1:]
-        fitting.poles = (
-            2 * np.pi * np.concatenate([-np.geomspace(f[1], f[-1], reals), peaks * (-0.01 + 1j)])
-        )
-        fitting.vector_fit(init_pole_spacing="custom", enforce_dc=False)
-        ports = range(len(data.z0))
-        error = _rms(
-            np.array(
-                [
-                    [fitting.get_model_response(i, j, f) - data.s[:, i, j] for j in ports]
-                    for i in ports
-                ]
-            )
-        )
+        first = np.concatenate([-np.geomspace(f[1], f[-1], reals), peaks * (-0.01 + 1j)])
+        poles, error = relocated(2 * np.pi * first, f, data.s, _GOOD_ENOUGH / _ROOM)
         has_stalled = error > _PAYS * least and least < _FAIR
         if best is None or error < least:
-            best = fitting
+            best = poles
             least = error
         if has_stalled:
             break

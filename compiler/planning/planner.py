@@ -12,7 +12,7 @@ from ..base import limits
 from ..base.faults import InputError
 from ..expressions.expr import const
 from ..ir import cells
-from ..ir.circuit import GROUND, Branch, Circuit
+from ..ir.circuit import GROUND, Branch, Circuit, Port
 from .balancing import balanced
 from .bundles import separated
 from .cell_rows import WIRE, numbered_cells
@@ -79,11 +79,19 @@ def plan_reduction(circuit: Circuit, varied: Set[str]) -> tuple[Plan, Plan] | No
 
 def terminated(circuit: Circuit) -> list[Branch]:
     """The branches, with each port's own impedance on it and a load on each part that floats."""
-    loads = [
-        Branch((cells.shunt("", cells.ONE / p.z0),), ((p.node, 1.0),), None) for p in circuit.ports
-    ]
     anchors = [Branch((_ANCHOR,), ((node, 1.0),), None) for node in floating_nodes(circuit)]
-    return [*circuit.branches, *loads, *anchors]
+    return [*circuit.branches, *map(_load, circuit.ports), *anchors]
+
+
+def with_ports(circuit: Circuit, kept: Sequence[int]) -> Circuit:
+    """The circuit with only some of its ports. Each of the others becomes its load."""
+    loads = (_load(port) for number, port in enumerate(circuit.ports) if number not in kept)
+    ports = tuple(circuit.ports[number] for number in kept)
+    return replace(circuit, ports=ports, branches=(*circuit.branches, *loads))
+
+
+def _load(port: Port) -> Branch:
+    return Branch((cells.shunt("", cells.ONE / port.z0),), ((port.node, 1.0),), None)
 
 
 def sampled_blocks(circuit: Circuit) -> list[Block]:

@@ -105,6 +105,15 @@ def _ellipse_height(tail: float) -> float:
     return math.sinh(-math.log(min(max(tail, 1e-16), 0.1)) / _FRONT_NODES)
 
 
+def is_smooth(plan: BlockPlan) -> bool:
+    has_tables = any(piece.bundle.tables for step in plan.steps for piece in step.slices)
+    return not has_tables and all(physics_of(group.kind).smooth for group in plan.groups)
+
+
+def is_worth_damping(plan: BlockPlan) -> bool:
+    return len(plan.steps) > 1 and plan.cost > _WORTH_DAMPING * len(plan.steps)
+
+
 class HostSolve:
     """`f` rises. With `every_point`, nothing is interpolated."""
 
@@ -128,13 +137,7 @@ class HostSolve:
             for step, cascade, _ in self._crossings
         ]
         self._tile = max(1, _TILE_ENTRIES // plan.widest**2)
-        self._may_damp = (
-            not (every_point or blocks)
-            and len(plan.steps) > 1
-            and plan.cost > _WORTH_DAMPING * len(plan.steps)
-            and all(physics_of(group.kind).smooth for group in plan.groups)
-            and not any(piece.bundle.tables for step in plan.steps for piece in step.slices)
-        )
+        self._may_damp = not (every_point or blocks) and is_smooth(plan) and is_worth_damping(plan)
 
     def _cells(self, f: np.ndarray) -> PlainCells:
         plan = self._plan

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import jax
@@ -16,7 +16,8 @@ from ..solver.engine import Method, aligned_empty
 from ..solver.grids import Blocks, require_finite
 from ..xla.split import Split
 from .graph import traced_solve
-from .host import HostSolve
+from .host import HostSolve, is_smooth, is_worth_damping
+from .quotients import from_few_points
 
 
 class BlockSolver:
@@ -38,32 +39,62 @@ class BlockSolver:
         self._order = np.argsort(frequency, kind="stable")
         self._rising = frequency[self._order]
 
-    def host(
-        self, values: Mapping[str, Any], scale: Any = 1.0, offset: Any = 0.0, entries: Any = None
-    ) -> np.ndarray:
+    def host(self, values: Mapping[str, Any], scale: Any = 1.0, offset: Any = 0.0) -> np.ndarray:
         """scale·Z + offset for one design, with Z the outputs' impedance matrix: (frequencies,
         outputs, outputs).
 
-        With the rows and the columns of some `entries`, it is (frequencies, entries). Raises
-        Overflow where that is not finite.
+        Raises Overflow where that is not finite.
         """
-        size = self.plan.outputs.nodes.shape[1]
-        chosen = (slice(None), slice(None)) if entries is None else tuple(entries)
-        scale, offset = (np.broadcast_to(x, (size, size))[chosen] for x in (scale, offset))
         if self._method.wide:
-            z = self._on_accelerator(values)
-            return require_finite(z[:, *chosen] * scale + offset, self.frequency)
-        result = aligned_empty((len(self.frequency), *scale.shape), complex)
+            return require_finite(self._on_accelerator(values) * scale + offset, self.frequency)
+        with one_blas_thread():
+            return self._mapped(self._at(values, (...,), self._rising), scale, offset)
+
+    def host_entries(
+        self,
+        values: Mapping[str, Any],
+        scale: np.ndarray,
+        offset: np.ndarray,
+        entries: Sequence[tuple[int, int]],
+        delay: float,
+    ) -> np.ndarray:
+        """Some entries of `host`, shaped (frequencies, entries). No others are held.
+
+        `delay` is that of the circuit's longest path.
+        """
+        chosen = (..., *np.transpose(entries))
+        if self._method.wide:
+            return self.host(values, scale, offset)[chosen]
+        solve = partial(self._at, values, chosen)
+        is_exact = self._method.every_point or self._blocks or not is_smooth(self.plan)
+        with one_blas_thread():
+            # A large circuit has too many resonances for a low degree, and damps its front instead.
+            if is_exact or is_worth_damping(self.plan):
+                z = solve(self._rising)
+            else:
+                z = from_few_points(solve, self._rising, len(entries), delay)
+            return self._mapped(z, scale[chosen], offset[chosen])
+
+    def _at(self, values: Mapping[str, Any], chosen: tuple[Any, ...], f: np.ndarray) -> np.ndarray:
+        """The `chosen` entries of Z at some rising frequencies."""
+        size = self.plan.outputs.nodes.shape[1]
+        result = aligned_empty((len(f), *np.empty((size, size))[chosen].shape), complex)
 
         def store(span: slice, z: np.ndarray) -> None:
-            result[self._order[span]] = z[:, *chosen] * scale + offset
+            result[span] = z[chosen]
 
-        with one_blas_thread():
-            every_point = self._method.every_point
-            HostSolve(
-                self.plan, values, self._rising, self._device, self._blocks, every_point
-            ).solve(store)
-            return require_finite(result, self.frequency)
+        every_point = self._method.every_point
+        HostSolve(self.plan, values, f, self._device, self._blocks, every_point).solve(store)
+        return result
+
+    def _mapped(self, z: np.ndarray, scale: Any, offset: Any) -> np.ndarray:
+        """scale·z + offset in the grid's own order. `z` is in rising order, and is overwritten."""
+        with np.errstate(all="ignore"):
+            z *= scale
+            z += offset
+        if (np.diff(self.frequency) < 0).any():
+            z[self._order] = z.copy()
+        return require_finite(z, self.frequency)
 
     @cached_property
     def _compiled(self) -> Callable[[dict[str, Any]], Split]:
