@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ...compiler.base.activity import doing
 from ...compiler.base.host_functions import HostFunction
 from ...compiler.base.threads import one_blas_thread
 from ...compiler.base.units import NUMBER
@@ -79,6 +80,7 @@ class _Rewriter:
         return replace(cell, fields=fields, bundle=cell.bundle and self.bundle(cell.bundle))
 
 
+@doing("interpolating cross-sections")
 def interpolated(
     circuit: Circuit, ranges: Ranges, fixed: Mapping[str, float], most_solves: int
 ) -> tuple[Circuit, int]:

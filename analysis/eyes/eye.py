@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...compiler.base.activity import doing
 from ...compiler.base.faults import InputError, warn
 from ...compiler.base.units import FREQUENCY, rounded, show
 from ...compiler.ir.settings import PortKey, find_port
@@ -75,6 +76,7 @@ class Eye:
         return {**{key: getattr(self, key) for key in keys}, **worst, **chosen}
 
 
+@doing("computing eyes")
 def eye_diagram(
     channel: Channel,
     signal: Signal,

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...compiler.base.activity import doing
 from ..channels.soundness import largest_gain
 
 _ROUNDS = 40  # of adding bounds where there is still gain
@@ -92,12 +93,13 @@ class Poles:
         residues[self._paired] += 1j * coefficients[len(self.poles) : -1]
         return residues.T
 
+    @doing("testing passivity")
     def bands_with_gain(self, coefficients: np.ndarray) -> np.ndarray:
         """The two ends of each band in which the gain is above one, in Hz.
 
-        A singular value can cross one only where a matrix has an imaginary eigenvalue (Grivet-Talocia,
-        IEEE T-CAS I 51(9), 2004). For a reciprocal model, one of half the size gives their squares
-        (Gustavsen and Semlyen, IEEE T-MTT 56(12), 2008).
+        A singular value can cross one only where the model's Hamiltonian matrix has an imaginary
+        eigenvalue. For a reciprocal model, a matrix of half the size gives their squares (Gustavsen
+        and Semlyen, IEEE T-MTT 56(12), 2008).
         """
         ports = round(coefficients.shape[1] ** 0.5)
         eye = np.eye(ports)
@@ -143,6 +145,7 @@ class Poles:
         return best[order], gains.max(1)[order]
 
 
+@doing("making the model passive")
 def passive_coefficients(
     poles: Poles, f: np.ndarray, s: np.ndarray, weight: np.ndarray
 ) -> np.ndarray:

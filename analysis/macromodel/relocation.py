@@ -1,14 +1,15 @@
 """Poles for a rational model, by relaxed vector fitting (Gustavsen, IEEE T-PWRD 21(3), 2006).
 
-Each round fits a function σ with the present poles, such that σ·S is rational in them too. The zeros
-of σ are the next poles. scikit-rf's fit factors a tall matrix for every entry. Here the terms are
-made orthonormal once, and each entry then costs one matrix product.
+Each round fits a function σ with the present poles, such that σ·S is rational in them too. The
+zeros of σ are the next poles. scikit-rf's fit factors a tall matrix for every entry. Here the terms
+are made orthonormal once, and each entry then costs one matrix product.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
+from ...compiler.base.activity import doing
 from .passivity import rational_terms, state_space
 
 _ROUNDS = 12
@@ -17,6 +18,7 @@ _NEGLIGIBLE = 0.1  # of the error so far: a smaller mixture of the entries does 
 _RIDGE = 1e-14  # spare poles leave σ open, and this keeps it near a constant
 
 
+@doing("fitting poles")
 def relocated(
     poles: np.ndarray, f: np.ndarray, s: np.ndarray, enough: float
 ) -> tuple[np.ndarray, float]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ...compiler.base.activity import doing
 from ...compiler.base.faults import warn
 from ...runtime.irl import decibels
 from ..channels.channel import Channel, Index, nearest_points, with_points
@@ -89,6 +90,7 @@ class Results:
         }
 
 
+@doing("computing the metrics")
 def measure_channel(
     channel: Channel, conditions: Conditions, mask: Mask, f_shared: float = math.inf
 ) -> Results:

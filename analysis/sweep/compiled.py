@@ -7,8 +7,10 @@ another way: the TDR's transform, the peaks of crosstalk, and the search for not
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import jax
 import jax.numpy as jnp
@@ -19,7 +21,7 @@ from ...runtime.solver.expansion import Expansion
 from ...runtime.solver.grids import Nodes
 from ...runtime.xla.executables import compiled_for_one_core
 from ..channels.channel import Index
-from ..circuits.simulation import wave_map
+from ..circuits.simulation import Simulation, wave_map
 from ..measure.metrics import Response, Sampling
 from ..measure.notches import find_notches, turning_points_by_blocks
 
@@ -27,7 +29,30 @@ from ..measure.notches import find_notches, turning_points_by_blocks
 Figures = Callable[[Sampling, Response, Any, Any], Any]
 DESIGNS_AT_ONCE = 16  # with more, the curves of one call no longer stay in the CPU's cache
 _MOST_FAILING = 0.25  # a panel that fails its check for a larger share is solved at every point
-_KEPT_PROGRAMS = 8
+_WORTH_COMPILING = 4000  # designs that repay compiling their figures
+_KEPT_SETTINGS = 4  # of one circuit, whose programs are remembered
+_KEPT_PROGRAMS = 8  # for each of those
+
+
+@dataclass
+class _Earlier:
+    """What the sweeps of one circuit with the same settings share."""
+
+    designs: int = 0
+    programs: dict[Hashable, Any] = field(default_factory=dict)
+
+
+_earlier: WeakKeyDictionary[Simulation, dict[str, _Earlier]] = WeakKeyDictionary()
+
+
+def programs_for(simulation: Simulation, settings: str, designs: int) -> dict[Hashable, Any] | None:
+    """Where a sweep keeps its programs; None while it and those before it are too short for any."""
+    known = _earlier.setdefault(simulation, {})
+    if settings not in known and len(known) >= _KEPT_SETTINGS:
+        known.clear()
+    earlier = known.setdefault(settings, _Earlier())
+    earlier.designs += designs
+    return earlier.programs if earlier.designs >= _WORTH_COMPILING else None
 
 
 class _GraphSampling(Sampling):

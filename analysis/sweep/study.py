@@ -7,11 +7,10 @@ import math
 import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import jax
 import jax.numpy as jnp
@@ -36,7 +35,7 @@ from ..measure.compliance import Judge
 from ..measure.mask import Mask
 from ..measure.metrics import METRICS, Conditions, Known, Meter, Response, Sampling
 from ..measure.results import nominal_doubts
-from .compiled import CompiledFigures
+from .compiled import CompiledFigures, programs_for
 from .designs import Designs
 
 Batch = dict[str, np.ndarray]
@@ -44,19 +43,6 @@ _WIDE_DESIGNS = 512  # the most that are solved side by side on an accelerator
 _MOST_WASTE = 4  # times the designs that are wanted
 _CHECKED_AT_ONCE = 2_000_000  # values
 _DESIGNS_FOR_A_CORE = 4  # with fewer, a circuit in blocks shares each design among the cores
-_WORTH_COMPILING = 1000  # designs that repay compiling their figures
-_KEPT_SETTINGS = 4  # of one circuit, whose compiled figures are remembered
-
-
-@dataclass
-class _Earlier:
-    """What the sweeps of one circuit with the same settings share."""
-
-    designs: int = 0
-    programs: dict[Hashable, Any] = field(default_factory=dict)
-
-
-_earlier: WeakKeyDictionary[Simulation, dict[str, _Earlier]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,12 +180,7 @@ class Study:
         """The compiled figures so far, or None if they are better computed by NumPy."""
         if self.recipe.keep_s or self.meter.eye:
             return None
-        known = _earlier.setdefault(self.simulation, {})
-        if self._settings not in known and len(known) >= _KEPT_SETTINGS:
-            known.clear()
-        earlier = known.setdefault(self._settings, _Earlier())
-        earlier.designs += self.recipe.designs
-        return earlier.programs if earlier.designs >= _WORTH_COMPILING else None
+        return programs_for(self.simulation, self._settings, self.recipe.designs)
 
     def _shared_levels(self, solver: BatchSolver, levels: np.ndarray) -> np.ndarray:
         """Each level is compiled, so one serves an octave of delay, counted down from the ends of

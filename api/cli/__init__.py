@@ -4,6 +4,8 @@ start fast.
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -34,6 +36,7 @@ from . import (
 )
 from .groups import expanded
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _HELP = """Model a connector or a channel as transmission lines, and get its S-parameters, TDR
 and integrated return loss (iRL) in seconds.
 
@@ -94,4 +97,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # The libraries make objects that live to the end, and searching those for garbage takes a fifth
+    # of a short command.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     app(prog_name="pbtl")

@@ -11,17 +11,20 @@ from typing import Any
 
 import typer
 
+from ..compiler.base.activity import doing
 from ..compiler.base.faults import Fault, InputError, PbtlWarning, spelling_options
 from ..formats.output import to_json
 from ..formats.text.terminal import printable
 from ..result import Result
 from .flags import spell
+from .progress import Watch
 
 
 class Console:
     def __init__(self, as_json: bool) -> None:
         self._as_json = as_json
         self._warned: set[str] = set()
+        self.watch = Watch()
 
     def warn(self, fault: Fault) -> None:
         if str(fault) not in self._warned:
@@ -29,6 +32,7 @@ class Console:
             print(fault, file=sys.stderr)
 
     def finish(self, summary: dict[str, Any], text: str = "", files: Sequence[str] = ()) -> None:
+        self.watch.stop()
         if self._as_json:
             print(to_json(summary))
             return
@@ -39,7 +43,8 @@ class Console:
 
     def show(self, result: Result, folder: Path | None = None) -> None:
         """Save a result unless it is saved, and print it."""
-        files = result.files or result.save(folder)
+        with doing("writing the results"):
+            files = result.files or result.save(folder)
         self.finish(result.summary(), str(result), files)
         if not result.passed:
             raise typer.Exit(1)
@@ -61,7 +66,10 @@ def running(as_json: bool) -> Iterator[Console]:
 
         warnings.showwarning = show
         try:
-            yield console
+            try:
+                yield console
+            finally:
+                console.watch.stop()
         except InputError as error:
             print(error, file=sys.stderr)
             if as_json:

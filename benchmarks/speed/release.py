@@ -25,7 +25,7 @@ EXAMPLES = ROOT / "examples"
 BASELINE = EXAMPLES / "pcie5_baseline.yaml"
 DRAWN = EXAMPLES / "fullwave" / "drawn.yaml"
 DESIGNS = 4096
-ROUNDS = 3
+ROUNDS = 2
 START_JAX = "import jax.numpy as jnp; (jnp.ones(3) + 1).block_until_ready()"
 
 
@@ -157,7 +157,7 @@ def sweeps(versions):
     stubs = f"0.4mm:1.7mm:{DESIGNS}"
     ratio = versions.compare("baseline", "sweep", BASELINE, {"aic_stub": stubs})
     verdict("a design of the baseline", ratio, 4, at_least=True)
-    files = [seeded_connector(versions.folder, seed) for seed in range(int(os.environ.get("NN",10)))]
+    files = [seeded_connector(versions.folder, seed) for seed in range(10)]
     ratios = [versions.compare(file.stem, "sweep", file, {"stub": stubs}) for file in files]
     verdict("the median of ten connectors", np.median(ratios), 3, at_least=True)
     verdict("the worst of them", min(ratios), 1, at_least=True)
@@ -221,7 +221,27 @@ def waits(versions):
 def calls(versions):
     for name in ("chain", "connector"):
         ratio = versions.compare(name, "call", name, None, count=1, rounds=9)
-        verdict(f"a plain call of {CASES.name}/{name}.yaml", ratio, 2, at_least=True)
+        verdict(f"a plain call of {name}.yaml", ratio, 2, at_least=True)
+        kernel, products = shares_of_a_call(name)
+        print(f"  the solve at the nodes is {kernel:.0%} of it, and the products {products:.0%}")
+
+
+def shares_of_a_call(name):
+    """The two parts of a plain call that run outside Python, each timed alone."""
+    import pbtl
+
+    model = pbtl.compile(CASES / f"{name}.yaml")
+    solver = model.simulation.solver(model.circuit.frequency)
+    fields, delay = solver.engine.plan.packed_fields({})
+    nodes, spread = solver._spread(int(solver.level(delay)))
+    values = np.ones((len(spread.pieces[0].weights), 2 * len(model.circuit.ports) ** 2 + 2))
+    jobs = (
+        lambda _: model.s(),
+        lambda _: nodes.points.solve(fields, 1.0, 0.0),
+        lambda _: [piece.weights.T @ values for piece in spread.pieces],
+    )
+    whole, *parts = np.median([[warm_seconds(job, 0.2) for job in jobs] for _ in range(7)], axis=0)
+    return np.array(parts) / whole
 
 
 PARTS = {part.__name__: part for part in (sweeps, memory, drawn, waits, calls)}

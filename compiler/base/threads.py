@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -25,7 +26,8 @@ def _pool(_process: int) -> ThreadPoolExecutor:
 
 
 @cache
-def _blas() -> Any:
+def _blas(_has_scipy: bool) -> Any:
+    """SciPy loads a BLAS of its own, which an earlier controller does not know."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
@@ -37,7 +39,7 @@ def one_blas_thread() -> AbstractContextManager[Any]:
     return (
         nullcontext()
         if getattr(_state, "busy", False)
-        else _blas().limit(limits=1, user_api="blas")
+        else _blas("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
     )
 
 

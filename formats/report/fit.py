@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...analysis.fit.optimizing import OptimizeResult
 from ...analysis.fit.quality import Overlay
 from ...analysis.sampled.curve import Curve
 from ...analysis.sampled.phase import unwrapped_phase
+from ...compiler.base.threads import in_parallel, one_blas_thread
 from ...compiler.base.units import FREQUENCY, TIME, show
 from ..text.figures import band_text, short_name
 from ..text.fits import FIT_HEADER, fitted_rows, moved_rows, rmse_text
@@ -86,12 +88,20 @@ def _tdr_overlays(
     rise = 1 / target.f[-1]
     stop = min(3 * max(target.delay, 0) + 10 * rise, 5000 * rise)
     edge = edge_grid(rise, stop, 0, target.f[-1])
+
+    def profile(job: tuple[int, int]) -> np.ndarray:
+        port, curve = job
+        reflection = Curve(target.f, curves[curve][1][:, port, port])(edge.frequency)
+        return edge.impedance(reflection, target.z0[port])
+
+    jobs = list(product(ends, range(len(curves))))
+    with one_blas_thread():
+        profiles = dict(zip(jobs, in_parallel(profile, jobs), strict=True))
     for port in ends:
         figures.append(tdr_figure(target.z0[port]))
         figures[-1].title = f"TDR from {short_name(names[port])}, {show(rise, TIME, 3)} edge"
-        for name, s, colour, dash in curves:
-            z = edge.impedance(Curve(target.f, s[:, port, port])(edge.frequency), target.z0[port])
-            figures[-1].line(*thinned(edge.time * 1e12, z), name, colour, dash)
+        for curve, (name, _, colour, dash) in enumerate(curves):
+            figures[-1].line(*thinned(edge.time * 1e12, profiles[port, curve]), name, colour, dash)
         end_with_content(figures[-1])
     return figures
 

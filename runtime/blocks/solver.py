@@ -10,6 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ...compiler.base.activity import doing
 from ...compiler.base.threads import one_blas_thread
 from ...compiler.planning.block_plan import BlockPlan
 from ..solver.engine import Method, aligned_empty
@@ -75,6 +76,7 @@ class BlockSolver:
                 z = from_few_points(solve, self._rising, len(entries), delay)
             return self._mapped(z, scale[chosen], offset[chosen])
 
+    @doing("solving the circuit")
     def _at(self, values: Mapping[str, Any], chosen: tuple[Any, ...], f: np.ndarray) -> np.ndarray:
         """The `chosen` entries of Z at some rising frequencies."""
         size = self.plan.outputs.nodes.shape[1]

@@ -167,9 +167,11 @@ class Expansion:
         columns = np.array([*map(self._entries.index, entries), len(self._entries)])
         # (columns, stretches of all panels, _TERMS, designs)
         stretches = self._on_panels[:, columns][:, :, tiling.panels].map(
-            lambda x: jnp.tensordot(_to_stretches(), x, 1)
-            .transpose(2, 3, 0, 1, 4)
-            .reshape(len(columns), -1, _TERMS, len(self.trusted))
+            lambda x: (
+                jnp.tensordot(_to_stretches(), x, 1)
+                .transpose(2, 3, 0, 1, 4)
+                .reshape(len(columns), -1, _TERMS, len(self.trusted))
+            )
         )
         groups = self._at_nodes[columns[:, None, None], tiling.groups]
         coefficients = once(_joined(stretches, groups, 1)[:, tiling.sources])

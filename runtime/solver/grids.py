@@ -92,7 +92,7 @@ class Nodes:
                 np.abs(values[:, piece.panel, :, -1] @ piece.weights).min(-1)
                 for piece in spread.pieces
             ]
-        return np.square(lowest).T > least
+        return least < np.square(lowest).T
 
 
 class Solver:

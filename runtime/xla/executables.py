@@ -13,6 +13,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from ...compiler.base.activity import doing
 from .cache import Store, cache_directory
 
 _CPU_OPTIONS = {
@@ -67,6 +68,7 @@ def compiled_for_one_core(
         return _through_jax(build())
 
 
+@doing("compiling")
 def _executable(
     function: Callable[..., Any], shapes: Any, device: Any, more: Mapping[str, Any] | None = None
 ) -> Any:

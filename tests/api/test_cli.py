@@ -85,3 +85,28 @@ def test_bad_flags_write_nothing(cli, tmp_path, flags, message):
 def test_a_tdr_that_has_not_converged_is_flagged(cli, write):
     ringing = write(HEAD + "elements: [{type: pbtl, nodes: [a, b], length: 20 mm, z0: 20 kohm}]")
     assert "rings" in cli("run", ringing, "--json").json["warnings"][0]
+
+
+def test_a_slow_command_says_what_it_is_doing(monkeypatch, capsys):
+    import time
+
+    from pbtl.cli import progress
+    from pbtl.compiler.base.activity import doing
+
+    def shown(text):
+        seen = ""
+        deadline = time.monotonic() + 30
+        while text not in seen and time.monotonic() < deadline:
+            seen += capsys.readouterr().err
+        return text in seen
+
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0.01)
+    watch = progress.Watch()
+    try:
+        with doing("solving a cross-section"):
+            assert shown("solving a cross-section (")
+        with progress.Progress("designs") as count:
+            count(3, 8)
+            assert shown("3 of 8 designs (")
+    finally:
+        watch.stop()

@@ -187,3 +187,18 @@ def test_an_export_is_passive_and_never_worse_than_scikit_rf_alone(seed):
     assert export._rational.fitting.get_model_response(1, 0, f[:1]) == pytest.approx(
         data.s[0, 1, 0], abs=1e-5
     )
+
+
+@pytest.mark.parametrize("reciprocal", [True, False])
+def test_the_bands_with_gain_are_those_of_a_fine_scan(reciprocal):
+    from pbtl.analysis.macromodel.passivity import Poles
+
+    poles = Poles(2e9 * np.pi * np.array([-2, -0.1 + 3j, -0.2 + 7j]), 10e9)
+    terms = np.random.default_rng(3).normal(size=(6, 2, 2)) * 1.5e9
+    terms[-1] = [[0.2, 0.1], [-0.3, 0.1]]
+    coefficients = ((terms + terms.mT) / 2 if reciprocal else terms).reshape(6, 4)
+    f = np.linspace(0, 20e9, 4001)
+    has_gain = np.linalg.norm(poles.response(coefficients, f), 2, (1, 2)) > 1
+    low, high = poles.bands_with_gain(coefficients).T
+    assert 0 < has_gain.mean() < 1
+    assert np.array_equal(((low <= f[:, None]) & (f[:, None] <= high)).any(1), has_gain)

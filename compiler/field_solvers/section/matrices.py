@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...base.activity import doing
 from ...base.units import EPSILON0, MU0
 from .boundaries import area
 from .charges import Charges, influence, solve_charges
@@ -70,6 +71,7 @@ def panel_count(drawing: Drawing) -> int:
     return sum(len(nodes) - 1 for nodes in mesh_of(_upright(drawing), _usual_detail(drawing)).nodes)
 
 
+@doing("solving a cross-section")
 def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
     """The matrices of a drawing. `detail` scales the number of panels."""
     detail *= _usual_detail(drawing)
