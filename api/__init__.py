@@ -17,6 +17,8 @@ from .released import paths
 if TYPE_CHECKING:
     from .analysis.cross_sections.impedances import CrossSection as CrossSection
     from .analysis.eyes.equalizer import Equalizer as Equalizer
+    from .commands.calibrate import CalibrationResult as CalibrationResult
+    from .commands.calibrate import calibrate as calibrate
     from .commands.check import check as check
     from .commands.compare import CompareResult as CompareResult
     from .commands.compare import compare as compare
@@ -90,6 +92,8 @@ _HOMES = {
     "write_circuit": ".commands.new_values",
     "FitResult": ".commands.fit",
     "OptimizeResult": ".commands.optimize",
+    "calibrate": ".commands.calibrate",
+    "CalibrationResult": ".commands.calibrate",
     "extract_line": ".commands.extract",
     "extract_pi": ".commands.extract",
     "extract_polynomial": ".commands.extract",

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .elements import ELEMENTS
+from .elements.corrections import CALIBRATION_FIELDS, CORRECTION_FIELDS
 from .elements.drawings import (
     CONDUCTOR_FIELDS,
     DIELECTRIC_FIELDS,
@@ -121,6 +122,10 @@ def circuit_schema() -> dict[str, Any]:
         "globals": list_of("name", "nodes that are the same inside every subcircuit"),
         "pairs": word('makes the ports differential, such as "1,3:2,4"; or `pinout`'),
         "elements": list_of("element", "the parts of the circuit"),
+        "calibration": Structure(
+            "corrections to a drawn circuit, as `pbtl calibrate` finds them",
+            _record("calibration", CALIBRATION_FIELDS),
+        ),
     }
     # With `extends`, an entry may hold just a name and what changes. pbtl checks the merged result.
     change = {"title": "a change to the base circuit", "type": "object", "required": ["name"]}
@@ -138,6 +143,7 @@ def circuit_schema() -> dict[str, Any]:
             "dielectric": _record("dielectric", DIELECTRIC_FIELDS),
             "conductor": _record("conductor", CONDUCTOR_FIELDS, ("name",)),
             **{name: _record(name, fields) for name, fields in SHORT_FORMS.items()},
+            "correction": _record("correction", CORRECTION_FIELDS),
             "matrices": _record("matrices", ROW_FIELDS, ("f", "l", "c")),
             "post": _record("post", POST_FIELDS, ("at", "z")),
             "pin_row": _record("pin_row", PIN_ROW_FIELDS, ("row", "pitch", "width", "y")),

@@ -117,6 +117,7 @@ class Design(Channel):
 
     def note_use(self, low: float, high: float) -> None:
         self._simulation.note_use(low, high)
+        self._simulation.note_design(self._values)
 
     def path_length(self, near: int, far: int) -> float | None:
         return self._simulation.timing.path_length(near, far, self._values)

@@ -25,6 +25,7 @@ def irl_of_circuit(
     near, far = path
     values = simulation.checker.values(params, weights.f_max)
     simulation.note_use(weights.frequency[0], weights.f_max)
+    simulation.note_design(values)
 
     def irl(s: Any, z0: Any, xp: Any) -> Any:
         return weights.irl_db(s[:, near, near], s[:, far, far], xp)
@@ -48,6 +49,7 @@ def tdr_of_circuit(
     )
     simulation.checker.require_physical(values, 1 / grid.rise_time)
     simulation.note_use(0, 1 / grid.rise_time)
+    simulation.note_design(values)
     if simulation.data.networks:
         check_tdr(Design(simulation), index, grid)
 

@@ -20,7 +20,7 @@ from ...compiler.expressions.expr import Expr, walk
 from ...compiler.expressions.interpolant import Interpolant, interpolant_of
 from ...compiler.expressions.program import Program, Scalars, build_program
 from ...compiler.ir.cells import ZERO
-from ...compiler.ir.circuit import Bundle, Cell, Circuit, Range, Requirement
+from ...compiler.ir.circuit import Bundle, Cell, Circuit, Matrix, Range, Requirement, Term
 
 Ranges = Mapping[str, tuple[float, float]]
 MOST_SOLVES = 300  # of one section; that covers three or four params
@@ -28,10 +28,10 @@ MOST_SOLVES = 300  # of one section; that covers three or four params
 
 def _called(circuit: Circuit) -> dict[HostFunction, tuple[Expr, ...]]:
     """The functions behind the circuit's cells, each with its inputs."""
-    bundles = {id(cell.bundle.matrices): cell.bundle for cell in circuit.cells if cell.bundle}
+    bundles = dict.fromkeys(cell.bundle for cell in circuit.cells if cell.bundle)
     roots = [
         *(x for cell in circuit.cells for x in cell.fields.values()),
-        *(x for own in bundles.values() for m in own.matrices.values() for row in m for x in row),
+        *(x for bundle in bundles for x in bundle.numbers),
     ]
     found = walk((x for x in roots if x.params), lambda x: x.op != "call")
     return {x.function: x.args for x in found if x.function}
@@ -48,7 +48,7 @@ class _Rewriter:
 
     def __init__(self, found: Mapping[HostFunction, tuple[Interpolant, tuple[Expr, ...]]]) -> None:
         self._found = found
-        self._done: dict[int, Any] = {}  # by the id of an expression, a bundle or its matrices
+        self._done: dict[int, Any] = {}  # by the id of an expression, a bundle or a matrix
 
     def expr(self, x: Expr) -> Expr:
         if not x.params or x.op == "param":
@@ -62,17 +62,23 @@ class _Rewriter:
                 self._done[id(x)] = x if args == x.args else replace(x, args=args)
         return self._done[id(x)]
 
+    def matrix(self, matrix: Matrix) -> Matrix:
+        if id(matrix) not in self._done:
+            self._done[id(matrix)] = tuple(tuple(map(self.expr, row)) for row in matrix)
+        return self._done[id(matrix)]
+
     def bundle(self, bundle: Bundle) -> Bundle:
         if id(bundle.matrices) not in self._done:
-            self._done[id(bundle.matrices)] = {
-                name: tuple(tuple(map(self.expr, row)) for row in matrix)
-                for name, matrix in bundle.matrices.items()
-            }
+            matrices = {name: self.matrix(matrix) for name, matrix in bundle.matrices.items()}
+            self._done[id(bundle.matrices)] = matrices
         if id(bundle) not in self._done:
-            matrices = self._done[id(bundle.matrices)]
-            self._done[id(bundle)] = replace(
-                bundle, matrices=matrices, onset=self.expr(bundle.onset)
+            terms = tuple(
+                Term(law, self.matrix(matrix), tuple(map(self.expr, arguments)))
+                for law, matrix, arguments in bundle.terms
             )
+            matrices = self._done[id(bundle.matrices)]
+            onset = self.expr(bundle.onset)
+            self._done[id(bundle)] = replace(bundle, matrices=matrices, onset=onset, terms=terms)
         return self._done[id(bundle)]
 
     def cell(self, cell: Cell) -> Cell:

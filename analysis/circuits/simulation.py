@@ -40,6 +40,7 @@ from .touchstone_blocks import TouchstoneBlocks
 
 AnySolver = Solver | BlockSolver
 _CACHED_GRIDS = 16  # solvers that are kept, one for each grid of frequencies
+_SAME_VALUE = 1e-9  # the share by which rounding may move a param past a range
 _LAYOUTS = ("tiles", "wide")
 _PLANS = {"": None, "front": False, "blocks": True}
 # Each adds about 1e-7 of a port's impedance at 1 GHz: far above the solver's trace of loss, and far
@@ -168,13 +169,35 @@ class Simulation:
                 "figures outside that band are extrapolated"
             )
 
+    def note_design(self, values: Params) -> None:
+        """Warns if a calibrated circuit is used outside the ranges of its references.
+
+        Params that are traced cannot be seen.
+        """
+        seen = concrete(values)
+        for name, (low, high) in (self.circuit.calibrated_over or {}).items():
+            param = self.circuit.params.get(name)
+            if param is None or (name in values and name not in seen):
+                continue
+            value = seen.get(name, param.value)
+            slack = _SAME_VALUE * max(abs(low), abs(high))
+            if np.min(value) < low - slack or np.max(value) > high + slack:
+                span = f"from {param.show(low)} to {param.show(high)}"
+                warn(
+                    f"'{self.name}' was calibrated with '{name}' "
+                    f"{span if high > low else f'at {param.show(low)}'}: "
+                    "figures outside that are extrapolated"
+                )
+
     def s(self, params: Params | None = None, *, frequency: Any = None) -> jax.Array:
         """S, shaped (…, frequencies, ports, ports), with every check and warning."""
         f = self.circuit.frequency if frequency is None else frequency_array(frequency)
         self.data.require(f)
         low, high = f[[0, -1]] if frequency is None else (f.min(), f.max())
         self.note_use(low, high)
-        return self.evaluate(self.checker.values(params, high), f, WHOLE_S)
+        values = self.checker.values(params, high)
+        self.note_design(values)
+        return self.evaluate(values, f, WHOLE_S)
 
     def solver(self, f: np.ndarray) -> AnySolver:
         key = b"" if f is self.circuit.frequency else f.tobytes()

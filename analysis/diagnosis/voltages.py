@@ -39,6 +39,12 @@ def _cuts(branch: Branch, count: int) -> list[str]:
     return [f"{id(branch)}\ncut {k}" for k in range(count)]
 
 
+def _share_of(bundle: Bundle, piece: int, last: int) -> Bundle:
+    """Only the first and the last piece of a line have its joints."""
+    near, far = bundle.ends
+    return replace(bundle, ends=(near if piece == 0 else None, far if piece == last else None))
+
+
 def _pieces(branch: Branch, bundles: Sequence[Bundle | None]) -> Iterator[Branch]:
     """One for each of `bundles`. Those at the ends are half as long as the others."""
     cell = branch.cells[0]
@@ -86,7 +92,7 @@ def voltage_map(
                 for b in branches
                 if b is branch or (cell.bundle and b.cells[0].bundle is cell.bundle)
             ]
-            bundles = [cell.bundle and replace(cell.bundle) for _ in range(count + 1)]
+            bundles = [cell.bundle and _share_of(cell.bundle, k, count) for k in range(count + 1)]
             for each in together:
                 del branches[each]
                 branches |= dict.fromkeys(_pieces(each, bundles))

@@ -149,6 +149,7 @@ class Study:
         for start in range(0, designs.count, step):
             values = {**recipe.fixed, **designs.rows(start, start + step)}
             self.simulation.checker.require_physical(values, self.meter.reach)
+            self.simulation.note_design(values)
             self.meter.sampling(float(self._delay(values).max()))
 
     def fingerprint(self, designs: Designs) -> str:

@@ -14,6 +14,7 @@ import typer
 
 from .. import __version__
 from . import (
+    calibrate,
     check,
     compare,
     compile,
@@ -66,6 +67,7 @@ app.command("tune")(expanded(tune.command))
 app.command("sweep")(expanded(sweep.command))
 app.command("yield")(expanded(yield_.command))
 app.command("fit")(expanded(fit.command))
+app.command("calibrate")(expanded(calibrate.command))
 app.command("optimize")(expanded(optimize.command))
 app.command("diagnose")(expanded(diagnose.command))
 app.command("compare")(expanded(compare.command))

@@ -222,6 +222,7 @@ def connect_bundle(
 ) -> None:
     """`ends` has the near and the far node of each conductor, by its name."""
     reached_by = bundle.params.union(*(length.params for length in lengths))
+    bundle = replace(bundle, name=builder.name)
     for place, (name, (near, far)) in enumerate(ends.items()):
         owner = f"{builder.owner}.{name}"
         fields = {"length": lengths[place]}
@@ -233,6 +234,7 @@ def connect_bundle(
             bundle=bundle,
             place=place,
             reached_by=reached_by,
+            conductor=name,
         )
         builder.connect([cell], near, far)
 
@@ -243,7 +245,7 @@ def connect_section(builder: Builder, section: Section, length: Expr, nodes: Seq
     if section.floating and len(nodes) == 2 * count + 2:
         cause = f"the section '{section.name}' has no reference for the last node of each end"
         raise builder.fault(cause, f"give {count} near nodes and {count} far ones", "nodes")
-    _connect(builder, replace(bundle), slowness, length, section.conductors, nodes)
+    _connect(builder, bundle, slowness, length, section.conductors, nodes)
 
 
 def _connect(

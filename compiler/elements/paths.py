@@ -102,7 +102,7 @@ def _path(builder: Builder) -> None:
         if place:
             section, length = slices[place - 1]
             ends = [side[name] for side in (before, nodes) for name in section.conductors]
-            connect_section(builder, section, length, ends)
+            connect_section(replace(builder, name=f"{builder.name}.{place}"), section, length, ends)
         before = nodes
     for key in () if fringed else ("fringe", "radiation"):
         builder.warn_unused(key, "where no conductor ends over a plane, away from a tap")

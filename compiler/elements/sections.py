@@ -20,6 +20,7 @@ from ..ir.cells import ONE, ZERO
 from ..ir.circuit import Matrix, Requirement, Section
 from .builder import Builder
 from .clearances import Gap, clearances
+from .corrections import Calibration
 from .drawings import APART, read_drawing
 
 # What an interpolation may miss. The mesh's own error is several times more, and losses are small.
@@ -46,7 +47,7 @@ def _solved_from_params(
     return solve(program(Scalars(program.inputs, params))[0])
 
 
-def build_section(builder: Builder) -> Section:
+def build_section(builder: Builder, calibration: Calibration | None = None) -> Section:
     name = builder.name
     record = builder.record
     drawing, names, places = read_drawing(builder)
@@ -66,6 +67,8 @@ def build_section(builder: Builder) -> Section:
             "name more of them gnd",
             record.location,
         )
+    if calibration:
+        drawing = calibration.corrected(name, drawing, signals)
     gaps = list(clearances(drawing, names))
     for gap in gaps:
         what = f"the gap between {gap.between} in the section '{name}'"

@@ -29,6 +29,14 @@ Taps = tuple[tuple[str, float], ...]
 Matrix = tuple[tuple[Expr, ...], ...]
 
 
+class Term(NamedTuple):
+    """A further part of a bundle's Z or Y: a matrix times one of formulas/line_laws.py."""
+
+    law: str
+    matrix: Matrix
+    arguments: tuple[Expr, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Bundle:
     """What the conductors of one multiline share. For each metre,
@@ -44,11 +52,30 @@ class Bundle:
     levelling: Expr = _ZERO  # one over the frequency at which the dielectric's loss stops rising
     # It has no reference: its currents sum to zero, and only differences of its voltages count.
     floating: bool = False
+    # Only the block solver takes these two. Each end may have a joint, which is a short bundle
+    # whose matrices are those of its whole length.
+    terms: tuple[Term, ...] = ()
+    ends: tuple[Bundle | None, Bundle | None] = (None, None)
+    name: str = ""  # such as connector.3, for the third slice of a path
+
+    @property
+    def needs_blocks(self) -> bool:
+        return self.floating or bool(self.terms) or any(self.ends)
+
+    @cached_property
+    def numbers(self) -> list[Expr]:
+        matrices = (*self.matrices.values(), *(term.matrix for term in self.terms))
+        return [
+            self.onset,
+            self.levelling,
+            *(entry for matrix in matrices for row in matrix for entry in row),
+            *(argument for term in self.terms for argument in term.arguments),
+            *(number for joint in self.ends if joint for number in joint.numbers),
+        ]
 
     @cached_property
     def params(self) -> frozenset[str]:
-        entries = [entry for matrix in self.matrices.values() for row in matrix for entry in row]
-        return self.onset.params.union(self.levelling.params, *(entry.params for entry in entries))
+        return frozenset[str]().union(*(number.params for number in self.numbers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +99,7 @@ class Cell:
     place: int = 0
     # Params that bear on it through the rest of its bundle.
     reached_by: frozenset[str] = frozenset()
+    conductor: str = ""  # its name in the bundle
 
     @property
     def params(self) -> frozenset[str]:
@@ -228,6 +256,8 @@ class Circuit:
     ceiling: Ceiling | None = None  # the lowest of its parts'
     pairings: tuple[Pairing, ...] = ()
     pinout: Pinout | None = None
+    # The lowest and the highest value of each param among the references that it was calibrated on.
+    calibrated_over: Mapping[str, tuple[float, float]] | None = None
 
     @property
     def defaults(self) -> dict[str, float]:

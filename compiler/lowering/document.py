@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..base import limits
 from ..base.faults import Faults, LimitError, Source
 from ..base.units import RESISTANCE
 from ..elements.builder import Builder
+from ..elements.corrections import CALIBRATION_FIELDS, Calibration
 from ..elements.drawings import SECTION_FIELDS
 from ..elements.fields import POSITIVE, Field, ValueField, word
 from ..elements.magnetics import connect_inductors
@@ -22,9 +24,11 @@ from ..ir.circuit import GROUND, Circuit, Pairing, Port
 from ..ir.pinout import Pinout
 from ..ir.requirements import Validator
 from ..ir.scope import Scope, declared_value
+from ..syntax.extending import extend
 from ..syntax.loading import Loader, is_netlist
 from ..syntax.structure import Checker
 from ..syntax.tree import PIN_KEY, Map, Scalar, find_name
+from ..syntax.yaml_reader import read_yaml
 from .connectivity import check_connectivity
 from .grid import BAND_FIELDS, FREQUENCY_FIELDS, fitted_band, frequency_grid
 from .instance import Flat, Instance, too_many_elements
@@ -40,15 +44,22 @@ PORT_FIELDS: dict[str, Field] = {
 }
 
 
-def load_circuit(path: str | os.PathLike[str] | Source, needs_ports: bool = True) -> Circuit:
+def load_circuit(
+    path: str | os.PathLike[str] | Source, needs_ports: bool = True, changes: str = ""
+) -> Circuit:
     """Read and check a YAML or netlist file. Raises InputError with all its faults.
 
-    Without `needs_ports`, the file may hold only sections.
+    Without `needs_ports`, the file may hold only sections. `changes` is YAML that is applied as if
+    it extended the file.
     """
     faults = Faults()
     loader = Loader(faults)
     with faults.collect():
         document = loader.load(path)
+        if changes:
+            source = Source(Path("changes.yaml"), changes, changes)
+            changed = extend(document, read_yaml(source, faults), faults)
+            document = replace(document.updated(changed.entries), location=document.location)
         if needs_ports or "elements" in document:
             _check_essentials(document, faults)
         checker = Checker("circuit", faults)
@@ -109,15 +120,26 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
             fitted = fitted_band(
                 Builder(document.map("fitted_band"), BAND_FIELDS, top, "fitted_band", "")
             )
+    calibration = None
+    if document.map("calibration").entries:
+        record = document.map("calibration")
+        calibration = Calibration(Builder(record, CALIBRATION_FIELDS, top, "calibration", ""))
     for name in document.map("sections").entries:
         with faults.collect():
             flat.sections[name] = build_section(
-                Builder(document.map("sections").map(name), SECTION_FIELDS, top, name, name)
+                Builder(document.map("sections").map(name), SECTION_FIELDS, top, name, name),
+                calibration,
             )
     ports = _ports(document, top)
     top.add_all(document)
     connect_inductors(flat.inductors, flat.mutuals, faults)
     connect_sources(flat.sources, faults)
+    ranges = None
+    if calibration and not faults.errors:
+        with faults.collect():
+            calibration.check_sections({name: x.conductors for name, x in flat.sections.items()})
+            calibration.correct_lines(flat.branches)
+            ranges = calibration.ranges
     _check_unused(flat)
     slopes = {rule.slope.name for rule in flat.requirements}
     params = {
@@ -155,6 +177,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         pinout=pinout,
         negatives=frozenset(flat.negatives),
         ceiling=min(flat.ceilings, default=None),
+        calibrated_over=ranges,
     )
 
 

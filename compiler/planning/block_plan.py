@@ -5,7 +5,7 @@ See docs/how-it-works/solver.md for the method.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +14,9 @@ import numpy as np
 
 from ..expressions.expr import Expr
 from ..expressions.program import Program, build_program
-from ..ir.circuit import Bundle
+from ..formulas.line_laws import MOST_ARGUMENTS
+from ..ir.cells import ZERO
+from ..ir.circuit import Bundle, Term
 from .plan import Z_UNIT, CellTable
 
 # The matrices of a bundle in the order of a Cascade's, each with the factor that puts it in Z_UNIT.
@@ -80,6 +82,16 @@ class BlockStep(NamedTuple):
     def floating(self) -> bool:
         return bool(self.slices) and self.slices[0].bundle.floating
 
+    @property
+    def laws(self) -> list[tuple[str, int]]:
+        """The terms that any slice has, each as its law and its count among those of that law."""
+        return sorted({key for piece in self.slices for key in _numbered_terms(piece.bundle)})
+
+
+def _numbered_terms(bundle: Bundle) -> dict[tuple[str, int], Term]:
+    laws = [term.law for term in bundle.terms]
+    return {(term.law, laws[:k].count(term.law)): term for k, term in enumerate(bundle.terms)}
+
 
 class Cascade(NamedTuple):
     """The slices of one step in one design, stacked on a first axis."""
@@ -88,6 +100,8 @@ class Cascade(NamedTuple):
     lengths: Any  # (slices, conductors)
     onset: Any
     levelling: Any
+    terms: Any  # (slices, laws, conductors, conductors), in SI, for each of the step's `laws`
+    arguments: Any  # (slices, laws, MOST_ARGUMENTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +141,9 @@ class BlockPlan(CellTable):
             columns[index, "lengths"] = [x for piece in step.slices for x in piece.lengths]
             columns[index, "onset"] = [piece.bundle.onset for piece in step.slices]
             columns[index, "levelling"] = [piece.bundle.levelling for piece in step.slices]
+            terms = [x for piece in step.slices for x in _terms_of(piece, step)]
+            columns[index, "terms"] = [x for entries, _ in terms for x in entries]
+            columns[index, "arguments"] = [x for _, arguments in terms for x in arguments]
         return columns
 
     @cached_property
@@ -157,11 +174,30 @@ class BlockPlan(CellTable):
                 numbers[index, "lengths"].reshape(len(step.slices), -1),
                 numbers[index, "onset"],
                 numbers[index, "levelling"],
+                numbers[index, "terms"].reshape(
+                    len(step.slices), len(step.laws), step.conductors, step.conductors
+                ),
+                numbers[index, "arguments"].reshape(
+                    len(step.slices), len(step.laws), MOST_ARGUMENTS
+                ),
             )
             if step.slices
             else None
             for index, step in enumerate(self.steps)
         ]
+
+
+def _terms_of(piece: Slice, step: BlockStep) -> Iterator[tuple[list[Expr], Sequence[Expr]]]:
+    """The entries and the arguments of a slice's term for each of the step's laws.
+
+    One that it lacks has a matrix of zeros, with the arguments of another slice's.
+    """
+    own = _numbered_terms(piece.bundle)
+    every = {k: x for other in step.slices for k, x in _numbered_terms(other.bundle).items()}
+    for key in step.laws:
+        _, matrix, arguments = own.get(key, every[key])
+        entries = [matrix[i][j] if key in own else ZERO for i in piece.places for j in piece.places]
+        yield entries, (*arguments, *[ZERO] * MOST_ARGUMENTS)[:MOST_ARGUMENTS]
 
 
 def _stacked(arrays: list[Any], xp: Any) -> Any:

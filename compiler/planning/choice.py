@@ -23,11 +23,11 @@ def choose_plan(
     circuit: Circuit, probes: Sequence[str] = (), blocks: bool | None = None
 ) -> Plan | BlockPlan:
     """The cheaper plan, or the one that `blocks` asks for. Only blocks can hold a line with no
-    reference.
+    reference, or one with further terms.
     """
     sizes = Counter(cell.bundle for cell in circuit.cells if cell.bundle)
     conductors = max(sizes.values(), default=0)
-    if blocks or any(bundle.floating for bundle in sizes):
+    if blocks or any(bundle.needs_blocks for bundle in sizes):
         return plan_blocks(circuit, probes)
     sampled_nodes = sum(len(part.nodes) for part in circuit.sampled)
     if blocks is False or (conductors <= _FEW_CONDUCTORS and sampled_nodes <= _FEW_NODES):

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
+from ..ir.cells import ONE
 from ..ir.circuit import Branch, Bundle, Taps
 from .block_plan import Slice
 from .folding import plain_node
@@ -64,11 +65,11 @@ def split_off_stretches(
 
 def _one_slice(bundle: Bundle, conductors: list[Branch]) -> Stretch:
     cells = [branch.cells[0] for branch in conductors]
-    piece = Slice(
-        bundle, tuple(cell.place for cell in cells), tuple(cell.fields["length"] for cell in cells)
-    )
+    places = tuple(cell.place for cell in cells)
+    line = Slice(bundle, places, tuple(cell.fields["length"] for cell in cells))
+    before, after = ([Slice(x, places, (ONE,) * len(cells))] if x else [] for x in bundle.ends)
     near = tuple(branch.left for branch in conductors)
-    return Stretch((piece,), near, tuple(branch.right or () for branch in conductors))
+    return Stretch((*before, line, *after), near, tuple(each.right or () for each in conductors))
 
 
 def _are_alike(a: Stretch, b: Stretch) -> bool:

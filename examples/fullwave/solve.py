@@ -7,6 +7,9 @@ This regenerates the reference files beside it; nothing else in pbtl needs it. O
     /usr/bin/python3 solve.py reference      # reference.s4p
     /usr/bin/python3 solve.py stub 0.8       # stub_0.8mm.csv
     /usr/bin/python3 solve.py changed        # changed.s4p
+    /usr/bin/python3 solve.py design NAME STUB ER PIN_LOW PIN_LENGTH    # NAME.s4p; lengths in mm
+
+Each dimension must be a multiple of the mesh's 0.1 mm.
 """
 
 import os
@@ -122,7 +125,7 @@ def connector_waves(port, stub=STUB, er_housing=ER_HOUSING, pin_low=PIN_LOW, pin
     return np.array([into[0::2] - into[1::2], out[0::2] - out[1::2]]).transpose(0, 2, 1)
 
 
-def write_reference(name="reference", **changes):
+def write_reference(name="reference", every=1, **changes):
     first, second = connector_waves(0, **changes), connector_waves(1, **changes)
     # The other two columns follow from the mirror symmetry.
     into, out = np.stack(
@@ -141,11 +144,17 @@ def write_reference(name="reference", **changes):
     table = np.column_stack([FREQUENCY, s.reshape(len(s), -1).view(float)])
     np.savetxt(
         HERE / f"{name}.s4p",
-        table,
-        "%.6g" + "\n".join([" %.6e" * 8] * 4),
+        table[::every],
+        "%.6g" + "\n".join([(" %.6e" if every == 1 else " %.5g") * 8] * 4),
         header=header,
         comments="",
     )
+
+
+def write_design(name, *values):
+    """Every fourth point is kept, which still shows each resonance."""
+    keys = "stub", "er_housing", "pin_low", "pin_end"
+    write_reference(name, 4, **dict(zip(keys, map(float, values), strict=True)))
 
 
 def write_stub(stub):
@@ -197,5 +206,6 @@ if __name__ == "__main__":
         "check": check,
         "reference": write_reference,
         "changed": lambda: write_reference("changed", **CHANGED),
+        "design": write_design,
         "stub": lambda mm: write_stub(float(mm)),
     }[sys.argv[1]](*sys.argv[2:])

@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ...compiler.base.faults import Faults, InputError, Location, Source
 from ...compiler.base.literals import PLAIN_QUANTITY, read_literal
@@ -21,6 +22,7 @@ from ...compiler.ir.circuit import Circuit, Param
 from ...compiler.syntax.loading import is_netlist
 from ...compiler.syntax.tree import Map, Scalar, named_path
 from ...compiler.syntax.yaml_reader import read_yaml
+from .yaml_writer import to_yaml
 
 Edit = tuple[int, int, str]
 
@@ -64,6 +66,29 @@ def extension(circuit: Circuit, values: Mapping[str, float], folder: Path) -> st
         entry = f"{{value: {text}, {'min' if low else 'max'}: {text}}}" if low or high else text
         lines += [*(["params:"] if len(lines) == 2 else []), f"  {name}: {entry}"]
     return "".join(f"{line}\n" for line in lines)
+
+
+def with_calibration(
+    circuit: Circuit, record: Mapping[str, Any], folder: Path, band: tuple[float, float]
+) -> str:
+    """The text of a YAML file that runs from `folder`, with this record as its `calibration`."""
+    block = to_yaml({"calibration": dict(record)})
+    if not is_netlist(circuit.source.path):
+        text = rewrite(circuit, {}, folder, band).replace("\r\n", "\n")
+        document = read_yaml(Source(circuit.source.path, tidy(text), text), Faults())
+        starts = sorted(document.where(key).start for key in document.entries)
+        # Only where each key begins a line of its own can one more be added at the end.
+        if all(at == 0 or text[at - 1] == "\n" for at in starts) and "\n..." not in text:
+            if "calibration" in document:
+                start = document.where("calibration").start
+                text = text[:start] + text[min([*filter(start.__lt__, starts), len(text)]) :]
+            return f"{text.rstrip()}\n\n{block}"
+    if circuit.source.path not in circuit.files:
+        remedy = "write it as YAML with each key at the start of a line, or compile it from a file"
+        raise InputError.about("the corrections cannot be added to this text", remedy)
+    start, stop = (show(f, FREQUENCY, 12) for f in band)
+    head = {"extends": path_from(folder, circuit.source.path), "name": circuit.name}
+    return to_yaml({**head, "fitted_band": {"start": start, "stop": stop}}) + block
 
 
 def _with_band(source: Source, band: tuple[float, float]) -> str:

@@ -20,6 +20,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ...compiler.formulas.line_laws import LAWS
 from ...compiler.planning.block_plan import BlockStep, Cascade
 from ...compiler.planning.plan import Z_UNIT
 from ..solver.engine import is_traced
@@ -59,7 +60,15 @@ def immittances(step: BlockStep, piece: Cascade, f: Any, xp: Any) -> tuple[Any, 
     skin = (xp.sqrt(onset + 2j * f) - xp.sqrt(onset))[:, None, None]
     levelled = omega / xp.sqrt(1 + (piece.levelling * f[:, None, None]) ** 2)
     z = _complex(r + skin.real * r_skin, skin.imag * r_skin + omega * inductance, xp)
-    return z, _complex(g + levelled * g_over_omega, omega * c, xp)
+    y = _complex(g + levelled * g_over_omega, omega * c, xp)
+    for (name, _), matrix, arguments in zip(step.laws, piece.terms, piece.arguments, strict=True):
+        law = LAWS[name]
+        factor = law.factor(f, arguments, xp)[:, None, None]
+        if law.is_shunt:
+            y = y + factor * (matrix * lengths * Z_UNIT)
+        else:
+            z = z + factor * (matrix * lengths / Z_UNIT)
+    return z, y
 
 
 def _complex(real: Any, imaginary: Any, xp: Any) -> Any:

@@ -105,6 +105,18 @@ def _ellipse_height(tail: float) -> float:
     return math.sinh(-math.log(min(max(tail, 1e-16), 0.1)) / _FRONT_NODES)
 
 
+def host_cells(
+    plan: BlockPlan, fields: np.ndarray, f: np.ndarray, size: int, device: Any
+) -> PlainCells:
+    """The plain cells' matrices from their packed fields, computed `size` frequencies at a time."""
+    example = plan.tables, fields, np.zeros(size)
+    run = runner(plain_cells, plan.groups, example, device)
+    given = jax.tree.leaves(example[:2])
+    grids = np.resize(f, (math.ceil(len(f) / size), size))
+    parts = zip(*(run([*given, grid.copy()]) for grid in grids), strict=True)
+    return PlainCells(*(np.concatenate(part)[: len(f)] for part in parts))
+
+
 def is_smooth(plan: BlockPlan) -> bool:
     has_tables = any(piece.bundle.tables for step in plan.steps for piece in step.slices)
     return not has_tables and all(physics_of(group.kind).smooth for group in plan.groups)
@@ -140,14 +152,8 @@ class HostSolve:
         self._may_damp = not (every_point or blocks) and is_smooth(plan) and is_worth_damping(plan)
 
     def _cells(self, f: np.ndarray) -> PlainCells:
-        plan = self._plan
         size = _CELL_POINTS * (1 if self._tile <= _CELL_POINTS else 4)
-        example = plan.tables, self._fields, np.zeros(size)
-        run = runner(plain_cells, plan.groups, example, self._device)
-        given = jax.tree.leaves(example[:2])
-        grids = np.resize(f, (math.ceil(len(f) / size), size))
-        parts = zip(*(run([*given, grid.copy()]) for grid in grids), strict=True)
-        return PlainCells(*(np.concatenate(part)[: len(f)] for part in parts))
+        return host_cells(self._plan, self._fields, f, size, self._device)
 
     def _advance(
         self, steps: slice, f: np.ndarray, first: Callable[[np.ndarray], Any], store: Store
