@@ -7,7 +7,7 @@ QUICK = tests/api/test_layers.py tests/api/test_cli.py tests/compiler/test_yaml.
 	tests/compiler/test_properties.py tests/analysis/test_figures.py tests/analysis/test_ports.py \
 	tests/analysis/test_verdicts.py tests/formats/test_touchstone.py
 SPEED = release forward conductors connector grids startup sweep fit section_speed tuner_speed growth
-TRIALS = fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials fuzz
+TRIALS = calibration fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials fuzz
 
 .PHONY: demo quick tutorial test lint docs schema reference bench
 
@@ -19,7 +19,7 @@ quick: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal $(QUICK)
 
 tutorial: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -n auto -m long tests/api/test_docs.py
+	$(BIN)/python -m pytest -n auto -m long
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n auto --dist worksteal

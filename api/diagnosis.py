@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
 from .analysis.circuits.simulation import Simulation
 from .analysis.diagnosis import findings
+from .analysis.diagnosis.resonances import Resonance
 from .analysis.measure.metrics import Conditions
 from .compiler.base.units import counted
 from .formats.output import Output
@@ -84,9 +85,10 @@ class Diagnosis(Result, findings.Diagnosis):
         ]
 
     def report(self) -> str:
-        return diagnose_report(
-            self, [" ".join(self._basis()), *self.warnings] if self.synthesis else self.warnings
-        )
+        if self.synthesis is None:
+            return diagnose_report(self, self.warnings)
+        # Data shows delays, and no lengths.
+        return diagnose_report(self, [" ".join(self._basis()), *self.warnings], in_time=True)
 
     def _write(self, output: Output) -> None:
         if self.synthesis:
@@ -115,6 +117,8 @@ def diagnosis_of(
     synthesis: Synthesized | None = None,
 ) -> Diagnosis:
     found = findings.diagnose(model.simulation, params, conditions)
+    if synthesis:
+        found = replace(found, resonances=_with_doubts(found.resonances, synthesis.summary()))
     inputs = synthesis.inputs if synthesis else model.simulation.circuit.files
     # Callers know the model as the result's `simulation`, and it has every member of one.
     return Diagnosis(
@@ -123,3 +127,16 @@ def diagnosis_of(
         inputs=inputs,
         synthesis=synthesis,
     )
+
+
+def _with_doubts(resonances: Sequence[Resonance], synthesis: Mapping[str, Any]) -> list[Resonance]:
+    """A part that only stands in for a resonance is not its cause, and has no place or remedy."""
+
+    def stands_in(cause: str) -> bool:
+        return any(
+            name.removesuffix("_mirror") in synthesis["stand_ins"] for name in cause.split(".")
+        )
+
+    unknown = {"kind": "unexplained resonance", "cause": "unknown", "place_s": None, "params": []}
+    remedy = "the data does not show its cause; solve or measure the parts one by one"
+    return [replace(r, **unknown, remedy=remedy) if stands_in(r.cause) else r for r in resonances]  # type: ignore[arg-type]

@@ -39,6 +39,7 @@ class OfSections(NamedTuple):
     where: dict[str, list[str]]  # the keys of its record
     key: str
     size: float  # in SI
+    least: float = -math.inf  # in those sizes
 
 
 class OfLine(NamedTuple):
@@ -82,9 +83,9 @@ def of_sections(sections: Mapping[str, Section], reach: float) -> list[OfSection
         lists = {key: list(names) for key, names in where.items()}
         found.append(OfSections(lists, "wider", _OF_SIZE * min(width, reach / _REACH)))
         found += [OfSections(lists, face, _OF_SIZE / 2 * height) for face in faces]
-    for names in dielectrics.values():
+    for (_, _, tand), names in dielectrics.items():
         found.append(OfSections({"dielectrics": names}, "er", _OF_ER))
-        found.append(OfSections({"dielectrics": names}, "tand", _TAND))
+        found.append(OfSections({"dielectrics": names}, "tand", _TAND, -tand / _TAND))
     return found
 
 

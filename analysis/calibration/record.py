@@ -125,6 +125,6 @@ def probing_changes(candidates: Sequence[OfSections]) -> tuple[list[str], dict[s
     units = {**OF_CONDUCTORS, **OF_DIELECTRICS}
     records = [
         {**where, key: f"{name} * {show(size, units[key], 15)}"}
-        for name, (where, key, size) in zip(names, candidates, strict=True)
+        for name, (where, key, size, _) in zip(names, candidates, strict=True)
     ]
     return names, {"params": dict.fromkeys(names, 0), "calibration": {"corrections": records}}

@@ -80,6 +80,7 @@ class Search:
         # solves no section.
         self._prior = np.ones((self.terms.count, len(self._is_section)))
         self._prior[1:, self._is_section] = HELD
+        self._bounds = np.zeros_like(self._prior)  # of those that are held at one
         self._posterior = Posterior(self._unknowns, data, self._prior.copy())
 
     def _numbers(self, design: Mapping[str, float], sections: np.ndarray) -> Numbers:
@@ -142,6 +143,7 @@ class Search:
         for share_of_band, steps in _STAGES:
             posterior.revive_losses()
             posterior.improve(steps, share_of_band, step_done=self._step_done)
+            self._hold_at_bounds()
             if share_of_band >= 0.5:
                 self._solve_sections(_FARTHEST_FROM_SOLVE)
         # The last steps hold the sections, so that the circuit that is written is the one fitted.
@@ -154,6 +156,15 @@ class Search:
         posterior.centre[:, held] = posterior.weights[:, held]
         posterior.improve(_POLISH_STEPS, step_done=self._step_done)
         posterior.weights[:, held] = posterior.centre[:, held]
+
+    def _hold_at_bounds(self) -> None:
+        """A loss tangent that has fallen below zero stays at zero from then on."""
+        posterior = self._posterior
+        for column, candidate in enumerate(self._of_sections):
+            if posterior.weights[0, column] < candidate.least:
+                posterior.weights[0, column] = self._bounds[0, column] = candidate.least
+                posterior.centre[0, column] = candidate.least
+                posterior.precision[0, column] = self._prior[0, column] = HELD
 
     def _solve_sections(self, farthest: float) -> None:
         """Solve the sections at their corrections, which are cut back if conductors touch."""
@@ -192,6 +203,7 @@ class Search:
         data = whole.data[number]
         others = [replace(each) for each in whole.data if each is not data]
         rest = Posterior(self._unknowns, others, self._prior)
+        rest.centre = self._bounds
         rest.weights = whole.weights.copy()
         rest.improve(_LEFT_OUT_STEPS, learns_noise=False, step_done=self._step_done)
         x = self._unknowns.corrections(data.terms @ rest.weights)

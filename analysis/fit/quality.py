@@ -37,14 +37,15 @@ class Overlay:
         return float(np.sqrt(np.mean(np.abs(s - self.target.s)[:, self.fitted] ** 2)))
 
     def holds_to(self) -> float:
-        """The frequency up to which the RMS error, over any twentieth of the band, stays under
-        HOLDS. Zero if none.
+        """The frequency up to which every entry's RMS error, over any twentieth of the band, stays
+        under HOLDS. Zero if none.
         """
         f = self.target.f
-        error = (np.abs(self.after - self.target.s)[:, self.fitted] ** 2).mean(1)
-        area = np.concatenate([[0], np.cumsum(np.diff(f) * (error[1:] + error[:-1]) / 2)])
         low, high = (np.clip(f + way * np.ptp(f) / 40, f[0], f[-1]) for way in (-1, 1))
-        failed = np.interp(high, f, area) - np.interp(low, f, area) > HOLDS**2 * (high - low)
+        failed = np.zeros(len(f), bool)
+        for error in (np.abs(self.after - self.target.s)[:, self.fitted] ** 2).T:
+            area = np.concatenate([[0], np.cumsum(np.diff(f) * (error[1:] + error[:-1]) / 2)])
+            failed |= np.interp(high, f, area) - np.interp(low, f, area) > HOLDS**2 * (high - low)
         return float(
             f[-1] if not failed.any() else f[failed.argmax() - 1] if failed.argmax() else 0
         )

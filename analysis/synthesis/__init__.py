@@ -10,6 +10,7 @@ The files, in the order of the work:
     refit         the best values for one structure
     search        tries moves, refits, and keeps the best sketch of each size
     stages        runs searches within a budget: each path alone, then the couplings
+    bus           paths that are one uniform line of coupled conductors, which needs no search
     document      the winning sketch as a YAML circuit
     result        the entry point, `synthesis_of`, and how far its answer can be trusted
 

@@ -246,8 +246,8 @@ class Writer:
             )
         if part.kind in RESONATORS:
             return (
-                f"{where}: a lumped resonance at "
-                f"{show(values[part.number, 'f'] * top, FREQUENCY, 4)}"
+                f"{where}: stands in for a resonance at "
+                f"{show(values[part.number, 'f'] * top, FREQUENCY, 4)}, of unknown cause"
             )
         return f"{where}: {_WORDS[part.kind]}"
 
@@ -396,23 +396,27 @@ class Writer:
             for kind in RESONATORS
             if any(part.kind == kind for part in sketch.parts)
         }
-        f = network.frequency
-        band = {"start": show(f[0], FREQUENCY, 12), "stop": show(f[-1], FREQUENCY, 12)}
-        ports_ = [
-            {"name": name, "node": f"p{number}", "z0": show(z0, RESISTANCE, 12)}
-            for number, (name, z0) in enumerate(zip(network.port_names, network.z0, strict=True), 1)
-        ]
-        return {
-            "format": 1,
-            "name": network.name,
-            "frequency": {**band, "points": int(np.clip(len(f), *_POINTS))},
-            "fitted_band": band,
-            "params": self.params,
-            "materials": {"path": material},
-            "ports": ports_,
-            "subcircuits": subcircuits,
-            "elements": elements,
-        }
+        body = {"materials": {"path": material}, "subcircuits": subcircuits, "elements": elements}
+        return frame_of(network, self.params, body)
+
+
+def frame_of(network: SParameters, params: dict[str, Any], body: dict[str, Any]) -> dict[str, Any]:
+    """A circuit with the band and the ports of the data. Their nodes are p1, p2 and so on."""
+    f = network.frequency
+    band = {"start": show(f[0], FREQUENCY, 12), "stop": show(f[-1], FREQUENCY, 12)}
+    ports = [
+        {"name": name, "node": f"p{number}", "z0": show(z0, RESISTANCE, 12)}
+        for number, (name, z0) in enumerate(zip(network.port_names, network.z0, strict=True), 1)
+    ]
+    return {
+        "format": 1,
+        "name": network.name,
+        "frequency": {**band, "points": int(np.clip(len(f), *_POINTS))},
+        "fitted_band": band,
+        "params": params,
+        "ports": ports,
+        **body,
+    }
 
 
 def _two_pin(kind: str, name: str, nodes: list[Any], value: str) -> dict[str, Any]:

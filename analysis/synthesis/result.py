@@ -14,11 +14,14 @@ from threadpoolctl import threadpool_limits
 from ...compiler.base.faults import InputError, option
 from ...compiler.base.units import LIGHT_SPEED
 from ..channels.sparameters import SParameters
+from ..measure.peaks import noise_level
+from .bus import Bus, bus_document, bus_of, first_delay
 from .document import Described, Writer
+from .first_guess import paths_of
 from .moves.couplings import cavity_modes
 from .refit import Refitter, Variables
 from .samples import Samples
-from .sketch import Sketch
+from .sketch import RESONATORS, Sketch
 from .solver import Solution
 from .stages import Progress, Stages
 
@@ -45,6 +48,7 @@ _REASONS = {
     "time": "the time ran out, so another run may differ",
     "interrupted": "it was interrupted, and this is the best so far",
 }
+_NEAR_NOISE = 1.3  # times the error that noise alone would leave
 _LEAST_ER = 0.9  # leaves room for the error of a fitted delay in air
 # The error is smooth, so each value counts as resting on only this many points.
 _POINTS_FOR_VALUE = 4
@@ -66,6 +70,11 @@ class Synthesis:
     @property
     def reason(self) -> str:
         return _REASONS[self.stopped]
+
+    @property
+    def stand_ins(self) -> list[str]:
+        """The lumped resonators, which match the data but are no part that could be built."""
+        return [part.name for part in self.parts if part.kind in RESONATORS]
 
 
 def synthesis_of(
@@ -92,17 +101,20 @@ def synthesis_of(
     # The products are small. BLAS's threads would spin on a busy machine, and round differently on
     # each.
     with threadpool_limits(1, "blas"):
+        paths = paths_of(network)
+        bus = bus_of(network, paths, tolerance) if len(paths) <= (max_parts or np.inf) else None
+        enough = max(tolerance, _NEAR_NOISE * noise_level(network.s[:, 0, 0]) * len(paths) ** 0.5)
+        if bus and bus.error <= enough:
+            stopped = "tolerance" if bus.error <= tolerance else "noise"
+            return _of_bus(bus, network, er, length, stopped, started)
         found = Stages(network, tolerance, max_parts, seconds, progress).run()
     solution = found.solution
     sketch = solution.sketch
     samples = solution.samples
+    if bus and bus.error < _plain_error(solution, len(paths)):
+        return _of_bus(bus, network, er, length, found.stopped, started)
     if length:
-        er = (LIGHT_SPEED * sketch.delay_of(sketch.row(0)) / network.frequency[-1] / length) ** 2
-        if er < _LEAST_ER:
-            raise InputError.about(
-                f"at that length the path would be faster than light (er {er:.2g})",
-                "check its unit",
-            )
+        er = _er_for(sketch.delay_of(sketch.row(0)) / network.frequency[-1], length)
     writer = Writer(sketch, network, er)
     document = writer.document(cavity_modes(sketch, samples))
     symmetry = (
@@ -124,6 +136,35 @@ def synthesis_of(
         symmetry,
         time.perf_counter() - started,
     )
+
+
+def _er_for(delay: float, length: float) -> float:
+    if (er := (LIGHT_SPEED * delay / length) ** 2) < _LEAST_ER:
+        cause = f"at that length the path would be faster than light (er {er:.2g})"
+        raise InputError.about(cause, "check its unit")
+    return er
+
+
+def _plain_error(solution: Solution, paths: int) -> float:
+    """The error of a sketch as that of a bus is taken, with no more weight on crosstalk."""
+    squares = (np.abs(solution.s - solution.samples.s) ** 2).mean(1)
+    return float(np.sqrt(squares.mean() * paths))
+
+
+def _of_bus(
+    bus: Bus,
+    network: SParameters,
+    er: float | None,
+    length: float | None,
+    stopped: str,
+    started: float,
+) -> Synthesis:
+    er = _er_for(first_delay(bus, network), length) if length else er
+    document, parts = bus_document(bus, network, er)
+    comments = {"bus": "one uniform line, with a conductor for each path"}
+    ladder = [{"parts": len(parts), "values": len(document["params"]), "error": bus.error}]
+    seconds = time.perf_counter() - started
+    return Synthesis(document, comments, parts, ladder, [], [], stopped, er, "", seconds)
 
 
 def _ladder(sketches: list[Sketch], samples: Samples) -> list[dict[str, float]]:

@@ -114,6 +114,9 @@ class StructureSearch:
             solution = self._refitter.solve(simpler, samples)
         if samples is self.samples:
             self._record(solution)
+        elif steps == _FULL_STEPS and solution.cost < self.goal.cost:
+            # A sketch that is right on a narrowed band may be right on all of it.
+            self._record(self._refitter.solve(solution.sketch, self.samples))
         self._check(solution)
         return solution
 

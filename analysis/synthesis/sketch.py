@@ -30,8 +30,9 @@ class Range(NamedTuple):
 
 RANGES = {
     "delay": Range(0, 1e4, 0.1),
-    "z": Range(0.02, 30, 0.3, True),
-    "y": Range(0, 8, 0.3),  # a stub's admittance
+    # What can be built: against a port of 50 ohm, lines of 4 to 300 ohm, and stubs of 6 to 200.
+    "z": Range(0.08, 6, 0.3, True),
+    "y": Range(0.25, 8, 0.3),  # a stub's admittance
     "reach": Range(0.005, 100, 0.05, True),  # a stub's delay
     "tand": Range(0, 0.5, 0.01),
     "tand_slope": Range(0, 1, 0.01),
@@ -98,7 +99,8 @@ class Sketch:
 
     @property
     def part_count(self) -> int:
-        return sum(part.kind != "tap" for part in self.parts) + len(self.couplings)
+        rows = map(self.row, range(len(self.conductors)))
+        return sum(part.kind != "tap" for row in rows for part in row) + len(self.couplings)
 
     @cached_property
     def next_number(self) -> int:

@@ -11,12 +11,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..channels.sparameters import SParameters
+from ..sampled.arrivals import even_step
 from .first_guess import first_sketch, paths_of, peeled, twin_of
 from .moves.couplings import crosstalk_peaks
 from .moves.edits import replaced
 from .refit import Refitter
 from .samples import DEEPEST_NULL, Samples, samples_of
-from .search import PRICE, BudgetSpent, Goal, StructureSearch, size_of
+from .search import BudgetSpent, Goal, StructureSearch, size_of
 from .sketch import MEDIUM, Key, Lane, Part, Sketch
 from .solver import Solution
 
@@ -29,6 +30,9 @@ _VALUES_OF_PATH = 40  # allowed for each further path
 _CROSSTALK_LEAD = 5.0  # times the paths' remaining cost is what the crosstalk's cost starts at
 _REBUILDS = 10  # failures in a row, after which rebuilding ends
 _POLISHED_POINTS = 2000  # the last refit uses at most this many of the data's points
+_QUARTER_WAVE = 0.25  # the delay of a stub that resonates at the top of the band
+_PRICE_OF_PROOF = 3.0  # times the cost, to be rid of the stubs that the data does not show
+_FULL_POLISH = 30  # steps after a part has been exchanged
 _IDLE_REACH = 0.1  # of a period at the band's top
 # Short of the tolerance, a value is kept if it takes half a percent off the RMS error.
 _KEEPING_PRICE = 0.01
@@ -36,6 +40,8 @@ _KEEPING_PRICE = 0.01
 # Called with the share of the work that is done, and the parts and the RMS error of the best
 # sketch.
 Progress = Callable[[float, int, float], None]
+_EVEN_AND_FEW = (2, 4)  # a mirrored path has an odd number of parts, and would lose one of these
+_HARMONIC = 0.02  # of a step: the most that a frequency may be off a multiple of it
 _MOST_BOOST = 100  # of the crosstalk's cost
 # The goal lies a little under the tolerance, since a search sees only some points.
 _OF_TOLERANCE = 0.97
@@ -96,15 +102,20 @@ class Stages:
         self._budget = seconds * _WORK_IN_SECOND
         self._allowed = self._budget
         self._stopped = ""
+        self._final: StructureSearch | None = None  # the search of all the data, once it has begun
         self._paths = paths_of(network)
         self._twin = twin_of(network, self._paths, tolerance)
+        if len(self._paths) == 1 and max_parts in _EVEN_AND_FEW:
+            self._twin = None
         self._whole = samples_of(network, self._paths, self._twin)
 
     def _check(self, solution: Solution) -> None:
+        """Progress shows the sketch that stopping now would give, and not the one just tried."""
+        leader = self._final.leader if self._final else None
         self._progress(
             min(self._refitter.work / self._budget, 1),
-            solution.sketch.part_count,
-            math.sqrt(solution.cost),
+            leader.sketch.part_count if leader else solution.sketch.part_count,
+            math.sqrt(leader.cost) if leader else 1.0,
         )
         if time.monotonic() > self._deadline:
             self._stopped = self._stopped or "time"
@@ -145,9 +156,10 @@ class Stages:
         search = StructureSearch(samples, goal, self._refitter, self._check, lumped=alone)
         has_through = ports == 2 and len(network.frequency) > 2 and network.through_delay(0) > 0
         delay_s = network.through_delay(0) if has_through else max(network.delay, 0)
-        delay = (delay_s) * network.frequency[-1]
+        delay = _without_alias(delay_s, network.frequency) * network.frequency[-1]
         start = first_sketch(samples, ports, max(delay, _LEAST_DELAY), mirrored, self._refitter)
         search.best[size_of(start)] = self._refitter.solve(start, samples)
+        self._final = search if alone else None
         routes = [lambda: search.widening(start, _FIRST_BAND), lambda: search.climb(start)]
         if not mirrored and delay > 1:
             routes.insert(1, lambda: search.widening(peeled(whole, start), _PEELED_BAND))
@@ -221,6 +233,7 @@ class Stages:
             lumped=False,
         )
         search.best[size_of(start)] = self._refitter.solve(start, samples)
+        self._final = search
         self._attempt(lambda: search.shrink(search.climb(start, patience=_COUPLED_PATIENCE)), 1.0)
         self._attempt(lambda: search.rebuild(_REBUILDS), 1.0)
         return search
@@ -262,17 +275,21 @@ class Stages:
     def _without_idle_stubs(self, solution: Solution, goal: Goal) -> Solution:
         """Replace each stub that resonates far above the band by a capacitor, if the fit is no
         worse.
+
+        Short of the tolerance, a stub may only be making up for what the circuit lacks. So any
+        whose resonance the data does not show goes then, unless the fit is much worse without it.
         """
+        is_met = solution.cost <= goal.cost
+        longest = _IDLE_REACH if is_met else _QUARTER_WAVE
+        allowed = goal.cost if is_met else solution.cost * _PRICE_OF_PROOF
         for part in solution.sketch.parts:
             values = solution.sketch.values
-            if part.kind == "open_stub" and (reach := values[part.number, "reach"]) < _IDLE_REACH:
+            if part.kind == "open_stub" and (reach := values[part.number, "reach"]) < longest:
                 simpler = replaced(
                     solution.sketch, part, "c", {"c": values[part.number, "y"] * reach}
                 )
-                other = self._refitter.refit(simpler, solution.samples, _POLISH_STEPS, _POLISH_GAIN)
-                if other.cost <= (
-                    goal.cost if solution.cost <= goal.cost else solution.cost * math.exp(PRICE)
-                ):
+                other = self._refitter.refit(simpler, solution.samples, _FULL_POLISH, _POLISH_GAIN)
+                if other.cost <= allowed:
                     solution = other
         return solution
 
@@ -288,6 +305,13 @@ class Stages:
         ):
             return "size"
         return "work" if self._refitter.work > _WORK_DONE * self._budget else "no gain"
+
+
+def _without_alias(delay: float, f: np.ndarray) -> float:
+    """At multiples of one step, a line gives the same samples as one that is 1/step longer."""
+    step = even_step(f)
+    is_harmonic = step and np.abs(f / step - np.round(f / step)).max() < _HARMONIC
+    return delay % (1 / step) if is_harmonic else delay
 
 
 def _rivals(search: StructureSearch, leader: Solution) -> list[Sketch]:

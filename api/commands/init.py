@@ -17,8 +17,8 @@ EXAMPLES = {
     "pf220": ["pf220.yaml", "pcie5_baseline.yaml"],
     "pf221": ["pf221.yaml", "pf220.yaml", "pcie5_baseline.yaml"],
     "fullwave": [
-        f"fullwave/{name}"
-        for name in ("drawn.yaml", "calibrated.yaml", "guess.yaml", "fitted.yaml", "reference.s4p")
+        *(f"fullwave/{name}.yaml" for name in ("drawn", "calibrated", "guess", "fitted")),
+        *(f"fullwave/{name}.s4p" for name in ("reference", "changed")),
     ],
     "channel": ["channel.yaml", "pcie5_baseline.yaml"],
     "traces": ["traces.yaml"],

@@ -79,6 +79,7 @@ class SynthesisResult(Result):
             "parts": list(map(asdict, found.parts)),
             "undetermined": found.undetermined,
             "alternatives": found.alternatives,
+            "stand_ins": found.stand_ins,
             "symmetry": found.symmetry,
             "er": found.er,
             "error_by_parts": found.ladder,
@@ -133,13 +134,18 @@ def _verdicts(found: Synthesis, overlay: Overlay, quality: str) -> list[str]:
             "No short passive circuit was found that matches this data. This is the nearest; "
             "do not rely on it."
         )
-    if holds == overlay.target.f[-1]:
+    if holds == overlay.target.f[-1] and quality != "poor":
         lines.append(f"It holds over the whole band, to {show(holds, FREQUENCY, 4)}.")
-    else:
+    elif holds < overlay.target.f[-1]:
         reach = (
             f"up to {show(holds, FREQUENCY, 3)}" if holds else "at no frequency from the lowest up"
         )
         lines.append(f"It holds, to an error of {HOLDS}, {reach}.")
+    if found.stand_ins:
+        lines.append(
+            f"No line or stub explains the resonances of {', '.join(found.stand_ins)}. The data "
+            "cannot tell what causes them, nor where: it may be a board, a housing or a fixture."
+        )
     if found.undetermined:
         lines.append(f"The data does not pin down {', '.join(found.undetermined)}.")
     lines += [

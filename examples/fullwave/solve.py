@@ -137,9 +137,10 @@ def write_reference(name="reference", every=1, **changes):
         f"Port[{i}] = {name}\n! "
         for i, name in enumerate(("tx1_aic", "tx1_bb", "tx2_aic", "tx2_bb"), 1)
     )
+    changed = "".join(f"! {key} = {x:g}\n" for key, x in changes.items() if every > 1)
     header = (
         "! A GSSG connector solved with openEMS by solve.py; "
-        f"differential mode only.\n! {names}\n# Hz S RI R 85"
+        f"differential mode only.\n{changed}! {names}\n# Hz S RI R 85"
     )
     table = np.column_stack([FREQUENCY, s.reshape(len(s), -1).view(float)])
     np.savetxt(

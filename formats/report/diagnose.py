@@ -9,7 +9,7 @@ import numpy as np
 from ...analysis.diagnosis.findings import Diagnosis
 from ...analysis.diagnosis.resonances import Resonance
 from ...analysis.measure.mask import read_entry
-from ...compiler.base.units import FREQUENCY, show
+from ...compiler.base.units import FREQUENCY, LIGHT_SPEED, show
 from ...compiler.ir.pinout import Pinout
 from ...runtime.irl import decibels
 from ..text.diagnosis import (
@@ -45,7 +45,8 @@ def _ground_map(diagnosis: Diagnosis, pinout: Pinout, number: int, resonance: Re
     )
 
 
-def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
+def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str], in_time: bool = False) -> str:
+    """With `in_time`, the circuit's lines are in air, and places are shown as delays."""
     page = Page(
         diagnosis.simulation.name, "Resonances and echoes, each with the part that causes it"
     )
@@ -102,11 +103,12 @@ def diagnose_report(diagnosis: Diagnosis, warnings: Sequence[str]) -> str:
     page.heading("TDR")
     page.table(ECHO_HEADER, echo_rows(diagnosis))
 
+    title, scale = ("Delay (ps)", 1e12 / LIGHT_SPEED) if in_time else ("Position (mm)", 1e3)
     page.heading("Voltage against position and frequency")
     page.paragraph(f"For a 1 V wave into {channel.port_names[diagnosis.results.meter.near]}.")
     page.figures(
-        Figure(f"Along {item.title}", "Frequency (GHz)", "Position (mm)").heat_map(
-            item.frequency / 1e9, item.position * 1e3, item.volts, "V"
+        Figure(f"Along {item.title}", "Frequency (GHz)", title).heat_map(
+            item.frequency / 1e9, item.position * scale, item.volts, "V"
         )
         for item in diagnosis.voltage_maps()
     )

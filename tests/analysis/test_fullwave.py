@@ -77,14 +77,19 @@ def features(f, s):
 CHANGED = {"stub": 1.2e-3, "er_housing": 3.1, "pin_low": 0.5e-3, "pin_length": 6.8e-3}
 
 
-@pytest.mark.parametrize("name", ["drawn", "calibrated"])
-def test_the_drawing_predicts_the_notch_and_the_cavities_of_both_connectors(name):
-    model = pbtl.compile(FOLDER / f"{name}.yaml")
+def test_the_drawing_predicts_the_notch_and_the_cavities_of_both_connectors():
+    model = pbtl.compile(FOLDER / "drawn.yaml")
     for solution, values in (("changed", CHANGED), ("reference", {})):
         data = pbtl.read_touchstone(FOLDER / f"{solution}.s4p")
         s = np.asarray(model.s(values))
         assert features(data.frequency, s) == pytest.approx(
             features(data.frequency, data.s), rel=0.05
         )
-    rmse = np.sqrt(np.mean((db(s) - db(data.s)) ** 2, axis=0))[:, 0]
-    assert name == "drawn" or (rmse < [3, 0.8, 4, 6]).all()
+
+
+def test_the_calibration_predicts_a_design_that_it_never_saw():
+    data = pbtl.read_touchstone(FOLDER / "unseen2.s4p")
+    design = {"stub": 1.2e-3, "er_housing": 3.0, "pin_low": 0.6e-3, "pin_length": 6.2e-3}
+    s = np.asarray(pbtl.compile(FOLDER / "calibrated.yaml").s(design, frequency=data.frequency))
+    assert np.sqrt(np.mean(np.abs(s - data.s) ** 2)) < 0.025
+    assert features(data.frequency, s) == pytest.approx(features(data.frequency, data.s), rel=0.02)

@@ -25,9 +25,9 @@ _PAST_TOP = 1.1  # a resonance just above the band still shows in it
 # A broad resonance near the top of the band makes no peak, so these centres and widths are always
 # tried.
 _AT_BAND_EDGE = [(0.85, 0.6), (1.1, 0.3)]
-_STUB_ADMITTANCES = (0.1, 0.4, 0.9, 2.0)  # from a faint stub to one of half the port's impedance
+_STUB_ADMITTANCES = (0.25, 0.5, 0.9, 2.0)  # from a faint stub to one of half the port's impedance
 _TRACE_OF_LOSS = 1e-3  # keeps a lossless stub finite at its resonance
-_LOSSY_STUB_ADMITTANCES = (0.05, 0.15, 0.4)
+_LOSSY_STUB_ADMITTANCES = (0.25, 0.5)
 _MOST_STUB_TAND = 0.4
 # Traps and tanks: the damping as a share of the peak's width, and the immittance at resonance.
 _LUMPED_SHAPES = ((0.1, 10), (0.1, 2), (0.5, 2), (1, 0.5), (1, 0.1))
