@@ -24,6 +24,7 @@ nav:
   - How to:
       - how-to/sweeps.md
       - how-to/fitting.md
+      - how-to/calibration.md
       - how-to/synthesis.md
       - how-to/geometry.md
       - how-to/connectors.md

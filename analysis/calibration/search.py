@@ -29,12 +29,15 @@ _FARTHEST_FROM_SOLVE = 0.1  # past this, the sections are solved again
 # can be a whole turn out. The sections may be solved again after each.
 _STAGES = ((0.15, 2), (0.3, 2), (0.6, 2), (1.0, 5), (1.0, 6))
 _POLISH_STEPS = 6
-_LEFT_OUT_STEPS = 3
+_LEFT_OUT_STEPS = 5
 _NEGLIGIBLE = 0.05  # a correction under this share of its likely size is dropped
 _UNSEEN = 1e-3  # one that moves S by less than this is not tried
 _MOST_WEIGHTS = 4000
 _SYMMETRIC = 0.1  # the most that the pulls of the data on mirror images may differ, as a share
 _DRAWS = 400
+# The prior knows nothing of what the drawing lacks altogether. On the example connector, a band
+# had to be this much wider to hold its share.
+_WIDENING = 1.5
 BAND_SHARE = 0.9  # of the truth that a predicted band is meant to hold
 
 
@@ -245,13 +248,14 @@ class Search:
         rng = np.random.default_rng(0)
         sizes, directions = np.linalg.eigh(self._spread(design))
         moves = rng.normal(size=(_DRAWS, len(free))) * np.sqrt(np.abs(sizes)) @ directions.T
+        moves *= _WIDENING
         moves = np.where(self._unknowns.is_loss, (free + moves) ** 2 - free**2, moves)
         noise = np.mean([np.interp(f, data.f, data.noise) for data in posterior.data], 0)
         shares = (1 - BAND_SHARE) / 2, (1 + BAND_SHARE) / 2
         ends = []
         for part in np.array_split(np.arange(len(f)), 1 + len(f) // _POINTS):
             s, slopes = self._unknowns.response(own, free, f[part])
-            scatter = np.sqrt(noise[part, None] / 2) / error_weights(s)
+            scatter = _WIDENING * np.sqrt(noise[part, None] / 2) / error_weights(s)
             drawn = s[..., None] + slopes @ moves.T
             drawn += scatter[..., None] * (rng.normal(size=(_DRAWS, 2)) @ [1, 1j])
             low, high = np.quantile(np.abs(drawn), shares, axis=-1)

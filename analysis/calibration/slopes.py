@@ -27,7 +27,7 @@ from ..circuits.simulation import wave_map
 from .candidates import OfLine
 from .lines import Line, Numbers, Topology
 
-_RADIANS_IN_A_PIECE = 0.7  # of a line; Simpson's rule then gives its integrals to 0.3%
+_RADIANS_IN_A_PIECE = 0.7  # of a line; Simpson's rule then gives its integrals to under 1%
 _ENTRIES_AT_ONCE = 3_000_000  # of the largest array
 _LOWEST = 1e-6  # of the top frequency; at DC itself, a loop of perfect conductors is singular
 

@@ -88,13 +88,17 @@ class _Rewriter:
 
 @doing("interpolating cross-sections")
 def interpolated(
-    circuit: Circuit, ranges: Ranges, fixed: Mapping[str, float], most_solves: int
+    circuit: Circuit,
+    ranges: Ranges,
+    fixed: Mapping[str, float],
+    most_solves: int,
+    looseness: float = 1.0,
 ) -> tuple[Circuit, int]:
     """The circuit, and how many of the sections and posts that the ranges move are left as they
     were: those that `most_solves` do not give closely enough.
 
     Other params that bear on an interpolated part are held at `fixed`, or at the file's values. The
-    new circuit no longer has them.
+    new circuit no longer has them. `looseness` multiplies the error that is allowed.
     """
     spans = {name: span for name, span in ranges.items() if span[0] < span[1]}
     fixed = {**fixed, **{name: ranges[name][0] for name in ranges.keys() - spans.keys()}}
@@ -109,7 +113,8 @@ def interpolated(
         solve = partial(_solved, function, program, list(fixed.values()))
         low, high = np.transpose([spans[name] for name in names])
         with one_blas_thread():
-            own = interpolant_of(solve, low, high, function.allowed_error, most_solves)
+            allowed = partial(function.allowed_error, looseness=looseness)
+            own = interpolant_of(solve, low, high, allowed, most_solves)
         if own:
             found[function] = own, tuple(circuit.params[name].expr for name in names)
             held |= reached_by - spans.keys()

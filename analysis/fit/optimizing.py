@@ -25,6 +25,7 @@ _EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
 _SAFETY = 1e-3  # the margin that is aimed for, so that rounding leaves a limit met
 _STEP = 1e-4  # of a param's range, for a slope by differences
 _MOST_SOLVES = 50  # of a section, to interpolate it; the search itself would take about as many
+_LOOSENESS = 8.0  # the sections need only lead to the right design, which is then solved exactly
 _INTERPOLATION_ERROR = 0.03  # in the units of a margin
 
 
@@ -85,7 +86,10 @@ def run_optimize(
         )
     if simulation.circuit.moves_sections(space.names):
         ranges = dict(zip(space.names, zip(space.low, space.high, strict=True), strict=True))
-        study = Study(replace(recipe, ranges=ranges, most_solves=_MOST_SOLVES), simulation)
+        study = Study(
+            replace(recipe, ranges=ranges, most_solves=_MOST_SOLVES, looseness=_LOOSENESS),
+            simulation,
+        )
     # The result is judged on exact sections, so it must clear each limit by what they may differ.
     spare = _INTERPOLATION_ERROR if study.is_interpolated else 0.0
     scales = np.array([UNIT_SIZES[unit] for _, unit in study.judge.limits])

@@ -63,6 +63,7 @@ class Recipe:
     ranges: Ranges | None = None
     most_solves: int = 0
     designs: int = 0  # how many there will be, if that is known
+    looseness: float = 1.0  # on the error that an interpolated section may have
 
 
 class Group(NamedTuple):
@@ -108,7 +109,9 @@ class Study:
         exact = self.simulation.with_modes
         if not recipe.ranges or exact.method.every_point:
             return exact
-        circuit, _ = interpolated(exact.circuit, recipe.ranges, recipe.fixed, recipe.most_solves)
+        circuit, _ = interpolated(
+            exact.circuit, recipe.ranges, recipe.fixed, recipe.most_solves, recipe.looseness
+        )
         return exact if circuit is exact.circuit else exact.of_circuit(circuit)
 
     @property

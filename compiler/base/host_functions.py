@@ -45,9 +45,9 @@ class HostFunction:
     def values(self, x: Any) -> np.ndarray:
         return self._remembered(np.asarray(x, float))
 
-    def allowed_error(self, values: np.ndarray) -> np.ndarray:
+    def allowed_error(self, values: np.ndarray, looseness: float = 1.0) -> np.ndarray:
         largest = np.abs(values).reshape(len(self._tolerances), -1).max(1)
-        return np.repeat(largest * self._tolerances, self.size // len(largest))
+        return np.repeat(largest * self._tolerances * looseness, self.size // len(largest))
 
     def slopes(self, x: Any, direction: np.ndarray) -> np.ndarray:
         size = np.abs(direction).max()

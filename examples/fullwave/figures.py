@@ -1,4 +1,4 @@
-"""Draw the geometry and the overlay for the docs, and print the errors. Needs matplotlib."""
+"""Draw the geometry and the overlay for the docs. Needs matplotlib."""
 
 from pathlib import Path
 
@@ -11,13 +11,7 @@ from geometry import connector_boxes
 
 HERE = Path(__file__).resolve().parent
 IMAGES = HERE.parent.parent / "docs" / "images"
-CHANGED = {"stub": "1.2 mm", "er_housing": 3.1, "pin_low": "0.5 mm", "pin_length": "6.8 mm"}
-KINDS = {
-    "IL": ([1], [0]),
-    "RL": ([0, 1], [0, 1]),
-    "FEXT": ([3, 2], [0, 1]),
-    "NEXT": ([2, 3], [0, 1]),
-}
+UNSEEN = {"stub": "1.2 mm", "er_housing": 3.0, "pin_low": "0.6 mm", "pin_length": "6.2 mm"}
 COLOURS = {"housing": "#e8e4d8", "board": "#b9dcb4", "signal": "#d55e00", "ground": "#4a5563"}
 
 
@@ -50,42 +44,21 @@ def draw_geometry():
 
 
 def draw_overlay():
-    """The reference, and a connector that the calibration never saw."""
-    models = {name: pbtl.compile(HERE / f"{name}.yaml") for name in ("drawn", "calibrated")}
-    figure, views = plt.subplots(2, 3, figsize=(12, 6), layout="constrained", sharex=True)
-    for row, (solution, values) in zip(
-        views, (("reference", {}), ("changed", CHANGED)), strict=True
-    ):
-        data = pbtl.read_touchstone(HERE / f"{solution}.s4p")
-        curves = {"openEMS": (data.s, "-", "#1c2430")}
-        for (name, model), style in zip(
-            models.items(), ((":", "#0072b2"), ("--", "#d55e00")), strict=True
-        ):
-            curves[name] = (s := np.asarray(model.s(values)), *style)
-            errors = decibels(s) - decibels(data.s)
-            print(
-                solution,
-                name,
-                {
-                    kind: round(np.sqrt(np.mean(errors[:, i, j] ** 2)), 2)
-                    for kind, (i, j) in KINDS.items()
-                },
-            )
-        for axes, (title, entry) in zip(
-            row, (("Insertion loss", 1), ("Return loss", 0), ("FEXT", 3)), strict=True
-        ):
-            for label, (s, line, colour) in curves.items():
-                axes.plot(
-                    data.frequency / 1e9,
-                    decibels(s[:, entry, 0]),
-                    line,
-                    c=colour,
-                    lw=1.3,
-                    label=label,
-                )
-            axes.set(title=f"{title}: {solution}.s4p", xlabel="Frequency (GHz)", ylabel="dB")
-            axes.grid(True, alpha=0.3)
-    views[0, 0].legend()
+    """A connector that the calibration never saw."""
+    data = pbtl.read_touchstone(HERE / "unseen2.s4p")
+    curves = {"openEMS": (data.s, "-", "#1c2430")}
+    for name, style in (("drawn", (":", "#0072b2")), ("calibrated", ("--", "#d55e00"))):
+        s = pbtl.compile(HERE / f"{name}.yaml").s(UNSEEN, frequency=data.frequency)
+        curves[name] = (np.asarray(s), *style)
+    figure, views = plt.subplots(1, 3, figsize=(12, 3.4), layout="constrained")
+    titles = {"Insertion loss": 1, "Return loss": 0, "FEXT": 3}
+    for axes, (title, entry) in zip(views, titles.items(), strict=True):
+        for label, (s, line, colour) in curves.items():
+            level = decibels(s[:, entry, 0])
+            axes.plot(data.frequency / 1e9, level, line, c=colour, lw=1.3, label=label)
+        axes.set(title=title, xlabel="Frequency (GHz)", ylabel="dB")
+        axes.grid(True, alpha=0.3)
+    views[0].legend()
     figure.savefig(IMAGES / "fullwave_overlay.png", dpi=80)
 
 

@@ -4,6 +4,8 @@ traced again.
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -66,6 +68,14 @@ def compiled_for_one_core(
         return _through_jax(build(_QUICK_TO_COMPILE))
     except jax.errors.JaxRuntimeError:  # a later XLA may not have that option
         return _through_jax(build())
+    finally:
+        _release_freed_memory()
+
+
+def _release_freed_memory() -> None:
+    """The compiler frees tens of megabytes, which glibc would keep from the system."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 @doing("compiling")

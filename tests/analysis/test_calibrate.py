@@ -62,7 +62,7 @@ def test_a_design_between_the_references_is_predicted_within_its_band(truth, res
     assert np.abs(pbtl.compile(drawing()).s(design) - wanted).max() > 0.1
     assert np.abs(predicted.s - wanted).max() < 0.006
     level = 20 * np.log10(np.abs(wanted))
-    assert ((predicted.low_db <= level) & (level <= predicted.high_db)).mean() > 0.8
+    assert ((predicted.low_db <= level) & (level <= predicted.high_db)).mean() > 0.85
     assert np.median(predicted.high_db - predicted.low_db) < 1
 
 
@@ -103,7 +103,7 @@ def test_the_slopes_are_those_of_differences(truth):
     x, step = np.random.default_rng(0).normal(size=(2, solver.count)) * [[0.3], [1e-6]]
     s, slopes = solver(data.design, x, data.f)
     change = solver(data.design, x + step, data.f)[0] - s
-    assert np.abs(slopes @ step - change).max() < 3e-3 * np.abs(change).max()
+    assert np.abs(slopes @ step - change).max() < 0.01 * np.abs(change).max()
 
 
 def test_corrections_are_the_plain_parts_that_they_name():

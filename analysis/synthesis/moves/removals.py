@@ -13,6 +13,7 @@ from .edits import is_removable, removed, replaced, uncoupled, without_cavity
 from .gains import GainEstimator
 
 _SHORT = 0.15  # of a period: a line that a lumped part may stand for
+_AS_LONG = 0.1  # two delays that differ by a smaller share are taken as equal
 _RUINED = (2, 5)  # a rebuild takes out from two to four parts
 _LOSSLESS_TRAP = 0.01  # the damping under which a trap's stub needs no loss of its own
 # A stub shorter than this share of a period has no resonance in the band, and may be a capacitor.
@@ -77,6 +78,7 @@ def exchanges(sketch: Sketch) -> Iterator[tuple[tuple[str, int], Sketch]]:
 
     Each has a label, so that one which failed is not tried in every round.
     """
+    yield from _shifted_stubs(sketch)
     if sketch.causal:
         yield ("causal", 0), replace(sketch, causal=False).with_values({(MEDIUM, "er_slope"): 0.0})
     elif (MEDIUM, "tand") in sketch.values or (MEDIUM, "skin") in sketch.values:
@@ -100,6 +102,32 @@ def exchanges(sketch: Sketch) -> Iterator[tuple[tuple[str, int], Sketch]]:
                 ):
                     swapped = (*row[: index - 1], part, before, *row[index + 1 :])
                     yield ("swap", part.number), sketch.with_row(conductor, swapped)
+
+
+def _shifted_stubs(sketch: Sketch) -> Iterator[tuple[tuple[str, int], Sketch]]:
+    """By Kuroda's identities, a stub can move past two lines as long as itself with no change in S.
+
+    This undoes such a move: the two lines go, and the line on the stub's other side grows by as
+    much. The stub takes the capacitance that they had in excess.
+    """
+    values = sketch.values
+    for conductor, row in enumerate(() if sketch.mirrored else sketch.conductors):
+        keys = sketch.sources(conductor)
+        for parts in (way[k : k + 4] for way in (row, row[::-1]) for k in range(len(row) - 3)):
+            if [part.kind for part in parts] != ["line", "line", "open_stub", "line"]:
+                continue
+            *pair, stub, other = parts
+            reach = values[stub.number, "reach"]
+            if any(abs(values[line.strength] / reach - 1) > _AS_LONG for line in pair):
+                continue
+            *z, z_other = (values.get(keys[x.number][0] or (-1, ""), 1.0) for x in (*pair, other))
+            changed = {
+                stub.strength: values[stub.strength] + 1 / z[0] + 1 / z[1] - 2 / z_other,
+                other.strength: values[other.strength] + 2 * reach,
+                (other.number, "z"): z_other,
+            }
+            shorter = removed(removed(sketch.with_values(changed), pair[0]), pair[1])
+            yield ("shift", stub.number), shorter
 
 
 def ruined(sketch: Sketch, rng: np.random.Generator) -> Sketch:
