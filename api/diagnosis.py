@@ -137,6 +137,11 @@ def _with_doubts(resonances: Sequence[Resonance], synthesis: Mapping[str, Any]) 
             name.removesuffix("_mirror") in synthesis["stand_ins"] for name in cause.split(".")
         )
 
-    unknown = {"kind": "unexplained resonance", "cause": "unknown", "place_s": None, "params": []}
+    unknown: dict[str, Any] = {
+        "kind": "unexplained resonance",
+        "cause": "unknown",
+        "place_s": None,
+        "params": [],
+    }
     remedy = "the data does not show its cause; solve or measure the parts one by one"
-    return [replace(r, **unknown, remedy=remedy) if stands_in(r.cause) else r for r in resonances]  # type: ignore[arg-type]
+    return [replace(r, **unknown, remedy=remedy) if stands_in(r.cause) else r for r in resonances]

@@ -167,7 +167,7 @@ def _corners(
         elif high > low:
             spans[name] = low, high
         elif scale and name in used and not terms.half.any():
-            spans[name] = tuple(float(f"{low + way * scale:.2g}") for way in (-1, 1))
+            spans[name] = float(f"{low - scale:.2g}"), float(f"{low + scale:.2g}")
     ways = np.array(list(product((0.0, 1.0), repeat=min(len(spans), 6))))
     more = np.random.default_rng(0).integers(2, size=(len(ways), len(spans) - ways.shape[1]))
     ways = np.vstack([np.hstack([ways, more]), np.full(len(spans), 0.5)])[: _MOST_CORNERS + 1]

@@ -35,6 +35,7 @@ _UNSEEN = 1e-3  # one that moves S by less than this is not tried
 _MOST_WEIGHTS = 4000
 _SYMMETRIC = 0.1  # the most that the pulls of the data on mirror images may differ, as a share
 _DRAWS = 400
+_DEEPEST = 0.03  # of an entry: where its band ends below, if the entry may be zero
 # The prior knows nothing of what the drawing lacks altogether. On the example connector, a band
 # had to be this much wider to hold its share.
 _WIDENING = 1.5
@@ -250,16 +251,20 @@ class Search:
         moves = rng.normal(size=(_DRAWS, len(free))) * np.sqrt(np.abs(sizes)) @ directions.T
         moves *= _WIDENING
         moves = np.where(self._unknowns.is_loss, (free + moves) ** 2 - free**2, moves)
+        moves -= moves.mean(0)  # the band is about the prediction, and a square has a mean
         noise = np.mean([np.interp(f, data.f, data.noise) for data in posterior.data], 0)
         shares = (1 - BAND_SHARE) / 2, (1 + BAND_SHARE) / 2
         ends = []
         for part in np.array_split(np.arange(len(f)), 1 + len(f) // _POINTS):
             s, slopes = self._unknowns.response(own, free, f[part])
             scatter = _WIDENING * np.sqrt(noise[part, None] / 2) / error_weights(s)
-            drawn = s[..., None] + slopes @ moves.T
-            drawn += scatter[..., None] * (rng.normal(size=(_DRAWS, 2)) @ [1, 1j])
-            low, high = np.quantile(np.abs(drawn), shares, axis=-1)
-            ends.append([np.minimum(low, np.abs(s)), np.maximum(high, np.abs(s))])
+            changes = slopes @ moves.T + scatter[..., None] * (
+                rng.normal(size=(_DRAWS, 2)) @ [1, 1j]
+            )
+            # A change at right angles to S turns its phase, so only the part along it counts.
+            along = (changes * np.exp(-1j * np.angle(s))[..., None]).real
+            low, high = np.abs(s) + np.quantile(along, shares, axis=-1)
+            ends.append([np.maximum(low, _DEEPEST * np.abs(s)), high])
         low, high = self._whole(np.concatenate(ends, 1))
         return low, np.minimum(high, 1.0)
 

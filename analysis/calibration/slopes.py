@@ -217,7 +217,8 @@ class SlopeSolver:
         ]
 
         def effect(both: np.ndarray) -> np.ndarray:
-            return sum(m @ x.reshape(len(f), -1, 1) for m, x in zip(means, both, strict=True))
+            z, y = both.reshape(2, len(f), -1, 1)
+            return means[0] @ z + means[1] @ y
 
         for column, change in enumerate(changes):
             slopes[..., column : column + 1] += effect(change * crossed.lengths)

@@ -366,6 +366,7 @@ class Sampling:
         powers = s.powers(entries, "band")
         rows = {entry: row for row, entry in enumerate(entries)}
         each = powers[..., 1:, :].max(-1)
+        highest: dict[tuple[Index, ...], Any]
         highest = {(entry,): each[..., row] for row, entry in enumerate(entries[1:])}
         for group in filter(lambda group: len(group) > 1, groups):
             own = np.array([rows[entry] for entry in group])

@@ -92,8 +92,8 @@ def _from_logarithms(s: np.ndarray, f: np.ndarray) -> np.ndarray:
     found = []
     for laws, values in zip(_laws(f), (z, y), strict=True):
         rows = ((values + values.mT) / 2).reshape(len(f), -1)
-        both = (np.vstack([x.real, x.imag]) for x in (laws, rows))
-        found.append(np.linalg.lstsq(*both)[0].reshape(3, *z.shape[1:]))
+        matrix, wanted = (np.vstack([x.real, x.imag]) for x in (laws, rows))
+        found.append(np.linalg.lstsq(matrix, wanted)[0].reshape(3, *z.shape[1:]))
     return np.concatenate(found)
 
 

@@ -80,8 +80,8 @@ def with_calibration(
         # Only where each key begins a line of its own can one more be added at the end.
         if all(at == 0 or text[at - 1] == "\n" for at in starts) and "\n..." not in text:
             if "calibration" in document:
-                start = document.where("calibration").start
-                text = text[:start] + text[min([*filter(start.__lt__, starts), len(text)]) :]
+                old = document.where("calibration").start
+                text = text[:old] + text[min([*(at for at in starts if at > old), len(text)]) :]
             return f"{text.rstrip()}\n\n{block}"
     if circuit.source.path not in circuit.files:
         remedy = "write it as YAML with each key at the start of a line, or compile it from a file"
