@@ -36,9 +36,9 @@ _MOST_WEIGHTS = 4000
 _SYMMETRIC = 0.1  # the most that the pulls of the data on mirror images may differ, as a share
 _DRAWS = 400
 _DEEPEST = 0.03  # of an entry: where its band ends below, if the entry may be zero
-# The prior knows nothing of what the drawing lacks altogether. On the example connector, a band
-# had to be this much wider to hold its share.
-_WIDENING = 1.5
+# The prior on how corrections vary with the params is loose, so that data can move them. On the
+# example connector, a band held its share with this much of that variance.
+_UNEXPLAINED = 0.01
 BAND_SHARE = 0.9  # of the truth that a predicted band is meant to hold
 
 
@@ -221,11 +221,11 @@ class Search:
         matrices[..., rows, columns] = matrices[..., columns, rows] = lower
         return matrices
 
-    def _spread(self, design: Mapping[str, float]) -> np.ndarray:
+    def _spread(self, design: Mapping[str, float], unexplained: float = 1.0) -> np.ndarray:
         """The covariance of the free corrections in one design."""
         terms = self.terms.of(design)
         known = np.einsum("a,aibj,b->ij", terms, self._covariance, terms, optimize=True)
-        return known + np.diag(self.terms.unexplained(design) * ~self._is_section)
+        return known + np.diag(unexplained * self.terms.unexplained(design) * ~self._is_section)
 
     def most_telling(self, designs: Sequence[Mapping[str, float]]) -> int:
         """The design whose S is least certain, judged by how S moves in the references."""
@@ -247,17 +247,15 @@ class Search:
         own = nearest.design._replace(numbers=numbers, z0=self._simulation.port_impedances(design))
         free = terms @ posterior.weights
         rng = np.random.default_rng(0)
-        sizes, directions = np.linalg.eigh(self._spread(design))
+        sizes, directions = np.linalg.eigh(self._spread(design, _UNEXPLAINED))
         moves = rng.normal(size=(_DRAWS, len(free))) * np.sqrt(np.abs(sizes)) @ directions.T
-        moves *= _WIDENING
-        moves = np.where(self._unknowns.is_loss, (free + moves) ** 2 - free**2, moves)
-        moves -= moves.mean(0)  # the band is about the prediction, and a square has a mean
+        moves *= self._unknowns.chain_rule(free)
         noise = np.mean([np.interp(f, data.f, data.noise) for data in posterior.data], 0)
         shares = (1 - BAND_SHARE) / 2, (1 + BAND_SHARE) / 2
         ends = []
         for part in np.array_split(np.arange(len(f)), 1 + len(f) // _POINTS):
             s, slopes = self._unknowns.response(own, free, f[part])
-            scatter = _WIDENING * np.sqrt(noise[part, None] / 2) / error_weights(s)
+            scatter = np.sqrt(noise[part, None] / 2) / error_weights(s)
             changes = slopes @ moves.T + scatter[..., None] * (
                 rng.normal(size=(_DRAWS, 2)) @ [1, 1j]
             )
