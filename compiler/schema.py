@@ -18,7 +18,6 @@ from .elements.drawings import (
     DIELECTRIC_FIELDS,
     PIN_ROW_FIELDS,
     SECTION_FIELDS,
-    SHORT_FORMS,
 )
 from .elements.element_type import ElementType
 from .elements.fields import Field, Structure, list_of, reference, word
@@ -27,6 +26,9 @@ from .elements.lines import SEGMENT
 from .elements.material_fields import MATERIAL
 from .elements.multiline import ROW_FIELDS
 from .elements.paths import SLICE_FIELDS
+from .elements.stackups import LAYER_FIELDS, STACKUP_FIELDS
+from .elements.traces import MASK_FIELDS, SHORT_FORMS, TRACE_FIELDS
+from .elements.via_places import VIA_FIELDS, VIA_ROW_FIELDS
 from .lowering.document import PORT_FIELDS
 from .lowering.grid import BAND_FIELDS, FREQUENCY_FIELDS
 from .lowering.repetition import EACH_FIELDS
@@ -92,7 +94,7 @@ def circuit_schema() -> dict[str, Any]:
         "elements": list_of("element", "its elements"),
     }
     removable = dict.fromkeys(
-        ("params", "materials", "sections", "subcircuits", "elements", "ports"), names
+        ("params", "materials", "stackups", "sections", "subcircuits", "elements", "ports"), names
     )
     top = {
         "format": Structure("the version of this format", {"enum": [FORMAT, str(FORMAT)]}),
@@ -116,6 +118,7 @@ def circuit_schema() -> dict[str, Any]:
             "the connector's pins: a text for each row, such as G T0+ T0- G; or a pasted table",
             {"type": ["object", "string"], "additionalProperties": words},
         ),
+        "stackups": _table("stackup", "named stack-ups of boards"),
         "sections": _table("section", "named cross-sections"),
         "subcircuits": _table("subcircuit", "named groups of elements"),
         "ports": list_of("port", "the ports, numbered in this order", minItems=1),
@@ -143,6 +146,12 @@ def circuit_schema() -> dict[str, Any]:
             "dielectric": _record("dielectric", DIELECTRIC_FIELDS),
             "conductor": _record("conductor", CONDUCTOR_FIELDS, ("name",)),
             **{name: _record(name, fields) for name, fields in SHORT_FORMS.items()},
+            "solder_mask": _record("mask", MASK_FIELDS, ("thickness",)),
+            "stackup": _record("stackup", STACKUP_FIELDS),
+            "layer": _record("layer", LAYER_FIELDS),
+            "trace": _record("trace", TRACE_FIELDS, ("stackup", "layer", "width")),
+            "via": _record("via", VIA_FIELDS, ("at", "from", "to")),
+            "via_row": _record("via_row", VIA_ROW_FIELDS, ("row", "pitch")),
             "correction": _record("correction", CORRECTION_FIELDS),
             "matrices": _record("matrices", ROW_FIELDS, ("f", "l", "c")),
             "post": _record("post", POST_FIELDS, ("at", "z")),

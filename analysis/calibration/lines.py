@@ -124,8 +124,8 @@ def require_drawn(circuit: Circuit) -> None:
     if not (circuit.sections and any(cell.bundle for cell in circuit.cells)):
         cause = f"'{circuit.name}' is not drawn: it has no line with a section"
         raise InputError.about(cause, "use `pbtl fit` to move its params")
-    if not circuit.is_reciprocal:
-        cause = f"'{circuit.name}' has a Touchstone element or a controlled source"
+    if circuit.via_fields or not circuit.is_reciprocal:
+        cause = f"'{circuit.name}' has a Touchstone element, a via field or a controlled source"
         raise InputError.about(cause, "calibrate the drawn part alone, against data of that part")
 
 

@@ -25,6 +25,7 @@ from .simulation import WHOLE_S, Simulation, wave_map
 
 # Of a param's unit. The error of a difference goes as its square, and the solver's as its inverse.
 _STEP = 1e-5
+_FEW_PARAMS = 200
 
 
 class Centre(NamedTuple):
@@ -73,19 +74,25 @@ class Differences:
         scale = wave_map(self._simulation.port_impedances(Scalars(names, vector)))[0]
         return Centre(names, vector, units, scale)
 
-    def at(self, share: WholeGrid, design: Centre) -> tuple[Split, Split]:
-        """Every entry's slopes, by differences: two more solves for each param, and no compiling.
+    def _by_differences(self, f: np.ndarray, design: Centre) -> tuple[np.ndarray, np.ndarray]:
+        """S and its slopes: two more solves for each param, and no compiling.
 
         The steps go upward only, since zero is where many values stop being physical.
         """
-        points = np.minimum(np.arange(share.tiles * TILE_POINTS), len(share.f) - 1)
         steps = np.eye(len(self.names), len(design.names)) * design.units[:, None] * _STEP
         vectors = design.vector + np.vstack([np.zeros(len(design.names)), steps, 2 * steps])
-        solved = trial_s(self._simulation, design.names, vectors, share.f)
-        solved = np.moveaxis(solved[:, points.reshape(share.tiles, -1)], 2, -1)
-        s = solved[0]
+        solved = trial_s(self._simulation, design.names, vectors, f)
         once, twice = np.split(solved[1:], 2)
-        slopes = (4 * once - twice - 3 * s) / (2 * _STEP * design.scale[..., None])
+        return solved[0], (4 * once - twice - 3 * solved[0]) / (2 * _STEP)
+
+    def at(self, share: WholeGrid, design: Centre) -> tuple[Split, Split]:
+        """Every entry's slopes, by differences."""
+        points = np.minimum(np.arange(share.tiles * TILE_POINTS), len(share.f) - 1)
+        s, slopes = (
+            np.moveaxis(x[..., points.reshape(share.tiles, -1), :, :], -3, -1)
+            for x in self._by_differences(share.f, design)
+        )
+        slopes = slopes / design.scale[..., None]
         return Split(s.real, s.imag), Split(slopes.real, slopes.imag)
 
     def entries(
@@ -95,6 +102,11 @@ class Differences:
         not grow with the params.
         """
         simulation = self._simulation
+        # A via field takes far longer to compile than to solve at a few frequencies.
+        if simulation.circuit.via_fields and len(self.names) <= _FEW_PARAMS:
+            s, slopes = self._by_differences(f, design)
+            chosen = ..., np.arange(len(f)), rows, columns
+            return s[chosen], slopes[chosen]
         plan = simulation.plan
         assert isinstance(plan, BlockPlan)
         count = len(self.names)

@@ -9,6 +9,7 @@ from ...compiler.expressions.program import evaluate
 from ...compiler.ir.circuit import GROUND, Branch, Circuit
 from ..topology.routes import arrivals, ends, is_weak
 from ..topology.timing import cell_delay
+from .vias import via_kind
 
 
 def branches_of(circuit: Circuit, owners: set[str]) -> list[Branch]:
@@ -77,6 +78,8 @@ def classify(
     """The kind and the order of a resonance, from how its parts end and from their electrical
     length.
     """
+    if field := circuit.via_fields.get(cause):
+        return via_kind(field, values, f)
     if conductor := [branch for branch in branches_of(circuit, {cause}) if branch.cells[0].bundle]:
         return _of_conductor(circuit, values, conductor, f)
     branches = branches_of(circuit, members)

@@ -14,6 +14,7 @@ from ..topology.routes import abreast, arrivals, is_weak, through_mutuals
 from .ground_pins import tie_advice
 from .kinds import branches_of, dead_ends
 from .resonances import Resonance
+from .vias import PLANE_RESONANCE, VIA_STUB
 
 _CLEARANCE = 1.05  # a remedy moves a resonance to this many times the top of the band
 _LEADING = 0.7  # the slope of a param that moves a resonance nearly by itself
@@ -68,9 +69,14 @@ def _remedy(
     resonance: Resonance, wanted: float, simulation: Simulation, values: Mapping[str, float]
 ) -> str:
     """Frequency is taken to go on as a power of the cause's size, so each figure is an estimate."""
-    harmonic = 2 * resonance.order - 1 if "quarter" in resonance.kind else resonance.order
+    is_odd = "quarter" in resonance.kind or resonance.kind == VIA_STUB
+    harmonic = 2 * resonance.order - 1 if is_odd else resonance.order
     ratio = resonance.f_hz / harmonic / wanted
     factor = ratio ** (1 / min(max(resonance.share, _LEADING), 1))
+    if resonance.kind == PLANE_RESONANCE:
+        return f"bring the ground vias to about {factor:.0%} of their distance, or add more"
+    if resonance.kind == VIA_STUB:
+        return f"backdrill it, and leave at most about {factor:.0%} of its stub"
     if "cavity" in resonance.kind:
         ties = math.ceil(1 / factor) - 1
         return (

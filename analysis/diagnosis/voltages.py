@@ -85,7 +85,8 @@ def voltage_map(
     for (branch, origin), length in zip(lines, lengths, strict=True):
         cell = branch.cells[0]
         count = max(1, round(_PROBES * (0.5 if cell.bundle else 1) * length / lengths.sum()))
-        if len(branch.left) == 1 and len(branch.right or ()) <= 1 and branch in branches:
+        is_plain = len(branch.left) == 1 and len(branch.right or ()) <= 1
+        if is_plain and branch in branches and not (cell.bundle and cell.bundle.via_field):
             # A multiline's conductors are all cut together.
             together = [
                 b

@@ -35,6 +35,15 @@ def command(
     conductors: Annotated[
         str | None, flags.option("--conductors", metavar="A,B", help=_WHICH)
     ] = None,
+    width: Annotated[
+        str | None,
+        flags.option(
+            "--width", metavar="LENGTH", help="Solve this trace on each layer of a stack-up."
+        ),
+    ] = None,
+    gap: Annotated[
+        str | None, flags.option("--gap", metavar="LENGTH", help="Make that trace a pair.")
+    ] = None,
     set: flags.Set = None,
     out: flags.Out = None,
     json: flags.Json = False,
@@ -46,6 +55,7 @@ def command(
     \b
     Example:
       pbtl section examples/traces.yaml --name pair --solve width --z0 100
+      pbtl section examples/board.yaml --gap 0.2mm --z0 100
     """
     with running(json) as console:
         result = pbtl.section(
@@ -55,5 +65,7 @@ def command(
             solve=solve,
             z0=z0,
             conductors=flags.listed(conductors),
+            width=width,
+            gap=gap,
         )
         console.show(result, out)

@@ -21,7 +21,8 @@ EXAMPLES = {
         *(f"fullwave/{name}.s4p" for name in ("reference", "changed")),
     ],
     "channel": ["channel.yaml", "pcie5_baseline.yaml"],
-    "traces": ["traces.yaml"],
+    "traces": ["traces.yaml", "stepped_line.yaml"],
+    "board": ["board.yaml"],
     "pcie_cem_x16": ["pcie_cem_x16.yaml"],
     "m2": ["m2.yaml", "m2_tied.yaml", "fext_mask.yaml"],
     "osfp": ["osfp.yaml"],
@@ -37,8 +38,8 @@ def copy_example(
 
     An edited file is replaced only by `force`.
 
-    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "channel",
-    "pcie_cem_x16", "m2", "osfp" and "masks".
+    The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "board",
+    "channel", "pcie_cem_x16", "m2", "osfp" and "masks".
 
     >>> [path] = pbtl.copy_example("starter", "mine")
     >>> pbtl.check(path)

@@ -107,7 +107,9 @@ class RunResult(Result):
         model = self._input.model
         settings = setting_rows(model.circuit, self._input.params) if model else []
         pinout = model.circuit.pinout if model else None
-        return run_report(self._results, settings, self.warnings, score_rows(self._scores), pinout)
+        design = (model.circuit, self._input.params) if model else None
+        scores = score_rows(self._scores)
+        return run_report(self._results, settings, self.warnings, scores, pinout, design)
 
     def _write(self, output: Output) -> None:
         network = self.network

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from ..analysis.channels.arguments import Quantity, listed, positive
 from ..analysis.cross_sections import impedances
 from ..analysis.cross_sections.impedances import CrossSection
+from ..analysis.cross_sections.layers import with_layer_sections
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import InputError, option, recorded_warnings
-from ..compiler.base.units import RESISTANCE
+from ..compiler.base.units import LENGTH, RESISTANCE
 from ..compiler.ir.settings import find_param, read_setting
 from ..files import load
 from ..formats.output import Output
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from ..inputs import CircuitLike
 
 FORMAT = 1
+_USUAL_OHM = (50.0, 100.0)  # of a trace, and of a pair
 _PRINTED = 4  # conductors; larger matrices are left to the report
 
 
@@ -94,6 +96,8 @@ def section(
     solve: str | None = None,
     z0: Quantity | None = None,
     conductors: Names = (),
+    width: Quantity | None = None,
+    gap: Quantity | None = None,
 ) -> SectionResult:
     """Solve a file's cross-sections, or only the one called `name`.
 
@@ -101,12 +105,25 @@ def section(
     the wanted impedance in `z0`. For a pair that is the differential impedance. If the section has
     more than two conductors, choose one or two with `conductors`.
 
+    For a file with `stackups`, `width` gives the impedance of each signal layer, and `z0` alone
+    gives each layer's width. `gap` makes each a pair. With no sections and neither of those, it
+    finds the widths for 50 ohm, or 100 ohm for a pair.
+
     >>> result = pbtl.section("examples/traces.yaml", "pair", solve="width", z0=100)
     >>> round(result.sections["pair"].impedances["differential_ohm"], 3)
     100.0
     """
     with recorded_warnings() as warnings:
         flat = getattr(circuit, "circuit", None) or load(circuit, needs_ports=False)[0]  # type: ignore[arg-type]
+        widths: dict[str, str] = {}
+        is_layer = name not in flat.sections and (z0 is not None or name or not flat.sections)
+        if width is not None or gap is not None or (flat.stackups and is_layer and not solve):
+            if solve or (width is not None and z0 is not None):
+                cause = f"{option('width')} cannot go with {option('z0')} or {option('solve')}"
+                raise InputError.about(cause, "give a width or an impedance, for the layers")
+            sizes = {"width": width, "gap": gap}.items()
+            given = (None if x is None else positive(x, LENGTH, key) for key, x in sizes)
+            flat, widths = with_layer_sections(flat, *given)
         if not flat.sections:
             raise InputError.about(
                 f"'{flat.name}' has no sections", "add `sections`; see `pbtl init traces`"
@@ -117,7 +134,13 @@ def section(
         }
         names = [name] if name else list(flat.sections)
         solved = {}
-        if (solve is None) != (z0 is None) or (conductors and not solve):
+        if widths and width is None:
+            wanted = positive(z0, RESISTANCE, "z0") if z0 is not None else _USUAL_OHM[bool(gap)]
+            for each in names:
+                own = list(impedances.find_section(flat, each).conductors)
+                param = widths[each]
+                solved[param] = impedances.solve_for(flat, each, values, param, wanted, own)
+        elif (solve is None) != (z0 is None) or (conductors and not solve):
             raise InputError.about(
                 f"{option('solve')} and {option('z0')} go together", "give a param and an impedance"
             )

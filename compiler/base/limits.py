@@ -5,6 +5,7 @@ All are far above real use; docs/reference/limits.md explains each.
 
 CIRCUIT_BYTES = 4 * 2**20  # a circuit or mask file
 TABLE_BYTES = 64 * 2**20  # a CSV table
+BOARD_BYTES = 256 * 2**20  # a KiCad board file
 TOUCHSTONE_BYTES = 512 * 2**20
 NESTING = 32  # of lists, maps, brackets, subcircuits and includes
 TREE_NODES = 400_000  # values in one file, after aliases are expanded
@@ -20,6 +21,8 @@ PORTS = 512
 FRONT_WIDTH = 512
 BLOCK_WIDTH = 2048  # the same, for a circuit that is solved as blocks
 CONDUCTORS = 256  # of one multiline
+BARRELS = 512  # of one via field, grounds included
+LAYERS = 200  # of one stack-up
 PINS = 1024  # places in a pinout
 SHAPES = 600  # in one section
 PANELS = 40_000  # that its boundaries are cut into

@@ -2,7 +2,20 @@
 
 from __future__ import annotations
 
-from . import cavity, hierarchy, joints, lines, lumped, multiline, paths, physical, sampled, sources
+from . import (
+    board_lines,
+    cavity,
+    hierarchy,
+    joints,
+    lines,
+    lumped,
+    multiline,
+    paths,
+    physical,
+    sampled,
+    sources,
+    via_fields,
+)
 from .element_type import ElementType
 
 ELEMENTS: dict[str, ElementType] = {
@@ -24,6 +37,8 @@ ELEMENTS: dict[str, ElementType] = {
         physical.COUPLED_PAIR,
         multiline.MULTILINE,
         paths.PATH,
+        board_lines.TRACE,
+        via_fields.VIA_FIELD,
         joints.POSTS,
         joints.VIA,
         joints.OPEN_END,

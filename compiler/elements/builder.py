@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..base.units import Dimension, show
 from ..expressions.expr import Expr, const
 from ..expressions.values import BROKEN
 from ..ir import cells
+from ..ir.boards import Stackup
 from ..ir.circuit import GROUND, Branch, Ceiling, Cell, Range, Requirement, Sampled, Section, Taps
 from ..ir.pinout import Pinout
 from ..ir.scope import Scope
@@ -41,12 +42,15 @@ class Surroundings(Protocol):
     negatives: set[Location]
     ceilings: list[Ceiling]
     has_sources: bool  # controlled ones, among its own elements
+    trace_sections: dict[object, Section]  # those that traces have made, by their shape
+    calibration: Any  # the file's Calibration, or None
 
     def require(self, requirement: Requirement) -> None: ...
     def node(self, name: Scalar, connections: int = 1) -> str: ...
     def inner_node(self, owner: str) -> str: ...
     def material(self, name: Scalar) -> Map: ...
     def section(self, name: Scalar) -> Section: ...
+    def stackup(self, name: Scalar) -> Stackup: ...
     def claim(self, record: Map, otherwise: str) -> str: ...
     def pin_count(self, record: Map) -> int: ...
     def add(self, record: Map, name: str, nodes: tuple[str, ...] | None = None) -> None: ...

@@ -5,20 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, starmap
+from typing import NamedTuple
 
 from ..base import limits
 from ..base.faults import LimitError, Location
-from ..base.units import CONDUCTANCE, LENGTH, NUMBER
+from ..base.units import CONDUCTANCE, LENGTH
+from ..expressions.expr import Expr
 from ..field_solvers.section.shapes import DIELECTRIC, REFERENCE, THIN, Drawing, Shape
+from ..formulas.permittivity import Medium
 from ..ir.cells import ONE, ZERO
 from ..ir.circuit import Range
 from ..syntax.tree import Map
 from .builder import Builder
 from .fields import POSITIVE, Field, ValueField, list_of, record_of, values_field, word
-from .material_fields import MATERIAL
-from .places import COORDINATE, size
+from .media import FILLING, read_medium
+from .places import COORDINATE, ROUGHNESS, size
 from .rows import ROW_FIELDS, pin_name, placed_pins
+from .traces import SHORT_FORMS, TRACE_FIELDS, Microstrip, on_stackup, short_form
 
 # Nearer than this, in m, two things touch, whatever rounding has done to their coordinates.
 APART = Range(low=1e-10, wording="above zero")
@@ -30,14 +34,9 @@ _PLACE: dict[str, Field] = {
     "centre": values_field("in their place, for a circle: its x and y", 2, 2),
     "radius": size("of a circle"),
 }
-_FILLING: dict[str, Field] = {
-    "material": word("the name of a material, for its er and tand"),
-    "er": ValueField(NUMBER, "relative permittivity", POSITIVE),
-    "tand": ValueField(NUMBER, "loss tangent", default=0),
-}
 DIELECTRIC_FIELDS: dict[str, Field] = {
     **_PLACE,
-    **_FILLING,
+    **FILLING,
     "conductivity": ValueField(
         CONDUCTIVITY, "a loss that does not rise with frequency, in S/m", default=0
     ),
@@ -51,22 +50,6 @@ PIN_ROW_FIELDS: dict[str, Field] = {
     "width": size("of each pin"),
     "y": values_field("their bottom and top", 2, 2),
 }
-TRACE_FIELDS: dict[str, Field] = {
-    "width": size("of a trace"),
-    "height": size("of its underside above the plane"),
-    "thickness": size("of a trace", 0),
-    **_FILLING,
-}
-_GAP: dict[str, Field] = {"gap": size("between the edges of the two traces")}
-_ABOVE: dict[str, Field] = {
-    "above": size("from the top of a trace to the upper plane; by default its height")
-}
-SHORT_FORMS: dict[str, dict[str, Field]] = {
-    "microstrip": TRACE_FIELDS,
-    "microstrip_pair": {**TRACE_FIELDS, **_GAP},
-    "stripline": {**TRACE_FIELDS, **_ABOVE},
-    "stripline_pair": {**TRACE_FIELDS, **_ABOVE, **_GAP},
-}
 SECTION_FIELDS: dict[str, Field] = {
     "planes": values_field("the heights of infinite ground planes", 0, 2),
     "dielectrics": list_of(
@@ -78,6 +61,8 @@ SECTION_FIELDS: dict[str, Field] = {
         name: record_of(name, f"in place of planes and conductors: a {name.replace('_', ' ')}")
         for name in SHORT_FORMS
     },
+    "trace": record_of("trace", "in their place: a trace or a pair on a layer of a stack-up"),
+    "roughness": ROUGHNESS,
     "sigma": ValueField(
         CONDUCTIVITY,
         "the conductivity of all the metal",
@@ -87,6 +72,18 @@ SECTION_FIELDS: dict[str, Field] = {
         usual="MS/m",
     ),
 }
+
+
+_FORMS = {**SHORT_FORMS, "trace": TRACE_FIELDS}
+
+
+class Drawn(NamedTuple):
+    drawing: Drawing
+    names: list[str]  # for each conductor's shape
+    places: list[Location]
+    media: list[Medium]  # for each dielectric's shape; those come first
+    roughness: Expr
+    microstrip: Microstrip | None = None
 
 
 def _part(section: Builder, record: Map, fields: dict[str, Field]) -> Builder:
@@ -102,7 +99,16 @@ def _placed(part: Builder, may_be_layer: bool) -> Shape:
     if given == {"centre", "radius"}:
         r = part.value("radius")
         return Shape(
-            "circle", centre[0] - r, centre[0] + r, centre[1] - r, centre[1] + r, 0, ONE, ZERO, ZERO
+            "circle",
+            centre[0] - r,
+            centre[0] + r,
+            centre[1] - r,
+            centre[1] + r,
+            0,
+            ONE,
+            ZERO,
+            ZERO,
+            inset=ZERO,
         )
     if given != {"x", "y"} and not (may_be_layer and given == {"y"}):
         layer = ", or y alone for a layer" if may_be_layer else ""
@@ -114,53 +120,36 @@ def _placed(part: Builder, may_be_layer: bool) -> Shape:
     if x:
         part.require(x[1] - x[0], APART, f"the width of this shape in '{part.name}'", LENGTH, "x")
     left, right = x or (ZERO, ZERO)
-    return Shape("box" if x else "layer", left, right, y[0], y[1], 0, ONE, ZERO, ZERO)
+    return Shape("box" if x else "layer", left, right, y[0], y[1], 0, ONE, ZERO, ZERO, inset=ZERO)
 
 
-def _filled(part: Builder, shape: Shape) -> Shape:
-    for key in MATERIAL.keys() - _FILLING.keys():
-        if part.find(key):
-            cause = (
-                f"the '{key}' of this material has no effect in a section, "
-                "which takes only its er and tand"
-            )
-            part.instance.faults.warn(
-                cause, "give er and tand here instead", part.record.where("material")
-            )
-    conductivity = part.value("conductivity") if "conductivity" in part.fields else ZERO
-    return shape._replace(
-        conductor=DIELECTRIC,
-        er=part.value("er"),
-        tand=part.value("tand"),
-        conductivity=conductivity,
-    )
+def _filled(shape: Shape, medium: Medium) -> Shape:
+    return shape._replace(conductor=DIELECTRIC, er=medium.er, tand=medium.tand)
 
 
-def _short_form(section: Builder, form: str) -> tuple[Drawing, list[str]]:
-    if stray := next(
-        filter(
-            section.has,
-            (key for key in ("planes", "conductors", "rows", *SHORT_FORMS) if key != form),
-        ),
-        None,
-    ):
+def _traces(section: Builder, form: str, further: list[tuple[Shape, Medium]]) -> Drawn:
+    """Further dielectrics lie over those of the form."""
+    others = (key for key in ("planes", "conductors", "rows", *_FORMS) if key != form)
+    if stray := next(filter(section.has, others), None):
         raise section.fault(
             f"'{section.name}' has both `{form}` and `{stray}`", "keep one of them", stray
         )
-    part = _part(section, section.record.map(form), SHORT_FORMS[form])
-    width = part.value("width")
-    height = part.value("height")
-    top = height + part.value("thickness")
-    planes = [ZERO]
-    if "above" in part.fields:
-        planes.append(top + (part.value("above") if part.has("above") else height))
-    board = _filled(part, Shape("layer", ZERO, ZERO, ZERO, planes[1] if planes[1:] else height))
-    half = part.value("gap") / 2 if "gap" in part.fields else None
-    spans = [(-half - width, -half), (half, half + width)] if half else [(width / -2, width / 2)]
-    traces = [
-        Shape("box", *span, height, top, index, ONE, ZERO, ZERO) for index, span in enumerate(spans)
-    ]
-    return Drawing((board, *traces), tuple(planes)), ["p", "n"] if half else ["s"]
+    part = _part(section, section.record.map(form), _FORMS[form])
+    if part.has("top_width") and any(shape.form == "circle" for shape, _ in further):
+        cause = "an etched trace cannot be drawn with a round dielectric"
+        raise part.fault(cause, "remove `top_width`, or draw a box", "top_width")
+    traces = on_stackup(part) if form == "trace" else short_form(part)
+    roughness = traces.roughness
+    if roughness.is_zero:
+        roughness = section.value("roughness")
+    else:
+        section.warn_unused("roughness", "where the trace has its own")
+    dielectrics = [*traces.dielectrics, *further]
+    drawing = Drawing((*starmap(_filled, dielectrics), *traces.metal), traces.planes)
+    names = ["p", "n"] if len(traces.metal) == 2 else ["s"]
+    places = [section.record.location] * len(names)
+    media = [medium for _, medium in dielectrics]
+    return Drawn(drawing, names, places, media, roughness, traces.microstrip)
 
 
 def encloses(outer: Shape, inner: Shape) -> bool:
@@ -209,7 +198,7 @@ def _conductors(section: Builder) -> Iterator[tuple[str, Shape, Location]]:
         low, high = part.each_value(record.entries["y"], COORDINATE, "y")
         part.require(high - low, _FLUSH, f"the height of this row in '{part.name}'", LENGTH, "y")
         for pin, x in placed_pins(part):
-            shape = Shape("box", x - half, x + half, low, high, 0, ONE, ZERO, ZERO)
+            shape = Shape("box", x - half, x + half, low, high, 0, ONE, ZERO, ZERO, inset=ZERO)
             yield pin_name(part, pin), shape, record.location
 
 
@@ -222,8 +211,7 @@ def _check_count(section: Builder, count: int) -> None:
         )
 
 
-def read_drawing(section: Builder) -> tuple[Drawing, list[str], list[Location]]:
-    """The drawing, and for each conductor's shape in it a name and a place in the file."""
+def read_drawing(section: Builder) -> Drawn:
     at = section.record.location
     _check_count(
         section, sum(len(section.record.items(key)) for key in ("conductors", "dielectrics"))
@@ -231,12 +219,12 @@ def read_drawing(section: Builder) -> tuple[Drawing, list[str], list[Location]]:
     parts = [
         _part(section, record, DIELECTRIC_FIELDS) for record in section.record.maps("dielectrics")
     ]
-    dielectrics = [_filled(part, _placed(part, True)) for part in parts]
-    if form := next(filter(section.has, SHORT_FORMS), None):
-        drawing, names = _short_form(section, form)
-        # Further dielectrics, such as a solder mask, lie over the board.
-        layered = (drawing.shapes[0], *dielectrics, *drawing.shapes[1:])
-        return drawing._replace(shapes=layered), names, [at] * len(names)
+    dielectrics = [
+        (_placed(part, True)._replace(conductivity=part.value("conductivity")), read_medium(part))
+        for part in parts
+    ]
+    if form := next(filter(section.has, _FORMS), None):
+        return _traces(section, form, dielectrics)
     drawn = list(islice(_conductors(section), limits.SHAPES + 1))
     _check_count(section, len(drawn) + len(dielectrics))
     names = ["gnd" if name.lower() in ("gnd", "0") else name for name, _, _ in drawn]
@@ -249,4 +237,6 @@ def read_drawing(section: Builder) -> tuple[Drawing, list[str], list[Location]]:
     planes = section.each_value(section.record.entries.get("planes"), COORDINATE, "planes")
     rising = tuple(sorted(planes, key=lambda plane: plane.value))
     places = [place for _, _, place in drawn] + [at] * (len(names) - len(drawn))
-    return Drawing((*dielectrics, *metal), rising), names, places
+    drawing = Drawing((*starmap(_filled, dielectrics), *metal), rising)
+    media = [medium for _, medium in dielectrics]
+    return Drawn(drawing, names, places, media, section.value("roughness"))

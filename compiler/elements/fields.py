@@ -49,6 +49,11 @@ def word(doc: str, *choices: str) -> Structure:
     return Structure(doc, {"enum": list(choices)} if choices else reference("name"))
 
 
+def switch(doc: str) -> Structure:
+    """An editor reads `true` as a boolean, and Python writes it with a capital."""
+    return Structure(doc, {"enum": ["true", "false", "True", "False", True, False]})
+
+
 def list_of(name: str, doc: str, **bounds: int) -> Structure:
     return Structure(doc, {"type": "array", "items": reference(name), **bounds})
 

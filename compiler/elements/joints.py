@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base import limits
 from ..base.host_functions import HostFunction
-from ..base.units import LENGTH, LIGHT_SPEED, MU0, NUMBER
+from ..base.units import FREQUENCY, LENGTH, LIGHT_SPEED, MU0, NUMBER, show
 from ..expressions.expr import Expr, apply, const, outputs_of
 from ..field_solvers.posts import post_matrices
 from ..ir import cells
@@ -27,6 +27,7 @@ from .places import COORDINATE, size
 from .rows import ROW_FIELDS, pin_name, placed_pins
 
 _SQUARE_RADIUS = 0.59017  # of the circle that holds the same charge as a square of side 1
+_LUMPED_SHARE = 0.5  # of the frequency of its own resonance, up to which a `via` holds
 _ER = ValueField(NUMBER, "the relative permittivity around it", POSITIVE, 1)
 _BODY: dict[str, Field] = {
     "z": values_field("its bottom and top", 2, 2),
@@ -71,6 +72,18 @@ def _open_end(builder: Builder) -> None:
     builder.connect([cells.shunt(builder.owner, capacitance=capacitance)], builder.nodes[0], None)
 
 
+def _warn_if_not_lumped(builder: Builder, length: Expr, product: Expr) -> None:
+    """`product` is that of the π's L and one of its C, which make a notch if it is a stub."""
+    delay = length.value * abs(builder.value("er").value) ** 0.5 / LIGHT_SPEED
+    period = max(delay, 2 * math.pi * abs(product.value) ** 0.5) / _LUMPED_SHARE
+    if builder.instance.band.max(initial=0) * period > 1:
+        cause = (
+            f"the via '{builder.name}' is a rule of thumb, which fails above "
+            f"{show(1 / period, FREQUENCY, 2)} and puts a stub's notch far too low"
+        )
+        builder.instance.faults.warn(cause, "use a `via_field`", builder.record.location)
+
+
 def _via(builder: Builder) -> None:
     """Rosa's partial inductance of a tube, between two halves of Johnson and Graham's capacitance
     of its pads (High-Speed Digital Design, 1993: 1.41·er·T·D1/(D2 − D1) pF, in inches).
@@ -89,6 +102,7 @@ def _via(builder: Builder) -> None:
             clearance, APART, f"the antipad of '{builder.name}', less its pad,", LENGTH, "antipad"
         )
         half = builder.value("er") * length * pad / clearance * (1.41e-12 / 0.0254 / 2)
+        _warn_if_not_lumped(builder, length, inductance * half)
         row = [
             cells.shunt(builder.owner, capacitance=half),
             *row,
@@ -213,7 +227,7 @@ POSTS = ElementType(
 )
 VIA = ElementType(
     "via",
-    "One via through a board, as a π of its pads' capacitance and its partial inductance.",
+    "A rule of thumb for one short via: a π of C and L. For a stub or a fast edge, use via_field.",
     (2,),
     {
         "length": size("of its barrel"),

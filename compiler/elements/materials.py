@@ -16,12 +16,12 @@ from .tables import read_rows
 _POLES = ("f_dielectric", "f_low", "f_high")
 
 
-def _is_wideband(builder: Builder) -> bool:
+def is_wideband(builder: Builder) -> bool:
     return builder.word("dielectric", "") == "djordjevic_sarkar"
 
 
 def _table(builder: Builder) -> dict[str, np.ndarray] | None:
-    return read_rows(builder, {"er": ER, "tand": TAND}, must_cover=not _is_wideband(builder))
+    return read_rows(builder, {"er": ER, "tand": TAND}, must_cover=not is_wideband(builder))
 
 
 def nominal_er(builder: Builder) -> Expr:
@@ -30,7 +30,7 @@ def nominal_er(builder: Builder) -> Expr:
     return const(table["er"][0]) if table else builder.value("er")
 
 
-def _refuse_unused(builder: Builder, wideband: bool, tabulated: bool) -> None:
+def refuse_unused(builder: Builder, wideband: bool, tabulated: bool) -> None:
     unused: list[str] = []
     if wideband or tabulated:
         unused += ["er_slope", "tand_slope"]
@@ -55,10 +55,10 @@ def line_cell(builder: Builder, length: Expr, z0: Expr, er: Expr | None = None) 
 
     It scales a table's column, so that the first row has that value.
     """
-    wideband = _is_wideband(builder)
+    wideband = is_wideband(builder)
     causal = builder.word("conductor", "") == "causal"
     table = _table(builder)
-    _refuse_unused(builder, wideband, tabulated=table is not None)
+    refuse_unused(builder, wideband, tabulated=table is not None)
     fields = {
         "length": length,
         "z0": z0,

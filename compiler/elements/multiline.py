@@ -15,12 +15,14 @@ from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LIGHT_SPEED, MU0, NUMBER, show
 from ..expressions.expr import Expr, apply, const, outputs_of, total
 from ..ir.cells import ZERO
-from ..ir.circuit import GROUND, Bundle, Ceiling, Cell, Matrix, Range, Section
+from ..ir.circuit import GROUND, Bundle, Ceiling, Cell, Matrix, Range, Section, mirrored, scaled
 from .builder import Builder, Terminal
 from .element_type import ElementType
 from .fields import ANY, Field, Structure, ValueField, frequency, list_of, reference, word
+from .line_doubts import warn_if_too_long
 from .lines import LINE_LENGTH
 from .physical import PER_METRE
+from .section_terms import roughness_term
 
 _ENTRIES = {**PER_METRE, "r_skin": PER_METRE["r"], "g_dielectric": PER_METRE["g"]}
 _DOCS = {
@@ -43,19 +45,6 @@ ROW_FIELDS: dict[str, Field] = {
 _SAME = Range(-1e-4, 1e-4, "zero, as the matrix is symmetric")
 _STORES = Range(low=1e-12, wording="above zero")
 _LOSES = Range(low=-1e-9, wording="zero or more")
-
-
-def _scaled(matrix: Matrix, factor: Expr | float) -> Matrix:
-    """A symmetric matrix times a factor."""
-    lower = [[x if x.is_zero else x * factor for x in row[: i + 1]] for i, row in enumerate(matrix)]
-    return _mirrored(lower)
-
-
-def _mirrored(rows: Sequence[Sequence[Expr]]) -> Matrix:
-    """The symmetric matrix that has the lower triangle of these rows."""
-    return tuple(
-        (*row[: i + 1], *(below[i] for below in rows[i + 1 :])) for i, row in enumerate(rows)
-    )
 
 
 def _least_eigenvalue(entries: np.ndarray) -> np.ndarray:
@@ -105,7 +94,7 @@ def _matrix(builder: Builder, key: str, count: int) -> Matrix:
             builder.instance.faults.warn(
                 cause, "use Maxwell's form: mutual terms negative", builder.record.where(key)
             )
-    matrix = _mirrored(rows)
+    matrix = mirrored(rows)
     [least] = outputs_of(
         HostFunction(_least_eigenvalue, 1), [entry for row in matrix for entry in row]
     )
@@ -164,13 +153,13 @@ def _from_matrices(builder: Builder, count: int) -> tuple[Bundle, list[Expr]]:
     given = {key: _matrix(builder, key, count) for key in _MATRICES}
     f_ref = builder.value("f_ref")
     rising = (
-        _scaled(given.pop("g_dielectric"), const(0.5 / math.pi) / f_ref),
-        _scaled(given["c"], builder.value("tand")),
+        scaled(given.pop("g_dielectric"), const(0.5 / math.pi) / f_ref),
+        scaled(given["c"], builder.value("tand")),
     )
     given["g_over_omega"] = tuple(
         tuple(map(Expr.__add__, *rows)) for rows in zip(*rising, strict=True)
     )
-    given["r_skin"] = _scaled(given["r_skin"], f_ref**-0.5)
+    given["r_skin"] = scaled(given["r_skin"], f_ref**-0.5)
     products = [
         total(list(map(Expr.__mul__, a, b))) for a, b in zip(given["l"], given["c"], strict=True)
     ]
@@ -191,17 +180,22 @@ def _from_section(section: Section) -> tuple[Bundle, list[Expr]]:
     own = section.matrices
     sigma = section.sigma
     resistances = {
-        "r": _scaled(own["r_times_sigma"], sigma**-1),
-        "r_skin": _scaled(own["r_over_rs"], (const(math.pi * MU0) / sigma) ** 0.5),
+        "r": scaled(own["r_times_sigma"], sigma**-1),
+        "r_skin": scaled(own["r_over_rs"], (const(math.pi * MU0) / sigma) ** 0.5),
     }
     # The skin effect takes over from the resistance at DC where the two are about equal.
     direct, skin = (
         total([row[i] for i, row in enumerate(matrix)]) for matrix in resistances.values()
     )
+    onset = (direct / skin) ** 2
+    terms = section.terms
+    if not section.roughness.is_zero:
+        terms += (roughness_term(resistances["r_skin"], onset, section.roughness, sigma),)
     bundle = Bundle(
         {**resistances, **{key: own[key] for key in ("l", "c", "g", "g_over_omega")}},
-        (direct / skin) ** 2,
+        onset,
         floating=section.floating,
+        terms=terms,
     )
     # An estimate of delay must not need the solver, so it keeps the file's share of the field in
     # the dielectrics.
@@ -281,9 +275,10 @@ def _multiline(builder: Builder) -> None:
             raise builder.fault(
                 f"'{builder.name}' has both a section and '{stray}'", "keep one of them", stray
             )
-        connect_section(
-            builder, builder.instance.section(name), builder.value("length"), builder.nodes
-        )
+        section = builder.instance.section(name)
+        length = builder.value("length")
+        warn_if_too_long(builder, [(section, length)])
+        connect_section(builder, section, length, builder.nodes)
         return
     first = next(builder.record.maps("table"), builder.record)
     count = len(first.items("l")) or max(len(builder.nodes) // 2, 1)

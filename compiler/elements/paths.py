@@ -18,6 +18,7 @@ from .builder import Builder
 from .element_type import ElementType
 from .fields import Field, ValueField, list_of, word
 from .joints import open_end_length
+from .line_doubts import warn_if_too_long
 from .lines import LINE_LENGTH
 from .multiline import connect_section, effective_er
 
@@ -80,6 +81,7 @@ def _path(builder: Builder) -> None:
         raise builder.fault(
             f"'{builder.name}' needs a slice and a tap", "add {tap: name} where it is to be joined"
         )
+    warn_if_too_long(builder, slices)
     before: dict[str, str] = {}
     fringed = False
     for place in range(len(slices) + 1):

@@ -6,6 +6,9 @@ from ..base.units import LENGTH
 from .fields import ANY, NOT_NEGATIVE, POSITIVE, ValueField
 
 COORDINATE = ValueField(LENGTH, "a coordinate", ANY, plausible=(0, 0.02), usual="mm")
+ROUGHNESS = ValueField(
+    LENGTH, "the RMS roughness of the copper", default=0, plausible=(0, 1e-4), usual="um"
+)
 
 
 def size(doc: str, default: float | None = None) -> ValueField:

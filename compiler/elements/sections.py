@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial, reduce
+from typing import Any
 
 import numpy as np
 
 from ..base import limits
 from ..base.faults import LimitError
-from ..base.host_functions import HostFunction
 from ..base.units import FREQUENCY, LENGTH, LIGHT_SPEED, show
-from ..expressions.expr import apply, joined_by_halves, outputs_of, walk
-from ..expressions.program import Program, Scalars, build_program
+from ..expressions.expr import Expr, apply, joined_by_halves
+from ..expressions.host_outputs import host_outputs
 from ..field_solvers.section.matrices import Matrices, panel_count, solve_section
 from ..field_solvers.section.shapes import DIELECTRIC, Drawing
 from ..ir.cells import ONE, ZERO
-from ..ir.circuit import Matrix, Requirement, Section
+from ..ir.circuit import Matrix, Requirement, Section, Term
 from .builder import Builder
 from .clearances import Gap, clearances
 from .corrections import Calibration
 from .drawings import APART, read_drawing
+from .section_terms import (
+    dielectric_terms,
+    dispersion_terms,
+    is_partly_conductive,
+    relaxation_terms,
+)
 
 # What an interpolation may miss. The mesh's own error is several times more, and losses are small.
 _TOLERANCES = Matrices(
@@ -29,7 +35,13 @@ _TOLERANCES = Matrices(
 )
 
 
-def _solved(drawing: Drawing, places: np.ndarray, size: int, inputs: np.ndarray) -> np.ndarray:
+def _solved(
+    solve: Callable[[Drawing], Any],
+    drawing: Drawing,
+    places: np.ndarray,
+    size: int,
+    inputs: np.ndarray,
+) -> np.ndarray:
     """The last input is the least of all that must be above zero.
 
     Only a traced or a trial design gets here without.
@@ -38,19 +50,28 @@ def _solved(drawing: Drawing, places: np.ndarray, size: int, inputs: np.ndarray)
         return np.full(size, np.nan, inputs.dtype) * (1 + 1j if np.iscomplexobj(inputs) else 1)
     if np.iscomplexobj(inputs) and not inputs[:-1].imag.any():
         return np.zeros(size, complex)  # only a slope is asked for, and there is none
-    return np.ravel(solve_section(drawing.with_numbers(inputs[places])))
+    return np.ravel(solve(drawing.with_numbers(inputs[places])))
 
 
-def _solved_from_params(
-    solve: Callable[[np.ndarray], np.ndarray], program: Program, params: np.ndarray
-) -> np.ndarray:
-    return solve(program(Scalars(program.inputs, params))[0])
+def _matrices_of(
+    drawing: Drawing, least: Expr, solve: Callable[[Drawing], Any], tolerances: Sequence[float]
+) -> list[Matrix]:
+    """The matrices that `solve` gives, as expressions. Each has one of `tolerances`."""
+    numbers = drawing.numbers
+    inputs = [*dict.fromkeys(numbers), least]
+    count = drawing.signals
+    size = len(tolerances) * count**2
+    position = {x: index for index, x in reversed(list(enumerate(inputs)))}
+    places = np.array([position[x] for x in numbers])
+    compute = partial(_solved, solve, drawing.nominal(), places, size)
+    values = np.array(host_outputs(compute, size, inputs, tolerances), object)
+    return [tuple(map(tuple, matrix)) for matrix in values.reshape(-1, count, count)]
 
 
 def build_section(builder: Builder, calibration: Calibration | None = None) -> Section:
     name = builder.name
     record = builder.record
-    drawing, names, places = read_drawing(builder)
+    drawing, names, places, media, roughness, microstrip = read_drawing(builder)
     signals = tuple(other for other in dict.fromkeys(names) if other != "gnd")
     if not signals:
         raise builder.fault(
@@ -76,32 +97,28 @@ def build_section(builder: Builder, calibration: Calibration | None = None) -> S
         builder.instance.require(Requirement(gap.size, ZERO, APART, what, LENGTH, at))
     spans = [s.x1 - s.x0 for s in drawing.shapes if s.form != "layer"]
     spans += [x for s in drawing.shapes for x in (s.y1 - s.y0 + 2 * APART.low, s.er)]
+    for shape in (s for s in drawing.shapes if not s.inset.is_zero):
+        spans += [shape.inset + 2 * APART.low, shape.x1 - shape.x0 - shape.inset * 2]
     least = joined_by_halves(partial(apply, "min"), [*(gap.size for gap in gaps), *spans])
 
-    numbers = drawing.numbers
-    nominal = drawing.nominal()
-    inputs = [*dict.fromkeys(numbers), least]
     slowest = reduce(
         partial(apply, "max"), [s.er for s in drawing.shapes if s.conductor == DIELECTRIC], ONE
     )
     tem_limit = math.inf
-    if least.value >= APART.low and np.isfinite([x.value for x in inputs]).all():
-        tem_limit = _check_size(builder, nominal, gaps, slowest.value)
-    count = len(signals)
-    size = len(Matrices._fields) * count**2
-    position = {x: index for index, x in reversed(list(enumerate(inputs)))}
-    solve = partial(_solved, nominal, np.array([position[x] for x in numbers]), size)
-    # A slope costs a solve for each input that moves, and one pitch moves every pin of a row.
-    used = [x for x in walk(inputs, lambda x: x.op != "param") if x.op == "param"]
-    if 0 < len(used) < sum(bool(x.params) for x in inputs[:-1]):
-        program = build_program([inputs], [x.name for x in used])
-        solve = partial(_solved_from_params, solve, program)
-        inputs = used
-    values = outputs_of(HostFunction(solve, size, _TOLERANCES), inputs)
-    outputs = np.reshape(np.array(values, object), (-1, count, count))
-    matrices: dict[str, Matrix] = {
-        key: tuple(map(tuple, m)) for key, m in zip(Matrices._fields, outputs, strict=True)
-    }
+    solve = partial(_matrices_of, drawing, least)
+    is_sound = least.value >= APART.low and np.isfinite([x.value for x in drawing.numbers]).all()
+    if is_sound:
+        tem_limit = _check_size(builder, drawing.nominal(), gaps, slowest.value)
+    matrices = dict(zip(Matrices._fields, solve(solve_section, _TOLERANCES), strict=True))
+    terms = list(dielectric_terms(drawing, media, solve))
+    if is_sound and is_partly_conductive(drawing, media):
+        matrices["g"], relaxing = relaxation_terms(drawing, solve)
+        terms += relaxing
+    left_out: tuple[Term, ...] = ()
+    if microstrip and microstrip.is_dispersive:
+        terms += dispersion_terms(microstrip, matrices)
+    elif microstrip and microstrip.is_dispersive is None:
+        left_out = tuple(dispersion_terms(microstrip, matrices))
     return Section(
         name,
         signals,
@@ -112,6 +129,9 @@ def build_section(builder: Builder, calibration: Calibration | None = None) -> S
         record.location,
         tem_limit,
         drawing.is_floating,
+        tuple(terms),
+        left_out,
+        roughness,
     )
 
 

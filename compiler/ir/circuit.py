@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +15,7 @@ from ..base.units import Dimension, display_unit, show
 from ..expressions.expr import Expr, const
 from ..field_solvers.section.shapes import Drawing
 from ..syntax.tree import Scalar
+from .boards import Stackup, ViaField
 from .pinout import Pinout
 
 GROUND = "0"
@@ -27,6 +28,19 @@ Taps = tuple[tuple[str, float], ...]
 
 
 Matrix = tuple[tuple[Expr, ...], ...]
+
+
+def scaled(matrix: Matrix, factor: Expr | float) -> Matrix:
+    """A symmetric matrix times a factor."""
+    lower = [[x if x.is_zero else x * factor for x in row[: i + 1]] for i, row in enumerate(matrix)]
+    return mirrored(lower)
+
+
+def mirrored(rows: Sequence[Sequence[Expr]]) -> Matrix:
+    """The symmetric matrix that has the lower triangle of these rows."""
+    return tuple(
+        (*row[: i + 1], *(below[i] for below in rows[i + 1 :])) for i, row in enumerate(rows)
+    )
 
 
 class Term(NamedTuple):
@@ -57,10 +71,11 @@ class Bundle:
     terms: tuple[Term, ...] = ()
     ends: tuple[Bundle | None, Bundle | None] = (None, None)
     name: str = ""  # such as connector.3, for the third slice of a path
+    via_field: ViaField | None = None  # in place of all the rest: its conductors are vias
 
     @property
     def needs_blocks(self) -> bool:
-        return self.floating or bool(self.terms) or any(self.ends)
+        return self.floating or bool(self.terms) or any(self.ends) or bool(self.via_field)
 
     @cached_property
     def numbers(self) -> list[Expr]:
@@ -75,7 +90,8 @@ class Bundle:
 
     @cached_property
     def params(self) -> frozenset[str]:
-        return frozenset[str]().union(*(number.params for number in self.numbers))
+        numbers = self.via_field.numbers if self.via_field else self.numbers
+        return frozenset[str]().union(*(number.params for number in numbers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,6 +247,13 @@ class Section:
     # The frequency at which a conductor is a quarter of a wavelength from its return.
     tem_limit: float = np.inf
     floating: bool = False  # it has no plane and no gnd, so its matrices are singular
+    terms: tuple[Term, ...] = ()  # of its dielectrics' laws and its dispersion
+    left_out: tuple[Term, ...] = ()  # the dispersion of a microstrip whose file does not mention it
+    roughness: Expr = _ZERO
+
+    @property
+    def ceiling(self) -> Ceiling:
+        return Ceiling(self.tem_limit, f"the section '{self.name}' is too large for a TEM model")
 
 
 @dataclass(frozen=True, eq=False)
@@ -258,6 +281,12 @@ class Circuit:
     pinout: Pinout | None = None
     # The lowest and the highest value of each param among the references that it was calibrated on.
     calibrated_over: Mapping[str, tuple[float, float]] | None = None
+    stackups: Mapping[str, Stackup] = field(default_factory=dict)
+
+    @property
+    def via_fields(self) -> dict[str, ViaField]:
+        bundles = (cell.bundle for cell in self.cells if cell.bundle)
+        return {bundle.name: bundle.via_field for bundle in bundles if bundle.via_field}
 
     @property
     def defaults(self) -> dict[str, float]:

@@ -19,15 +19,17 @@ from ..elements.magnetics import connect_inductors
 from ..elements.material_fields import MATERIAL
 from ..elements.sections import build_section
 from ..elements.sources import connect_sources
+from ..elements.stackups import STACKUP_FIELDS, build_stackup
 from ..ir import cells
 from ..ir.circuit import GROUND, Circuit, Pairing, Port
 from ..ir.pinout import Pinout
 from ..ir.requirements import Validator
 from ..ir.scope import Scope, declared_value
 from ..syntax.extending import extend
+from ..syntax.kicad import with_kicad_layers
 from ..syntax.loading import Loader, is_netlist
 from ..syntax.structure import Checker
-from ..syntax.tree import PIN_KEY, Map, Scalar, find_name
+from ..syntax.tree import PIN_KEY, Map, Scalar, find_name, named_path
 from ..syntax.yaml_reader import read_yaml
 from .connectivity import check_connectivity
 from .grid import BAND_FIELDS, FREQUENCY_FIELDS, fitted_band, frequency_grid
@@ -62,11 +64,12 @@ def load_circuit(
             document = replace(document.updated(changed.entries), location=document.location)
         if needs_ports or "elements" in document:
             _check_essentials(document, faults)
+        document, boards = with_kicad_layers(document, faults)
         checker = Checker("circuit", faults)
         circuit = lower(checker.check(document), faults, whole=not checker.pruned)
     faults.raise_errors()
-    files = (*loader.files, *(part.path for part in circuit.sampled))
-    references = (*loader.references, *(part.file for part in circuit.sampled))
+    files = (*loader.files, *map(named_path, boards), *(part.path for part in circuit.sampled))
+    references = (*loader.references, *boards, *(part.file for part in circuit.sampled))
     return replace(
         circuit,
         files=files,
@@ -124,6 +127,11 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
     if document.map("calibration").entries:
         record = document.map("calibration")
         calibration = Calibration(Builder(record, CALIBRATION_FIELDS, top, "calibration", ""))
+    flat.calibration = top.calibration = calibration
+    for name in document.map("stackups").entries:
+        with faults.collect():
+            record = document.map("stackups").map(name)
+            flat.stackups[name] = build_stackup(Builder(record, STACKUP_FIELDS, top, name, name))
     for name in document.map("sections").entries:
         with faults.collect():
             flat.sections[name] = build_section(
@@ -132,6 +140,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
             )
     ports = _ports(document, top)
     top.add_all(document)
+    flat.sections |= {section.name: section for section in flat.trace_sections.values()}
     connect_inductors(flat.inductors, flat.mutuals, faults)
     connect_sources(flat.sources, faults)
     ranges = None
@@ -178,6 +187,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         negatives=frozenset(flat.negatives),
         ceiling=min(flat.ceilings, default=None),
         calibrated_over=ranges,
+        stackups=flat.stackups,
     )
 
 
@@ -254,6 +264,7 @@ def _check_unused(flat: Flat) -> None:
             flat.scope,
             instantiated=flat.instantiated,
             sections=flat.sections,
+            stackups=flat.stackups,
             pinout=flat.pinout,
         ),
         flat.scope,

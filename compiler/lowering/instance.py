@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,12 +16,15 @@ from ..base import limits
 from ..base.faults import Faults, InputError, LimitError, Location, suggest
 from ..elements import ELEMENTS
 from ..elements.builder import Builder
+from ..elements.corrections import Calibration
 from ..elements.sources import CONTROLLED
+from ..ir.boards import Stackup
 from ..ir.circuit import GROUND, Branch, Ceiling, Element, Requirement, Sampled, Section
 from ..ir.pinout import Pinout
 from ..ir.scope import Scope, declared_value
 from ..syntax.tree import PIN_KEY, PLACEHOLDER, PRIVATE, Map, Scalar, find_name, scalars_under
 
+T = TypeVar("T")
 # Nodes that the compiler makes have this in their names, and users' nodes cannot.
 INNER = "\n"
 
@@ -46,6 +50,9 @@ class Flat:
     names: dict[str, Location] = field(default_factory=dict)
     instantiated: set[str] = field(default_factory=set)
     sections: dict[str, Section] = field(default_factory=dict)
+    stackups: dict[str, Stackup] = field(default_factory=dict)
+    trace_sections: dict[object, Section] = field(default_factory=dict)
+    calibration: Calibration | None = None
     band: np.ndarray = field(default_factory=lambda: np.zeros(0))
     pinout: Pinout | None = None
     incomplete: bool = False  # some element could not be built
@@ -84,6 +91,8 @@ class Instance:
         self.sources = flat.sources
         self.negatives = flat.negatives
         self.ceilings = flat.ceilings
+        self.trace_sections = flat.trace_sections
+        self.calibration = flat.calibration
         self._within: tuple[str, ...] = (*outer._within, use) if outer else ()
         self._pins: dict[str, str] = {}
         self.has_sources = False
@@ -117,22 +126,23 @@ class Instance:
             self.faults.error(f"unknown material '{name.text}'", remedy, name.location)
         return materials.map(key or "")
 
-    def section(self, name: Scalar) -> Section:
-        declared = self.flat.document.map("sections").entries
+    def _built(self, kind: str, built: Mapping[str, T], name: Scalar) -> T:
+        declared = self.flat.document.map(f"{kind}s").entries
         key = find_name(name, declared)
         if key is None:
-            raise InputError.about(
-                f"unknown section '{name.text}'",
-                suggest(name.text, declared, "sections"),
-                name.location,
-            )
-        if key not in self.flat.sections:
+            remedy = suggest(name.text, declared, f"{kind}s")
+            raise InputError.about(f"unknown {kind} '{name.text}'", remedy, name.location)
+        if key not in built:
             raise InputError(())  # its own fault is already reported
-        section = self.flat.sections[key]
-        self.ceilings.append(
-            Ceiling(section.tem_limit, f"the section '{key}' is too large for a TEM model")
-        )
+        return built[key]
+
+    def section(self, name: Scalar) -> Section:
+        section = self._built("section", self.flat.sections, name)
+        self.ceilings.append(section.ceiling)
         return section
+
+    def stackup(self, name: Scalar) -> Stackup:
+        return self._built("stackup", self.flat.stackups, name)
 
     def claim(self, record: Map, otherwise: str) -> str:
         """The full name of a record, which must be new.

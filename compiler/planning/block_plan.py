@@ -15,6 +15,7 @@ import numpy as np
 from ..expressions.expr import Expr
 from ..expressions.program import Program, build_program
 from ..formulas.line_laws import MOST_ARGUMENTS
+from ..ir.boards import ViaField
 from ..ir.cells import ZERO
 from ..ir.circuit import Bundle, Term
 from .plan import Z_UNIT, CellTable
@@ -29,6 +30,7 @@ _MATRICES = {
 _STEP_COST = 1500
 _ENTRY_COST = 12
 _PRODUCT_COST = 0.25
+_BARREL_COST = 500  # for each two barrels of a via field, at each plane
 
 
 class Slice(NamedTuple):
@@ -37,6 +39,7 @@ class Slice(NamedTuple):
     bundle: Bundle
     places: tuple[int, ...]  # for each conductor of the step, its place in the bundle's matrices
     lengths: tuple[Expr, ...]
+    is_turned: bool = False  # its near end is the bundle's far end; only a via field's two differ
 
 
 class Leads(NamedTuple):
@@ -83,6 +86,10 @@ class BlockStep(NamedTuple):
         return bool(self.slices) and self.slices[0].bundle.floating
 
     @property
+    def via_field(self) -> ViaField | None:
+        return self.slices[0].bundle.via_field if self.slices else None
+
+    @property
     def laws(self) -> list[tuple[str, int]]:
         """The terms that any slice has, each as its law and its count among those of that law."""
         return sorted({key for piece in self.slices for key in _numbered_terms(piece.bundle)})
@@ -91,6 +98,10 @@ class BlockStep(NamedTuple):
 def _numbered_terms(bundle: Bundle) -> dict[tuple[str, int], Term]:
     laws = [term.law for term in bundle.terms]
     return {(term.law, laws[:k].count(term.law)): term for k, term in enumerate(bundle.terms)}
+
+
+def _barrels(step: BlockStep) -> int:
+    return len(step.via_field.exprs.at) if step.via_field else 0
 
 
 class Cascade(NamedTuple):
@@ -102,6 +113,7 @@ class Cascade(NamedTuple):
     levelling: Any
     terms: Any  # (slices, laws, conductors, conductors), in SI, for each of the step's `laws`
     arguments: Any  # (slices, laws, MOST_ARGUMENTS)
+    vias: Any  # (slices, numbers) those of a via field, or none
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +125,7 @@ class BlockPlan(CellTable):
     @cached_property
     def widest(self) -> int:
         """The most rows that one of its matrices has."""
-        return max(self.width, *(step.conductors for step in self.steps))
+        return max(self.width, *(max(step.conductors, 2 * _barrels(step)) for step in self.steps))
 
     @cached_property
     def cost(self) -> float:
@@ -122,6 +134,11 @@ class BlockPlan(CellTable):
             _STEP_COST
             + _ENTRY_COST * (step.conductors + self.width) ** 2
             + _PRODUCT_COST * step.conductors * (step.conductors + self.width) ** 2
+            + (
+                _BARREL_COST * len(step.via_field.planes) * _barrels(step) ** 2
+                if step.via_field
+                else 0
+            )
             for step in self.steps
         )
 
@@ -144,6 +161,7 @@ class BlockPlan(CellTable):
             terms = [x for piece in step.slices for x in _terms_of(piece, step)]
             columns[index, "terms"] = [x for entries, _ in terms for x in entries]
             columns[index, "arguments"] = [x for _, arguments in terms for x in arguments]
+            columns[index, "vias"] = step.via_field.numbers if step.via_field else []
         return columns
 
     @cached_property
@@ -180,6 +198,7 @@ class BlockPlan(CellTable):
                 numbers[index, "arguments"].reshape(
                     len(step.slices), len(step.laws), MOST_ARGUMENTS
                 ),
+                numbers[index, "vias"].reshape(len(step.slices), -1),
             )
             if step.slices
             else None

@@ -25,7 +25,8 @@ class Stretch:
         return [node for taps in (*self.near, *self.far) for node, _ in taps]
 
     def turned(self) -> Stretch:
-        return Stretch(self.slices[::-1], self.far, self.near)
+        slices = (piece._replace(is_turned=not piece.is_turned) for piece in self.slices[::-1])
+        return Stretch(tuple(slices), self.far, self.near)
 
 
 def split_off_stretches(
@@ -73,10 +74,13 @@ def _one_slice(bundle: Bundle, conductors: list[Branch]) -> Stretch:
 
 
 def _are_alike(a: Stretch, b: Stretch) -> bool:
-    """A table has kinks in frequency, so it is kept apart from what can be interpolated."""
+    """A table has kinks in frequency, and a via field has no chain matrix at its notches. So each
+    is kept apart from what can be interpolated.
+    """
     first = a.slices[0].bundle
     second = b.slices[0].bundle
-    return first.floating == second.floating and not (first.tables or second.tables)
+    is_apart = any(bundle.tables or bundle.via_field for bundle in (first, second))
+    return first.floating == second.floating and not is_apart
 
 
 def _joined(first: Stretch, second: Stretch) -> Stretch:
@@ -85,6 +89,6 @@ def _joined(first: Stretch, second: Stretch) -> Stretch:
     order = [position[taps] for taps in first.far]
     slices = (
         Slice(bundle, tuple(places[k] for k in order), tuple(lengths[k] for k in order))
-        for bundle, places, lengths in second.slices
+        for bundle, places, lengths, _ in second.slices
     )
     return Stretch((*first.slices, *slices), first.near, tuple(second.far[k] for k in order))

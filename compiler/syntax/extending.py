@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..base.faults import Faults, suggest
 from .tree import Map, Node, Scalar, Seq, find_name
 
-_TABLES = ("params", "materials", "sections", "subcircuits")
+_TABLES = ("params", "materials", "stackups", "sections", "subcircuits")
 # Setting one of a group replaces the others.
 _ALTERNATIVES = ({"length", "delay"}, {"step", "points", "per_decade"}, {"tolerance", "sigma"})
 

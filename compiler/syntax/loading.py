@@ -120,7 +120,7 @@ class Loader:
         for key, node in other.entries.items():
             own = document.entries.get(key)
             if (
-                key in ("params", "materials", "sections", "subcircuits")
+                key in ("params", "materials", "stackups", "sections", "subcircuits")
                 and isinstance(node, Map)
                 and isinstance(own, Map)
             ):

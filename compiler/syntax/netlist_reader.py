@@ -60,6 +60,7 @@ class NetlistReader:
         self._tables: dict[str, dict[str, Node]] = {
             "materials": {},
             "pinout": {},
+            "stackups": {},
             "sections": {},
             "subcircuits": {},
             "remove": {},
@@ -241,9 +242,9 @@ class NetlistReader:
                 (".name", ".extends", ".format", ".description", ".pairs"), self._setting
             ),
             **dict.fromkeys((".ends", ".endchain"), self._close),
-            **dict.fromkeys((".frequency", ".fitted_band"), self._band),
+            **dict.fromkeys((".frequency", ".fitted_band", ".calibration"), self._band),
             ".vary": self._vary,
-            **dict.fromkeys((".material", ".section"), self._named_record),
+            **dict.fromkeys((".material", ".stackup", ".section"), self._named_record),
             ".pinout": self._pinout,
             ".port": self._port,
             ".subckt": self._subcircuit,

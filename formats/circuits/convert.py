@@ -62,6 +62,8 @@ _VALUE_KEYS = {
         "offset",
         "along",
     ),
+    *("thickness", "mask", "roughness", "stub", "grounds"),
+    *("ranges", "wider", "thicker", "deeper", "longer"),
 }
 _NODE_KEYS = ("nodes", "pins", "node", "ref", "to", "tap", "globals")
 _TOKEN = re.compile(rf"({QUANTITY_PATTERN})|([^\W\d]\w*)")
@@ -90,7 +92,7 @@ class _Plain:
         if isinstance(node, Scalar):
             return self._value(node, params) if is_value and node.text else self._word(node, key)
         names = {name: name for name in node.entries}
-        if key in ("params", "materials", "sections", "subcircuits"):
+        if key in ("params", "materials", "stackups", "sections", "subcircuits"):
             for name in node.entries:
                 self._claim(f"{key} {node.location.start}", Scalar(name, node.where(name)))
         if "pins" in node:
@@ -106,7 +108,7 @@ class _Plain:
             }
             node = node.updated({"params": Map(given, node.location)})
             names["params"] = "params"
-        inner = key in ("materials", "sections", "subcircuits")
+        inner = key in ("materials", "stackups", "sections", "subcircuits")
         found = {
             name: self.of(node.entries[name], "" if inner else name, params, is_value)
             for name in names
@@ -139,6 +141,7 @@ class _Plain:
         tables = {
             "material": "materials",
             "section": "sections",
+            "stackup": "stackups",
             "use": "subcircuits",
             "row": "pinout",
         }
@@ -258,7 +261,9 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
     if any("params" in body for body in document.get("subcircuits", {}).values()):
         yield ".option parhier=local"
     yield from (
-        _card(f".{key}", document[key]) for key in ("frequency", "fitted_band") if key in document
+        _card(f".{key}", document[key])
+        for key in ("frequency", "fitted_band", "calibration")
+        if key in document
     )
     for name, param in document.get("params", {}).items():
         record = param if isinstance(param, dict) else {"value": param}
@@ -270,7 +275,7 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
             word if _PIN_WORD.fullmatch(word) else _spelled(word, False) for word in text.split()
         )
         yield "\n+ ".join(wrap(" ".join([".pinout", row, *words]), _WIDTH, break_on_hyphens=False))
-    for kind in ("material", "section"):
+    for kind in ("material", "stackup", "section"):
         records = document.get(f"{kind}s", {})
         yield from (
             _card(f".{kind}", {"name": name, **fields}, "name") for name, fields in records.items()
@@ -314,12 +319,14 @@ def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> 
         "params",
         "materials",
         "pinout",
+        "stackups",
         "sections",
         "ports",
         "pairs",
         "globals",
         "subcircuits",
         "elements",
+        "calibration",
     )
     return {"format": 1, "name": circuit.name, **{key: plain[key] for key in order if key in plain}}
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...analysis.measure.delays import Delays
 from ...analysis.measure.results import Results
+from ...compiler.ir.circuit import Circuit
 from ...compiler.ir.pinout import Pinout
 from ..text.figures import channel_text, result_rows, short_name
 from .curves import db_curve, db_figure, end_with_content, entries, tdr_figure, thinned
 from .lanes import add_lanes
 from .masks import add_margins, draw_lines
 from .page import Figure, Page
+from .vias import add_via_fields
 
 _MOST_TDRS = 16
 # Curves in each plot of a path, where the other lanes have plots of their own.
@@ -75,6 +77,7 @@ def run_report(
     warnings: Sequence[str],
     scores: Sequence[tuple[str, str]] = (),
     pinout: Pinout | None = None,
+    design: tuple[Circuit, Mapping[str, float]] | None = None,
 ) -> str:
     channel = results.channel
     page = Page(channel.name, channel_text(channel, (results.meter.near, results.meter.far)))
@@ -94,6 +97,8 @@ def run_report(
     page.table(("Quality of the data", ""), scores)
     if not results.lanes:
         add_margins(page, results.judge, results.margins)
+    if design:
+        add_via_fields(page, *design)
     page.heading("Ports")
     ports = enumerate(zip(channel.port_names, channel.z0, strict=True), 1)
     page.table(

@@ -66,6 +66,9 @@ def section_figure(section: CrossSection) -> Figure:
             }
         if shape.hollow:
             look = {"line": {"color": "#1c2430", "width": 4}}
+        if shape.inset:
+            path = " L ".join(f"{1e3 * x},{1e3 * y}" for x, y in shape.corners)
+            look |= {"type": "path", "path": f"M {path} Z"}
         outlines.append({"type": "circle" if shape.form == "circle" else "rect", **box, **look})
     for plane in drawing.planes:
         ends = {"x0": left * 1e3, "x1": right * 1e3, "y0": plane * 1e3, "y1": plane * 1e3}

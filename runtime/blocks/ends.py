@@ -20,6 +20,7 @@ import numpy as np
 
 from ...compiler.planning.block_plan import BlockStep, Cascade, Leads
 from ..physics.matrices import LEAK
+from ..vias.ladder import via_scattering
 from ..xla.linear import solve
 from ..xla.loops import batch_maximum
 from .chains import electrical_length, halvings_for, immittances, over_slices, short_chain
@@ -136,6 +137,18 @@ def _scattering(z: Any, y: Any, xp: Any) -> tuple[Any, Any]:
     return jax.lax.scan(turn, state, np.arange(float(_MOST_HALVINGS)))[0]
 
 
+def _via_waves(step: BlockStep, piece: Cascade, f: Any, xp: Any) -> list[Any]:
+    """A via field's S in four blocks: near to near, far to near, near to far, and far to far."""
+    field = step.via_field
+    assert field
+    numbers = field.unpacked(piece.vias)
+    # A diagnosis stretches a part by its lengths, which for a whole field is to scale frequency.
+    s = via_scattering(field, numbers, f * (piece.lengths.sum() / numbers.lengths.sum()), xp)
+    places = np.array(step.slices[0].places)
+    ends = [places, places + len(places)][:: -1 if step.slices[0].is_turned else 1]
+    return [s[:, rows[:, None], columns] for rows in ends for columns in ends]
+
+
 def seen_through_waves(step: BlockStep, cascade: Cascade, f: Any, loads: Loads, xp: Any) -> Seen:
     """The unknowns are the waves V + I that enter the near ends."""
     count = step.conductors
@@ -143,11 +156,14 @@ def seen_through_waves(step: BlockStep, cascade: Cascade, f: Any, loads: Loads, 
 
     def crossed(state: tuple[Any, Any], piece: Cascade) -> tuple[Any, Any]:
         leaving, x = state
-        back, through = _scattering(*immittances(step, piece, f, xp), xp)
-        echo = back @ leaving
+        if step.via_field:
+            back, returning, through, far_back = _via_waves(step, piece, f, xp)
+        else:
+            back, through = far_back, returning = _scattering(*immittances(step, piece, f, xp), xp)
+        echo = far_back @ leaving
         drive = xp.concatenate([through, echo[..., count:]], -1)
         onward = solve(np.eye(count) - echo[..., :count], drive, xp)
-        leaving = through @ substituted(leaving, onward, xp)
+        leaving = returning @ substituted(leaving, onward, xp)
         padded = xp.pad(back, ((0, 0), (0, 0), (0, len(loads.outer))))
         return leaving + padded, substituted(x, onward, xp)
 

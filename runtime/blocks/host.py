@@ -72,7 +72,7 @@ def tabulated(
 
     None where the step has no slices, or must be crossed by waves.
     """
-    if cascade is None or step.slices[0].bundle.tables:
+    if cascade is None or step.slices[0].bundle.tables or step.via_field:
         return None
     with np.errstate(all="ignore"):
         radians = room * slice_lengths(step, cascade, f[-1]).sum()
@@ -119,7 +119,10 @@ def host_cells(
 
 def is_smooth(plan: BlockPlan) -> bool:
     has_tables = any(piece.bundle.tables for step in plan.steps for piece in step.slices)
-    return not has_tables and all(physics_of(group.kind).smooth for group in plan.groups)
+    has_vias = any(step.via_field for step in plan.steps)
+    return not (has_tables or has_vias) and all(
+        physics_of(group.kind).smooth for group in plan.groups
+    )
 
 
 def is_worth_damping(plan: BlockPlan) -> bool:

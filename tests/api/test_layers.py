@@ -22,7 +22,7 @@ STAGES = {
         "planning",
         "schema",
     ),
-    "runtime": ("xla", "physics", "solver", "blocks", "irl", "tdr"),
+    "runtime": ("xla", "physics", "solver", "vias", "blocks", "irl", "tdr"),
 }
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path

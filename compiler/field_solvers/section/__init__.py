@@ -6,4 +6,5 @@ mesh          those edges cut into straight panels, finer toward corners
 charges       the charge on each panel: the equations, and a worked case
 skeletons     those equations in compressed form, for a section with many conductors
 matrices      R, L, G and C for each metre, from the charges
+media         how C follows dielectrics that change with frequency, or that conduct
 """

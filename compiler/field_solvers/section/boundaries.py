@@ -11,6 +11,7 @@ import numpy as np
 from .shapes import DIELECTRIC, THIN, Shape, box_gaps
 
 AIR = -1
+_PARALLEL = 1e-9  # radians
 _BOTTOM, _RIGHT, _TOP, _LEFT = range(4)
 
 
@@ -29,7 +30,7 @@ def points_on(shape: Shape, edge: int, t: Any) -> tuple[Any, Any]:
     if shape.form == "circle":
         x, y = shape.centre
         return x + shape.radius * np.sin(2 * np.pi * t), y - shape.radius * np.cos(2 * np.pi * t)
-    corners = (shape.x0, shape.y0), (shape.x1, shape.y0), (shape.x1, shape.y1), (shape.x0, shape.y1)
+    corners = shape.corners
     (xa, ya), (xb, yb) = corners[edge], corners[(edge + 1) % 4]
     return xa + (xb - xa) * t, ya + (yb - ya) * t
 
@@ -52,7 +53,23 @@ def _chord(centre: Any, square: Any) -> list[Any]:
     return [centre - square**0.5, centre + square**0.5] if square.real > 0 else []
 
 
+def _crossings(shape: Shape, edge: int, other: Shape, slack: float) -> Iterator[Any]:
+    """Where an edge meets the edges of another shape, at any angle."""
+    (x, y), (x_end, y_end) = (points_on(shape, edge, t) for t in (0, 1))
+    dx = x_end - x
+    dy = y_end - y
+    for (xa, ya), (xb, yb) in pairwise([*other.corners, other.corners[0]]):
+        length = np.hypot((xb - xa).real, (yb - ya).real)
+        cross = dx * (yb - ya) - dy * (xb - xa)
+        if abs(cross.real) > _PARALLEL * length * np.hypot(dx.real, dy.real):
+            along_other = ((xa - x) * dy - (ya - y) * dx) / cross
+            if -slack <= along_other.real * length <= length + slack:
+                yield ((xa - x) * (yb - ya) - (ya - y) * (xb - xa)) / cross
+
+
 def _line_cuts(shape: Shape, edge: int, other: Shape, slack: float) -> list[Any]:
+    if shape.inset or other.inset:
+        return list(_crossings(shape, edge, other, slack))
     level = edge in (_BOTTOM, _TOP)
     first, last = np.transpose([points_on(shape, edge, t) for t in (0, 1)]).T
     along, across = (0, 1) if level else (1, 0)

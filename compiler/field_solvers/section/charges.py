@@ -149,7 +149,7 @@ class _Dense:
         self._turn = turn
         free = panels.jump(er)[:, None] * turn.T
         free[own, own] += panels.mean(er)
-        self._matrix = np.zeros((count + 1, count + 1), np.result_type(free, potential))
+        self._matrix = np.zeros((count + 1, count + 1), np.result_type(free, potential, er))
         self._matrix[:count, :count] = np.where(panels.metal[:, None], potential, free)
         if panels.floor is None:
             self._matrix[:count, count] = panels.metal

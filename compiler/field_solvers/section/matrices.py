@@ -47,7 +47,7 @@ def _upright(drawing: Drawing) -> Drawing:
     return drawing.upside_down() if drawing.is_inverted else drawing
 
 
-def _permittivity(mesh: Mesh) -> np.ndarray:
+def permittivities(mesh: Mesh) -> np.ndarray:
     return np.array([*(shape.er for shape in mesh.shapes), 1.0])
 
 
@@ -67,8 +67,12 @@ def _usual_detail(drawing: Drawing) -> float:
     return 1.0 if drawing.signals <= _FEW_CONDUCTORS else _ROW_DETAIL
 
 
+def usual_mesh(drawing: Drawing) -> Mesh:
+    return mesh_of(_upright(drawing), _usual_detail(drawing))
+
+
 def panel_count(drawing: Drawing) -> int:
-    return sum(len(nodes) - 1 for nodes in mesh_of(_upright(drawing), _usual_detail(drawing)).nodes)
+    return sum(len(nodes) - 1 for nodes in usual_mesh(drawing).nodes)
 
 
 @doing("solving a cross-section")
@@ -78,7 +82,7 @@ def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
     drawing = _upright(drawing)
     mesh = mesh_of(drawing, detail)
     losses = np.array([*((s.er * s.tand, s.conductivity) for s in mesh.shapes), (0, 0)]).T
-    charges = solve_charges(mesh, _permittivity(mesh), *losses)
+    charges = solve_charges(mesh, permittivities(mesh), *losses)
     bare = mesh.only_conductors()
     has_dielectrics = any(shape.conductor == DIELECTRIC for shape in drawing.shapes)
     before = _in_air(bare) if has_dielectrics else charges
@@ -111,8 +115,8 @@ def solve_section(drawing: Drawing, detail: float = 1.0) -> Matrices:
 
 def potential(drawing: Drawing, volts: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The potential on the grid (y, x), with these volts on the signal conductors."""
-    mesh = mesh_of(_upright(drawing), _usual_detail(drawing))
-    charges = solve_charges(mesh, _permittivity(mesh))
+    mesh = usual_mesh(drawing)
+    charges = solve_charges(mesh, permittivities(mesh))
     ends = mesh.ends()
     heights = -y if drawing.is_inverted else y
     rows = [

@@ -109,8 +109,7 @@ class _Sizing:
             (x, y, _finest(around, shape, x, y) / detail)
             for shape, around in zip(drawing.shapes, drawing.surroundings(), strict=True)
             if shape.form == "box"
-            for x in (shape.x0, shape.x1)
-            for y in (shape.y0, shape.y1)
+            for x, y in shape.corners
         ]
         self._corners = np.reshape(corners, (-1, 3)).T[..., None]
         self._circles = np.reshape(

@@ -10,7 +10,7 @@ import numpy as np
 
 DIELECTRIC = -2
 REFERENCE = -1
-_NUMBERS = ("x0", "x1", "y0", "y1", "er", "tand", "conductivity")
+_NUMBERS = ("x0", "x1", "y0", "y1", "er", "tand", "conductivity", "inset")
 # The thickness that a thin strip is given for its resistance, as a share of its width. For a
 # shield, it is a share of the diameter.
 THIN = 0.02
@@ -32,6 +32,18 @@ class Shape(NamedTuple):
     conductivity: Any = 0.0
     # For a circle: it is a thin round shield, and leaves what it encloses as it is.
     hollow: bool = False
+    inset: Any = 0.0  # of each end of a box's top, which makes it a trapezoid
+
+    @property
+    def corners(self) -> tuple[tuple[Any, Any], ...]:
+        """Anticlockwise, from the bottom left."""
+        top = (self.x1 - self.inset, self.y1), (self.x0 + self.inset, self.y1)
+        return (self.x0, self.y0), (self.x1, self.y0), *top
+
+    @property
+    def slant(self) -> Any:
+        """How far each side moves in, for a unit of height."""
+        return self.inset / (self.y1 - self.y0) if self.inset else 0.0
 
     @property
     def centre(self) -> tuple[Any, Any]:
@@ -64,7 +76,9 @@ class Shape(NamedTuple):
     def holds(self, x: Any, y: Any) -> Any:
         if self.form == "circle":
             return (self._from_centre(x, y) < self.radius.real) & (not self.hollow)
-        across = True if self.form == "layer" else (self.x0.real < x.real) & (x.real < self.x1.real)
+        inward = (self.slant * (y - self.y0)).real
+        between = (self.x0.real + inward < x.real) & (x.real < self.x1.real - inward)
+        across = True if self.form == "layer" else between
         return across & (self.y0.real < y.real) & (y.real < self.y1.real)
 
     def shrunk(self, depth: Any) -> Shape:
@@ -77,7 +91,12 @@ class Shape(NamedTuple):
 
         A shield's current flows on its inside, so a shield grows.
         """
-        return self.shrunk(-depth if self.hollow else depth)
+        shrunk = self.shrunk(-depth if self.hollow else depth)
+        if not self.inset:
+            return shrunk
+        more = depth * ((1 + self.slant**2) ** 0.5 + self.slant - 1)
+        inset = self.inset - 2 * depth * self.slant
+        return shrunk._replace(x0=shrunk.x0 + more, x1=shrunk.x1 - more, inset=inset)
 
     def distance_to(self, x: Any, y: Any) -> Any:
         """The distance from points to this shape, which is zero inside it.
