@@ -6,7 +6,7 @@ QUICK = tests/api/test_layers.py tests/api/test_cli.py tests/compiler/test_yaml.
 	tests/compiler/test_netlist.py tests/compiler/test_faults.py tests/runtime/test_engine.py \
 	tests/compiler/test_properties.py tests/analysis/test_figures.py tests/analysis/test_ports.py \
 	tests/analysis/test_verdicts.py tests/formats/test_touchstone.py
-SPEED = release forward conductors connector grids startup sweep fit section_speed tuner_speed growth
+SPEED = release forward conductors connector vias grids startup sweep fit section_speed tuner_speed growth
 TRIALS = calibration fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials fuzz
 
 .PHONY: demo quick tutorial test lint docs schema reference bench

@@ -28,6 +28,7 @@ nav:
       - how-to/synthesis.md
       - how-to/geometry.md
       - how-to/connectors.md
+      - how-to/boards.md
       - how-to/diagnosis.md
       - how-to/limits-and-masks.md
       - how-to/sign-off.md
@@ -48,6 +49,7 @@ nav:
       - how-it-works/paper.md
       - how-it-works/architecture.md
       - how-it-works/solver.md
+      - how-it-works/vias.md
       - how-it-works/glossary.md
   - Project:
       - CONTRIBUTING.md

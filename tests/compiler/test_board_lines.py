@@ -1,6 +1,5 @@
 """Lines as they are built: etch, mask, roughness, causal dielectrics, dispersion and stack-ups."""
 
-import jax
 import numpy as np
 import pytest
 import skrf
@@ -9,6 +8,7 @@ from scipy.optimize import least_squares
 
 import pbtl
 from conftest import EXAMPLES, data_file, quietly, two_port
+from pbtl.compiler.expressions.program import evaluate
 from pbtl.compiler.formulas.line_laws import LAWS
 
 STRIPLINE = {"width": "0.15 mm", "height": "0.2 mm", "thickness": "35 um"}
@@ -52,8 +52,8 @@ def test_a_constant_loss_tangent_warns_and_its_remedy_opens_the_eye():
     with pytest.warns(pbtl.PbtlWarning, match="dielectric: djordjevic_sarkar"):
         pbtl.compile(line({"stripline": {**STRIPLINE, "er": 4.1, "tand": 0.02}}, "300 mm"))
     causal = line({"stripline": {**STRIPLINE, "material": "m"}}, "300 mm", materials={"m": CAUSAL})
-    eye = pbtl.eye(causal, "32Gb/s", ctle="auto", dfe=5)
-    assert eye.summary()["height_v"] == pytest.approx(0.131, rel=0.05)
+    eye = pbtl.eye(causal, "32Gb/s", equalizer=pbtl.Equalizer(ctle="auto", dfe=5))
+    assert eye.eyes[0].heights_v[0] == pytest.approx(0.131, rel=0.05)
 
 
 def test_a_causal_stripline_has_the_permittivity_of_scikit_rf():
@@ -142,10 +142,10 @@ def test_two_layers_between_planes_follow_maxwell_and_wagner():
         s = np.asarray(pbtl.compile(line(section(width), "1 um")).s(frequency=f))
         return f, 2 * (1 - s[:, 0, 0] - s[:, 1, 0]) / (1 + s[:, 0, 0] + s[:, 1, 0]) / 50e-6
 
-    (f, narrow), (_, wide) = admittance("12 mm"), admittance("15 mm")
+    (f, narrow), (_, wide) = admittance("1.5 mm"), admittance("2 mm")
     s = 2j * np.pi * f * epsilon_0
     wanted = 1 / (200e-6 / (11.9 * s + 10) + 10e-6 / (4.1 * s)) + s / 210e-6
-    assert np.allclose((wide - narrow) / 3e-3, wanted, 0.02, 0)
+    assert np.allclose((wide - narrow) / 0.5e-3, wanted, 0.02, 0)
 
 
 def test_roughness_has_hammerstads_loss():
@@ -199,15 +199,22 @@ def test_a_trace_on_a_stackup_is_its_short_form_and_is_causal(layer, form, er, t
     assert max(pulse[: arrival - 9].max(), pulse[-300:].max()) < 1e-3 * pulse.max()
 
 
-def test_an_etched_pair_has_gradients():
+def test_an_etched_and_masked_pair_has_exact_slopes():
     document = board("L1", top_width="top", gap="0.03 mm", length="5 mm", nodes=["a", "b", 0, 0])
-    model = pbtl.compile({**document, "params": {"top": "0.11 mm"}})
+    [section] = pbtl.compile({**document, "params": {"top": "0.11 mm"}}).circuit.sections.values()
+    entries = [*section.matrices["c"][0], *section.terms[0].matrix[0]]
+    up, down, stepped = (evaluate(entries, {"top": 0.11e-3 + d}) for d in (1e-8, -1e-8, 1e-30j))
+    assert np.allclose(stepped.imag / 1e-30, (up - down) / 2e-8, 2e-3, 0)
 
-    def loss(top):
-        return abs(model.s({"top": top}, frequency=np.array([0, 9e9]))[:, 1, 0]).sum()
 
-    slope = (loss(0.11e-3 + 1e-8) - loss(0.11e-3 - 1e-8)) / 2e-8
-    assert jax.jit(jax.grad(loss))(0.11e-3) == pytest.approx(slope, rel=2e-3)
+def test_a_wide_plate_on_a_thin_layer_is_a_plate_capacitor():
+    def capacitance(width):
+        own = on_silicon("0 mm", width)
+        del own["dielectrics"][0]["conductivity"]
+        return pbtl.section({"sections": {"s": own}}).sections["s"].c[0, 0]
+
+    wanted = epsilon_0 * 2e-3 / (200e-6 / 11.9 + 10e-6 / 4.1)
+    assert capacitance("6 mm") - capacitance("4 mm") == pytest.approx(wanted, rel=0.01)
 
 
 def test_section_gives_each_layers_width_and_impedance():

@@ -142,7 +142,7 @@ def hfss_errors():
 
 
 def test_the_hfss_via_from_its_dimensions():
-    assert hfss_errors()[1].max() < 0.25
+    assert hfss_errors()[1].max() < 0.14
 
 
 SIGNALS = [(0, 0), (0.9, 0.2), (0.1, 1.3)]
@@ -234,10 +234,10 @@ def test_gradients_agree_with_differences():
         return (abs(model.s(params, frequency=F)[:, 0, 0]) ** 2).sum()
 
     value, slopes = jax.jit(jax.value_and_grad(loss))(values)
-    assert value == pytest.approx(loss(values), rel=1e-7)
+    assert float(value) == pytest.approx(float(loss(values)), rel=1e-7)
     for name, x in values.items():
         up, down = (loss({**values, name: x + d}) for d in (1e-8, -1e-8))
-        assert slopes[name] == pytest.approx((up - down) / 2e-8, rel=1e-3)
+        assert float(slopes[name]) == pytest.approx(float(up - down) / 2e-8, rel=1e-3)
 
 
 def test_a_pinout_places_vias_and_grounds():

@@ -7,14 +7,14 @@ results.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .boundaries import Piece, pieces, points_on
-from .shapes import DIELECTRIC, REFERENCE, Drawing, Shape, lesser
+from .shapes import DIELECTRIC, REFERENCE, Drawing, Shape, extremes, lesser
 
 _GROWTH = 0.5  # a panel's length, as a share of its distance from a corner
 # The length of a panel near a corner, as a share of the shape's size.
@@ -23,6 +23,10 @@ _ON_SOLIDS = 0.65  # as many panels suffice on the faces of a metal box
 _ROUND = 0.14  # a panel's length on a circle, in radii
 # A conductor that is wider than this many gaps to its nearest neighbour gets no coarser corners.
 _WIDEST = 8
+# A conductor that is wider than this many gaps to the far face of a thin layer gets more panels on
+# both, each about _ALONG_A_GAP gaps long. With fewer, its capacitance can be far off.
+_WIDEST_OVER_A_LAYER = 50
+_ALONG_A_GAP = 1.5
 _PROBE_STEP = 1 / 128  # of a piece's length, away from its ends
 _AROUND = np.sinh(np.arange(-40, 41) / 3)  # further probes near another shape, in its distances
 _PROBES = np.unique(
@@ -100,11 +104,33 @@ def mesh_of(drawing: Drawing, detail: float = 1.0) -> Mesh:
     return Mesh(shapes, planes[0] if planes else None, kept, list(map(sizing.nodes, kept)))
 
 
+class _Narrow(NamedTuple):
+    """A thin layer of dielectric along a wide conductor."""
+
+    region: Shape
+    density: Any  # of the panels that it adds
+
+
+def _narrows(drawing: Drawing) -> Iterator[_Narrow]:
+    dielectrics = [s for s in drawing.shapes if s.conductor == DIELECTRIC and s.form != "circle"]
+    for metal in (s for s in drawing.shapes if s.conductor != DIELECTRIC and s.form == "box"):
+        width = metal.x1 - metal.x0
+        along = (s for s in dielectrics if s.form == "layer" or s.holds(metal.centre[0], s.centre[1]))
+        levels = [y for s in along for y in (s.y0, s.y1) if y not in drawing.planes]
+        for face, outward in ((metal.y0, -1), (metal.y1, 1)):
+            gaps = [gap for y in levels if (gap := (y - face) * outward).real > 1e-6 * width.real]
+            gap = extremes(gaps)[0] if gaps else width
+            if (excess := width / gap - _WIDEST_OVER_A_LAYER).real > 0:
+                region = Shape("box", metal.x0, metal.x1, *extremes([face, face + outward * gap]))
+                yield _Narrow(region, excess / (_ALONG_A_GAP * width))
+
+
 class _Sizing:
     def __init__(self, drawing: Drawing, shapes: Sequence[Shape], detail: float) -> None:
         self._shapes = shapes
         self._planes = drawing.planes
         self._detail = detail
+        self._narrows = list(_narrows(drawing))
         corners = [
             (x, y, _finest(around, shape, x, y) / detail)
             for shape, around in zip(drawing.shapes, drawing.surroundings(), strict=True)
@@ -149,6 +175,8 @@ class _Sizing:
             squares += [np.full((1, len(x)), 1 / (_ROUND * shape.radius) ** 2)]
         else:
             squares += [1 / (4 * _ROUND**2 * (gap + 1e-3 * r) * (gap + r))]
+        for region, density in self._narrows:
+            squares += [(1 / density + region.distance_to(x, y)[None]) ** -2]
         every = np.concatenate(squares)
         return self._detail * (every * every).sum(0) ** 0.25
 
