@@ -10,8 +10,8 @@ params:
 materials:
   fr4: {er: 4.4, tand: 0.02}
 
-sections:
-  feed: {microstrip: {width: 3 mm, <<: &board {height: 1.5 mm, thickness: 50 um, material: fr4}}}
+sections:                              # static, since a calibration finds the dispersion
+  feed: {microstrip: {width: 3 mm, <<: &board {height: 1.5 mm, thickness: 50 um, material: fr4, dispersion: false}}}
   low: {microstrip: {width: wide, <<: *board}}
   high: {microstrip: {width: narrow, <<: *board}}
 

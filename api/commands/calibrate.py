@@ -39,8 +39,9 @@ class CalibrationResult(Result):
     """What `calibrate` gives: the calibrated `model`, its `quality`, and the `next_design` whose
     field solution would teach it most.
 
-    >>> data = pbtl.compile("examples/traces.yaml").network({"width": "0.24 mm"})  # doctest: +SKIP
-    >>> pbtl.calibrate("examples/traces.yaml", data).quality  # doctest: +SKIP
+    >>> f = np.linspace(0.1e9, 4e9, 20)
+    >>> data = pbtl.compile("examples/traces.yaml").network({"width": "0.21 mm"}, frequency=f)
+    >>> pbtl.calibrate("examples/traces.yaml", data).quality
     'good'
     """
 
@@ -151,10 +152,11 @@ def calibrate(
     hold for all of them. The report draws each design of `predict` with its band, or else the next
     design. If you give a `folder`, it is checked first, and the result is saved there.
 
-    >>> data = pbtl.compile("examples/traces.yaml").network({"width": "0.24 mm"})  # doctest: +SKIP
-    >>> result = pbtl.calibrate("examples/traces.yaml", data)  # doctest: +SKIP
-    >>> result.predict({"gap": "0.2 mm"}).low_db.shape  # doctest: +SKIP
-    (4000, 2, 2)
+    >>> f = np.linspace(0.1e9, 4e9, 20)
+    >>> data = pbtl.compile("examples/traces.yaml").network({"width": "0.21 mm"}, frequency=f)
+    >>> result = pbtl.calibrate("examples/traces.yaml", data)
+    >>> result.predict({"gap": "0.2 mm"}).low_db.shape
+    (400, 2, 2)
     """
     with recorded_warnings() as warnings:
         model = open_model(circuit, device)

@@ -34,6 +34,7 @@ _METHODS: dict[str, tuple[str, Callable[..., Any]]] = {
     "delay": ("simulation", Simulation.delay),
     "graph_s": ("simulation", Simulation.graph_s),
     "host_s": ("simulation", Simulation.host_s),
+    "note_design": ("simulation", Simulation.note_design),
     "note_use": ("simulation", Simulation.note_use),
     "overflow": ("simulation", Simulation.overflow),
     "port_impedances": ("simulation", Simulation.port_impedances),

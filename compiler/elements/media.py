@@ -29,7 +29,7 @@ def read_medium(part: Builder, own_is_wideband: bool = False) -> Medium:
         part.instance.faults.warn(cause, remedy, part.record.where("material"))
     wideband = is_wideband(part) if part.has("material") else own_is_wideband
     refuse_unused(part, wideband, tabulated=False)
-    medium = Medium(*map(part.value, Medium._fields[:-1]), const(wideband))
+    medium = Medium._make([*map(part.value, Medium._fields[:-1]), const(wideband)])
     part.require(medium.f_high - medium.f_low, POSITIVE, "f_high less f_low", FREQUENCY, "material")
     return medium
 

@@ -28,6 +28,7 @@ from .traces import Microstrip
 Solve = Callable[[Callable[[Drawing], np.ndarray], Sequence[float]], list[Matrix]]
 _SLOPE_TOLERANCE = 2e-3
 _RESIDUE_TOLERANCE = 1e-3
+_CONDUCTS_WELL = 0.01  # its loss tangent at the top of the band
 _HAMMERSTAD = 1.4  # his loss rises with this times (roughness / skin depth)²
 
 
@@ -45,10 +46,14 @@ def dielectric_terms(drawing: Drawing, media: Sequence[Medium], solve: Solve) ->
         yield from map(partial(Term, "dielectric"), matrices, map(tuple, groups))
 
 
-def is_partly_conductive(drawing: Drawing, media: Sequence[Medium]) -> bool:
-    """Whether some of the field is in a conductive dielectric, and some may be outside it."""
+def is_partly_conductive(drawing: Drawing, media: Sequence[Medium], f_top: float) -> bool:
+    """Whether some of the field is in a dielectric that conducts well, and some may be outside it.
+
+    One that conducts little is a small loss over nearly all the band, which a first order gives.
+    """
     shapes = drawing.shapes[: len(media)]
-    if all(shape.conductivity.is_zero for shape in shapes):
+    rates = (relaxation_hz(shape.er.value, shape.conductivity.value) for shape in shapes)
+    if not max(rates, default=0) > _CONDUCTS_WELL * f_top:
         return False
     if len(shapes) > 1 or len(drawing.planes) < 2 or shapes[0].form != "layer":
         return True

@@ -111,7 +111,7 @@ def build_section(builder: Builder, calibration: Calibration | None = None) -> S
         tem_limit = _check_size(builder, drawing.nominal(), gaps, slowest.value)
     matrices = dict(zip(Matrices._fields, solve(solve_section, _TOLERANCES), strict=True))
     terms = list(dielectric_terms(drawing, media, solve))
-    if is_sound and is_partly_conductive(drawing, media):
+    if is_sound and is_partly_conductive(drawing, media, builder.instance.band.max(initial=0)):
         matrices["g"], relaxing = relaxation_terms(drawing, solve)
         terms += relaxing
     left_out: tuple[Term, ...] = ()

@@ -13,8 +13,8 @@ import numpy as np
 from ..base.units import FREQUENCY, LENGTH, LIGHT_SPEED, show
 from ..expressions.expr import Expr, apply, const, total
 from ..expressions.host_outputs import host_outputs
-from ..field_solvers.via_ends import Board, Pad, passes, via_corrections
-from ..field_solvers.volumes import SLACK
+from ..field_solvers.via_ends import Board, Pad, via_corrections
+from ..formulas.barrels import SLACK, passes
 from ..formulas.permittivity import Medium
 from ..ir.boards import Stackup, ViaField, ViaNumbers
 from ..ir.cells import ONE, ZERO

@@ -16,7 +16,8 @@ import numpy as np
 from ..base.activity import doing
 from ..base.threads import one_blas_thread
 from ..base.units import EPSILON0, MU0
-from .volumes import FREE, SLACK, graded, solve_volumes, within
+from ..formulas.barrels import SLACK, passes
+from .volumes import FREE, graded, solve_volumes, within
 
 _THROUGH_A_HOLE = 3.0  # antipad radii, past which a gap's field is not felt
 _THROUGH_A_SLOT = 6.0
@@ -77,11 +78,6 @@ class Corrections(NamedTuple):
     pad_c: np.ndarray  # these three are for each end; this one for a pad outside the planes
     junction_c: np.ndarray
     lead_l: np.ndarray
-
-
-def passes(faces: Any, span: Any) -> Any:
-    """Whether a barrel goes right through each plane. Tops and bottoms are on a last axis."""
-    return (span[..., 0] < faces[..., 0] + SLACK) & (span[..., 1] > faces[..., 1] - SLACK)
 
 
 @lru_cache(_KEPT)
@@ -159,7 +155,7 @@ def via_corrections(
     """`drill` is the barrel's radius, and `span` the depths of its top and bottom."""
     import scipy.linalg  # noqa: F401  (its own BLAS must be loaded before it can be limited)
 
-    faces = np.real(board.faces)
+    faces = np.array(board.faces).real
     count = len(faces)
     first, last = np.flatnonzero(passes(faces, np.real(span)))[[0, -1]]
     is_beyond = (faces[:, 0] > span[1].real + SLACK) | (faces[:, 1] < span[0].real - SLACK)

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..base.units import EPSILON0
+from ..formulas.barrels import SLACK
 
 FREE = -1  # a node that is on no conductor
-SLACK = 1e-10  # in m: nearer than this, two coordinates are one
 _FIRST_CELL = 2e-6
 _GROWTH = 1.35
 _FROM_AN_EDGE = _FIRST_CELL * (_GROWTH ** np.arange(1, 60) - 1) / (_GROWTH - 1)

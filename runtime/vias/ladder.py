@@ -15,7 +15,7 @@ import jax
 import numpy as np
 
 from ...compiler.base.units import LIGHT_SPEED, MU0
-from ...compiler.field_solvers.via_ends import passes
+from ...compiler.formulas.barrels import passes
 from ...compiler.formulas.permittivity import Medium, permittivity
 from ...compiler.ir.boards import ViaField, ViaNumbers
 from ...compiler.planning.plan import Z_UNIT

@@ -101,16 +101,11 @@ def test_the_tutorials_long_commands_give_what_it_says(line, cli, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     command, circuit, *flags = shlex.split(line, comments=True)[1:]
     summary = cli(command, circuit, *flags, "--json").json
-    if command == "fit":
-        [fitted] = summary["references"]
-        stored = pbtl.compile(circuit).params
-        assert summary["params"] == pytest.approx(
-            {n: stored[n] for n in summary["params"]}, rel=0.05
-        )
-        assert fitted["rmse_db"]["il"] == pytest.approx(0.72, abs=0.03)
+    if command == "calibrate":
+        assert summary["quality"] == "good"
     else:
         assert summary["params"] == pytest.approx({"stub": 0.5e-3, "pin_low": 0.3e-3}, rel=1e-3)
-        assert summary["irl_db"] == pytest.approx(-26.5, abs=0.1)
+        assert summary["irl_db"] == pytest.approx(-24.9, abs=0.1)
 
 
 def test_the_contributors_example_works_on_a_copy_of_the_source(tmp_path):

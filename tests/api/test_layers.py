@@ -61,7 +61,11 @@ def test_imports_go_down_the_layers_and_stages():
                     f"{name} imports {target}"
                 )
             if (layer, other) == ("runtime", "compiler"):
-                plans = "compiler.planning.plan", "compiler.planning.block_plan"
+                plans = (
+                    "compiler.planning.plan",
+                    "compiler.planning.block_plan",
+                    "compiler.ir.boards",
+                )
                 assert inner in ("base", "formulas") or target in plans, f"{name} imports {target}"
             assert (layer, other) != ("compiler", "jax"), name
             assert other not in ("typer", "rich", "pbtl") or name.startswith("api.cli"), name

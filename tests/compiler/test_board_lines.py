@@ -61,7 +61,9 @@ def test_a_causal_stripline_has_the_permittivity_of_scikit_rf():
     model = pbtl.compile(line(section, "20 mm", step="100 MHz", materials={"m": CAUSAL}))
     f = model.frequency
     grid = skrf.Frequency.from_f(f, unit="Hz")
-    peer = skrf.media.MLine(grid, ep_r=4.1, tand=0.02, f_epr_tand=5e9, t=1e-5, w=1e-3, h=1e-3, rho=1e-10)
+    peer = skrf.media.MLine(
+        grid, ep_r=4.1, tand=0.02, f_epr_tand=5e9, t=1e-5, w=1e-3, h=1e-3, rho=1e-10
+    )
     wanted = 2j * np.pi * f / c * np.sqrt(peer.ep_r_f) * 0.02
     assert np.allclose(gamma_length(np.asarray(model.s())), wanted, 1e-4, 0)
 
@@ -70,7 +72,10 @@ def test_dispersion_is_asked_for_and_then_matches_scikit_rf():
     strip = {**FR4_STRIP, "er": 4.42, "tand": 0.0167}
     with pytest.warns(pbtl.PbtlWarning, match="dispersion: true"):
         pbtl.compile(line({"microstrip": strip}, "100 mm", "10 GHz"))
-    models = (pbtl.compile(line({"microstrip": {**strip, "dispersion": x}}, "100 mm", "10 GHz")) for x in (False, True))
+    models = (
+        pbtl.compile(line({"microstrip": {**strip, "dispersion": x}}, "100 mm", "10 GHz"))
+        for x in (False, True)
+    )
     static, dispersive = (er_of(model.s(), model.frequency, 0.1)[-1] for model in models)
     assert static == pytest.approx(3.318, abs=0.01)
     laminate = {"m": {"er": 4.42, "tand": 0.0167, "dielectric": "djordjevic_sarkar"}}
@@ -78,13 +83,17 @@ def test_dispersion_is_asked_for_and_then_matches_scikit_rf():
     model = pbtl.compile(line(causal, "100 mm", "10 GHz", materials=laminate))
     assert er_of(model.s(), model.frequency, 0.1)[-1] == pytest.approx(3.52, rel=0.01)  # measured
     grid = skrf.Frequency(0.01, 10, 2, "GHz")
-    peer = skrf.media.MLine(grid, w=3e-3, h=1.55e-3, t=50e-6, ep_r=4.42, diel="frequencyinvariant", rho=1e-12)
+    peer = skrf.media.MLine(
+        grid, w=3e-3, h=1.55e-3, t=50e-6, ep_r=4.42, diel="frequencyinvariant", rho=1e-12
+    )
     assert dispersive - static == pytest.approx(np.diff(peer.ep_reff_f.real)[0], rel=0.04)
 
 
 def measured_lines():
     """The fitted er and tand at 1 GHz, and the worst error in effective er from 1 to 10 GHz."""
-    short, long = (quietly(pbtl.read_touchstone, data_file(f"skrf-lines/MSL{x}.s2p")) for x in (100, 200))
+    short, long = (
+        quietly(pbtl.read_touchstone, data_file(f"skrf-lines/MSL{x}.s2p")) for x in (100, 200)
+    )
     every = slice(None, None, len(short.frequency) // 200)
     f = short.frequency[every]
     # The launches cancel in the eigenvalues of one line's transfer matrix over the other's.
@@ -156,7 +165,8 @@ def test_roughness_has_hammerstads_loss():
     assert np.allclose(factor.real / f**0.5, extra)
     forms = ({"stripline": {**STRIPLINE, "er": 4, "roughness": x}} for x in ("0 um", "0.6 um"))
     smooth, rough = (
-        gamma_length(np.asarray(pbtl.compile(line(x, "1 mm")).s(frequency=f[3:6]))).real for x in forms
+        gamma_length(np.asarray(pbtl.compile(line(x, "1 mm")).s(frequency=f[3:6]))).real
+        for x in forms
     )
     assert np.allclose(rough / smooth, 1 + extra[3:6], 0.03)
 
@@ -187,7 +197,13 @@ def board(layer, **more):
     ],
 )  # fmt: skip
 def test_a_trace_on_a_stackup_is_its_short_form_and_is_causal(layer, form, er, tand, own):
-    strip = {"width": "0.14 mm", "top_width": "0.12 mm", "thickness": "35 um", "material": "m", **own}
+    strip = {
+        "width": "0.14 mm",
+        "top_width": "0.12 mm",
+        "thickness": "35 um",
+        "material": "m",
+        **own,
+    }
     materials = {"m": {"er": er, "tand": tand, "dielectric": "djordjevic_sarkar"}}
     drawn = line({form: {**strip, "dispersion": True}}, "80 mm", materials=materials)
     f = np.arange(1000) * 0.06e9

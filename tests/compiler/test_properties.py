@@ -67,7 +67,7 @@ STARTS = {
     "multiline": [{"l": [[3e-7]], "c": [[1e-10]]}, {"section": "strip"}],
     "path": [{"slices": [{"tap": "t"}, {"section": "strip", "length": 2e-3}], "nodes": []}],
     "posts": [{"posts": [{"at": [0, 0], "z": [3e-3, 4e-3], "radius": 1e-4}]}],
-    "via": [{"pad": 2.5e-3, "antipad": 3e-3}],
+    "via": [{"length": 0.5e-3, "diameter": 0.2e-3, "pad": 0.4e-3, "antipad": 1e-3}],
     "ccvs": [{"control": "meter"}],
     "cccs": [{"control": "meter"}],
     "mutual": [{"inductors": ["coil1", "coil2"]}],
@@ -76,7 +76,9 @@ STARTS = {
 }
 # These have no cell of their own, and their few fields are tested with their files.
 FROM_DATA = {"touchstone"}
-TYPES = [name for name in ELEMENTS if name not in FROM_DATA]
+# Only the block solver takes these, so they are tested in test_board_lines.py and test_vias.py.
+ON_BOARDS = {"trace", "via_field"}
+TYPES = [name for name in ELEMENTS if name not in FROM_DATA | ON_BOARDS]
 
 
 def sample(kind, key, form="polynomial"):

@@ -103,7 +103,7 @@ def test_posts_have_the_inductance_of_a_long_pair_and_a_via_that_of_a_wire():
 
 def test_posts_on_a_plane_are_half_of_their_images_and_a_vias_pads_are_the_books():
     def cells(*elements):
-        return load({**line({}), "sections": {}, "elements": list(elements)})[0].cells
+        return quietly(load, {**line({}), "sections": {}, "elements": list(elements)})[0].cells
 
     post = {"at": [0, 0], "radius": "0.1 mm"}
     [standing] = cells(

@@ -171,7 +171,9 @@ def test_traced_bessel_functions_match_scipy(order):
     z = (np.geomspace(1e-6, 300, 60)[:, None] * np.exp(1j * np.linspace(0, np.pi / 2, 5))).ravel()
     assert np.allclose(scaled_k(order, jnp.asarray(z), jnp), special.kve(order, z), 1e-9, 0)
     z = z[(z.real > 12) | (abs(z) < 10)]
-    assert np.allclose(scaled_i(order, jnp.asarray(z), jnp), special.iv(order, z) / np.exp(z), 1e-9, 0)
+    assert np.allclose(
+        scaled_i(order, jnp.asarray(z), jnp), special.iv(order, z) / np.exp(z), 1e-9, 0
+    )
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -256,7 +258,11 @@ def test_a_pinout_places_vias_and_grounds():
 @pytest.mark.parametrize(
     ("layers", "vias", "words"),
     [
-        (LAYERS, [(0, 0, "P1", "P2"), (0.6, 0, "P1", "P2")], "antipads or pads of the vias '1' and '2'"),
+        (
+            LAYERS,
+            [(0, 0, "P1", "P2"), (0.6, 0, "P1", "P2")],
+            "antipads or pads of the vias '1' and '2'",
+        ),
         (LAYERS, [(0.4, 1.9, "P1", "P2")], "the via '1' and the ground '1'"),
         (LAYERS, [(0, 0, "P1", "L9")], "no signal or plane layer 'L9'"),
         (LAYERS, [(0, 0, "P1", "P1")], "both ends"),
@@ -296,7 +302,9 @@ def test_the_rule_of_thumb_points_to_the_field_where_it_is_wrong():
 
 def test_a_diagnosis_names_the_stub_and_the_report_draws_it():
     found = pbtl.diagnose(EXAMPLES / "board.yaml").resonances
-    assert [(x.kind, x.cause, x.params[0]["param"]) for x in found] == [("via stub", "vias", "stub")]
+    assert [(x.kind, x.cause, x.params[0]["param"]) for x in found] == [
+        ("via stub", "vias", "stub")
+    ]
     assert "In section" in pbtl.run(EXAMPLES / "board.yaml").report()
 
 

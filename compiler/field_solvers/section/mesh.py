@@ -115,7 +115,9 @@ def _narrows(drawing: Drawing) -> Iterator[_Narrow]:
     dielectrics = [s for s in drawing.shapes if s.conductor == DIELECTRIC and s.form != "circle"]
     for metal in (s for s in drawing.shapes if s.conductor != DIELECTRIC and s.form == "box"):
         width = metal.x1 - metal.x0
-        along = (s for s in dielectrics if s.form == "layer" or s.holds(metal.centre[0], s.centre[1]))
+        along = (
+            s for s in dielectrics if s.form == "layer" or s.holds(metal.centre[0], s.centre[1])
+        )
         levels = [y for s in along for y in (s.y0, s.y1) if y not in drawing.planes]
         for face, outward in ((metal.y0, -1), (metal.y1, 1)):
             gaps = [gap for y in levels if (gap := (y - face) * outward).real > 1e-6 * width.real]
