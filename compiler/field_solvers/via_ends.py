@@ -155,7 +155,7 @@ def via_corrections(
     """`drill` is the barrel's radius, and `span` the depths of its top and bottom."""
     import scipy.linalg  # noqa: F401  (its own BLAS must be loaded before it can be limited)
 
-    faces = np.array(board.faces).real
+    faces: np.ndarray = np.real(board.faces)
     count = len(faces)
     first, last = np.flatnonzero(passes(faces, np.real(span)))[[0, -1]]
     is_beyond = (faces[:, 0] > span[1].real + SLACK) | (faces[:, 1] < span[0].real - SLACK)
