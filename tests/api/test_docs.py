@@ -33,6 +33,7 @@ def commands(page):
     ]
 
 
+LONG_PAGES = ("connectors.md", "fitting.md")
 LONG = [
     line for page in PAGES for line in commands(page) if line.endswith("# takes a minute or so")
 ]
@@ -68,7 +69,12 @@ def is_printed(shown, printed):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if commands(p) or blocks(p, "python")], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.long] * (page.name in LONG_PAGES), id=page.name)
+        for page in PAGES
+        if commands(page) or blocks(page, "python")
+    ],
 )
 def test_commands_run_and_their_reports_open(page, cli, tmp_path, request):
     shutil.copytree(EXAMPLES, tmp_path / "examples")

@@ -228,6 +228,7 @@ def test_s_is_continuous_as_a_backdrill_passes_a_plane():
         assert (np.abs(before - after).max((1, 2))[:3] < [2e-4, 4e-3, 0.03]).all()
 
 
+@pytest.mark.long
 def test_gradients_agree_with_differences():
     model = moving()
     values = model.circuit.defaults

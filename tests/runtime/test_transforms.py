@@ -70,6 +70,7 @@ def test_batches_equal_single_runs(model):
     )
 
 
+@pytest.mark.long
 def test_transformations_nest(model):
     def irl(stub):
         return model.irl({"stub": stub * 1e-3})
