@@ -124,6 +124,7 @@ def circuit_schema() -> dict[str, Any]:
         "ports": list_of("port", "the ports, numbered in this order", minItems=1),
         "globals": list_of("name", "nodes that are the same inside every subcircuit"),
         "pairs": word('makes the ports differential, such as "1,3:2,4"; or `pinout`'),
+        "transmitters": Structure("the ports that send, such as board_T*, card_R*", words),
         "elements": list_of("element", "the parts of the circuit"),
         "calibration": Structure(
             "corrections to a drawn circuit, as `pbtl calibrate` finds them",

@@ -8,5 +8,5 @@ from typing import Any
 
 
 def load(name: str) -> dict[str, Any]:
-    """The schema called "circuit" or "mask"."""
+    """The schema called "circuit", "mask", "standard" or "eye_standard"."""
     return json.loads(files(__name__).joinpath(f"{name}.schema.json").read_text("utf-8"))

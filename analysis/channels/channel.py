@@ -67,6 +67,7 @@ class Channel:
     frequency: np.ndarray  # its own grid
     s: np.ndarray  # on that grid
     trusted = Trusted()
+    transmitters: tuple[str, ...] = ()  # the ports that send, where a circuit names them
 
     def sample(self, frequency: Any) -> np.ndarray:
         """S at any frequencies from DC to `f_limit`."""
@@ -139,6 +140,16 @@ class Channel:
         except InputError:
             return False
         return True
+
+    def known_up_to(self, wanted: float) -> float:
+        """The highest frequency up to `wanted` at which S is known.
+
+        A material's straight lines stop being physical somewhere above the circuit's own band.
+        """
+        top = min(self.f_limit, wanted)
+        while top > self.frequency[-1] and not self.is_valid(top):
+            top = max(0.95 * top, float(self.frequency[-1]))
+        return top
 
     def note_use(self, low: float, high: float) -> None:
         """Warns if a fitted circuit is used outside the band that it was fitted in."""

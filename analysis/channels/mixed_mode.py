@@ -245,6 +245,7 @@ class _Regrouped(Channel):
         self.port_names = whole.port_names
         self.z0 = whole.z0
         self.s = whole.s
+        self.transmitters = tuple(name for name in inner.transmitters if name in self.port_names)
 
     def sample(self, frequency: Any) -> np.ndarray:
         return self._convert(_as_network(self._inner, self._inner.sample(frequency))).s

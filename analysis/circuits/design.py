@@ -31,6 +31,7 @@ class Design(Channel):
         self.frequency = simulation.circuit.frequency
         self.z0 = simulation.port_impedances(self._values).copy()
         self.trusted = Trusted(simulation.circuit.fitted_band, simulation.circuit.ceiling)
+        self.transmitters = simulation.circuit.transmitters
 
     @cached_property
     def s(self) -> np.ndarray:  # type: ignore[override]

@@ -29,10 +29,7 @@ class Band:
     def __init__(self, channel: Channel, signal: Signal) -> None:
         self._channel = channel
         self._signal = signal
-        self.top = min(channel.f_limit, float(signal.lines(LENGTH)[-1]))
-        # A material's straight lines stop being physical somewhere above the circuit's own band.
-        while self.top > channel.frequency[-1] and not channel.is_valid(self.top):
-            self.top = max(0.95 * self.top, channel.frequency[-1])
+        self.top = channel.known_up_to(float(signal.lines(LENGTH)[-1]))
         self._is_cut = self.top < signal.lines(LENGTH)[-1]
         # Only data is continued. A circuit near the end of its materials' range has no trend worth
         # following.
@@ -70,7 +67,7 @@ class Band:
             return known * self._fade(symbols)
         missing = len(self._signal.lines(symbols)) - known.shape[-1]
         return (
-            xp.concatenate([known, _continued(known, missing, reach, xp)], axis=-1)
+            xp.concatenate([known, continued(known, missing, reach, xp)], axis=-1)
             if missing
             else known
         )
@@ -87,7 +84,7 @@ class Band:
         return signal._replace(setting=choose(equalizer, f, pulse, signal.baud, signal.levels))
 
 
-def _continued(known: Any, count: int, reach: float, xp: Any) -> Any:
+def continued(known: Any, count: int, reach: float = _REACH, xp: Any = np) -> Any:
     """`count` further points above the known ones, with the delay and the rising loss of the top of
     the band.
     """

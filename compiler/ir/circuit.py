@@ -282,6 +282,7 @@ class Circuit:
     # The lowest and the highest value of each param among the references that it was calibrated on.
     calibrated_over: Mapping[str, tuple[float, float]] | None = None
     stackups: Mapping[str, Stackup] = field(default_factory=dict)
+    transmitters: tuple[str, ...] = ()  # the names of the ports that send
 
     @property
     def via_fields(self) -> dict[str, ViaField]:

@@ -25,6 +25,7 @@ from ..ir.circuit import GROUND, Circuit, Pairing, Port
 from ..ir.pinout import Pinout
 from ..ir.requirements import Validator
 from ..ir.scope import Scope, declared_value
+from ..ir.settings import matching_ports
 from ..syntax.extending import extend
 from ..syntax.kicad import with_kicad_layers
 from ..syntax.loading import Loader, is_netlist
@@ -166,6 +167,10 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         with faults.collect():
             pairings = paired(document, top, ports)
             ports = tuple(pairing.differential for pairing in pairings)
+    transmitters: list[str] = []
+    for text in document.scalars("transmitters") if not faults.errors else ():
+        with faults.collect():
+            transmitters += matching_ports([port.name for port in ports], text.text, text.location)
     for fault in Validator(flat.requirements).faults({}, frequency.max(initial=0)):
         faults.add(fault)
     return Circuit(
@@ -188,6 +193,7 @@ def lower(document: Map, faults: Faults, whole: bool) -> Circuit:
         ceiling=min(flat.ceilings, default=None),
         calibrated_over=ranges,
         stackups=flat.stackups,
+        transmitters=tuple(dict.fromkeys(transmitters)),
     )
 
 

@@ -255,7 +255,7 @@ def _netlist(document: dict[str, Any]) -> Iterator[str]:
     yield "* Converted by pbtl"
     yield from (
         _card(f".{key}", {key: document[key]}, key)
-        for key in ("name", "description", "pairs")
+        for key in ("name", "description", "pairs", "transmitters")
         if key in document
     )
     if any("params" in body for body in document.get("subcircuits", {}).values()):
@@ -304,10 +304,12 @@ def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> 
     """
     tree = Loader(Faults()).load(circuit.source)
     plain = _Plain(tree, folder, to_netlist, circuit.negatives).of(
-        tree.without("pinout"), "", tree.map("params").entries
+        tree.without("pinout", "transmitters"), "", tree.map("params").entries
     )
     if pinout := circuit.pinout:
         plain["pinout"] = {row: " ".join(pinout.words(row)) for row in pinout.places}
+    if texts := tree.scalars("transmitters"):
+        plain["transmitters"] = ", ".join(text.text for text in texts)
     # An empty material is still a name that elements may use.
     plain["materials"] = {
         name: plain.get("materials", {}).get(name, {}) for name in tree.map("materials").entries
@@ -323,6 +325,7 @@ def plain_document(circuit: Circuit, folder: Path, to_netlist: bool = False) -> 
         "sections",
         "ports",
         "pairs",
+        "transmitters",
         "globals",
         "subcircuits",
         "elements",

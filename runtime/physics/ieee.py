@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import jax.numpy as jnp
 
+from ...compiler.formulas.annex93a import propagation
 from ...compiler.formulas.bj_forms import section
 from .line_matrices import columns, from_immittance, from_length
 from .matrices import Cells
@@ -34,13 +34,6 @@ def bj(form: str, fields: Mapping[str, Any], f: Any) -> Cells:
 
 
 def annex93a(fields: Mapping[str, Any], f: Any) -> Cells:
-    """γ = γ0 + a1·(1 + j)·√f + [a2·(1 − j·(2/π)·ln f) + j·2π·τ]·f, and γ0 at DC. It is causal."""
     p = columns(fields)
-    ghz = f / 1e9
-    slope = (
-        p["a2"] * (1 - 2j / math.pi * jnp.log(jnp.where(ghz > 0, ghz, 1))) + 2j * math.pi * p["tau"]
-    )
-    return from_length(
-        (p["gamma0"] + p["a1"] * (1 + 1j) * jnp.sqrt(ghz) + slope * ghz) * p["length"] * 1e3,
-        p["z0"],
-    )
+    gamma = propagation(p["gamma0"], p["a1"], p["a2"], p["tau"], f, jnp)
+    return from_length(gamma * p["length"], p["z0"])
