@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from .commands.calibrate import CalibrationResult as CalibrationResult
     from .commands.calibrate import calibrate as calibrate
     from .commands.check import check as check
+    from .commands.com import ComResult as ComResult
+    from .commands.com import com as com
     from .commands.compare import CompareResult as CompareResult
     from .commands.compare import compare as compare
     from .commands.compile import compile as compile
@@ -83,6 +85,8 @@ _HOMES = {
     "Diagnosis": ".diagnosis",
     "eye": ".commands.eye",
     "EyeResult": ".commands.eye",
+    "com": ".commands.com",
+    "ComResult": ".commands.com",
     "sweep": ".commands.sweep",
     "estimate_yield": ".commands.yield_",
     "SweepResult": ".commands.sweep",

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import jax
 import numpy as np
 
-from .analysis.channels.arguments import Quantity, frequency_array, irl_weights
+from .analysis.channels.arguments import Quantity, frequency_array, irl_weights, listed
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs, regrouped
 from .analysis.channels.soundness import warn_if_active
 from .analysis.circuits.design import Design
 from .analysis.circuits.figures import irl_of_circuit, tdr_of_circuit
 from .analysis.circuits.interpolation import MOST_SOLVES, interpolated
+from .analysis.circuits.margins import CircuitMargins
 from .analysis.circuits.params import Params
 from .analysis.circuits.simulation import Simulation, choose_method
 from .analysis.cross_sections.impedances import CrossSection
@@ -25,8 +26,11 @@ from .analysis.cross_sections.impedances import solve as solve_section
 from .analysis.eyes.equalizer import Equalizer
 from .analysis.eyes.eye import Eye, eye_diagram
 from .analysis.eyes.signal import read_signal
+from .analysis.link.lanes import Transmitters
+from .analysis.link.margins import LinkMeter
 from .analysis.measure.compliance import MaskLike, gather_limits
 from .analysis.measure.metrics import Conditions
+from .analysis.standards.com_file import StandardLike, load_standard
 from .compiler.base.arguments import explains_arguments
 from .compiler.base.faults import InputError, Source, recorded_warnings
 from .compiler.base.units import counted
@@ -51,7 +55,8 @@ if TYPE_CHECKING:
 
 @with_released_members
 class Model:
-    """A compiled circuit. `s`, `irl` and `tdr` work under `jax.jit`, `vmap`, `grad` and `jacfwd`.
+    """A compiled circuit. `s`, `irl`, `tdr`, `com` and `erl` work under `jax.jit`, `vmap`, `grad`
+    and `jacfwd`.
 
     Plain values are checked, and may be text with a unit. Traced values cannot be seen, so they are
     not checked.
@@ -71,6 +76,7 @@ class Model:
         self.circuit = circuit
         self.networks = tuple(networks)  # the data of its Touchstone elements
         self.simulation = Simulation(circuit, networks, device, method)
+        self._known_margins: dict[Hashable, CircuitMargins] = {}
 
     def __repr__(self) -> str:
         return (
@@ -165,6 +171,54 @@ class Model:
         85
         """
         return tdr_of_circuit(self.simulation, params, port, rise_time, t_stop)
+
+    @explains_arguments
+    def com(
+        self,
+        params: Params | None = None,
+        *,
+        standard: StandardLike,
+        thru: Sequence[PortKey] | None = None,
+        transmitters: Transmitters = None,
+        smooth: bool = False,
+    ) -> jax.Array:
+        """The Channel Operating Margin of the worst lane, in dB.
+
+        The value is the standard's, which has small steps. Its derivative is that of a smooth form,
+        and `smooth` gives that form's value too.
+
+        >>> model = pbtl.compile("examples/channel.yaml")
+        >>> bool(model.com({"baseboard": 0.2}, standard="kr4") > model.com(standard="kr4"))
+        True
+        """
+        return self._margins(standard, thru, transmitters).figure(params, "com_db", smooth)
+
+    @explains_arguments
+    def erl(
+        self,
+        params: Params | None = None,
+        *,
+        standard: StandardLike,
+        thru: Sequence[PortKey] | None = None,
+        transmitters: Transmitters = None,
+        smooth: bool = False,
+    ) -> jax.Array:
+        """The effective return loss of the worst lane, in dB. The arguments are those of `com`.
+
+        >>> bool(pbtl.compile("examples/channel.yaml").erl(standard="ck_kr") > 9.7)
+        True
+        """
+        return self._margins(standard, thru, transmitters).figure(params, "erl_db", smooth)
+
+    def _margins(
+        self, standard: StandardLike, thru: Sequence[PortKey] | None, transmitters: Transmitters
+    ) -> CircuitMargins:
+        loaded = load_standard(standard)
+        key = loaded, repr(thru), repr(transmitters)
+        if key not in self._known_margins:
+            meter = LinkMeter(self._nominal, loaded, listed(thru), transmitters)
+            self._known_margins[key] = CircuitMargins(self.simulation, meter)
+        return self._known_margins[key]
 
     @explains_arguments
     def network(self, params: Params | None = None, *, frequency: Any = None) -> Network:
@@ -352,6 +406,8 @@ class Model:
         ccicn_loss: Sequence[Quantity] | str | None = None,
         eye_rate: Quantity | None = None,
         equalizer: Equalizer | None = None,
+        standard: StandardLike | None = None,
+        transmitters: Transmitters = None,
     ) -> xarray.Dataset:
         """The dataset of `pbtl.sweep`, in memory, with a dimension for each varied param.
 
@@ -387,6 +443,8 @@ class Model:
         ccicn_loss: Sequence[Quantity] | str | None = None,
         eye_rate: Quantity | None = None,
         equalizer: Equalizer | None = None,
+        standard: StandardLike | None = None,
+        transmitters: Transmitters = None,
     ) -> tuple[dict[str, Any], xarray.Dataset]:
         """The figures of `pbtl.estimate_yield`, and the designs that it drew with their metrics.
 

@@ -238,9 +238,11 @@ class Simulation:
     def host_entries(
         self, values: Params, f: np.ndarray, wanted: Sequence[Index]
     ) -> dict[Index, np.ndarray]:
-        """Some entries of `host_s`, for a circuit that is solved as blocks. No others are held."""
+        """Some entries of `host_s`, and as blocks no others are held."""
         solver = self.solver(f)
-        assert isinstance(solver, BlockSolver)
+        if not isinstance(solver, BlockSolver):
+            whole = self.host_s(values, solver)
+            return {(row, column): whole[:, row, column] for row, column in wanted}
         delay = float(self.delay(values))
         try:
             s = solver.host_entries(values, *self._wave_map(values), wanted, delay)

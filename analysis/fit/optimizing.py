@@ -11,17 +11,22 @@ import jax.numpy as jnp
 import numpy as np
 
 from ...compiler.base.faults import InputError, option, suggest, warn
+from ...compiler.base.threads import in_parallel, one_blas_thread
 from ...compiler.ir.circuit import Circuit
 from ..circuits.design import Design
 from ..measure.metrics import METRICS, UNIT_SIZES
 from ..measure.results import Results, measure_channel
 from ..sweep.study import Study, slopes_of
+from .link_goals import LinkGoals
 from .space import Space
 
 FORMAT = 1
 # Designs to screen, starts to refine, and steps for each; fewer where every design has sections to
-# solve, or is solved as blocks.
+# solve, is solved as blocks, or has a search for its equaliser.
 _EFFORT = {False: (128, 3, 40), True: (16, 1, 12)}
+_TOLERANCE = 1e-5  # a search ends when a step gains less
+_LINK_TOLERANCE = 0.005  # the same in dB of COM or ERL, whose bins are about this large
+_RETRIES = 3
 _SAFETY = 1e-3  # the margin that is aimed for, so that rounding leaves a limit met
 _STEP = 1e-4  # of a param's range, for a slope by differences
 _MOST_SOLVES = 50  # of a section, to interpolate it; the search itself would take about as many
@@ -95,9 +100,17 @@ def run_optimize(
     scales = np.array([UNIT_SIZES[unit] for _, unit in study.judge.limits])
     factor = (1 if minimize else -1) / UNIT_SIZES[METRICS[metric].unit] if metric else 0.0
 
+    link = LinkGoals(study, space, metric, factor)
+    spares = np.append(0, np.full(len(scales), spare))[link.places]
+
     def outcomes(xs: np.ndarray) -> np.ndarray:
         """A row for each design, with its goal and then its margins."""
         pause()
+        if link.are_all:  # which saves solving for the other metrics
+            rows = np.zeros((len(xs), 1 + len(scales)))
+            with one_blas_thread():
+                rows[:, link.places] = np.array(in_parallel(link.standard, xs)) - spares
+            return rows
         found = study.evaluate(dict(zip(space.names, space.si(xs).T, strict=True)))
         margins = [found[f"margin_{n}"] / scale - spare for n, scale in enumerate(scales, 1)]
         return np.column_stack([factor * found[metric or study.columns[0]], *margins])
@@ -106,6 +119,7 @@ def run_optimize(
         return float(np.maximum(-row[1:], 0).sum()), float(row[0] if metric else -row[1:].min())
 
     is_slow = simulation.in_blocks or simulation.circuit.moves_sections(space.names)
+    is_slow |= study.meter.link is not None
     screened, starts, steps = _EFFORT[is_slow]
     pool = np.vstack([space.start, space.sample(screened, seed)])
     values = {**recipe.fixed, **dict(zip(space.names, space.si(pool).T, strict=True))}
@@ -120,9 +134,13 @@ def run_optimize(
         )
 
     def differences(x: np.ndarray) -> np.ndarray:
-        steps = np.where(x < 0.5, _STEP, -_STEP)
-        moved = outcomes(x + np.diag(steps))
-        return ((moved - outcome(x)) / steps[:, None]).T
+        found = np.zeros((1 + len(scales), len(x)))
+        of_link = link.slopes(x) if link.places else 0
+        if not link.are_all:
+            steps = np.where(x < 0.5, _STEP, -_STEP)
+            found[:] = ((outcomes(x + np.diag(steps)) - outcome(x)) / steps[:, None]).T
+        found[link.places] = of_link
+        return found
 
     slopes: Callable[[np.ndarray], np.ndarray]
     if is_slow:  # its few slopes would not repay compiling them
@@ -138,9 +156,20 @@ def run_optimize(
             tried.append((merit(known[x.tobytes()]), x))
         return known[x.tobytes()]
 
+    smooth: dict[bytes, np.ndarray] = {}
+    shortfall = np.zeros(1 + len(scales))  # by which a smooth margin was seen to promise too much
+
+    def guide(x: np.ndarray) -> np.ndarray:
+        """The outcome that the search follows."""
+        if x.tobytes() not in smooth:
+            row = smooth[x.tobytes()] = outcome(x).copy()
+            if link.places:
+                row[link.places] = link.smooth(x) - spares
+        return np.asarray(smooth[x.tobytes()] - shortfall)
+
     # The last variable is a floor under every margin. It is free only when there is no other goal.
     def value(z: np.ndarray) -> np.ndarray:
-        return outcome(np.clip(z[:-1], 0, 1)) - z[-1]
+        return guide(np.clip(z[:-1], 0, 1)) - z[-1]
 
     jacobians: dict[bytes, np.ndarray] = {}
     inset = 0.0 if is_slow else 1e-9  # a traced slope may not exist at a bound itself
@@ -158,16 +187,28 @@ def run_optimize(
         limits.append(
             {"type": "ineq", "fun": lambda z: value(z)[1:], "jac": lambda z: jacobian(z)[1:]}
         )
-    for done, (rank, x) in enumerate(sorted(tried, key=lambda item: item[0])[:starts], 1):
-        scipy_minimize(
+
+    def refined(z: np.ndarray) -> np.ndarray:
+        found = scipy_minimize(
             lambda z: value(z)[0],
-            np.append(x, _SAFETY if metric else -rank[1]),
+            z,
             jac=lambda z: jacobian(z)[0].copy(),
             method="SLSQP",
-            bounds=[(0, 1)] * len(x) + [floor],
+            bounds=[(0, 1)] * (len(z) - 1) + [floor],
             constraints=limits,
-            options={"maxiter": steps, "ftol": 1e-5},
+            options={"maxiter": steps, "ftol": _LINK_TOLERANCE if link.are_all else _TOLERANCE},
         )
+        return np.append(np.clip(found.x[:-1], 0, 1), found.x[-1])
+
+    for done, (rank, x) in enumerate(sorted(tried, key=lambda item: item[0])[:starts], 1):
+        z = refined(np.append(x, _SAFETY if metric else -rank[1]))
+        # A design that just meets a smooth limit may miss the standard's, so aim further inside.
+        for _ in range(_RETRIES if link.places and metric else 0):
+            missed = np.append(0, -outcome(z[:-1])[1:]).clip(0) * (guide(z[:-1]) > -_SAFETY)
+            if not missed[link.places].any():
+                break
+            shortfall += missed + _LINK_TOLERANCE * (missed > 0)
+            z = refined(z)
         progress(done)
     best = min(tried, key=lambda item: item[0])[1]
     for name, side in space.at_bounds(best).items():

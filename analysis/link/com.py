@@ -109,7 +109,7 @@ class CaseMargin:
 
 def response_of(path: Path, standard: Standard, case: Case) -> np.ndarray:
     """A path with its packages and filters, on its own grid."""
-    return filters.ends(standard, case, path.kind, path.grid).response(path.s)
+    return path.sign * filters.ends(standard, case, path.kind, path.grid).response(path.s)
 
 
 def case_margin(link: Link, standard: Standard, case: Case) -> CaseMargin:

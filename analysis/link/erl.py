@@ -28,7 +28,9 @@ def shaping(standard: Standard, erl: Erl, f: np.ndarray) -> np.ndarray:
     """The edge, the receiver's filter and the window."""
     shape = edge(f, erl.rise_time) * butterworth(f, standard.bandwidth)
     if erl.tukey:
-        faded = np.interp(f, [min(standard.bandwidth, standard.symbol_rate), standard.symbol_rate], [0, 1])
+        faded = np.interp(
+            f, [min(standard.bandwidth, standard.symbol_rate), standard.symbol_rate], [0, 1]
+        )
         shape = shape * (1 + np.cos(np.pi * faded)) / 2
     return np.asarray(shape * np.exp(-2j * np.pi * f * _LEAD))
 

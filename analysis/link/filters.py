@@ -89,7 +89,10 @@ def _package_end(
         cosh = np.cosh(gamma * own_length)
         sinh = np.sinh(gamma * own_length)
         z_leg = z_c / 2
-        volts, current = volts * cosh + z_leg * current * sinh, volts / z_leg * sinh + current * cosh
+        volts, current = (
+            volts * cosh + z_leg * current * sinh,
+            volts / z_leg * sinh + current * cosh,
+        )
     current = current + s * package.c_p * volts
     incident = volts + r_0 * current
     return (volts - r_0 * current) / incident, r_0 / incident
@@ -117,7 +120,10 @@ class Ends(NamedTuple):
         at_tx, at_rx, echoes = self._sides(s)
         through = s[:, 1, 0]
         by_entry = [
-            [self.tx_reflection * at_rx * through, self.tx_reflection * self.rx_reflection * through**2],
+            [
+                self.tx_reflection * at_rx * through,
+                self.tx_reflection * self.rx_reflection * through**2,
+            ],
             [at_tx * at_rx, self.rx_reflection * at_tx * through],
         ]
         return np.moveaxis(np.array(by_entry) * self.gain / echoes**2, -1, 0)

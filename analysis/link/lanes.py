@@ -25,7 +25,9 @@ def _paths(channel: Channel, chosen: tuple[int, int]) -> list[Lane]:
     if channel.lanes:
         return list(channel.lanes)
     leads_to = channel.partners if len(channel.z0) > 2 else []
-    ends = {(near, far) for near, far in enumerate(leads_to) if near < far and leads_to[far] == near}
+    ends = {
+        (near, far) for near, far in enumerate(leads_to) if near < far and leads_to[far] == near
+    }
     ends = {path for path in ends if set(chosen).isdisjoint(path)} | {(min(chosen), max(chosen))}
     names = channel.port_names
     return [Lane(f"{names[near]} to {names[far]}", near, far) for near, far in sorted(ends)]
@@ -77,7 +79,9 @@ def victims_of(
     def victim(path: Lane) -> Victim:
         is_reversed = path.far in senders if senders else path is own and near > far
         tx, rx = (path.far, path.near) if is_reversed else (path.near, path.far)
-        others = [port for port in sorted(senders) or range(len(channel.z0)) if port not in (tx, rx)]
+        others = [
+            port for port in sorted(senders) or range(len(channel.z0)) if port not in (tx, rx)
+        ]
         # A port that ends no path could be anywhere, so it counts as the stronger kind.
         across = [port in on_paths and (port in far_side) != (rx in far_side) for port in others]
         kinds = ["fext" if is_across else "next" for is_across in across]

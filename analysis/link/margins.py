@@ -15,6 +15,7 @@ from ...compiler.ir.settings import PortKey
 from ..channels.channel import Channel
 from ..channels.paths import passes_signal
 from ..channels.sparameters import SParameters
+from ..eyes.signal import NEEDED_BAND
 from ..standards.com import Case, Standard
 from .com import CaseMargin, case_margin
 from .erl import Reflection, reflection_of
@@ -50,6 +51,10 @@ class LaneMargin:
         return {"com_db": self.worst_case.com_db, **erl}
 
 
+def worst_lane(lanes: Sequence[LaneMargin], metric: str) -> LaneMargin:
+    return min(lanes, key=lambda lane: lane.metrics[metric])
+
+
 def lane_margins(
     victims: Sequence[Victim], links: Sequence[Link], standard: Standard
 ) -> list[LaneMargin]:
@@ -83,8 +88,10 @@ def _upright(link: Link) -> Link:
     at_dc = np.angle(first[0]) - turn * (1 + thru.grid.start / thru.grid.step)
     if np.cos(at_dc) > _INVERTED:
         return link
-    warn(f"the path '{thru.name}' inverts the signal, and is taken upright; check the order within its pairs")
-    return link._replace(thru=thru._replace(s=thru.s * np.array([[1, -1], [-1, 1]])))
+    warn(
+        f"the path '{thru.name}' inverts the signal, and is taken upright; check the order within its pairs"
+    )
+    return link._replace(thru=thru._replace(sign=-1))
 
 
 class LinkMeter:
@@ -118,6 +125,11 @@ class LinkMeter:
     @property
     def names(self) -> tuple[str, ...]:
         return METRICS if self.standard.erl else METRICS[:1]
+
+    @property
+    def needed_band(self) -> float:
+        """The frequency up to which a model must be true."""
+        return NEEDED_BAND * self.standard.symbol_rate
 
     def sample(self, channel: Channel) -> Sampled:
         return sample_for(channel, self.victims, self.standard.symbol_rate, self.standard.reference)

@@ -38,6 +38,7 @@ class Path(NamedTuple):
     grid: Grid
     s: np.ndarray  # (frequencies, 2, 2), with the transmitter at the first port
     ports: tuple[int, int] | None = None  # in the channel; None for a file of its own
+    sign: int = 1  # -1 undoes a swap of the legs
 
 
 class Link(NamedTuple):
@@ -60,11 +61,15 @@ class Sampled(NamedTuple):
         return Link(self.path("thru", victim.name, victim.tx, victim.rx), (*own, *more))
 
 
+def is_single_ended(channel: Channel) -> bool:
+    return bool(channel.z0.max() < _SINGLE_ENDED_OHMS)
+
+
 def require_differential(channel: Channel, reference: float) -> None:
     if channel.undriven:
         cause = f"'{channel.name}' is one-path data, and a link's margin needs all of S"
         raise InputError.about(cause, "measure both directions")
-    if min(channel.z0.max(), reference) >= _SINGLE_ENDED_OHMS or reference < _SINGLE_ENDED_OHMS:
+    if not is_single_ended(channel) or reference < _SINGLE_ENDED_OHMS:
         return
     ports = f"{counted(len(channel.z0), 'port')} of {channel.z0.max():g} ohm"
     if len(channel.z0) > 2:

@@ -24,6 +24,8 @@ PEAK_REACH = 20  # in UI: how far an equalised peak may be from the unequalised 
 RISE_REACH = 4  # in UI: how long before its peak a pulse may start to rise
 _RISEN = 0.01  # of the peak
 _SAFETY = 1e-3  # by which a bound in single precision may be too low
+_LEAST_FOM = 1e-12  # under this, no signal is left
+_AT_ONCE = 300  # pulses, which then stay in the processor's cache
 _GOLDEN = 0.381966  # steps of this share of a list spread evenly over it
 
 
@@ -67,9 +69,7 @@ def _correlations(terms: np.ndarray, weights: np.ndarray, lags: int) -> np.ndarr
 
 
 class _Search:
-    def __init__(
-        self, standard: Standard, terms: np.ndarray, peak: int, noise: np.ndarray
-    ) -> None:
+    def __init__(self, standard: Standard, terms: np.ndarray, peak: int, noise: np.ndarray) -> None:
         self._standard = standard
         self._taps = standard.transmitter.settings
         self._products = _products(standard.transmitter)
@@ -94,22 +94,30 @@ class _Search:
 
     def best(self) -> Choice | None:
         """The CTLEs are taken in a scattered order, so that a good FOM is known early."""
-        best = Choice(0.0, -1, -1, -1)
+        best = Choice(_LEAST_FOM, -1, -1, -1)
         for ctle in np.argsort((np.arange(len(self._pulses)) * _GOLDEN + 0.5) % 1).tolist():
             peaks = self._possible_peaks(ctle)
-            ffes = self._hopeful(ctle, peaks, best.fom)
-            if len(ffes):
-                best = self._better(ctle, *self._sampled(ctle, ffes, peaks), best)
-        return best._replace(time=best.time + self._start) if best.fom else None
+            times, room = self._room(ctle, peaks, best.fom)
+            hopeful = np.flatnonzero(room.max(0, initial=-np.inf) >= self._noise[ctle])
+            if not len(hopeful):
+                continue
+            parts = np.array_split(hopeful, 1 + len(hopeful) // _AT_ONCE)
+            ffes, sampled = np.hstack([self._sampled(ctle, part, peaks) for part in parts])
+            row = np.minimum(np.searchsorted(times, sampled), len(times) - 1)
+            kept = (times[row] == sampled) & (room[row, ffes] >= self._noise[ctle, ffes])
+            best = self._better(ctle, ffes[kept], sampled[kept], best)
+        return best._replace(time=best.time + self._start) if best.fom > _LEAST_FOM else None
 
     def _shifted(self, ctle: int, times: np.ndarray) -> np.ndarray:
         """What each tap adds to the pulse at these times, with the taps last."""
-        return np.asarray(self._pulses[ctle][times[..., None] - self._delays])
+        return np.asarray(self._pulses[ctle].take(times[..., None] - self._delays))
 
     def _ceiling(self, ctle: int, times: np.ndarray) -> np.ndarray:
         """No FFE's pulse is higher than this."""
         shifted = self._shifted(ctle, times)
-        return np.asarray(np.maximum(shifted, 0) @ self._highest + np.minimum(shifted, 0) @ self._lowest)
+        return np.asarray(
+            np.maximum(shifted, 0) @ self._highest + np.minimum(shifted, 0) @ self._lowest
+        )
 
     def _possible_peaks(self, ctle: int) -> range:
         """The times at which the pulse of any FFE may peak."""
@@ -118,12 +126,12 @@ class _Search:
         times = self._peaks[ceiling >= reached * (1 - _SAFETY * np.sign(reached))]
         return range(times[0], times[-1] + 1)
 
-    def _hopeful(self, ctle: int, peaks: range, fom: float) -> np.ndarray:
-        """The FFEs that could beat `fom` at some sampling time, with an ideal DFE."""
+    def _room(self, ctle: int, peaks: range, fom: float) -> tuple[np.ndarray, np.ndarray]:
+        """The sampling times at which `fom` could be beaten, and the σXT² + σN² that each FFE could
+        then bear with an ideal DFE, shaped (times, FFEs).
+        """
         standard = self._standard
         products = self._products
-        if not fom:
-            return np.arange(len(self._taps))
         # The main cursor's square, times this, must outweigh all other variances.
         worth = standard.signal_share**2 / (fom * (1 - _SAFETY)) - standard.transmitter_noise
         floor = (self._jitter[ctle] @ products.lagged.T).min(0) + self._noise[ctle]
@@ -134,7 +142,7 @@ class _Search:
         forms += worth * cursors[:, 0, :, None] * cursors[:, 0, None, :]
         spread = self._spread[ctle][times % SAMPLES][:, products.second - products.first]
         gains = (forms[:, products.first, products.second] - spread).astype(np.float32)
-        return np.flatnonzero((gains @ products.pairs).max(0, initial=-np.inf) >= self._noise[ctle])
+        return times, gains @ products.pairs
 
     def _sampled(self, ctle: int, ffes: np.ndarray, peaks: range) -> tuple[np.ndarray, np.ndarray]:
         """Those FFEs whose pulse has a rise, and the sampling time of each."""
@@ -143,7 +151,9 @@ class _Search:
         pulses = self._taps[ffes] @ self._shifted(ctle, times).T
         rows = np.arange(len(ffes))
         peak = pulses[:, peaks[0] - first : peaks[-1] - first + 1].argmax(1) + peaks[0] - first
-        before = sliding_window_view(pulses, RISE_REACH * SAMPLES, 1)[rows, peak - RISE_REACH * SAMPLES]
+        before = sliding_window_view(pulses, RISE_REACH * SAMPLES, 1)[
+            rows, peak - RISE_REACH * SAMPLES
+        ]
         is_low = before < _RISEN * pulses[rows, peak][:, None]
         rise = peak - 1 - is_low[:, ::-1].argmax(1)
         around = sliding_window_view(pulses, 4 * SAMPLES + 1, 1)[rows, rise - SAMPLES]
@@ -156,9 +166,11 @@ class _Search:
         """The best of these settings, if it beats `best`."""
         standard = self._standard
         cursors = np.empty((len(ffes), len(self._cursors)))
-        for time in np.unique(times):
-            own = times == time
-            cursors[own] = self._taps[ffes[own]] @ self._shifted(ctle, time + self._cursors).T
+        distinct = np.unique(times)
+        shifted = self._shifted(ctle, distinct[:, None] + self._cursors)
+        for time, by_tap in zip(distinct, shifted, strict=True):
+            own = np.flatnonzero(times == time)
+            cursors[own] = self._taps[ffes[own]] @ by_tap.T
         main = np.where(cursors[:, 0] > 0, cursors[:, 0], np.nan)
         spread = (self._spread[ctle][times % SAMPLES] * self._products.lagged[ffes]).sum(1)
         outside = spread - standard.symbol_variance * (cursors**2).sum(1) + self._noise[ctle, ffes]
@@ -171,7 +183,9 @@ class _Search:
             return best
         later = later[kept]
         left = later - all_taps(standard.dfe, later, floating_places(standard.dfe, later))
-        foms = standard.signal_share**2 / (others[kept] + standard.symbol_variance * (left**2).sum(1))
+        foms = standard.signal_share**2 / (
+            others[kept] + standard.symbol_variance * (left**2).sum(1)
+        )
         winner = kept[foms.argmax()]
         return max(best, Choice(float(foms.max()), ctle, int(ffes[winner]), int(times[winner])))
 

@@ -34,7 +34,9 @@ def receiver_variances(standard: Standard, grid: Grid) -> np.ndarray:
 def _ffe_sizes(transmitter: Transmitter) -> np.ndarray:
     """|Hffe| of every setting at even steps from DC to Nyquist."""
     cycles = np.linspace(0, 0.5, _FFE_NODES + 1)
-    return np.asarray(np.abs(filters.ffe_response(transmitter.settings, transmitter.places, cycles)))
+    return np.asarray(
+        np.abs(filters.ffe_response(transmitter.settings, transmitter.places, cycles))
+    )
 
 
 def crosstalk_variances(link: Link, responses: list[np.ndarray], standard: Standard) -> np.ndarray:
@@ -51,7 +53,9 @@ def crosstalk_variances(link: Link, responses: list[np.ndarray], standard: Stand
     for (kind, grid), power in sums.items():
         cycles = grid.frequency / standard.symbol_rate
         scale = standard.symbol_variance * 2 * grid.step / standard.crosstalk_band
-        curves = _ctle_powers(standard, grid)[1] * (scale * power * np.sinc(cycles) ** 2 * (cycles <= 1))
+        curves = _ctle_powers(standard, grid)[1] * (
+            scale * power * np.sinc(cycles) ** 2 * (cycles <= 1)
+        )
         if kind == "next":
             by_term += curves.sum(1, keepdims=True)
         else:

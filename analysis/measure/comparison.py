@@ -85,9 +85,9 @@ def compare_channels(
         zip(channels, paths, lengths, strict=True), 1
     ):
         name = channel.name if channel.name not in result.designs else f"{channel.name} ({number})"
-        result.designs[name] = measure_channel(
-            channel, replace(shared, thru=(near + 1, far + 1)), mask, f_limit
-        )
+        # With no path named, a standard judges every lane.
+        thru = conditions.thru if conditions.standard else (near + 1, far + 1)
+        result.designs[name] = measure_channel(channel, replace(shared, thru=thru), mask, f_limit)
         if fallback and near != far and not channel.undriven and channel.frequency[-1] > 0:
             s = channel.s[:, [near, far]][:, :, [near, far]]
             delays = result.designs[name].delays

@@ -70,6 +70,7 @@ class Judge:
                     f"these ports and this band give no {limit.metric}"
                 )
                 needs = {"ccicn": option("ccicn_loss", "20,6"), "eye": option("eye_rate", "32Gb/s")}
+                needs |= {"com": option("standard", "kr4"), "erl": option("standard", "ck_kr")}
                 wanted = needs.get(_family(limit))
                 if limit.metric.startswith(WORST) and (limit.lane or not meter.lanes):
                     raise InputError.about(cause, f"drop {WORST}: it compares more than two pairs")
@@ -269,7 +270,9 @@ class Judge:
         doubts: Mapping[str, float],
         of_lanes: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> list[Margin]:
-        """`doubts` has how far sampled data leaves the "tdr" open, in ohm, and the "eye", in V."""
+        """`doubts` has how far sampled data leaves the "tdr" open, in ohm, the "eye", in V, and "com"
+        and "erl", in dB.
+        """
         margins: list[Margin] = []
         clearances = self.clearances(sampling, s, z0, metrics, np, of_lanes)
         has_notch = [_has_notch(limit, metrics, of_lanes or {}) for limit in self.mask.scalars]
@@ -281,10 +284,8 @@ class Judge:
                     margin, place=float(x[room.argmin()]), axis="t_s" if unit == "ohm" else "f_hz"
                 )
             if 0 <= margin.margin < doubt:
-                gap = (
-                    f"the data leaves the {'TDR' if unit == 'ohm' else 'eye'} uncertain by "
-                    f"{rounded(doubt, 2)} {unit}"
-                )
+                figure = {"ohm": "TDR", "V": "eye", "dB": "margin"}[unit]
+                gap = f"the data leaves the {figure} uncertain by {rounded(doubt, 2)} {unit}"
             # What the data does show may already break the limit. A missing notch or a cut iRL
             # shows nothing.
             is_broken = margin.margin < 0 and (

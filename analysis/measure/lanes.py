@@ -38,13 +38,12 @@ def _rank(margin: Margin) -> tuple[bool, float]:
 
 
 def worst_first(lanes: Sequence[LaneFigures]) -> list[LaneFigures]:
-    """By their closest limits, and with no limits by iRL."""
+    """By their closest limits. With no limits it is by COM, or else by iRL."""
 
     def rank(figures: LaneFigures) -> tuple[tuple[bool, float], float]:
         closest = figures.closest
-        return _rank(closest) if closest else (True, float("inf")), -figures.metrics.get(
-            "irl_db", 0
-        )
+        own = figures.metrics.get("com_db", -figures.metrics.get("irl_db", 0))
+        return _rank(closest) if closest else (True, float("inf")), own
 
     return sorted(lanes, key=rank)
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -32,6 +33,11 @@ from ..eyes.band import Band
 from ..eyes.equalizer import Equalizer
 from ..eyes.height import EyeGauge, period_for
 from ..eyes.signal import NEEDED_BAND, Signal, read_signal
+from ..link.lanes import Transmitters
+from ..link.margins import LaneMargin, LinkMeter, worst_lane
+from ..link.paths import Sampled
+from ..standards.com import Standard
+from ..standards.com_file import load_standard
 from .crosstalk import RECEIVE_CORNER, SWINGS, Ccicn, aggressions
 from .notches import find_notches
 
@@ -44,6 +50,19 @@ class Response(Protocol):
 
     def values(self, entries: Sequence[Index], part: str) -> Any: ...
     def powers(self, entries: Sequence[Index], part: str) -> Any: ...
+
+
+class WithMargins(NamedTuple):
+    """A Response with its COM and ERL, which are worked out on a grid of their own."""
+
+    response: Response
+    by_lane: Mapping[str, Mapping[str, Any]]  # as `Meter.by_lane` gives them
+
+    def values(self, entries: Sequence[Index], part: str) -> Any:
+        return self.response.values(entries, part)
+
+    def powers(self, entries: Sequence[Index], part: str) -> Any:
+        return self.response.powers(entries, part)
 
 
 class Metric(NamedTuple):
@@ -69,10 +88,19 @@ METRICS = {
     "ccicn_next_v": Metric("ccICN, NEXT", "V", NUMBER),
     "ccicn_fext_v": Metric("ccICN, FEXT", "V", NUMBER),
     "eye_height_v": Metric("Eye height", "V", NUMBER),
+    "com_db": Metric("COM", "dB", NUMBER),
+    "erl_db": Metric("ERL", "dB", NUMBER),
 }
 # What counts as one unit of a margin or a goal, so that all weigh about alike.
 UNIT_SIZES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "V": 1e-3, "": 1.0}
-HIGHER_IS_BETTER = ("first_notch_hz", "il_nyquist_db", "tdr_min_ohm", "notch_db", "eye_height_v")
+HIGHER_IS_BETTER: tuple[str, ...] = (
+    "first_notch_hz",
+    "il_nyquist_db",
+    "tdr_min_ohm",
+    "notch_db",
+    "eye_height_v",
+)
+HIGHER_IS_BETTER += ("com_db", "erl_db")
 # Before a metric's name, it makes the worst value that any lane has. The deepest notch has no worst
 # frequency.
 WORST = "worst_"
@@ -104,6 +132,8 @@ class Conditions:
     ccicn_loss: Sequence[Quantity] | str | None = None
     eye_rate: Quantity | None = None  # such as "32Gb/s" or "64Gb/s:pam4"; with none, no eye height
     equalizer: Equalizer | None = None
+    standard: Standard | None = None  # with none, no COM and no ERL
+    transmitters: Transmitters = None  # those that the circuit names
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Conditions:
@@ -111,7 +141,12 @@ class Conditions:
         these fields are.
         """
         given = {field.name: arguments.get(field.name) for field in fields(cls)}
-        return cls(**{**given, "thru": listed(given["thru"])})
+        standard = None if given["standard"] is None else load_standard(given["standard"])
+        return cls(**{**given, "thru": listed(given["thru"]), "standard": standard})
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.standard.files if self.standard else ()
 
 
 class EyeTest(NamedTuple):
@@ -154,9 +189,13 @@ class Meter:
         self._note_band(edge_is_slowed=given is None and self.rise_time > RISE_TIME)
         self.ccicn = self._ccicn(conditions.ccicn_loss)
         self.eye = self._eye(channel, conditions)
+        self.link = self._link(channel, conditions)
+        self.lane = ""  # its name, if this is the meter of one
         self._samplings: dict[tuple[EdgeGrid, int], Sampling] = {}
         self.trusted = channel.trusted
         channel.note_use(0, max(self.reach, NEEDED_BAND * self.eye.signal.baud if self.eye else 0))
+        if self.link:
+            channel.note_use(0, self.link.needed_band)
         # The same meter on the path of each lane, if the channel has lanes.
         self.lanes: dict[str, Meter] = {}
         self.lanes = {lane.name: self._of_lane(channel, lane) for lane in channel.lanes}
@@ -164,6 +203,7 @@ class Meter:
     def _of_lane(self, channel: Channel, lane: Lane) -> Meter:
         meter = copy(self)
         meter._samplings = {}
+        meter.lane = lane.name
         meter._take_path(channel, lane.near, lane.far)
         return meter
 
@@ -238,6 +278,27 @@ class Meter:
             signal = band.equalized(band.response(self.far, [self.near])[0], conditions.equalizer)
         return EyeTest(band, signal)
 
+    @staticmethod
+    def _link(channel: Channel, conditions: Conditions) -> LinkMeter | None:
+        if conditions.standard:
+            return LinkMeter(channel, conditions.standard, conditions.thru, conditions.transmitters)
+        if conditions.transmitters:
+            cause = "the transmitters have no effect with no standard"
+            raise InputError.about(cause, f"give {option('standard', 'kr4')}")
+        return None
+
+    def lane_margins(self, sampled: Sampled) -> list[LaneMargin]:
+        """COM and ERL of each victim that a metric reads. The judged ones come first."""
+        assert self.link
+        return self.link.measure(sampled, self.link.victims if self.lanes else self.link.judged)
+
+    def by_lane(self, lanes: Sequence[LaneMargin]) -> dict[str, dict[str, float]]:
+        """Their metrics by the lane's name, and the channel's own under an empty name."""
+        assert self.link
+        judged = lanes[: len(self.link.judged)]
+        own = {name: worst_lane(judged, name).metrics[name] for name in self.link.names}
+        return {**{lane.victim.name: lane.metrics for lane in lanes}, "": own}
+
     @property
     def reach(self) -> float:
         """The highest frequency that bears on any metric."""
@@ -259,6 +320,8 @@ class Meter:
             **{f"ccicn_{kind}_v": bool(self.ccicn) and kind in self.sums for kind in SWINGS},
             "mode_conversion_db": bool(self.conversions),
             "eye_height_v": self.eye is not None,
+            "com_db": self.link is not None,
+            "erl_db": self.link is not None and "erl_db" in self.link.names,
         }
         own = [name for name in METRICS if present.get(name, not name.startswith(WORST))]
         of_lanes = [set(meter.names) for meter in self.lanes.values()]
@@ -273,6 +336,8 @@ class Meter:
                 "eye_rate_bps": self.eye.signal.bits,
                 "eye_equalizer": str(self.eye.signal.setting or "none"),
             }
+        if self.link:
+            more["standard"] = self.link.standard.name
         return {
             "thru": [self.near + 1, self.far + 1],
             "port_z0_ohm": self.z0.tolist(),
@@ -289,6 +354,8 @@ class Meter:
             return STEP, self.irl.f_max
         if metric == "eye_height_v" and self.eye:
             return 0.0, NEEDED_BAND * self.eye.signal.baud
+        if self.link and metric in self.link.names:
+            return 0.0, self.link.needed_band
         if metric.startswith("ccicn"):
             return STEP, RECEIVE_CORNER
         if metric.startswith("tdr"):
@@ -428,6 +495,8 @@ class Sampling:
             figures["eye_height_v"], settled = self._eye.height(
                 s.values([(b, a)], "eye")[..., 0, :], xp
             )
+        if isinstance(s, WithMargins):
+            figures |= s.by_lane[meter.lane]
         return {name: figures[name] for name in self._names if name in figures}, settled
 
 

@@ -17,11 +17,13 @@ from ..channels.channel import Channel, Index, nearest_points, with_points
 from ..channels.doubt import check_tdr
 from ..channels.soundness import largest_gain
 from ..eyes.eye import Eye, eye_of
+from ..link.doubts import link_doubts
+from ..link.margins import LaneMargin, LinkMeter, worst_lane
 from .compliance import Judge, Margin
 from .delays import Delays, find_delays
 from .lanes import LaneFigures, judged_lanes, warn_of_other_lanes, worst_first
 from .mask import Mask
-from .metrics import Conditions, EyeTest, Known, Meter, Sampling, worst_of
+from .metrics import Conditions, EyeTest, Known, Meter, Response, Sampling, WithMargins, worst_of
 
 # The change in ρ, on doubling the density of frequencies, past which a TDR has not converged: 0.1
 # ohm in 85.
@@ -104,12 +106,16 @@ def measure_channel(
     finer = replace(checked, oversampling=2)
     diagonal = [(port, port) for port in range(len(channel.z0))]
     known, again = _entries(channel, judge, sampling, finer.frequency)
-    s = Known(known, sampling)
+    s: Response = Known(known, sampling)
+    doubts = {}
+    if meter.link:
+        lanes_of_link = meter.lane_margins(meter.link.sample(channel))
+        s = WithMargins(s, meter.by_lane(lanes_of_link))
+        doubts = _link_doubts(channel, meter.link, lanes_of_link)
     metrics = _floats(sampling.measure_path(s, channel.z0)[0])
     of_lanes = {
         name: _floats(own.measure_path(s, channel.z0)[0]) for name, own in sampling.lanes.items()
     }
-    doubts = {}
     if meter.eye:
         eye, *others = _whole_eyes(channel, [meter, *meter.lanes.values()], meter.eye)
         for figures, own in zip([metrics, *of_lanes.values()], [eye, *others], strict=True):
@@ -187,7 +193,16 @@ def nominal_doubts(channel: Channel, meter: Meter) -> dict[str, float]:
     doubts = {"tdr": max(check_tdr(channel, port, edge) for port in {path.near for path in paths})}
     if meter.eye and channel.sources:
         doubts["eye"] = max(eye.doubt_v for eye in _whole_eyes(channel, paths, meter.eye))
+    if meter.link and channel.sources:
+        doubts |= _link_doubts(channel, meter.link, meter.lane_margins(meter.link.sample(channel)))
     return doubts
+
+
+def _link_doubts(
+    channel: Channel, link: LinkMeter, lanes: Sequence[LaneMargin]
+) -> dict[str, float]:
+    found = link_doubts(channel, link, worst_lane(lanes, "com_db"))
+    return {name.removesuffix("_db"): doubt for name, doubt in found.items()}
 
 
 def _check_wrapping(response: np.ndarray, on_finer_grid: np.ndarray) -> None:

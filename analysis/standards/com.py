@@ -131,6 +131,12 @@ class Standard:
     files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
 
     @property
+    def limits(self) -> dict[str, float]:
+        """The least value that passes, by the name of its metric."""
+        both = {"com_db": self.least_com_db, "erl_db": self.least_erl_db}
+        return {name: least for name, least in both.items() if least is not None}
+
+    @property
     def symbol_variance(self) -> float:
         """σX², of equally likely levels from −1 to 1."""
         return (self.levels**2 - 1) / (3 * (self.levels - 1) ** 2)

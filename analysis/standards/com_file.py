@@ -28,7 +28,9 @@ def load_standard(name: StandardLike) -> Standard:
     limits = sheet.part("limits")
     if limits.has("erl") and not sheet.has("erl"):
         remedy = "add `erl` with its values, or write `limits: {erl: none}`"
-        raise sheet.fault("erl" if "erl" in sheet.record else "limits", "ERL has a limit but no values", remedy)
+        raise sheet.fault(
+            "erl" if "erl" in sheet.record else "limits", "ERL has a limit but no values", remedy
+        )
     return Standard(
         name=sheet.record.text("name"),
         description=sheet.record.text("description"),
@@ -39,7 +41,9 @@ def load_standard(name: StandardLike) -> Standard:
         transmitter=_transmitter(sheet.part("transmitter"), len(ctle.settings)),
         random_jitter=jitter.value("random"),
         dual_dirac=jitter.value("dual_dirac"),
-        package=_package(sheet.part("package")) if _is_given(sheet, "package") else Package(reference / 2),
+        package=_package(sheet.part("package"))
+        if _is_given(sheet, "package")
+        else Package(reference / 2),
         bandwidth=receiver.value("bandwidth"),
         noise_density=receiver.value("noise") / 1e9,
         crosstalk_band=receiver.value("crosstalk_band", sheet.symbol_rate),
@@ -119,7 +123,9 @@ def _ctle(sheet: Sheet) -> Ctle:
         raise sheet.fault("low_corner", "'low_corner' has no effect alone", "add `low_gain`")
     if not sheet.has("low_gain"):
         return ctle
-    return ctle._replace(low_gains_db=sheet.values("low_gain"), low_corner=sheet.value("low_corner"))
+    return ctle._replace(
+        low_gains_db=sheet.values("low_gain"), low_corner=sheet.value("low_corner")
+    )
 
 
 def for_each_tap(values: tuple[float, ...], taps: int) -> tuple[float, ...]:

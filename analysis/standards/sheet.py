@@ -144,7 +144,9 @@ def in_si(text: str, key: str, unit: str, symbol_rate: float, at: Location | Non
     if unit == "UI" and text.endswith("s"):
         return read_quantity(text, TIME, what, at) * symbol_rate
     suffix = next((each for each in _SUFFIXES[unit] if text.endswith(each)), "")
-    return read_quantity(text.removesuffix(suffix), NUMBER, what, at) * _SUFFIXES[unit].get(suffix, 1)
+    return read_quantity(text.removesuffix(suffix), NUMBER, what, at) * _SUFFIXES[unit].get(
+        suffix, 1
+    )
 
 
 def checked(value: float, key: str, field: dict[str, Any], at: Location | None = None) -> float:

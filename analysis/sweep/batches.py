@@ -16,6 +16,7 @@ from .study import Batch, Recipe, Study
 Span = tuple[int, int]
 # About a second of work: little to lose, and enough to hide a scheduler's overhead.
 _MOST_DESIGNS = 512
+_MOST_LINKS = 16  # the same, where each design has a search for its equaliser
 _MOST_BYTES = 256 * 2**20  # that one batch may take
 _WORKER_WAIT = 120.0  # seconds with no worker, after which a sweep on a cluster gives up
 _studies: dict[str, Study] = {}
@@ -31,6 +32,8 @@ def batch_size(study: Study, count: int) -> int:
     room = min(_MOST_BYTES, available_memory() // 16)
     # An accelerator is fastest with many designs at once. A CPU shows its progress sooner with few.
     wanted = count if study.simulation.method.wide else max(16, count // 16)
+    if study.meter.link:
+        wanted = min(wanted, _MOST_LINKS)
     return max(1, min(_MOST_DESIGNS, room // (study.s_bytes + 1), wanted))
 
 

@@ -33,10 +33,11 @@ from ..circuits.simulation import Simulation, wave_map
 from ..eyes.patterns import LENGTH
 from ..measure.compliance import Judge
 from ..measure.mask import Mask
-from ..measure.metrics import METRICS, Conditions, Known, Meter, Response, Sampling
+from ..measure.metrics import METRICS, Conditions, Known, Meter, Response, Sampling, WithMargins
 from ..measure.results import nominal_doubts
 from .compiled import CompiledFigures, programs_for
 from .designs import Designs
+from .link_figures import LinkFigures
 
 Batch = dict[str, np.ndarray]
 _WIDE_DESIGNS = 512  # the most that are solved side by side on an accelerator
@@ -123,6 +124,18 @@ class Study:
         return (self._solved if self.is_interpolated else self.simulation).delay(values)
 
     @cached_property
+    def link(self) -> LinkFigures:
+        """It has the circuit's own ports alone, and any interpolated sections."""
+        own_ports = tuple(range(len(self.recipe.circuit.ports)))
+        simulation = self._solved.at_ports(own_ports) if self.is_interpolated else self.simulation
+        return LinkFigures(simulation, self.meter)
+
+    @property
+    def _is_one_by_one(self) -> bool:
+        """A link's margin is worked out on the host, so it gains nothing from an accelerator."""
+        return self._solved.in_blocks or (self.simulation.method.wide and bool(self.meter.link))
+
+    @cached_property
     def _reduction(self) -> Reduction:
         return Reduction(self._solved, self.recipe.varied, self.recipe.fixed)
 
@@ -182,7 +195,7 @@ class Study:
     @cached_property
     def _programs(self) -> dict[Hashable, Any] | None:
         """The compiled figures so far, or None if they are better computed by NumPy."""
-        if self.recipe.keep_s or self.meter.eye:
+        if self.recipe.keep_s or self.meter.eye or self.meter.link:
             return None
         return programs_for(self.simulation, self._settings, self.recipe.designs)
 
@@ -229,7 +242,7 @@ class Study:
         samplings = [self.meter.sampling(delay, eye_period) for delay in distinct.tolist()]
         for sampling in dict.fromkeys(samplings):
             members = np.flatnonzero(np.array([each is sampling for each in samplings])[which])
-            if self._solved.in_blocks:
+            if self._is_one_by_one:
                 levels = np.zeros(len(members), int)
                 size = 1
             elif self.simulation.method.wide:
@@ -257,7 +270,7 @@ class Study:
 
     def _solve(self, group: Group) -> tuple[Response, np.ndarray]:
         z0 = self._port_impedances(group)
-        if self._solved.in_blocks:
+        if self._is_one_by_one:
             design = Scalars(group.designs.names, group.designs.vector[0])
             found = self._solved.host_entries(design, group.sampling.frequency, self._entries)
             return Known({entry: s[None] for entry, s in found.items()}, group.sampling), z0
@@ -311,7 +324,7 @@ class Study:
         )
 
     def _evaluate_group(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
-        if self._solved.in_blocks:
+        if self._is_one_by_one:
             return self._by_numpy(group)
         if self.simulation.method.wide:
             return self._on_accelerator(group)
@@ -321,7 +334,10 @@ class Study:
 
     def _by_numpy(self, group: Group) -> tuple[np.ndarray, np.ndarray | None]:
         with np.errstate(all="ignore"):
-            return self._figures(group.sampling, *self._solve(group), np)
+            s, z0 = self._solve(group)
+            if self.meter.link:
+                s = WithMargins(s, self.link.of_designs(group.designs.names, group.designs.vector))
+            return self._figures(group.sampling, s, z0, np)
 
     def _by_compiled_figures(self, group: Group, programs: dict[Hashable, Any]) -> np.ndarray:
         """A design that fails a check in the graph is left to NumPy, which mends its panels."""
@@ -434,7 +450,8 @@ class Study:
             for group in groups:
                 fill(group)
         else:
-            with one_blas_thread() if self._solved.in_blocks else nullcontext():
+            is_dense = self._solved.in_blocks or self.meter.link
+            with one_blas_thread() if is_dense else nullcontext():
                 in_parallel(fill, groups)
         return table, full
 

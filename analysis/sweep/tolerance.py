@@ -14,9 +14,11 @@ from ...compiler.base import limits
 from ...compiler.base.faults import InputError, suggest
 from ...compiler.ir.circuit import Circuit, Param
 from .designs import Designs
+from .link_figures import link_limits
 from .study import Study, slopes_of
 
 METHODS = ("sobol", "random")
+_STEP = 0.01  # of a standard deviation, for a slope by differences
 _Z95 = 1.959964  # standard deviations on each side that hold 95% of a normal spread
 
 
@@ -89,8 +91,27 @@ class Sensitivity:
     share: float  # of the margin's variance, to first order
 
 
+def _slopes_with_link(study: Study, centre: dict[str, float], sigmas: np.ndarray) -> np.ndarray:
+    """The slopes of the margins: by the smooth forms for COM and ERL, and else by differences."""
+    count = len(study.judge.limits)
+    on_link = link_limits(study.recipe.mask.scalars)
+    slopes = np.zeros((count, len(centre)))
+    if len(on_link) < count:
+        steps = _STEP * np.eye(len(centre) + 1, len(centre), -1) * sigmas
+        found = study.evaluate(dict(zip(centre, (list(centre.values()) + steps).T, strict=True)))
+        margins = np.array([found[f"margin_{number}"] for number in range(1, count + 1)])
+        slopes[:] = margins[:, 1:] - margins[:, :1]
+        slopes /= _STEP
+    if on_link:
+        wanted = [(limit.metric, limit.lane) for limit in on_link.values()]
+        units = dict(zip(centre, sigmas.tolist(), strict=True))
+        _, of_link = study.link.smooth({**study.recipe.fixed, **centre}, wanted, units)
+        slopes[list(on_link)] = of_link * [[-1 if x.upper else 1] for x in on_link.values()]
+    return np.asarray(slopes / sigmas)
+
+
 def sensitivities(study: Study, centres: Mapping[str, float]) -> list[list[Sensitivity]]:
-    """The params in order of their effect on each limit's margin at the centre, by autodiff."""
+    """The params in order of their effect on each limit's margin at the centre."""
     simulation = study.simulation
     params = spread_params(study.recipe.circuit)
     names = [p.name for p in params]
@@ -100,10 +121,12 @@ def sensitivities(study: Study, centres: Mapping[str, float]) -> list[list[Sensi
         {**study.recipe.fixed, **dict(zip(names, start, strict=True))}, study.meter.reach
     )
     delay = float(simulation.delay(nominal))
+    if study.meter.link:
+        slopes = _slopes_with_link(study, dict(zip(names, start.tolist(), strict=True)), sigmas)
+    else:
+        slopes = slopes_of(lambda x: study.trace(dict(zip(names, x, strict=True)), delay)[1])(start)
     ranked = []
-    for slope in slopes_of(lambda x: study.trace(dict(zip(names, x, strict=True)), delay)[1])(
-        start
-    ):
+    for slope in slopes:
         effect = slope * sigmas
         shares = effect**2 / ((effect**2).sum() or 1)
         ranked.append(

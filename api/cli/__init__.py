@@ -16,6 +16,7 @@ from .. import __version__
 from . import (
     calibrate,
     check,
+    com,
     compare,
     compile,
     convert,
@@ -72,6 +73,7 @@ app.command("optimize")(expanded(optimize.command))
 app.command("diagnose")(expanded(diagnose.command))
 app.command("compare")(expanded(compare.command))
 app.command("eye")(expanded(eye.command))
+app.command("com")(expanded(com.command))
 app.add_typer(extract.app, name="extract")
 app.command("deembed")(expanded(deembed.command))
 app.command("convert")(expanded(convert.command))

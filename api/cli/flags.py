@@ -140,6 +140,30 @@ EyeRate = Annotated[
         help="Also compute the eye's height at this rate, such as 32Gb/s or 64Gb/s:pam4.",
     ),
 ]
+Standard = Annotated[
+    str | None,
+    option(
+        "--standard",
+        metavar="NAME",
+        help="Also compute COM and ERL by this standard: kr4, ck_kr, or a file.",
+    ),
+]
+Transmitters = Annotated[
+    str | None,
+    option(
+        "--transmitters",
+        metavar="PORTS",
+        help="The port that sends on each lane, such as 'board_T*,card_R*' or 1,4,5.",
+    ),
+]
+Fext = Annotated[
+    list[str] | None,
+    option("--fext", metavar="FILE", help="The file of a far-end aggressor. May be repeated."),
+]
+Next = Annotated[
+    list[str] | None,
+    option("--next", metavar="FILE", help="The file of a near-end aggressor. May be repeated."),
+]
 Tx = Annotated[
     str | None,
     option("--tx", metavar="TAPS", help="Transmit taps, such as -0.1,0.7,-0.2; or auto."),
@@ -265,6 +289,8 @@ class Conditions(Equalization, Edge):
     f_max: FMax = None
     ccicn_loss: CcicnLoss = None
     eye_rate: EyeRate = None
+    standard: Standard = None
+    transmitters: Transmitters = None
 
 
 @dataclass

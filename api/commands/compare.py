@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 from ..analysis.channels.arguments import Quantity, listed
 from ..analysis.channels.mixed_mode import Pairs
 from ..analysis.eyes.equalizer import Equalizer
+from ..analysis.link.lanes import Transmitters
 from ..analysis.measure.comparison import Comparison, compare_channels
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.metrics import Conditions
+from ..analysis.standards.com_file import StandardLike
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import InputError, recorded_warnings
 from ..compiler.ir.settings import PortKey
@@ -97,6 +99,8 @@ def compare(
     ccicn_loss: Sequence[Quantity] | str | None = None,
     eye_rate: Quantity | None = None,
     equalizer: Equalizer | None = None,
+    standard: StandardLike | None = None,
+    transmitters: Transmitters = None,
     device: str | None = None,
 ) -> CompareResult:
     """Compare circuits and data, under one edge, one band and one reference impedance.
@@ -123,5 +127,7 @@ def compare(
         channels = [item.channel for item in items]
         comparison = compare_channels(channels, conditions, gather_limits(mask, limits), length)
     return CompareResult(
-        comparison, warnings, (*(file for item in items for file in item.files), *files_among(mask))
+        comparison,
+        warnings,
+        (*(file for item in items for file in item.files), *files_among(mask), *conditions.files),
     )

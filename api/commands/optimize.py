@@ -12,8 +12,10 @@ from ..analysis.circuits.params import Params
 from ..analysis.eyes.equalizer import Equalizer
 from ..analysis.fit import optimizing
 from ..analysis.fit.space import free_space
+from ..analysis.link.lanes import Transmitters
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.metrics import Conditions
+from ..analysis.standards.com_file import StandardLike
 from ..analysis.sweep.study import Recipe, Study
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import recorded_warnings
@@ -96,6 +98,8 @@ def optimize(
     ccicn_loss: Sequence[Quantity] | str | None = None,
     eye_rate: Quantity | None = None,
     equalizer: Equalizer | None = None,
+    standard: StandardLike | None = None,
+    transmitters: Transmitters = None,
     device: str | None = None,
 ) -> OptimizeResult:
     """Move the free params to minimise or maximise a metric, within any limits.
@@ -109,7 +113,8 @@ def optimize(
     """
     with recorded_warnings() as warnings:
         model = open_model(circuit, device)
-        inputs = (*model.circuit.files, *files_among(mask))
+        under = Conditions.among(locals())
+        inputs = (*model.circuit.files, *files_among(mask), *under.files)
         reserve(folder, inputs, model.circuit, "optimized", "optimize.json")
         given = model.design(params)
         space = free_space(
@@ -117,7 +122,6 @@ def optimize(
         )
         fixed = {name: value for name, value in given.items() if name not in space.names}
         wanted = gather_limits(mask, limits)
-        under = Conditions.among(locals())
         recipe = Recipe(
             model.circuit,
             model.networks,

@@ -14,10 +14,12 @@ from ..analysis.channels.arguments import Quantity, listed
 from ..analysis.channels.mixed_mode import Pairs
 from ..analysis.channels.soundness import quality_scores
 from ..analysis.eyes.equalizer import Equalizer
+from ..analysis.link.lanes import Transmitters
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.lanes import worst_first
 from ..analysis.measure.metrics import Conditions
 from ..analysis.measure.results import Results, measure_channel
+from ..analysis.standards.com_file import StandardLike
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import recorded_warnings
 from ..compiler.ir.settings import PortKey
@@ -156,6 +158,8 @@ def run(
     ccicn_loss: Sequence[Quantity] | str | None = None,
     eye_rate: Quantity | None = None,
     equalizer: Equalizer | None = None,
+    standard: StandardLike | None = None,
+    transmitters: Transmitters = None,
     device: str | None = None,
 ) -> RunResult:
     """Compute S, the TDR and the metrics of a circuit or of data, and check them against any
@@ -173,4 +177,4 @@ def run(
         note_ports(item, listed(thru))
         conditions = Conditions.among(locals())
         results = measure_channel(item.channel, conditions, gather_limits(mask, limits))
-    return RunResult(results, item, warnings, (*item.files, *files_among(mask)))
+    return RunResult(results, item, warnings, (*item.files, *files_among(mask), *conditions.files))

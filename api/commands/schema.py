@@ -9,12 +9,13 @@ from .. import schemas
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import InputError, suggest
 
-_SCHEMAS = ("circuit", "mask")
+_SCHEMAS = ("circuit", "mask", "standard", "eye_standard")
 
 
 @explains_arguments
 def schema(kind: str = "circuit") -> dict[str, Any]:
-    """The JSON Schema of the YAML format of a "circuit" or a "mask".
+    """The JSON Schema of the YAML format of a "circuit", a "mask", a "standard" for COM, or an
+    "eye_standard".
 
     >>> pbtl.schema("mask")["title"]
     'pbtl mask'

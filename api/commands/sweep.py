@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis.channels.arguments import Quantity
 from ..analysis.eyes.equalizer import Equalizer
+from ..analysis.link.lanes import Transmitters
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.metrics import Conditions
+from ..analysis.standards.com_file import StandardLike
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import recorded_warnings
 from ..compiler.ir.settings import PortKey
@@ -102,6 +104,8 @@ def sweep(
     ccicn_loss: Sequence[Quantity] | str | None = None,
     eye_rate: Quantity | None = None,
     equalizer: Equalizer | None = None,
+    standard: StandardLike | None = None,
+    transmitters: Transmitters = None,
     device: str | None = None,
 ) -> SweepResult:
     """Compute the metrics of many designs.
@@ -127,7 +131,7 @@ def sweep(
         study = open_study(
             model.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s
         )
-        inputs = (*model.circuit.files, *files_among(designs, mask))
+        inputs = (*model.circuit.files, *files_among(designs, mask), *conditions.files)
 
         def finish(dataset: xarray.Dataset, resumed: int) -> SweepResult:
             return SweepResult(dataset, study, chosen, warnings, inputs, resumed)

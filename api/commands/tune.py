@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, cast
 from ..analysis.channels.arguments import Quantity
 from ..analysis.channels.mixed_mode import Pairs
 from ..analysis.eyes.equalizer import Equalizer
+from ..analysis.link.lanes import Transmitters
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.metrics import Conditions
+from ..analysis.standards.com_file import StandardLike
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import InputError, option, warn
 from ..compiler.ir.settings import PortKey
@@ -68,6 +70,8 @@ def tune(
     ccicn_loss: Sequence[Quantity] | str | None = None,
     eye_rate: Quantity | None = None,
     equalizer: Equalizer | None = None,
+    standard: StandardLike | None = None,
+    transmitters: Transmitters = None,
     device: str | None = None,
     progress: Progress = lambda done, parts, error: None,
 ) -> Tuner:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis.channels.arguments import Quantity
 from ..analysis.eyes.equalizer import Equalizer
+from ..analysis.link.lanes import Transmitters
 from ..analysis.measure.compliance import MaskLike, gather_limits
 from ..analysis.measure.metrics import Conditions
+from ..analysis.standards.com_file import StandardLike
 from ..analysis.sweep.tolerance import yield_summary
 from ..compiler.base.arguments import explains_arguments
 from ..compiler.base.faults import InputError, option, recorded_warnings
@@ -93,6 +95,8 @@ def estimate_yield(
     ccicn_loss: Sequence[Quantity] | str | None = None,
     eye_rate: Quantity | None = None,
     equalizer: Equalizer | None = None,
+    standard: StandardLike | None = None,
+    transmitters: Transmitters = None,
     device: str | None = None,
 ) -> YieldResult:
     """Draw designs from the params' tolerances, by "sobol" or "random", and find the share that
@@ -118,7 +122,7 @@ def estimate_yield(
         model = open_model(circuit, device)
         conditions = Conditions.among(locals())
         wanted = gather_limits(mask, limits)
-        inputs = (*model.circuit.files, *files_among(mask))
+        inputs = (*model.circuit.files, *files_among(mask), *conditions.files)
         study, designs, centres = open_yield(
             model.simulation, params, conditions, wanted, samples, method, seed
         )

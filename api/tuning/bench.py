@@ -16,7 +16,16 @@ from ..analysis.diagnosis.resonances import find_resonances
 from ..analysis.eyes.patterns import LENGTH
 from ..analysis.measure.compliance import Judge
 from ..analysis.measure.mask import Mask
-from ..analysis.measure.metrics import HIGHER_IS_BETTER, METRICS, WORST, Conditions, Known, Meter
+from ..analysis.measure.metrics import (
+    HIGHER_IS_BETTER,
+    METRICS,
+    WORST,
+    Conditions,
+    Known,
+    Meter,
+    Response,
+    WithMargins,
+)
 from ..analysis.measure.results import nominal_doubts
 from ..compiler.base import units
 from ..compiler.base.faults import InputError
@@ -167,10 +176,14 @@ class Bench:
         values = self.model.design(given)
         channel = model.channel(values)
         channel.require_valid(meter.reach)
+        of_link = (
+            meter.by_lane(meter.lane_margins(meter.link.sample(channel))) if meter.link else {}
+        )
         for eye_period in (None, LENGTH):
             sampling = meter.sampling(channel.echo_delay, eye_period)
             s = channel.with_modes.sample(sampling.frequency)
-            known = Known(np.moveaxis(s, 0, -1), sampling)
+            known: Response = Known(np.moveaxis(s, 0, -1), sampling)
+            known = WithMargins(known, of_link) if of_link else known
             measured, settled = sampling.measure_and_check(known, channel.z0)
             if settled:
                 break

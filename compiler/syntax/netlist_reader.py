@@ -239,7 +239,8 @@ class NetlistReader:
             **dict.fromkeys((".include", ".inc", ".lib"), self._include),
             **dict.fromkeys((".sp", ".ac"), self._sweep),
             **dict.fromkeys(
-                (".name", ".extends", ".format", ".description", ".pairs", ".transmitters"), self._setting
+                (".name", ".extends", ".format", ".description", ".pairs", ".transmitters"),
+                self._setting,
             ),
             **dict.fromkeys((".ends", ".endchain"), self._close),
             **dict.fromkeys((".frequency", ".fitted_band", ".calibration"), self._band),

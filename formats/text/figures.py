@@ -49,6 +49,8 @@ def metric_label(name: str, meter: Meter) -> str:
         return f"iRL to {show(meter.irl.f_max, FREQUENCY)}"
     if name == "eye_height_v" and meter.eye:
         return f"Eye height at {meter.eye.signal.bits / 1e9:g} Gb/s"
+    if meter.link and name in meter.link.names:
+        return f"{METRICS[name].label} of {meter.link.standard.name}"
     label = METRICS[name].label.replace("Nyquist", show(meter.nyquist, FREQUENCY))
     return f"{label}, {show(meter.rise_time, TIME)} edge" if name.startswith("tdr") else label
 

@@ -9,6 +9,8 @@ from ...compiler.base.units import FREQUENCY, counted, show
 from .figures import OPEN_OHMS, margin_rows
 
 _COLUMNS = {
+    "com_db": "COM",
+    "erl_db": "ERL",
     "irl_db": "iRL",
     "il_nyquist_db": "IL",
     "rl_nyquist_db": "RL",
@@ -24,7 +26,8 @@ _COLUMNS = {
 
 
 def lane_caption(results: Results) -> str:
-    order = "margin" if any(figures.margins for figures in results.lanes) else "iRL"
+    unjudged = "COM" if results.meter.link else "iRL"
+    order = "margin" if any(figures.margins for figures in results.lanes) else unjudged
     nyquist = show(results.meter.nyquist, FREQUENCY)
     return (
         f"{counted(len(results.lanes), 'lane')}, the worst {order} first, in dB and ohm. "

@@ -4,6 +4,8 @@ them.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax
@@ -26,6 +28,12 @@ def _called_back(compute: Any, shape: tuple[int, ...], x: Any) -> Any:
     return jax.lax.bitcast_convert_type(found, np.float64)
 
 
+def _no_second_derivative(of_what: str, primals: Any, tangents: Any) -> tuple[Any, Any]:
+    # With no rule, JAX would take the slopes as constant, since they cross as integers.
+    remedy = "take a central difference of first derivatives, with a step of about 1%"
+    raise InputError.about(f"there is no second derivative {of_what}", remedy)
+
+
 def _traced(inputs: Any, function: HostFunction, moving: np.ndarray) -> Any:
     @jax.custom_jvp
     def values(x: Any) -> Any:
@@ -39,17 +47,33 @@ def _traced(inputs: Any, function: HostFunction, moving: np.ndarray) -> Any:
     def first_derivative(primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
         return values(*primals), tangents[0][moving] @ slopes(*primals)
 
-    @slopes.defjvp
-    def second_derivative(primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
-        # With no rule, JAX would take the slopes as constant, since they cross as integers.
-        cause = (
-            "there is no second derivative in a dimension or a material of a section or of posts"
-        )
-        raise InputError.about(
-            cause, "take a central difference of first derivatives, with a step of about 1%"
-        )
-
+    of_what = "in a dimension or a material of a section or of posts"
+    slopes.defjvp(partial(_no_second_derivative, of_what))
     return jax.numpy.vectorize(values, signature="(n)->(m)")(inputs)
+
+
+def scalar_on_host(
+    value: Callable[[np.ndarray], float],
+    with_gradient: Callable[[np.ndarray], tuple[float, np.ndarray]],
+    x: Any,
+) -> Any:
+    """One number of a long vector. `with_gradient` is called only where a derivative is taken."""
+
+    @jax.custom_jvp
+    def alone(x: Any) -> Any:
+        return _called_back(lambda x: np.array([value(x)]), (1,), x)[0]
+
+    @jax.custom_jvp
+    def both(x: Any) -> Any:
+        return _called_back(lambda x: np.append(*with_gradient(x)), (1 + len(x),), x)
+
+    @alone.defjvp
+    def first_derivative(primals: tuple[Any], tangents: tuple[Any]) -> tuple[Any, Any]:
+        found = both(*primals)
+        return found[0], found[1:] @ tangents[0]
+
+    both.defjvp(partial(_no_second_derivative, "of a link's margin"))
+    return alone(x)
 
 
 def register() -> None:
