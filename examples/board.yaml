@@ -6,28 +6,7 @@ frequency: {start: 50 MHz, stop: 30 GHz, step: 50 MHz}
 params:
   stub: {value: 1.9 mm, min: 0.1 mm, max: 1.9 mm}     # what the backdrill leaves
   antipad: {value: 0.75 mm, min: 0.6 mm, max: 0.85 mm}
-materials:
-  laminate: {er: 3.7, tand: 0.008, dielectric: djordjevic_sarkar}
-stackups:
-  board:
-    layers:
-      - {mask: 20 um, er: 3.5, tand: 0.02}
-      - {signal: L1, thickness: 35 um, roughness: 0.4 um}
-      - {thickness: 0.1 mm, material: laminate}
-      - {plane: L2, thickness: 35 um}
-      - {thickness: 0.15 mm, material: laminate}
-      - {signal: L3, thickness: 17 um, roughness: 0.4 um}
-      - {thickness: 0.15 mm, material: laminate}
-      - {plane: L4, thickness: 35 um}
-      - {thickness: 0.5 mm, material: laminate}
-      - {plane: L5, thickness: 35 um}
-      - {thickness: 0.5 mm, material: laminate}
-      - {plane: L6, thickness: 35 um}
-      - {thickness: 0.5 mm, material: laminate}
-      - {plane: L7, thickness: 35 um}
-      - {thickness: 0.1 mm, material: laminate}
-      - {signal: L8, thickness: 35 um, roughness: 0.4 um}
-      - {mask: 20 um, er: 3.5, tand: 0.02}
+include: stackup.yaml
 ports:
   - {node: top_p, z0: 50 ohm}
   - {node: top_n, z0: 50 ohm}

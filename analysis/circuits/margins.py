@@ -98,7 +98,10 @@ def levers_of(
     meter: LinkMeter,
     view: View,
 ) -> list[Lever]:
-    """The params, with the one that is worth the most COM first. Each metric is its worst lane's."""
+    """The params by the COM that they are worth, those with a tolerance first.
+
+    Each metric is that of its worst lane.
+    """
     values = {**simulation.circuit.defaults, **values}
     params = simulation.circuit.params
     changes = {name: _usual_change(params[name], value) for name, value in values.items()}
@@ -118,7 +121,7 @@ def levers_of(
         )
         for (name, unit), own in zip(units.items(), slopes.T, strict=True)
     )
-    return sorted(levers, key=lambda lever: -abs(lever.worth("com_db")))
+    return sorted(levers, key=lambda lever: (lever.is_assumed, -abs(lever.worth("com_db"))))
 
 
 class CircuitMargins:

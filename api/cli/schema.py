@@ -12,10 +12,10 @@ from .console import running
 
 
 def command(
-    kind: Annotated[str, typer.Argument(metavar="[KIND]", help="circuit or mask.")] = "circuit",
+    kind: Annotated[str, typer.Argument(metavar="[KIND]", help="circuit, mask, standard or eye_standard.")] = "circuit",
     json: flags.Json = False,
 ) -> None:
-    """Print the JSON Schema of circuit or mask files.
+    """Print the JSON Schema of circuits, masks or standards.
 
     An editor can use it to complete and check a file as you type.
 

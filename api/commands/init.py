@@ -22,7 +22,8 @@ EXAMPLES = {
     ],
     "channel": ["channel.yaml", "pcie5_baseline.yaml"],
     "traces": ["traces.yaml", "stepped_line.yaml"],
-    "board": ["board.yaml"],
+    "board": ["board.yaml", "stackup.yaml"],
+    "link": ["link.yaml", "link_standard.yaml", "link_eye.yaml", "pcie_cem_x16.yaml", "stackup.yaml"],
     "pcie_cem_x16": ["pcie_cem_x16.yaml"],
     "m2": ["m2.yaml", "m2_tied.yaml", "fext_mask.yaml"],
     "osfp": ["osfp.yaml"],
@@ -39,7 +40,7 @@ def copy_example(
     An edited file is replaced only by `force`.
 
     The examples are "starter", "pcie5_baseline", "pf220", "pf221", "fullwave", "traces", "board",
-    "channel", "pcie_cem_x16", "m2", "osfp" and "masks".
+    "channel", "link", "pcie_cem_x16", "m2", "osfp" and "masks".
 
     >>> [path] = pbtl.copy_example("starter", "mine")
     >>> pbtl.check(path)

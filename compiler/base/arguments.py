@@ -70,6 +70,8 @@ _ALIASES = {
     "Pairs": "str | Sequence[Sequence[PortKey]]",
     "Data": "PathLike | Network",
     "MaskLike": "PathLike | Mask | None",
+    "StandardLike": "PathLike",
+    "Transmitters": "str | Sequence[PortKey] | None",
     "TableLike": "PathLike | Mapping",
     "CircuitLike": "PathLike | Mapping | Model",
     "InputLike": "CircuitLike | Network | tuple",
