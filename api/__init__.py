@@ -51,6 +51,8 @@ if TYPE_CHECKING:
     from .commands.schema import schema as schema
     from .commands.section import SectionResult as SectionResult
     from .commands.section import section as section
+    from .commands.stateye import StatEyeResult as StatEyeResult
+    from .commands.stateye import stateye as stateye
     from .commands.sweep import SweepResult as SweepResult
     from .commands.sweep import sweep as sweep
     from .commands.synthesize import SynthesisResult as SynthesisResult
@@ -87,6 +89,8 @@ _HOMES = {
     "EyeResult": ".commands.eye",
     "com": ".commands.com",
     "ComResult": ".commands.com",
+    "stateye": ".commands.stateye",
+    "StatEyeResult": ".commands.stateye",
     "sweep": ".commands.sweep",
     "estimate_yield": ".commands.yield_",
     "SweepResult": ".commands.sweep",

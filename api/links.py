@@ -13,8 +13,7 @@ import numpy as np
 from .analysis.channels.channel import Channel
 from .analysis.channels.mixed_mode import Pairs, differential_ports, suggest_pairs
 from .analysis.channels.sparameters import SParameters
-from .analysis.link.margins import Crosstalk
-from .analysis.link.paths import is_single_ended
+from .analysis.link.roles import Crosstalk, is_single_ended
 from .compiler.base.faults import InputError, option, warn
 from .compiler.base.units import counted
 from .inputs import Input, View, is_data, open_inputs

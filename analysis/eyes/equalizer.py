@@ -120,7 +120,7 @@ def _ctle(given: Any) -> Setting:
     return Setting(gain_db=gain[0], zeros=zeros, poles=poles)
 
 
-def _dfe(given: Any) -> tuple[int, tuple[float, ...] | None]:
+def dfe_choice(given: Any) -> tuple[int, tuple[float, ...] | None]:
     """The number of taps, and their weights unless they adapt.
 
     A lone whole number counts taps, whatever its type.
@@ -138,6 +138,32 @@ def _dfe(given: Any) -> tuple[int, tuple[float, ...] | None]:
     return len(weights), weights
 
 
+def ctle_choices(given: Any, baud: float) -> list[Setting]:
+    """For "auto", the CTLEs have poles at a quarter of the symbol rate and at all of it, and a zero
+    that brings their gain back to one.
+    """
+    if isinstance(given, str) and given == AUTO:
+        return [
+            Setting(gain_db=g, zeros=(baud / 4 * 10 ** (g / 20),), poles=(baud / 4, baud))
+            for g in _GAINS_DB.tolist()
+        ]
+    return [Setting() if given is None else _ctle(given)]
+
+
+def tap_choices(given: Any) -> list[tuple[float, ...]]:
+    if isinstance(given, str) and given == AUTO:
+        return [
+            tuple((np.round([a, 1 + a + b, b], 6) + 0).tolist())
+            for a, b in product(_PRE, _POST)
+            if a + b > -0.5
+        ]
+    taps = (1.0,) if given is None else _numbers(given, NUMBER, "the transmit taps")
+    total = positive(float(np.abs(taps).sum()), NUMBER, "the sum of the transmit taps' sizes")
+    if total > 1 + 1e-6:
+        warn(f"the transmit taps' sizes add up to {total:.3g}, so its peaks exceed the swing")
+    return [taps]
+
+
 def choose(
     equalizer: Equalizer | None, f: np.ndarray, pulse: np.ndarray, baud: float, levels: int
 ) -> Setting:
@@ -145,32 +171,12 @@ def choose(
     `baud`.
 
     What is "auto" is searched on a grid, for the greatest opening that the worst pattern would
-    leave. The CTLEs tried have poles at a quarter of the symbol rate and at all of it, and a zero
-    that brings their gain back to one.
+    leave.
     """
     given = equalizer or Equalizer()
-    dfe_taps, dfe = _dfe(0 if given.dfe is None else given.dfe)
-    if isinstance(given.ctle, str) and given.ctle == AUTO:
-        ctles = [
-            Setting(gain_db=g, zeros=(baud / 4 * 10 ** (g / 20),), poles=(baud / 4, baud))
-            for g in _GAINS_DB.tolist()
-        ]
-    else:
-        ctles = [Setting() if given.ctle is None else _ctle(given.ctle)]
-    if isinstance(given.tx, str) and given.tx == AUTO:
-        taps = [
-            tuple((np.round([a, 1 + a + b, b], 6) + 0).tolist())
-            for a, b in product(_PRE, _POST)
-            if a + b > -0.5
-        ]
-    else:
-        taps = [(1.0,) if given.tx is None else _numbers(given.tx, NUMBER, "the transmit taps")]
-        positive(float(np.abs(taps[0]).sum()), NUMBER, "the sum of the transmit taps' sizes")
-        if np.abs(taps[0]).sum() > 1 + 1e-6:
-            warn(
-                f"the transmit taps' sizes add up to {np.abs(taps[0]).sum():.3g}, "
-                "so its peaks exceed the swing"
-            )
+    dfe_taps, dfe = dfe_choice(0 if given.dfe is None else given.dfe)
+    ctles = ctle_choices(given.ctle, baud)
+    taps = tap_choices(given.tx)
     best = 0, 0
     if len(ctles) * len(taps) > 1:
         scores = [

@@ -315,7 +315,11 @@ def _openings(
     for ceiling, floor, height in zip(ceilings, floors, heights, strict=True):
         middle = (ceiling[best] + floor[best]) / 2
         room = np.minimum(ceiling - middle, middle - floor)
-        before, after = (_reach(room[best::-1]), _reach(room[best:])) if height > 0 else (0.0, 0.0)
+        before, after = (
+            (reach_above_zero(room[best::-1]), reach_above_zero(room[best:]))
+            if height > 0
+            else (0.0, 0.0)
+        )
         widths.append(before + after)
         marks.append((float(middle), best, best - before, best + after))
     groups = [traces[symbols == level, best] for level in range(levels)]
@@ -330,7 +334,7 @@ def _openings(
     )
 
 
-def _reach(room: np.ndarray) -> float:
+def reach_above_zero(room: np.ndarray) -> float:
     """How far `room` stays above zero."""
     shut = np.flatnonzero(room <= 0)
     return (

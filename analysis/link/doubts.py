@@ -15,14 +15,12 @@ from ...compiler.base.faults import InputError, silenced, warn
 from ...compiler.base.units import FREQUENCY, show
 from ..channels.channel import Channel
 from ..channels.sparameters import SParameters
-from ..eyes.band import continued
 from .margins import LaneMargin, LinkMeter, lane_margins
-from .paths import USUAL_STEP, Link, Path, even_grid, from_dc
+from .paths import DELAYS_IN_RECORD, USUAL_STEP, Link, Path, even_grid, extended, from_dc
 from .record import FULL_BAND, Grid
 
 # In symbol rates. With a file that reaches 0.94, the treatment of the rest moves COM by 0.007 dB.
 _ENOUGH_BAND = 0.9
-_DELAYS_IN_RECORD = 4  # fewer fold the first echoes back into it
 _NOTICEABLE = 0.02  # dB
 _BLOCKED = 0.5  # a DC point under this share of the next one is that of a blocking capacitor
 _FINER = 4
@@ -35,16 +33,6 @@ def _resampled(path: Path, step: float, first: int = 0) -> Path:
     data = SParameters(path.grid.frequency[first:], path.s[first:], np.ones(2))
     grid = from_dc(step, path.grid.top)
     return path._replace(grid=grid, s=data.sample(grid.frequency))
-
-
-def _extended(path: Path, top: float) -> Path:
-    """The path with the delay and the loss of the top of its band continued."""
-    missing = int((top - path.grid.top) / path.grid.step) + 1
-    if missing <= 0:
-        return path
-    more = np.moveaxis(continued(np.moveaxis(path.s, 0, -1), missing), -1, 0)
-    grid = Grid(path.grid.start, path.grid.step, path.grid.count + missing)
-    return path._replace(grid=grid, s=np.concatenate([path.s, more]))
 
 
 def _which(names: Sequence[str]) -> str:
@@ -72,14 +60,14 @@ def _flaws(channel: Channel, meter: LinkMeter, link: Link) -> Iterator[tuple[str
     if short := [name for name, top in tops.items() if top < _ENOUGH_BAND * rate]:
         top = show(tops[short[0]], FREQUENCY, 3)
         cause = f"{_which(short)} ends at {top}, under the symbol rate of {rate / 1e9:.4g} GBd"
-        yield cause, partial(_extended, top=FULL_BAND * rate), True
+        yield cause, partial(extended, top=FULL_BAND * rate), True
     if isinstance(channel, SParameters):
         steps = {each.name: float(np.diff(each.frequency).max()) for each in data}
-        is_folded = _DELAYS_IN_RECORD * channel.through_delay(*thru.ports or (0, 1)) * step > 1
+        is_folded = DELAYS_IN_RECORD * channel.through_delay(*thru.ports or (0, 1)) * step > 1
         coarse = [name for name, own in steps.items() if own > 1.01 * USUAL_STEP]
         if names := coarse or [channel.name] * is_folded:
             cause = f"{_which(names)} has a coarse step of {show(steps[names[0]], FREQUENCY, 3)}"
-            is_folded |= _DELAYS_IN_RECORD * channel.delay * max(steps.values()) > 1
+            is_folded |= DELAYS_IN_RECORD * channel.delay * max(steps.values()) > 1
             yield cause, partial(_resampled, step=step / _FINER), is_folded
 
 

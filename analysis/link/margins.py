@@ -5,33 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import NamedTuple
 
-import numpy as np
-
-from ...compiler.base.faults import InputError, option, warn
 from ...compiler.base.threads import in_parallel, one_blas_thread
 from ...compiler.ir.settings import PortKey
 from ..channels.channel import Channel
-from ..channels.paths import passes_signal
 from ..channels.sparameters import SParameters
 from ..eyes.signal import NEEDED_BAND
 from ..standards.com import Case, Standard
 from .com import CaseMargin, case_margin
 from .erl import Reflection, reflection_of
-from .lanes import Transmitters, Victim, victims_of
-from .paths import Link, Path, Sampled, grid_of_data, require_differential, sample, sample_for
-from .record import FEWEST_POINTS
+from .lanes import Transmitters, Victim
+from .paths import Link, Sampled, grid_of_data, sample, sample_until_quiet
+from .record import FULL_BAND
+from .roles import Crosstalk, Roles
 
 METRICS = ("com_db", "erl_db")
-_INVERTED = -0.5  # the cosine of the phase at DC, under which a path has its legs swapped
-
-
-class Crosstalk(NamedTuple):
-    """An aggressor in a file of its own, which has two ports."""
-
-    kind: str  # "fext" or "next"
-    data: SParameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,22 +67,7 @@ def lane_margins(
     ]
 
 
-def _upright(link: Link) -> Link:
-    """A receiver undoes a swap of a pair's legs."""
-    thru = link.thru
-    # The first point is left out, since it may be a DC that is blocked.
-    first = thru.s[1:FEWEST_POINTS, 1, 0]
-    turn = np.angle(np.vdot(first[:-1], first[1:]))
-    at_dc = np.angle(first[0]) - turn * (1 + thru.grid.start / thru.grid.step)
-    if np.cos(at_dc) > _INVERTED:
-        return link
-    warn(
-        f"the path '{thru.name}' inverts the signal, and is taken upright; check the order within its pairs"
-    )
-    return link._replace(thru=thru._replace(sign=-1))
-
-
-class LinkMeter:
+class LinkMeter(Roles):
     """A standard, resolved for one set of ports. It measures any design that has those ports."""
 
     def __init__(
@@ -105,22 +78,8 @@ class LinkMeter:
         transmitters: Transmitters = None,
         crosstalk: Sequence[Crosstalk] = (),
     ) -> None:
+        super().__init__(channel, standard.reference, thru, transmitters, crosstalk)
         self.standard = standard
-        self.crosstalk = crosstalk
-        self.port_names = channel.port_names
-        for each in (channel, *(file.data for file in crosstalk)):
-            require_differential(each, standard.reference)
-        self.victims = victims_of(channel, thru, transmitters)
-        # The victims whose worst figure is the channel's own.
-        self.judged = self.victims if thru is None else self.victims[:1]
-        if crosstalk and len(self.judged) > 1:
-            cause = f"'{channel.name}' has {len(self.judged)} lanes, and a crosstalk file is of one"
-            raise InputError.about(cause, f"choose its victim with {option('thru')}")
-        for victim in self.victims:
-            if not passes_signal(channel.low_band, victim.tx, victim.rx):
-                cause = f"next to nothing passes on the path '{victim.name}' of '{channel.name}'"
-                remedy = "give the thru first and crosstalk apart from it, and check the pairs"
-                raise InputError.about(cause, remedy)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -132,15 +91,17 @@ class LinkMeter:
         return NEEDED_BAND * self.standard.symbol_rate
 
     def sample(self, channel: Channel) -> Sampled:
-        return sample_for(channel, self.victims, self.standard.symbol_rate, self.standard.reference)
-
-    def links(self, sampled: Sampled, victims: Sequence[Victim]) -> list[Link]:
-        files = [self._path(file, sampled.grid.step) for file in self.crosstalk]
-        return [_upright(sampled.link(victim, self.port_names, files)) for victim in victims]
-
-    def _path(self, file: Crosstalk, step: float) -> Path:
-        grid = grid_of_data(file.data, self.standard.symbol_rate, step)
-        return Path(file.kind, file.data.name, *sample(file.data, grid, self.standard.reference))
+        """Data keeps its own grid, as in the IEEE's code."""
+        rate = self.standard.symbol_rate
+        if isinstance(channel, SParameters):
+            return sample(channel, grid_of_data(channel, rate), self.reference)
+        return sample_until_quiet(channel, self.victims, rate, self.reference, FULL_BAND * rate)
 
     def measure(self, sampled: Sampled, victims: Sequence[Victim]) -> list[LaneMargin]:
-        return lane_margins(victims, self.links(sampled, victims), self.standard)
+        rate = self.standard.symbol_rate
+        files = [
+            self.path(file, grid_of_data(file.data, rate, sampled.grid.step))
+            for file in self.crosstalk
+        ]
+        links = [self.link(sampled, victim, files) for victim in victims]
+        return lane_margins(victims, links, self.standard)

@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiler.base.faults import InputError, option, warn
+from ...compiler.base.faults import InputError, warn
 from ...compiler.base.units import FREQUENCY, TIME, counted, show
 from ..channels.channel import Channel
 from ..channels.sparameters import SParameters
+from ..eyes.band import continued
 from .lanes import Victim
-from .record import FEWEST_POINTS, FULL_BAND, Grid
+from .record import FEWEST_POINTS, Grid
 
 USUAL_STEP = 10e6  # of the files that standards ask for
+DELAYS_IN_RECORD = 4  # with fewer, a file's step folds the first echoes back into its record
 _FINEST_STEP = 1e6  # a finer one would only make the record long
 _EVEN = 0.01  # of a step, by which rounded frequencies may be off an even grid
 _LEAST_BAND = 0.1  # in symbol rates
-_SINGLE_ENDED_OHMS = 60  # a port under this is seldom a differential one
 # A circuit's record holds this many of its delays, and this much more for resonances to die away.
 _DELAYS = 8
 _RINGING = 16e-9
@@ -56,30 +57,6 @@ class Sampled(NamedTuple):
         ports = np.array([tx, rx])
         return Path(kind, name, self.grid, self.s[:, ports[:, None], ports], (tx, rx))
 
-    def link(self, victim: Victim, names: Sequence[str], more: Sequence[Path] = ()) -> Link:
-        own = (self.path(kind, names[port], port, victim.rx) for kind, port in victim.aggressors)
-        return Link(self.path("thru", victim.name, victim.tx, victim.rx), (*own, *more))
-
-
-def is_single_ended(channel: Channel) -> bool:
-    return bool(channel.z0.max() < _SINGLE_ENDED_OHMS)
-
-
-def require_differential(channel: Channel, reference: float) -> None:
-    if channel.undriven:
-        cause = f"'{channel.name}' is one-path data, and a link's margin needs all of S"
-        raise InputError.about(cause, "measure both directions")
-    if not is_single_ended(channel) or reference < _SINGLE_ENDED_OHMS:
-        return
-    ports = f"{counted(len(channel.z0), 'port')} of {channel.z0.max():g} ohm"
-    if len(channel.z0) > 2:
-        cause = f"'{channel.name}' has {ports}, and a link's margin needs differential ones"
-        raise InputError.about(cause, f"pair them, as with {option('pairs', '1,3:2,4')}")
-    warn(
-        f"'{channel.name}' has {ports}; they are taken as differential, and renormalised to "
-        f"{reference:g} ohm. If its S is already against that, correct the impedance that it states"
-    )
-
 
 def even_grid(f: np.ndarray) -> Grid | None:
     step = (f[-1] - f[0]) / max(len(f) - 1, 1)
@@ -106,14 +83,14 @@ def grid_of_data(data: Channel, symbol_rate: float, step: float | None = None) -
     return from_dc(step or min(USUAL_STEP, symbol_rate / _FEWEST_SYMBOLS), data.f_limit)
 
 
-def grid_of_circuit(channel: Channel, symbol_rate: float, doublings: int = 0) -> Grid:
+def _whole_symbols(channel: Channel, symbol_rate: float, top: float, doublings: int) -> Grid:
     """A grid that makes a record of whole symbols, so that nothing is interpolated."""
     symbols = max((_DELAYS * channel.delay + _RINGING) * symbol_rate, _FEWEST_SYMBOLS)
     if symbols > _MOST_SYMBOLS:
         cause = f"a delay of {show(channel.delay, TIME, 3)} is too long for this symbol rate"
         raise InputError.about(cause, "check the units of the lengths")
     step = symbol_rate / 2 ** (math.ceil(math.log2(symbols)) + doublings)
-    return from_dc(step, channel.known_up_to(FULL_BAND * symbol_rate))
+    return from_dc(step, channel.known_up_to(top))
 
 
 def solved_at(grid: Grid) -> np.ndarray:
@@ -127,7 +104,11 @@ def sample(channel: Channel, grid: Grid, reference: float) -> Sampled:
         s = channel.sample(solved_at(grid))
     else:
         s = channel.s if grid == even_grid(channel.frequency) else channel.sample(grid.frequency)
-    return Sampled(grid, SParameters(grid.frequency, s, channel.z0).renormalized(reference).s)
+    return _renormalized(grid, s, channel.z0, reference)
+
+
+def _renormalized(grid: Grid, s: np.ndarray, z0: np.ndarray, reference: float) -> Sampled:
+    return Sampled(grid, SParameters(grid.frequency, s, z0).renormalized(reference).s)
 
 
 def _has_died_away(sampled: Sampled, victims: Sequence[Victim]) -> bool:
@@ -143,14 +124,18 @@ def _has_died_away(sampled: Sampled, victims: Sequence[Victim]) -> bool:
     return bool((spread <= _DIED_AWAY * np.linalg.norm(impulses, axis=0)).all())
 
 
-def sample_for(
-    channel: Channel, victims: Sequence[Victim], symbol_rate: float, reference: float
+def sample_until_quiet(
+    channel: Channel, victims: Sequence[Victim], symbol_rate: float, reference: float, top: float
 ) -> Sampled:
-    """Data keeps its grid. A circuit gets one on which its response dies away."""
+    """On a grid up to `top`, for a record of whole symbols in which the response dies away.
+
+    The noise of measured data never does, so a record twice the usual length must do for that.
+    """
     if isinstance(channel, SParameters):
-        return sample(channel, grid_of_data(channel, symbol_rate), reference)
+        grid = _whole_symbols(channel, symbol_rate, top, 1)
+        return _renormalized(grid, channel.sample(solved_at(grid)), channel.z0, reference)
     for doublings in range(_DOUBLINGS + 1):
-        sampled = sample(channel, grid_of_circuit(channel, symbol_rate, doublings), reference)
+        sampled = sample(channel, _whole_symbols(channel, symbol_rate, top, doublings), reference)
         if _has_died_away(sampled, victims):
             return sampled
     warn(
@@ -158,3 +143,13 @@ def sample_for(
         "so its margin is uncertain; look for a resonance with no loss"
     )
     return sampled
+
+
+def extended(path: Path, top: float) -> Path:
+    """The path with the delay and the loss of the top of its band continued."""
+    missing = int((top - path.grid.top) / path.grid.step) + 1
+    if missing <= 0:
+        return path
+    more = np.moveaxis(continued(np.moveaxis(path.s, 0, -1), missing), -1, 0)
+    grid = Grid(path.grid.start, path.grid.step, path.grid.count + missing)
+    return path._replace(grid=grid, s=np.concatenate([path.s, more]))

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..circuits.design import Design
-from ..circuits.margins import param_slopes
+from ..circuits.levers import param_slopes
 from ..circuits.simulation import Simulation
 from ..link.margins import METRICS, LaneMargin, worst_lane
 from ..link.paths import Sampled
@@ -76,4 +76,4 @@ class LinkFigures:
         figures = [smooth_metric(self._lane(lanes, x), x[0].removeprefix(WORST)) for x in wanted]
         reference = self._link.standard.reference
         slopes = param_slopes(self._simulation, values, sampled, figures, units, reference)
-        return np.array([figure.value for figure in figures]), slopes
+        return np.array([figure.value for figure in figures]), slopes.of_figures

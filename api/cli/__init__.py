@@ -31,6 +31,7 @@ from . import (
     run,
     schema,
     section,
+    stateye,
     sweep,
     synthesize,
     tune,
@@ -74,6 +75,7 @@ app.command("diagnose")(expanded(diagnose.command))
 app.command("compare")(expanded(compare.command))
 app.command("eye")(expanded(eye.command))
 app.command("com")(expanded(com.command))
+app.command("stateye")(expanded(stateye.command))
 app.add_typer(extract.app, name="extract")
 app.command("deembed")(expanded(deembed.command))
 app.command("convert")(expanded(convert.command))

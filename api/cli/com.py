@@ -9,21 +9,15 @@ import pbtl
 from . import flags
 from .console import running
 
-_INPUT = "A circuit, a Touchstone file of many ports, or the thru's file."
 _STANDARD = "kr4, ck_kr, or a standard's file."
 _SLOPES = "Rank a circuit's params by their slopes, which takes one more solve for each."
 
 
 def command(
-    file: Annotated[str, typer.Argument(metavar="INPUT", help=_INPUT)],
+    file: flags.LinkFile,
     *,
     standard: Annotated[str, flags.option("--standard", metavar="NAME", help=_STANDARD)],
-    fext: flags.Fext = None,
-    next: flags.Next = None,
-    transmitters: flags.Transmitters = None,
-    thru: flags.Thru = None,
-    pairs: flags.Pairs = None,
-    ports: flags.Ports = None,
+    link: flags.Link,
     slopes: Annotated[bool, typer.Option(help=_SLOPES)] = True,
     out: flags.Out = None,
     design: flags.Design,
@@ -41,13 +35,7 @@ def command(
         result = pbtl.com(
             flags.with_own_settings(file),
             standard=standard,
-            fext=[flags.with_own_settings(each) for each in fext or ()],
-            next=[flags.with_own_settings(each) for each in next or ()],
-            transmitters=transmitters,
-            thru=thru,
-            pairs=pairs,
-            ports=ports,
             slopes=slopes,
-            **design.keywords(),
+            **flags.keywords(link, design),
         )
         console.show(result, out)

@@ -40,6 +40,12 @@ DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="A Touchstone fil
 ChannelFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="A circuit, or a Touchstone file.")
 ]
+LinkFile = Annotated[
+    str,
+    typer.Argument(
+        metavar="INPUT", help="A circuit, a Touchstone file of many ports, or the thru's file."
+    ),
+]
 Out = Annotated[
     Path | None,
     option("-o", "--out", metavar="DIR", help="The folder for results; by default under out/."),
@@ -291,6 +297,20 @@ class Conditions(Equalization, Edge):
     eye_rate: EyeRate = None
     standard: Standard = None
     transmitters: Transmitters = None
+
+
+@dataclass
+class Link(Group):
+    fext: Fext = None
+    next: Next = None
+    transmitters: Transmitters = None
+    thru: Thru = None
+    pairs: Pairs = None
+    ports: Ports = None
+
+    def keywords(self) -> dict[str, Any]:
+        files = {"fext": self.fext or (), "next": self.next or ()}
+        return vars(self) | {key: list(map(with_own_settings, own)) for key, own in files.items()}
 
 
 @dataclass

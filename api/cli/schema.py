@@ -12,7 +12,9 @@ from .console import running
 
 
 def command(
-    kind: Annotated[str, typer.Argument(metavar="[KIND]", help="circuit, mask, standard or eye_standard.")] = "circuit",
+    kind: Annotated[
+        str, typer.Argument(metavar="[KIND]", help="circuit, mask, standard or eye_standard.")
+    ] = "circuit",
     json: flags.Json = False,
 ) -> None:
     """Print the JSON Schema of circuits, masks or standards.

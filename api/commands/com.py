@@ -28,7 +28,7 @@ from ..links import open_link
 from ..result import Result
 
 if TYPE_CHECKING:
-    from ..analysis.circuits.margins import Lever
+    from ..analysis.circuits.levers import Lever
     from ..inputs import InputLike
 
 _MOST_ROWS = 5  # of the sources and of the params, on a terminal
@@ -130,7 +130,7 @@ class ComResult(Result):
         )
         return (
             f"{standard.name} at {standard.symbol_rate / 1e9:.7g} GBd; "
-            f"{victims} with {text.aggressors_text(lane)}"
+            f"{victims} with {text.aggressors_text(lane.link)}"
         )
 
     def report(self) -> str:
@@ -208,7 +208,7 @@ def com(
             doubts = link_doubts(channel, meter, lanes[0])
         levers = []
         if item.model and slopes:
-            from ..analysis.circuits.margins import levers_of  # only here, since data needs no JAX
+            from ..analysis.circuits.levers import levers_of  # only here, since data needs no JAX
 
             levers = levers_of(
                 item.model.simulation, item.values, sampled, lanes, meter, item.view.of

@@ -17,7 +17,7 @@ from ..text import com as text
 from .page import COLOURS, Figure, Page
 
 if TYPE_CHECKING:
-    from ...analysis.circuits.margins import Lever
+    from ...analysis.circuits.levers import Lever
 
 _MOST_BARS = 12
 _PRECURSORS = 5  # that the plot opens with
@@ -202,10 +202,11 @@ def com_report(
         page.heading("What to change")
         page.paragraph(
             "Each param is raised by its tolerance, or by three sigmas, or else by 5%. "
-            "The changes in dB follow from the slopes at this design."
+            "A change in dB follows from the slope at this design, or from a second solve where "
+            "the param moves S too far for a slope to hold."
         )
         top = levers[:_MOST_BARS]
-        worths = {x.removesuffix("_db").upper(): [lever.worth(x) for lever in top] for x in worst}
+        worths = {x.removesuffix("_db").upper(): [lever.worths[x] for lever in top] for x in worst}
         page.figures([_bars("Margin for that change", "dB", [x.param.name for x in top], worths)])
         page.table(*text.lever_table(levers))
     if standard.description:

@@ -11,19 +11,20 @@ import numpy as np
 from ...analysis.link.causes import Cause, cursors_of
 from ...analysis.link.com import CaseMargin
 from ...analysis.link.margins import LaneMargin
+from ...analysis.link.paths import Link
 from ...analysis.standards.com import Standard
 from ...compiler.base.units import LENGTH, counted, show
 from .figures import volts_text
 
 if TYPE_CHECKING:
-    from ...analysis.circuits.margins import Lever
+    from ...analysis.circuits.levers import Lever
 
 CASE_HEADER = ("Case", "Packages", "COM", "As", "Ani", "FFE", "CTLE")
 CAUSE_HEADER = ("Source", "RMS", "Share of variance", "Costs")
 
 
-def aggressors_text(lane: LaneMargin) -> str:
-    kinds = [path.kind for path in lane.link.aggressors]
+def aggressors_text(link: Link) -> str:
+    kinds = [path.kind for path in link.aggressors]
     if not kinds:
         return "no crosstalk"
     return f"{kinds.count('fext')} FEXT and {counted(kinds.count('next'), 'NEXT aggressor')}"
@@ -95,14 +96,14 @@ def lane_table(
 
 
 def lever_table(levers: Sequence[Lever]) -> tuple[list[str], list[list[str]]]:
-    """Its header and its rows. The slopes are those of the smooth forms."""
+    """Its header and its rows."""
     metrics = list(levers[0].slopes)
     rows = [
         [
             lever.param.name,
             lever.param.show(lever.value, 4),
             f"+{lever.param.show(lever.change, 3)}{' (no tolerance)' * lever.is_assumed}",
-            *(f"{lever.worth(name):+z.3f} dB" for name in metrics),
+            *(f"{lever.worths[name]:+z.3f} dB" for name in metrics),
         ]
         for lever in levers
     ]
@@ -142,5 +143,5 @@ def lever_summary(lever: Lever) -> dict[str, Any]:
         "change": lever.change,
         "is_tolerance": not lever.is_assumed,
         "slopes": lever.slopes,
-        **{name: lever.worth(name) for name in lever.slopes},
+        **lever.worths,
     }
