@@ -395,6 +395,7 @@ class Model:
         designs: TableLike | None = None,
         params: Params | None = None,
         full_s: bool = False,
+        margins_only: bool = False,
         limits: Iterable[str] = (),
         mask: MaskLike = None,
         scheduler: str | None = None,
@@ -420,7 +421,13 @@ class Model:
         conditions = Conditions.among(locals())
         chosen = open_designs(self.simulation, vary, designs)
         study = open_study(
-            self.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s
+            self.simulation,
+            chosen,
+            params,
+            conditions,
+            gather_limits(mask, limits),
+            full_s,
+            margins_only,
         )
         return sweep_in_memory(study, chosen, scheduler)
 

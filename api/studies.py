@@ -13,9 +13,10 @@ from .analysis.circuits.simulation import Simulation
 from .analysis.measure.mask import Mask
 from .analysis.measure.metrics import Conditions
 from .analysis.sweep.designs import Designs, make_designs
+from .analysis.sweep.link_figures import is_all_of_link
 from .analysis.sweep.study import Recipe, Study
 from .analysis.sweep.tolerance import draw_designs
-from .compiler.base.faults import InputError, suggest, warn
+from .compiler.base.faults import InputError, option, suggest, warn
 from .compiler.ir.settings import find_param
 from .formats.tables.csv_reader import read_table
 
@@ -64,7 +65,12 @@ def open_study(
     conditions: Conditions,
     mask: Mask,
     keep_s: bool = False,
+    margins_only: bool = False,
 ) -> Study:
+    if margins_only and (keep_s or not conditions.standard or not is_all_of_link(mask)):
+        cause = f"{option('margins_only')} gives COM and ERL alone"
+        remedy = f"give {option('standard', 'kr4')}, no limit on anything else, and keep no S"
+        raise InputError.about(cause, remedy)
     fixed = simulation.checker.design(params)
     varied = tuple(designs.values)
     return Study(
@@ -81,6 +87,7 @@ def open_study(
             {name: (float(x.min()), float(x.max())) for name, x in designs.values.items()},
             min(designs.count // _DESIGNS_FOR_A_SOLVE, MOST_SOLVES),
             designs.count,
+            margins_only=margins_only,
         ),
         simulation,
     )
@@ -105,4 +112,6 @@ def open_yield(
     centres = simulation.checker.design(params)
     designs = draw_designs(simulation.circuit, centres, samples, method, seed)
     fixed = {name: value for name, value in centres.items() if name not in designs.values}
-    return open_study(simulation, designs, fixed, conditions, mask), designs, centres
+    margins_only = conditions.standard is not None and is_all_of_link(mask)
+    study = open_study(simulation, designs, fixed, conditions, mask, margins_only=margins_only)
+    return study, designs, centres

@@ -6,9 +6,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from ...compiler.base.threads import in_parallel, one_blas_thread
 from ..circuits.design import Design
 from ..circuits.levers import param_slopes
 from ..circuits.simulation import Simulation
@@ -16,6 +18,7 @@ from ..link.margins import METRICS, LaneMargin, worst_lane
 from ..link.paths import Sampled
 from ..link.smooth import smooth_metric
 from ..measure.goals import ScalarLimit
+from ..measure.mask import Mask
 from ..measure.metrics import WORST, Meter
 
 Wanted = tuple[str, str]  # a metric, and the lane that it is of, or an empty text
@@ -28,6 +31,10 @@ def is_of_link(metric: str) -> bool:
 def link_limits(limits: Sequence[ScalarLimit]) -> dict[int, ScalarLimit]:
     """Those on COM or ERL, by their index."""
     return {index: limit for index, limit in enumerate(limits) if is_of_link(limit.metric)}
+
+
+def is_all_of_link(mask: Mask) -> bool:
+    return not mask.lines and all(is_of_link(limit.metric) for limit in mask.scalars)
 
 
 class LinkFigures:
@@ -67,6 +74,21 @@ class LinkFigures:
     def standard(self, values: Mapping[str, float], wanted: Sequence[Wanted]) -> np.ndarray:
         _, lanes = self._solved(tuple(sorted(values.items())))
         return np.array([self._lane(lanes, x).metrics[x[0].removeprefix(WORST)] for x in wanted])
+
+    def table(
+        self, designs: Mapping[str, Any], wanted: Sequence[Wanted], limits: Sequence[ScalarLimit]
+    ) -> np.ndarray:
+        """A column for each design, with those figures and then the margin of each limit."""
+        both = [*wanted, *((limit.metric, limit.lane) for limit in limits)]
+        rows = np.column_stack(np.broadcast_arrays(*designs.values())).tolist()
+        with one_blas_thread():
+            found = in_parallel(
+                lambda row: self.standard(dict(zip(designs, row, strict=True)), both), rows
+            )
+        table = np.transpose(found)
+        for index, limit in enumerate(limits, len(wanted)):
+            table[index] = limit.margin(table[index])
+        return table
 
     def smooth(
         self, values: Mapping[str, float], wanted: Sequence[Wanted], units: Mapping[str, float]

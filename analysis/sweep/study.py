@@ -37,7 +37,7 @@ from ..measure.metrics import METRICS, Conditions, Known, Meter, Response, Sampl
 from ..measure.results import nominal_doubts
 from .compiled import CompiledFigures, programs_for
 from .designs import Designs
-from .link_figures import LinkFigures
+from .link_figures import LinkFigures, is_of_link
 
 Batch = dict[str, np.ndarray]
 _WIDE_DESIGNS = 512  # the most that are solved side by side on an accelerator
@@ -65,6 +65,7 @@ class Recipe:
     most_solves: int = 0
     designs: int = 0  # how many there will be, if that is known
     looseness: float = 1.0  # on the error that an interpolated section may have
+    margins_only: bool = False  # COM and ERL alone, which spares a long link its TDR's fine grid
 
 
 class Group(NamedTuple):
@@ -90,10 +91,16 @@ class Study:
         self._preparing = threading.RLock()
 
     @property
+    def metrics(self) -> list[str]:
+        return [
+            name for name in self.meter.names if is_of_link(name) or not self.recipe.margins_only
+        ]
+
+    @property
     def columns(self) -> list[str]:
         """The metrics, then the margin of each limit and whether all are met."""
         margins = [f"margin_{number}" for number in range(1, len(self.judge.limits) + 1)]
-        return [*self.meter.names, *margins, "passed"] if margins else self.meter.names
+        return [*self.metrics, *margins, "passed"] if margins else self.metrics
 
     @property
     def s_bytes(self) -> int:
@@ -166,7 +173,8 @@ class Study:
             values = {**recipe.fixed, **designs.rows(start, start + step)}
             self.simulation.checker.require_physical(values, self.meter.reach)
             self.simulation.note_design(values)
-            self.meter.sampling(float(self._delay(values).max()))
+            if not recipe.margins_only:
+                self.meter.sampling(float(self._delay(values).max()))
 
     def fingerprint(self, designs: Designs) -> str:
         """Equal only for runs that must give equal results."""
@@ -420,7 +428,7 @@ class Study:
         found: list[Any] = list(table[:-1])
         if self.judge.limits:
             found.append(
-                (table[len(self.meter.names) : -1] >= self.least_margins[:, None]).all(0) * 1.0
+                (table[len(self.metrics) : -1] >= self.least_margins[:, None]).all(0) * 1.0
             )
         return {
             **dict(zip(self.columns, found, strict=True)),
@@ -429,6 +437,10 @@ class Study:
 
     def _table(self, rows: Batch, eye_period: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """What `_figures` gives, with a column for each design; and S, if it is kept."""
+        if self.recipe.margins_only:
+            own = [(name, "") for name in self.metrics]
+            figures = self.link.table({**self.recipe.fixed, **rows}, own, self.recipe.mask.scalars)
+            return np.vstack([figures, np.ones(figures.shape[1])]), np.empty(0)
         groups = list(self._groups(rows, eye_period))
         count = sum(len(group.rows) for group in groups)
         points = len(self.meter.band)

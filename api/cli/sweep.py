@@ -33,6 +33,9 @@ def command(
     full_s: Annotated[
         bool, typer.Option("--full-s", help="Also keep every design's S-parameters in sweep.nc.")
     ] = False,
+    margins_only: Annotated[
+        bool, typer.Option("--margins-only", help="With --standard, compute only COM and ERL.")
+    ] = False,
     out: flags.Out = None,
     design: flags.Design,
     limits: flags.Limits,
@@ -60,6 +63,7 @@ def command(
                 flags.assignments(vary, "--vary", "aic_stub=0.4mm:1.7mm:200"),
                 designs=table,
                 full_s=full_s,
+                margins_only=margins_only,
                 folder=out or default_folder(model.name, "sweep"),
                 scheduler=scheduler,
                 progress=progress,

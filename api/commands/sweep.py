@@ -57,8 +57,7 @@ class SweepResult(ManyDesigns):
         designs = self._designs
         dataset = self.dataset
         ranges = {
-            name: [float(dataset[name].min()), float(dataset[name].max())]
-            for name in study.meter.names
+            name: [float(dataset[name].min()), float(dataset[name].max())] for name in study.metrics
         }
         summary = {
             "name": self.name,
@@ -90,6 +89,7 @@ def sweep(
     *,
     designs: TableLike | None = None,
     full_s: bool = False,
+    margins_only: bool = False,
     folder: PathLike | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -115,7 +115,8 @@ def sweep(
     column of values for each param.
 
     With a `folder`, results are written as they come, and a stopped sweep resumes when you call it
-    again. `full_s` then keeps S in the file and not in memory.
+    again. `full_s` then keeps S in the file and not in memory. With a `standard`, `margins_only`
+    leaves out every metric but COM and ERL, which is far faster for a long link.
 
     `scheduler` is the address of a Dask scheduler. `progress` is called with three numbers: the
     designs that are done, all the designs, and those that were resumed.
@@ -129,7 +130,13 @@ def sweep(
         chosen = open_designs(model.simulation, vary, designs)
         conditions = Conditions.among(locals())
         study = open_study(
-            model.simulation, chosen, params, conditions, gather_limits(mask, limits), full_s
+            model.simulation,
+            chosen,
+            params,
+            conditions,
+            gather_limits(mask, limits),
+            full_s,
+            margins_only,
         )
         inputs = (*model.circuit.files, *files_among(designs, mask), *conditions.files)
 

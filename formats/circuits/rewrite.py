@@ -145,8 +145,10 @@ def _with_values(circuit: Circuit, values: Mapping[str, float], folder: Path) ->
     here = [p for p in params if p.location.source is source]
     edits = [(p.location.start, p.location.end, _spelled(p, values[p.name], netlist)) for p in here]
     if elsewhere := {p: values[p.name] for p in params if p not in here}:
-        edits.append(
-            _netlist_override(source, elsewhere) if netlist else _yaml_override(source, elsewhere)
+        edits += (
+            [_netlist_override(source, elsewhere)]
+            if netlist
+            else _yaml_overrides(source, elsewhere)
         )
     for name in dict.fromkeys(circuit.references):
         if name.location.source is source and not os.path.isabs(name.text):
@@ -200,6 +202,18 @@ def _netlist_override(source: Source, values: Mapping[Param, float]) -> Edit:
         for p, value in values.items()
     )
     return _before_end(source.text, cards)
+
+
+def _yaml_overrides(source: Source, values: Mapping[Param, float]) -> list[Edit]:
+    """This file may have an entry for such a param already, which changes only its bounds."""
+    section = read_yaml(source, Faults()).map("params")
+    edits = [
+        _inserted(section.map(p.name), [f"value: {_spelled(p, value, False)}"])
+        for p, value in values.items()
+        if section.map(p.name).entries
+    ]
+    others = {p: value for p, value in values.items() if not section.map(p.name).entries}
+    return [*edits, _yaml_override(source, others)] if others else edits
 
 
 def _yaml_override(source: Source, values: Mapping[Param, float]) -> Edit:

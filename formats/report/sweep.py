@@ -170,7 +170,8 @@ def sweep_report(
             [f"{passed} of {designs.count} designs meet every limit."],
             "good" if passed == designs.count else "bad",
         )
-    _add_family(page, study, designs)
+    if not study.recipe.margins_only:
+        _add_family(page, study, designs)
     if designs.grid and len(designs.values) > 1:
         page.heading("Heat maps")
         if len(designs.values) > 2:
@@ -222,7 +223,7 @@ def yield_report(
     page.heading("Which params matter")
     page.paragraph(
         "The change of each margin for one standard deviation of a param, "
-        "by autodiff at the centre."
+        "from its slope at the centre."
     )
     page.table(("Limit", "Param", "Margin per σ", "Share of variance"), sensitivity_rows(summary))
     page.heading("Histograms")
@@ -235,6 +236,7 @@ def yield_report(
         axis, scale = _axis(study, designs, name)
         plots.append((name, axis, values / scale, []))
     page.figures(_histogram(*plot, passed) for plot in plots)
-    page.heading("Some of the designs")
-    _add_family(page, study, designs)
+    if not study.recipe.margins_only:
+        page.heading("Some of the designs")
+        _add_family(page, study, designs)
     return page.render()

@@ -12,7 +12,7 @@ from .figures import metric_label, metric_value
 
 def range_rows(dataset: Any, meter: Meter) -> list[tuple[str, str, str]]:
     rows = []
-    for name in meter.names:
+    for name in (name for name in meter.names if name in dataset):
         values = dataset[name].values
         values = values[dataset["notch_found"].values > 0] if "notch" in name else values
         if name != "notch_found" and values.size:
