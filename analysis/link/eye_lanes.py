@@ -14,7 +14,7 @@ from ...compiler.base.activity import doing
 from ...compiler.base.faults import InputError, option, warn
 from ...compiler.base.threads import one_blas_thread
 from ...compiler.base.units import FREQUENCY, show
-from ...compiler.ir.settings import PortKey
+from ...compiler.ir.settings import PortKey, find_port
 from ..channels.channel import Channel
 from ..eyes.equalizer import Equalizer, Setting, ctle_choices, dfe_choice, tap_choices
 from ..eyes.signal import NEEDED_BAND, Signal
@@ -96,7 +96,9 @@ def lane_eyes(
     candidates: Sequence[Candidate],
 ) -> list[LaneEye]:
     """The worst first."""
-    reference = standard.reference or float(channel.z0[channel.path(thru)[0]])
+    reference = standard.reference or float(
+        channel.z0[find_port(channel.port_names, thru[0] if thru else 1)]
+    )
     roles = Roles(channel, reference, thru, transmitters, crosstalk)
     sampled = sample_until_quiet(
         channel, roles.judged, signal.baud, reference, _SOLVED_BAND * signal.baud

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...compiler.base.faults import InputError, option, warn
+from ...compiler.base.faults import InputError, option, silenced, warn
 from ...compiler.ir.settings import PortKey, matching_ports
 from ..channels.channel import Channel
 from ..channels.lanes import FEWEST_LANES, Lane
@@ -56,7 +56,8 @@ def victims_of(
     """
     if len(channel.z0) < 2:
         raise InputError.about(f"'{channel.name}' has one port", "give a channel with two ends")
-    near, far = channel.path(thru)
+    with silenced():  # a result names its paths, and may have many
+        near, far = channel.path(thru)
     paths = _paths(channel, (near, far))
     own = next((path for path in paths if {path.near, path.far} == {near, far}), None)
     if own is None or near == far:

@@ -33,7 +33,7 @@ def load_standard(name: StandardLike) -> Standard:
         )
     return Standard(
         name=sheet.record.text("name"),
-        description=sheet.record.text("description"),
+        description=sheet.description,
         symbol_rate=sheet.symbol_rate,
         levels=sheet.count("levels"),
         error_rate=sheet.value("error_rate"),

@@ -116,7 +116,7 @@ def load_eye_standard(name: str | os.PathLike[str]) -> EyeStandard:
         more["limits"] = {name: limits.value(key) for name, key in keys.items() if limits.has(key)}
     return EyeStandard(
         name=sheet.record.text("name"),
-        description=sheet.record.text("description"),
+        description=sheet.description,
         symbol_rate=sheet.symbol_rate,
         levels=sheet.count("levels"),
         ber=sheet.value("ber"),

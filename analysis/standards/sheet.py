@@ -24,6 +24,8 @@ from ...compiler.syntax.yaml_reader import read_yaml
 # The shipped standards, by the name of their schema.
 SHIPPED = {"standard": ("kr4", "ck_kr"), "eye_standard": ("pcie5", "pcie6")}
 _PURPOSES = {"standard": "COM", "eye_standard": "a statistical eye"}
+# A file that has all of these keys is plainly of the other kind.
+_KEYS_OF_OTHER = {"standard": ("ber", "presets"), "eye_standard": ("transmitter", "package")}
 _NONE = ("none", "null", "~")
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTHS |= {"false": False, "no": False, "off": False, "0": False}
@@ -49,6 +51,10 @@ class Sheet:
     schema: dict[str, Any]
     title: str = "the standard"
     symbol_rate: float = math.nan  # what `fb` and a UI stand for
+
+    @property
+    def description(self) -> str:
+        return " ".join(self.record.text("description").split())
 
     def has(self, key: str) -> bool:
         """A key that is `none` counts as absent, which is how a file drops what it extends."""
@@ -173,19 +179,12 @@ def open_sheet(name: str | os.PathLike[str], kind: str) -> tuple[Sheet, tuple[Pa
     faults = Faults()
     paths: list[Path] = []
     document = _document(_source(name, Path(name), kind, paths, None), kind, paths, faults)
-    if any(key in document for key in _keys_of_others(kind)) and "error_rate" not in (
-        document.entries if kind == "standard" else ()
-    ):
+    if all(key in document for key in _KEYS_OF_OTHER[kind]):
         raise _other_kind(str(name), kind, document.location)
     document = Checker(kind, faults).check(document)
     faults.raise_errors()
     sheet = Sheet(document, schemas.load(kind))
     return replace(sheet, symbol_rate=sheet.value("symbol_rate")), tuple(paths)
-
-
-def _keys_of_others(kind: str) -> tuple[str, ...]:
-    """Keys that only the other kind of standard has."""
-    return ("ber", "presets") if kind == "standard" else ("transmitter", "package")
 
 
 def _other_kind(name: str, kind: str, at: Location | None) -> InputError:

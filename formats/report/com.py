@@ -32,8 +32,10 @@ def _bars(title: str, unit: str, names: Sequence[str], series: dict[str, list[fl
     """The first bar is at the top."""
     places = list(range(len(names)))
     axis = {"tickvals": places, "ticktext": list(names), "autorange": "reversed"}
-    layout = {"showlegend": len(series) > 1, "height": max(350, 70 + 22 * len(names))}
-    figure = Figure(title, unit, "", y_axis=axis, x_axis={"zeroline": True}, layout=layout)
+    layout = {"showlegend": len(series) > 1, "height": 110 + 26 * len(names)}
+    figure = Figure(
+        title, unit, "", y_axis=axis, x_axis={"zeroline": True}, layout=layout, wide=True
+    )
     for name, values in series.items():
         figure.traces.append(
             {
@@ -141,8 +143,8 @@ def _taps(case: CaseMargin) -> Figure:
     limits = case.standard.dfe
     places = np.arange(1, len(case.dfe) + 1)
     figure.traces.append({"type": "bar", "x": places, "y": case.dfe, "name": "taps"})
-    reach = 1.3 * np.abs(case.dfe).max()
-    figure.y_axis = {"range": [-reach, reach]}
+    room = 0.2 * np.abs(case.dfe).max()
+    figure.y_axis = {"range": [min(case.dfe.min(), 0) - room, max(case.dfe.max(), 0) + room]}
     for bounds in (limits.most, limits.least):
         marker = {"symbol": "line-ew-open", "color": COLOURS[6], "size": 9}
         more = {"mode": "markers", "marker": marker, "showlegend": bounds is limits.most}
@@ -166,13 +168,7 @@ def com_report(
     standard = case.standard
     page = Page(name, setup)
     verdicts = text.verdict_rows(standard, worst, len(lanes) > 1)
-    page.tiles(
-        (
-            " ".join([label, *rest]).replace(" passes", ", passes").replace(" FAILS", ", FAILS"),
-            value,
-        )
-        for label, value, *rest in verdicts
-    )
+    page.tiles((", ".join(filter(None, [label, *rest])), value) for label, value, *rest in verdicts)
     page.warnings(warnings)
     if len(lanes) > 1:
         page.heading("Lanes")

@@ -92,7 +92,7 @@ def lane_table(
         figures = [f"{value:.2f} dB" for value in lane.metrics.values()]
         rows.append([lane.victim.name, ends, *figures, max(case.sources, key=case.rms).name])
     metrics = [name.removesuffix("_db").upper() for name in lanes[0].metrics]
-    return ["Lane", "Path", *metrics, "Largest source"], rows
+    return ["Lane", "Path", *metrics, "Largest RMS"], rows
 
 
 def lever_table(levers: Sequence[Lever]) -> tuple[list[str], list[list[str]]]:
