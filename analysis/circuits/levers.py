@@ -16,7 +16,7 @@ from ..link.margins import LaneMargin, LinkMeter, worst_lane
 from ..link.paths import Sampled, sample
 from ..link.smooth import Smooth, smooth_metric
 from .design import Design
-from .simulation import Simulation
+from .simulation import Simulation, nudge_for
 
 View = Callable[[Channel], Channel]  # a design as it is seen through the chosen ports
 _STEP = 2e-5  # of a param's unit
@@ -89,6 +89,11 @@ def _usual_change(param: Param, value: float) -> tuple[float, bool]:
     if spread := param.tolerance or 3 * (param.sigma or 0):
         return spread, False
     return _ASSUMED_SHARE * (abs(value) or (param.max or 0) - (param.min or 0)), True
+
+
+def unit_of(param: Param, value: float) -> float:
+    """A change that is small for the param, even if nothing tells its size."""
+    return _usual_change(param, value)[0] or nudge_for(param.dimension) / _STEP
 
 
 @doing("ranking the params")

@@ -14,11 +14,13 @@ from ...compiler.base.faults import InputError
 from ...runtime.solver.engine import is_traced
 from ...runtime.xla.executables import on_device
 from ...runtime.xla.host_calls import scalar_on_host
+from ...runtime.xla.setup import require_float64
 from ..link.margins import LaneMargin, LinkMeter, worst_lane
 from ..link.paths import Sampled, solved_at
 from ..link.record import Grid
 from ..link.smooth import smooth_metric
 from .design import Design
+from .levers import param_slopes, unit_of
 from .params import Params, batch_shape, concrete
 from .simulation import Finish, Simulation
 
@@ -47,6 +49,8 @@ class CircuitMargins:
         simulation.note_use(0, meter.needed_band)
         simulation.note_design(values)
         shape = batch_shape(values)
+        if is_traced(values) and simulation.circuit.via_fields:
+            return self._by_differences(values, metric, smooth)
         if is_traced(values):
             known = {name: np.max(value) for name, value in concrete(values).items()}
             grid = meter.sample(Design(simulation, known)).grid
@@ -87,3 +91,37 @@ class CircuitMargins:
             return figure.value if smooth else lane.metrics[metric], gradient
 
         return scalar_on_host(value, with_gradient, jnp.stack([s.real, s.imag], -1).ravel())
+
+    def _by_differences(self, values: Params, metric: str, smooth: bool) -> jax.Array:
+        """A long link with a via field takes many minutes to compile, and seconds to solve.
+
+        So the circuit stays on the host too, and each traced param costs one more solve.
+        """
+        simulation = self._simulation
+        moving = [name for name, value in values.items() if is_traced(value)]
+
+        def solved(vector: np.ndarray) -> tuple[dict[str, float], Sampled]:
+            design = dict(zip(values, vector.tolist(), strict=True))
+            return design, self._meter.sample(Design(simulation, design))
+
+        def value(vector: np.ndarray) -> float:
+            return self._value(solved(vector)[1], metric, smooth)
+
+        def with_gradient(vector: np.ndarray) -> tuple[float, np.ndarray]:
+            design, sampled = solved(vector)
+            lane = self._worst(sampled, metric)
+            figure = smooth_metric(lane, metric)
+            units = {
+                name: unit_of(simulation.circuit.params[name], design[name]) for name in moving
+            }
+            found = param_slopes(
+                simulation, design, sampled, [figure], units, self._meter.reference
+            )
+            slopes = dict(zip(units, found.of_figures[0] / list(units.values()), strict=True))
+            gradient = np.array([slopes.get(name, 0.0) for name in values])
+            return figure.value if smooth else lane.metrics[metric], gradient
+
+        require_float64()
+        vectors = jnp.stack(jnp.broadcast_arrays(*values.values()), -1).astype(float)
+        one_design = partial(scalar_on_host, value, with_gradient)
+        return jnp.vectorize(one_design, signature="(n)->()")(vectors)

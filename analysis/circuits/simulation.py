@@ -17,7 +17,16 @@ import numpy as np
 
 from ...compiler.base.faults import InputError, suggest, warn
 from ...compiler.base.threads import in_parallel, one_blas_thread
-from ...compiler.base.units import FREQUENCY, INDUCTANCE, LENGTH, RESISTANCE, TIME, Dimension, show
+from ...compiler.base.units import (
+    CAPACITANCE,
+    FREQUENCY,
+    INDUCTANCE,
+    LENGTH,
+    RESISTANCE,
+    TIME,
+    Dimension,
+    show,
+)
 from ...compiler.expressions.program import Program, build_program
 from ...compiler.ir.circuit import Circuit
 from ...compiler.planning.block_plan import BlockPlan
@@ -50,6 +59,7 @@ _NUDGES: dict[Dimension | None, float] = {
     RESISTANCE: 1e-5,
     LENGTH: 3e-9,
     TIME: 1e-17,
+    CAPACITANCE: 3e-19,
 }
 
 
@@ -62,6 +72,10 @@ class Finish(NamedTuple):
 
 
 WHOLE_S = Finish(lambda s, z0, xp: s, "s")
+
+
+def nudge_for(dimension: Dimension | None) -> float:
+    return _NUDGES.get(dimension, 1e-7)
 
 
 def choose_method(
@@ -263,7 +277,7 @@ class Simulation:
         """
         params = self.circuit.params
         return {
-            name: _NUDGES.get(params[name].dimension, 1e-7)
+            name: nudge_for(params[name].dimension)
             for name in shorting_params(self.circuit) & set(params)
         }
 

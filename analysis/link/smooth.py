@@ -18,22 +18,15 @@ from ..standards.com import Erl, Standard
 from . import filters
 from .com import RECEIVER_NOISE, CaseMargin, response_of
 from .dfe import all_taps
-from .distribution import symbol_levels
 from .erl import BIN, gate_of, shaping
 from .margins import LaneMargin
 from .paths import Link, Path
 from .pulses import equalizer_lines, strongest_phase, summed
 from .record import SAMPLES, Record
+from .tail import tail_of
 from .trains import Instant, Train, line_weights
 
 _DB = 20 / math.log(10)  # in a neper
-# These two are shares of the interference's RMS. A little Gaussian noise makes the series converge
-# where there is no other, and samples that are small enough join it.
-_SMOOTHING = 0.02
-_SMALL = 0.01
-_PERIOD = 6  # of the series, in the greatest depths that the tail can have
-_LAST_TERM = 8  # in reciprocal standard deviations of the Gaussian; it is e^-32 there
-_LEAST_RATE = 1e-12  # the series cannot resolve a lower one
 _TAP_STEP = 1e-7  # for the slopes of the DFE's taps, which are nearly all 0 or 1
 _ERL_BAND = 2  # in symbol rates: the weighted echo has nothing but the gate's edges above
 
@@ -49,43 +42,6 @@ class Smooth(NamedTuple):
         for ports, gradient in self.gradients:
             whole[:, np.array(ports)[:, None], ports] += gradient
         return whole
-
-
-class Tail(NamedTuple):
-    depth: float
-    by_sample: np.ndarray  # its slopes
-    by_variance: float
-
-
-def tail_of(samples: np.ndarray, variance: float, standard: Standard) -> Tail:
-    """The depth A at which interference and noise together have the standard's error rate.
-
-    P(y < −A) = ½ − (1/π)·Σ φ(wk)·sin(wk·A)/(k + ½), where φ is the characteristic function. The
-    slopes follow from the implicit function theorem.
-    """
-    from scipy.optimize import brentq
-
-    rate = max(standard.error_rate, _LEAST_RATE)
-    powers = standard.symbol_variance * samples**2
-    rms = math.sqrt(powers.sum() + variance)
-    is_large = powers > (_SMALL * rms) ** 2
-    as_gaussian = _SMOOTHING**2 + ~is_large
-    gaussian = variance + powers @ as_gaussian
-    deepest = rms * math.sqrt(-2 * math.log(rate)) * (1 + _SMOOTHING)
-    step = 2 * math.pi / (_PERIOD * deepest)
-    orders = np.arange(math.ceil(_LAST_TERM / math.sqrt(gaussian) / step)) + 0.5
-    w = step * orders
-    levels = symbol_levels(standard.levels)[standard.levels // 2 :]
-    shares = np.where(levels > 0, 2, 1) / standard.levels
-    angles = w[:, None, None] * samples[is_large, None] * levels
-    factors = np.cos(angles) @ shares
-    terms = np.exp(-(w**2) * gaussian / 2) * factors.prod(1) / (np.pi * orders)
-    depth = brentq(lambda a: 0.5 - terms @ np.sin(w * a) - rate, 0, deepest, xtol=1e-14 * rms)
-    pulls = terms * np.sin(w * depth) / (terms @ (w * np.cos(w * depth)))
-    by_variance = float(pulls @ w**2 / 2)
-    by_sample = by_variance * as_gaussian * 2 * standard.symbol_variance * samples
-    by_sample[is_large] += (pulls * w) @ (np.sin(angles) @ (shares * levels) / factors)
-    return Tail(depth, by_sample, by_variance)
 
 
 def smooth_metric(lane: LaneMargin, metric: str) -> Smooth:

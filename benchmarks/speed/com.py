@@ -18,6 +18,11 @@ from benchmarks.links import seeded_link
 from benchmarks.timing import describe_machine, in_process, verdict, warm_seconds
 
 LINK = Path("tests/cases/link.yaml")
+NEARLY_KR4 = """\
+extends: kr4
+transmitter: {rise_time: 1 ps}
+package: {l_s: 10 pH, gamma0: 5e-4, a1: 8.9e-4, a2: 2e-4}
+"""
 COMMAND = "import pbtl.cli; pbtl.cli.main()"
 
 
@@ -84,14 +89,16 @@ def gradients():
 
 
 def against_pychopmarg(folder, python):
-    """On the values of KR4."""
+    """On the nearest values to those of KR4 that it accepts."""
     data = pbtl.compile(LINK).network()
     for name, ports in {"thru": [1, 2], "fext": [3, 2], "next": [4, 2]}.items():
         pbtl.write_touchstone(data.select(ports), folder / f"{name}.s2p")
     script = Path(__file__).parent / "peers" / "with_pychopmarg.py"
     print(subprocess.check_output([python, script, folder], text=True).splitlines()[-1])
-    ours = warm_seconds(lambda _: pbtl.com(data, standard="kr4"), 2)
-    print(f"pbtl on the same: {pbtl.com(data, standard='kr4').com_db:.2f} dB in {ours:.3f} s")
+    sheet = folder / "sheet.yaml"
+    sheet.write_text(NEARLY_KR4)
+    ours = warm_seconds(lambda _: pbtl.com(data, standard=sheet), 2)
+    print(f"pbtl on the same: {pbtl.com(data, standard=sheet).com_db:.2f} dB in {ours:.3f} s")
 
 
 if __name__ == "__main__":

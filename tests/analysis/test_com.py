@@ -1,6 +1,7 @@
 """COM and ERL, against the IEEE's code, a plain version of the Annex, and their own invariances."""
 
 import json
+from dataclasses import replace
 from itertools import product
 
 import jax
@@ -15,6 +16,7 @@ from benchmarks.trials.com_trials import around, differences
 from conftest import CASES, EXAMPLES, data_file, quietly, read_csv
 from pbtl.analysis.link.dfe import floating_places
 from pbtl.analysis.link.distribution import interference
+from pbtl.analysis.link.tail import tail_of
 from pbtl.analysis.measure.mask import Mask
 from pbtl.analysis.measure.metrics import Conditions
 from pbtl.analysis.standards.com_file import load_standard
@@ -160,6 +162,19 @@ def test_interference_is_that_of_every_pattern():
     assert found.depth(1.5 / 512) == 27
 
 
+@pytest.mark.parametrize("rate", [1e-2, 1e-5, 1e-18])
+@pytest.mark.parametrize("levels", [2, 3, 4])
+def test_the_smooth_tail_is_that_of_fine_bins(rate, levels):
+    standard = replace(load_standard("kr4"), error_rate=rate, levels=levels)
+    samples = np.random.default_rng(levels).standard_normal(40) * 0.8 ** np.arange(40)
+    tail = tail_of(samples, 0.01, standard)
+    binned = interference(samples, levels, 1e-3).with_gaussian(0.1, 12)
+    assert tail.depth == pytest.approx(binned.depth(rate), rel=0.02)
+    moved = tail_of(samples * (1 + 1e-7 * np.arange(40)), 0.01 + 1e-8, standard).depth
+    expected = tail.by_sample @ (samples * 1e-7 * np.arange(40)) + tail.by_variance * 1e-8
+    assert moved - tail.depth == pytest.approx(expected, rel=1e-4)
+
+
 @pytest.mark.parametrize("metric", ["com", "erl"])
 def test_gradients_agree_with_differences(metric, link, write):
     standard = write(SMALL_CK)
@@ -175,6 +190,17 @@ def test_gradients_agree_with_differences(metric, link, write):
         assert result.slopes[name][f"{metric}_db"] == pytest.approx(slope, rel=5e-3)
     assert gradient["z_port"] == pytest.approx(0, abs=1e-9)
     assert list(result.slopes)[:2] == ["coupling", "stub"]
+
+
+def test_a_via_fields_gradient_agrees_with_differences(write):
+    model = pbtl.compile(EXAMPLES / "board.yaml")
+    standard = write("extends: kr4\nsymbol_rate: 10 GBd\nerror_rate: 1e-15")
+
+    def com(stub):
+        return model.com({"stub": stub}, standard=standard, smooth=True)
+
+    slope = np.diff(com(np.array([1.7999e-3, 1.8001e-3])))[0] / 2e-7
+    assert jax.jit(jax.grad(com))(1.8e-3) == pytest.approx(slope, rel=1e-3)
 
 
 def test_a_longer_line_costs_its_loss_and_not_a_step_of_the_sampling_time(link):
