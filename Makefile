@@ -6,8 +6,8 @@ QUICK = tests/api/test_layers.py tests/api/test_cli.py tests/compiler/test_yaml.
 	tests/compiler/test_netlist.py tests/compiler/test_faults.py tests/runtime/test_engine.py \
 	tests/compiler/test_properties.py tests/analysis/test_figures.py tests/analysis/test_ports.py \
 	tests/analysis/test_verdicts.py tests/formats/test_touchstone.py
-SPEED = release forward conductors connector vias grids startup sweep fit section_speed tuner_speed growth
-TRIALS = calibration fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials fuzz
+SPEED = release forward com conductors connector vias grids startup sweep fit section_speed tuner_speed growth
+TRIALS = com_trials bit_by_bit calibration fit_trials diagnose_trials data_trials interpolation_trials synthesis_files synthesis_trials fuzz
 
 .PHONY: demo quick tutorial test lint docs schema reference bench
 
@@ -42,7 +42,9 @@ reference: $(VENV)/installed
 	$(BIN)/python docs/reference.py
 
 bench: export SAX_PYTHON = $(VENV)/sax/bin/python
+bench: export PYCHOPMARG_PYTHON = $(VENV)/pychopmarg/bin/python
 bench: $(VENV)/installed
+	$(PYTHON) -m venv $(VENV)/pychopmarg && $(VENV)/pychopmarg/bin/pip install -q pychopmarg==3.4.0
 	$(PYTHON) -m venv $(VENV)/sax && $(VENV)/sax/bin/pip install -q sax==0.18.2 pyyaml
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"
 	for name in $(SPEED); do $(BIN)/python -m benchmarks.speed.$$name; done

@@ -72,7 +72,7 @@ if TYPE_CHECKING:
     from .network import write_touchstone as write_touchstone
     from .result import Result as Result
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "compile": ".commands.compile",

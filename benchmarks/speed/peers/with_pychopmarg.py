@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import skrf
-from pychopmarg.com import COM, OptMode
+from pychopmarg.com import COM
 from pychopmarg.config.ieee_8023by import IEEE_8023by
 
 sheet = replace(
@@ -21,6 +21,8 @@ sheet = replace(
     tx_taps_max=[0] * 6,
     tx_taps_step=[0, 0, 0.02, 0.02, 0, 0],
     c0_min=0.62,
+    rx_taps_min=np.ones(1),
+    rx_taps_max=np.ones(1),
     dfe_min=-np.ones(14),
     dfe_max=np.ones(14),
     C_d=[2.5e-4],
@@ -36,5 +38,5 @@ channels = {
     for name in ("thru", "fext", "next")
 }
 started = time.perf_counter()
-com = COM(sheet, channels)(opt_mode=OptMode.PRZF)
+com = COM(sheet, channels)()
 print(f"PyChOpMarg on nearly KR4: {com:.2f} dB in {time.perf_counter() - started:.1f} s")
