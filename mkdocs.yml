@@ -32,6 +32,7 @@ nav:
       - how-to/diagnosis.md
       - how-to/limits-and-masks.md
       - how-to/sign-off.md
+      - how-to/link-margins.md
       - how-to/tuning.md
       - how-to/extraction.md
       - how-to/exchange.md
@@ -39,6 +40,7 @@ nav:
       - reference/format.md
       - reference/netlist.md
       - reference/line-models.md
+      - reference/standards.md
       - reference/commands.md
       - reference/python.md
       - reference/touchstone.md
@@ -50,6 +52,7 @@ nav:
       - how-it-works/architecture.md
       - how-it-works/solver.md
       - how-it-works/vias.md
+      - how-it-works/com.md
       - how-it-works/glossary.md
   - Project:
       - CONTRIBUTING.md

@@ -12,11 +12,13 @@ import pbtl
 PAGE = Path(__file__).parent / "reference" / "python.md"
 # The members that are documented. Any others are internal.
 MEMBERS = {
-    "Model": "params derived frequency port_names z0 s irl tdr network section eye diagnose sweep "
+    "Model": "params derived frequency port_names z0 s irl tdr com erl network section eye diagnose sweep "
     "estimate_yield summary",
     "Network": "irl tdr eye sample select renormalized to_skrf from_skrf",
     "Result": "summary save report passed",
     "RunResult": "metrics network time tdr",
+    "ComResult": "metrics cases lanes slopes",
+    "StatEyeResult": "eye",
     "CompareResult": "metrics",
     "FitResult": "band interval",
     "CrossSection": "r g zc er_effective impedances impedance",
@@ -38,6 +40,7 @@ wherever they appear:
 | `pairs`, `ports`, `z0`, `dc` | [how data is read](touchstone.md#ports-and-pairs) |
 | `thru`, `rise_time`, `t_stop`, `fb`, `f_max` | [the figures' conditions](commands.md) |
 | `ccicn_loss`, `eye_rate`, `equalizer` | add the [sign-off figures](../how-to/sign-off.md) |
+| `standard`, `transmitters` | add [COM and ERL](../how-to/link-margins.md) |
 | `device` | `"cpu"`, `"gpu"` or `"gpu:1"` |
 """
 

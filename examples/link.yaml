@@ -20,7 +20,7 @@ pinout:   # the first lanes of the connector, with grounds in place of its sideb
 ports:
   - {name: "card_{pin}", node: "card_die.{pin}"}
   - {name: "board_{pin}", node: "host_die.{pin}"}
-transmitters: board_T*, card_R*
+transmitters: board_T*, card_R*   # the port that sends on each lane
 
 materials:
   substrate: {er: 3.3, tand: 0.006, dielectric: djordjevic_sarkar, alpha_c: 8 Np/m, conductor: causal}

@@ -29,6 +29,7 @@ ports:
   - {each: signals, name: "module_{pin}", node: "module.{pin}", z0: 42.5 ohm}
   - {each: signals, name: "host_{pin}", node: "host.{pin}", z0: 42.5 ohm}
 pairs: pinout
+transmitters: host_T*, module_R*
 
 elements:
   - type: path

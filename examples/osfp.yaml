@@ -38,6 +38,7 @@ ports:
   - {each: signals, name: "module_{pin}", node: "module.{pin}", z0: 50 ohm}
   - {each: signals, name: "host_{pin}", node: "host.{pin}", z0: 50 ohm}
 pairs: pinout
+transmitters: host_TX*, module_RX*
 
 elements:
   - type: path

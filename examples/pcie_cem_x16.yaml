@@ -43,6 +43,7 @@ ports:
   - {each: signals, name: "card_{pin}", node: "card.{pin}", z0: 42.5 ohm}
   - {each: signals, name: "board_{pin}", node: "board.{pin}", z0: 42.5 ohm}
 pairs: pinout
+transmitters: board_T*, card_R*
 
 elements:
   - type: path

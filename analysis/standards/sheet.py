@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
@@ -24,8 +25,12 @@ from ...compiler.syntax.yaml_reader import read_yaml
 # The shipped standards, by the name of their schema.
 SHIPPED = {"standard": ("kr4", "ck_kr"), "eye_standard": ("pcie5", "pcie6")}
 _PURPOSES = {"standard": "COM", "eye_standard": "a statistical eye"}
-# A file that has all of these keys is plainly of the other kind.
-_KEYS_OF_OTHER = {"standard": ("ber", "presets"), "eye_standard": ("transmitter", "package")}
+# Each of these top-level keys belongs to one kind of file alone.
+_KIND_OF_KEY = {
+    **dict.fromkeys(("elements", "ports", "frequency"), "circuit"),
+    **dict.fromkeys(("transmitter", "package", "error_rate"), "standard"),
+    **dict.fromkeys(("ber", "presets"), "eye_standard"),
+}
 _NONE = ("none", "null", "~")
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTHS |= {"false": False, "no": False, "off": False, "0": False}
@@ -179,12 +184,30 @@ def open_sheet(name: str | os.PathLike[str], kind: str) -> tuple[Sheet, tuple[Pa
     faults = Faults()
     paths: list[Path] = []
     document = _document(_source(name, Path(name), kind, paths, None), kind, paths, faults)
-    if all(key in document for key in _KEYS_OF_OTHER[kind]):
+    kinds = {_KIND_OF_KEY[key] for key in document.entries if key in _KIND_OF_KEY}
+    if kinds and kind not in kinds:
         raise _other_kind(str(name), kind, document.location)
     document = Checker(kind, faults).check(document)
     faults.raise_errors()
     sheet = Sheet(document, schemas.load(kind))
     return replace(sheet, symbol_rate=sheet.value("symbol_rate")), tuple(paths)
+
+
+def kind_of_file(path: Path) -> str:
+    """The name of a YAML file's schema, by its keys or by those of a file that it extends."""
+    with suppress(InputError):
+        for _ in range(limits.NESTING):
+            document = read_yaml(read_source(path, limits.CIRCUIT_BYTES), Faults())
+            if key := next((key for key in _KIND_OF_KEY if key in document), None):
+                return _KIND_OF_KEY[key]
+            base = document.scalar("extends")
+            if base is None:
+                break
+            for kind, names in SHIPPED.items():
+                if base.text.lower() in names:
+                    return kind
+            path = named_path(base)
+    return "circuit"
 
 
 def _other_kind(name: str, kind: str, at: Location | None) -> InputError:

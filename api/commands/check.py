@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
+from ..analysis.standards.com_file import load_standard
+from ..analysis.standards.eye import load_eye_standard
+from ..analysis.standards.sheet import kind_of_file
 from ..compiler.base.arguments import explains_arguments
-from ..compiler.base.faults import Fault, InputError, PbtlWarning
+from ..compiler.base.faults import Fault, InputError, PbtlWarning, silenced
+from ..compiler.syntax.loading import is_netlist
 from ..files import load
 from ..formats.touchstone.reader import is_touchstone
 from ..network import read_touchstone
 from ..result import PathLike
 
+_READERS: dict[str, Callable[[PathLike], object]] = {
+    "circuit": load,
+    "standard": load_standard,
+    "eye_standard": load_eye_standard,
+}
+
 
 @explains_arguments
 def check(path: PathLike | Mapping[str, Any]) -> list[Fault]:
-    """List every error and warning in a circuit or a Touchstone file.
+    """List every error and warning in a circuit, a standard or a Touchstone file.
 
     The list is empty if there are none. This does not start JAX, so it is quick.
 
@@ -28,8 +39,12 @@ def check(path: PathLike | Mapping[str, Any]) -> list[Fault]:
         try:
             if not isinstance(path, Mapping) and is_touchstone(path):
                 read_touchstone(path)
-            else:
+            elif isinstance(path, Mapping) or is_netlist(Path(path)):
                 load(path)
+            else:
+                with silenced():  # the reader of its kind gives the same warnings
+                    kind = kind_of_file(Path(path))
+                _READERS[kind](path)
             errors: tuple[Fault, ...] = ()
         except InputError as error:
             errors = error.faults

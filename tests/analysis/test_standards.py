@@ -126,3 +126,13 @@ def test_presets_have_their_levels():
     assert (-pre + main + post) / run == pytest.approx(10 ** (3.5 / 20))
     assert (pre, post) == pytest.approx((-0.1, -0.2), abs=0.002)
     assert not any([pcie5.ctles, pcie5.dfe_limits, pcie5.limits, pcie5.random_jitter])
+
+
+def test_check_knows_a_standard_from_a_circuit(write):
+    assert (
+        pbtl.check(EXAMPLES / "link_standard.yaml") == pbtl.check(EXAMPLES / "link_eye.yaml") == []
+    )
+    [fault] = pbtl.check(write(f"extends: {EXAMPLES / 'link_standard.yaml'}\nlevels: 1"))
+    assert "'levels' must be from 2" in fault.cause
+    with pytest.raises(pbtl.InputError, match="not a standard for COM"):
+        load_standard(EXAMPLES / "link.yaml")

@@ -38,6 +38,9 @@ LONG = [
     line for page in PAGES for line in commands(page) if line.endswith("# takes a minute or so")
 ]
 
+TUTORIAL = ROOT / "docs" / "start" / "tutorial.md"
+WHOLE_LINK = [line for line in commands(TUTORIAL) if "link_standard.yaml" in line]
+
 
 def assert_opens_cleanly(report, browser):
     messages = []
@@ -80,7 +83,7 @@ def test_commands_run_and_their_reports_open(page, cli, tmp_path, request):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     missing = []
     printed = ""
-    for line in (line for line in commands(page) if line not in LONG):
+    for line in (line for line in commands(page) if line not in LONG + WHOLE_LINK):
         words = shlex.split(line, comments=True)[1:]
         files = [word for word in words if word.startswith("data/")]
         if absent := [word for word in files if not (DATA / word[5:]).exists()]:
@@ -112,6 +115,19 @@ def test_the_tutorials_long_commands_give_what_it_says(line, cli, tmp_path):
     else:
         assert summary["params"] == pytest.approx({"stub": 0.5e-3, "pin_low": 0.3e-3}, rel=1e-3)
         assert summary["irl_db"] == pytest.approx(-24.9, abs=0.1)
+
+
+@pytest.mark.long
+def test_the_tutorials_whole_link_gives_what_it_says(cli, tmp_path, browser):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    printed = "".join(
+        cli(*shlex.split(line, comments=True)[1:], status=int("exits with 1" in line)).stdout
+        for line in WHOLE_LINK
+    )
+    for line in "".join(blocks(TUTORIAL, "text")).splitlines():
+        assert line == "…" or is_printed(line, printed), line
+    for report in tmp_path.rglob("report.html"):
+        assert_opens_cleanly(report, browser)
 
 
 def test_the_contributors_example_works_on_a_copy_of_the_source(tmp_path):
