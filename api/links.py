@@ -63,6 +63,12 @@ def _pairs_of(channel: Channel) -> Pairs | None:
     return pairs if max(map(max, pairs)) == len(_USUAL_PARTNERS) else None
 
 
+def _listed(files: Any) -> Sequence[InputLike]:
+    """A list as it is, or one file in a list. A tuple may be one file with its settings."""
+    has_settings = isinstance(files, tuple) and len(files) == 2 and isinstance(files[1], Mapping)
+    return files if isinstance(files, list | tuple) and not has_settings else [files]
+
+
 def open_link(
     source: InputLike,
     files: Mapping[str, Sequence[InputLike] | InputLike],
@@ -80,10 +86,7 @@ def open_link(
     paths = list(item.files)
     crosstalk: list[Crosstalk] = []
     for kind, given in files.items():
-        is_one = not isinstance(given, list | tuple) or (
-            len(given) == 2 and isinstance(given[1], Mapping)
-        )
-        for file in [given] if is_one else given:
+        for file in _listed(given):
             if not is_data(file[0] if isinstance(file, tuple) else file):
                 cause = f"each of {option(kind)} must be data"
                 raise InputError.about(cause, "give a Touchstone file, or a Network")

@@ -12,8 +12,8 @@ import pbtl
 PAGE = Path(__file__).parent / "reference" / "python.md"
 # The members that are documented. Any others are internal.
 MEMBERS = {
-    "Model": "params derived frequency port_names z0 s irl tdr com erl network section eye diagnose sweep "
-    "estimate_yield summary",
+    "Model": "params derived frequency port_names z0 s irl tdr com erl network section eye "
+    "diagnose sweep estimate_yield summary",
     "Network": "irl tdr eye sample select renormalized to_skrf from_skrf",
     "Result": "summary save report passed",
     "RunResult": "metrics network time tdr",

@@ -1,7 +1,7 @@
 """The part of an optimisation's goal and limits that is on COM or ERL.
 
-The standard's figures have steps, so the search follows their smooth forms. Designs are still ranked
-by the standard's.
+The standard's figures have steps, so the search follows their smooth forms. Designs are still
+ranked by the standard's.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """What a flaw in a file may cost: no DC point, too short a band, or too coarse a step.
 
-The figures are always those of the IEEE's treatment. Each flaw is then mended in another way that is
-as plausible, and the difference is the doubt.
+The figures are always those of the IEEE's treatment. Each flaw is then mended in another way that
+is as plausible, and the difference is the doubt.
 """
 
 from __future__ import annotations
@@ -72,7 +72,7 @@ def _flaws(channel: Channel, meter: LinkMeter, link: Link) -> Iterator[tuple[str
 
 
 def _without_dc(path: Path) -> Path:
-    grid = Grid(path.grid.start + path.grid.step, path.grid.step, path.grid.count - 1)
+    grid = Grid(path.grid.start + path.grid.step, path.grid.step, path.grid.points - 1)
     return path._replace(grid=grid, s=path.s[1:])
 
 

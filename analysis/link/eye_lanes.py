@@ -39,7 +39,7 @@ class LaneEye(NamedTuple):
 def candidates_of(
     standard: EyeStandard, signal: Signal, preset: str | None, equalizer: Equalizer
 ) -> tuple[EyeStandard, list[Candidate]]:
-    """Every linear equaliser that may be chosen, and the standard with the DFE that is asked for."""
+    """The standard with the DFE that is asked for, and every linear equaliser to choose from."""
     if preset and equalizer.tx is not None:
         cause = f"both {option('preset')} and the equaliser give the transmitter's taps"
         raise InputError.about(cause, "keep one of them")
@@ -72,14 +72,12 @@ def _note_data(
                 f"{show(needed, FREQUENCY, 3)}; the rest is continued from its trend"
             )
     for data in channel.sources:
-        if data.frequency[0] > _LOW_START * np.median(np.diff(data.frequency)):
-            warn(
-                f"'{data.name}' starts at {show(data.frequency[0], FREQUENCY, 3)}, so the eye's level is uncertain"
-            )
-        if DELAYS_IN_RECORD * data.delay * np.median(np.diff(data.frequency)) > 1:
-            warn(
-                f"the points of '{data.name}' are too far apart for its echoes, so the eye is uncertain"
-            )
+        step = np.median(np.diff(data.frequency))
+        if data.frequency[0] > _LOW_START * step:
+            start = show(data.frequency[0], FREQUENCY, 3)
+            warn(f"'{data.name}' starts at {start}, so the eye is uncertain")
+        if DELAYS_IN_RECORD * data.delay * step > 1:
+            warn(f"the points of '{data.name}' are too far apart, so the eye is uncertain")
     channel.note_use(0, needed)
     if gap := channel.trusted._replace(fitted=None).gap(0, needed):
         warn(f"the eye is in doubt: {gap}")

@@ -1,4 +1,4 @@
-"""What a standard puts around a channel: the packages, the edge, the receiver's filter and the CTLE.
+"""What a standard puts around a channel: packages, an edge, the receiver's filter and a CTLE.
 
 The equations are those of IEEE 802.3 Annex 93A.
 """

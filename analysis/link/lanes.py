@@ -70,9 +70,9 @@ def victims_of(
     has_lanes = len(paths) >= FEWEST_LANES
     if has_lanes and not senders:
         warn(
-            f"the lanes of '{channel.name}' have no directions, so each is taken to send both ways, "
-            f"which is too pessimistic; name the ports that send with {option('transmitters')}, "
-            "or with that key in a circuit"
+            f"the lanes of '{channel.name}' have no directions, so each is taken to send both "
+            f"ways, which is too pessimistic; name the ports that send with "
+            f"{option('transmitters')}, or with that key in a circuit"
         )
     far_side = {path.far for path in paths}
     on_paths = far_side | {path.near for path in paths}

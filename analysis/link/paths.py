@@ -78,7 +78,7 @@ def grid_of_data(data: Channel, symbol_rate: float, step: float | None = None) -
         )
         raise InputError.about(cause, "give data up to the symbol rate, in steps of 10 MHz")
     own = even_grid(data.frequency)
-    if own and math.isclose(own.step, step or own.step, rel_tol=_EVEN / own.count):
+    if own and math.isclose(own.step, step or own.step, rel_tol=_EVEN / own.points):
         return own
     return from_dc(step or min(USUAL_STEP, symbol_rate / _FEWEST_SYMBOLS), data.f_limit)
 
@@ -117,7 +117,7 @@ def _has_died_away(sampled: Sampled, victims: Sequence[Victim]) -> bool:
     The last quarter may hold what a line that is not causal sends ahead.
     """
     tx, rx = np.transpose([(victim.tx, victim.rx) for victim in victims])
-    window = np.cos(np.linspace(0, np.pi / 2, sampled.grid.count))[:, None] ** 4
+    window = np.cos(np.linspace(0, np.pi / 2, sampled.grid.points))[:, None] ** 4
     impulses = np.fft.irfft(sampled.s[:, rx, tx] * window, axis=0)
     late = np.array_split(impulses, 4)[2]
     spread = np.linalg.norm(late - late.mean(0), axis=0)
@@ -151,5 +151,5 @@ def extended(path: Path, top: float) -> Path:
     if missing <= 0:
         return path
     more = np.moveaxis(continued(np.moveaxis(path.s, 0, -1), missing), -1, 0)
-    grid = Grid(path.grid.start, path.grid.step, path.grid.count + missing)
+    grid = Grid(path.grid.start, path.grid.step, path.grid.points + missing)
     return path._replace(grid=grid, s=np.concatenate([path.s, more]))

@@ -1,4 +1,4 @@
-"""Pulse responses: the thru's for every equaliser at once, and an aggressor's for the chosen one."""
+"""Pulse responses: the thru's for all equalisers at once, and an aggressor's for one."""
 
 from __future__ import annotations
 

@@ -18,15 +18,15 @@ _SAME = 1e-9
 class Grid(NamedTuple):
     start: float
     step: float
-    count: int
+    points: int
 
     @property
     def frequency(self) -> np.ndarray:
-        return self.start + self.step * np.arange(self.count)
+        return self.start + self.step * np.arange(self.points)
 
     @property
     def top(self) -> float:
-        return self.start + self.step * (self.count - 1)
+        return self.start + self.step * (self.points - 1)
 
 
 class Record(NamedTuple):
@@ -81,7 +81,7 @@ def _magnitude(size: np.ndarray, grid: Grid, f: np.ndarray) -> np.ndarray:
     """
     known = grid.frequency
     if f[-1] > grid.top:
-        upper = slice((grid.count - 1) // 2, None)
+        upper = slice((grid.points - 1) // 2, None)
         last = np.clip(_on_trend(known[upper], size[upper], f[-1]), 0, size[-1])
         known = np.append(known, f[-1])
         size = np.append(size, last)

@@ -4,7 +4,8 @@
 
 Every sum of squares in it is a quadratic form in the FFE's taps. So one matrix product bounds the
 FOM of all FFEs at all sampling times, with a DFE that has no limits. Only the settings whose bound
-beats the best FOM so far get their sampling time and their DFE. No setting is passed over on a guess.
+beats the best FOM so far get their sampling time and their DFE. So the winner is that of the whole
+grid.
 """
 
 from __future__ import annotations
@@ -13,7 +14,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..standards.com import Standard, Transmitter
 from .dfe import all_taps, floating_places, least_residue
@@ -25,7 +25,7 @@ RISE_REACH = 4  # in UI: how long before its peak a pulse may start to rise
 _RISEN = 0.01  # of the peak
 _SAFETY = 1e-3  # by which a bound in single precision may be too low
 _LEAST_FOM = 1e-12  # under this, no signal is left
-_AT_ONCE = 300  # pulses, which then stay in the processor's cache
+_AT_ONCE = 1500  # pulses, which then stay in the processor's cache
 _GOLDEN = 0.381966  # steps of this share of a list spread evenly over it
 
 
@@ -41,6 +41,7 @@ class _Products(NamedTuple):
 
     lagged: np.ndarray  # for each distance between two taps, the sum of their products
     pairs: np.ndarray  # each pair of taps, in single precision, with the FFEs last
+    taps: np.ndarray  # the taps alone, likewise
     first: np.ndarray  # the two taps of each pair
     second: np.ndarray
 
@@ -51,7 +52,13 @@ def _products(transmitter: Transmitter) -> _Products:
     first, second = np.triu_indices(taps.shape[1])
     pairs = taps[:, first] * taps[:, second] * np.where(first == second, 1, 2)
     lagged = pairs @ ((second - first)[:, None] == np.arange(taps.shape[1]))
-    return _Products(lagged, np.ascontiguousarray(pairs.T, np.float32), first, second)
+    return _Products(
+        lagged,
+        np.array(pairs.T, np.float32, order="C"),
+        np.array(taps.T, np.float32, order="C"),
+        first,
+        second,
+    )
 
 
 def slope_of(pulse: np.ndarray) -> np.ndarray:
@@ -145,22 +152,31 @@ class _Search:
         return times, gains @ products.pairs
 
     def _sampled(self, ctle: int, ffes: np.ndarray, peaks: range) -> tuple[np.ndarray, np.ndarray]:
-        """Those FFEs whose pulse has a rise, and the sampling time of each."""
-        first = peaks[0] - (RISE_REACH + 1) * SAMPLES
-        times = np.arange(first, peaks[-1] + 3 * SAMPLES + 1)
-        pulses = self._taps[ffes] @ self._shifted(ctle, times).T
-        rows = np.arange(len(ffes))
-        peak = pulses[:, peaks[0] - first : peaks[-1] - first + 1].argmax(1) + peaks[0] - first
-        before = sliding_window_view(pulses, RISE_REACH * SAMPLES, 1)[
-            rows, peak - RISE_REACH * SAMPLES
-        ]
-        is_low = before < _RISEN * pulses[rows, peak][:, None]
-        rise = peak - 1 - is_low[:, ::-1].argmax(1)
-        around = sliding_window_view(pulses, 4 * SAMPLES + 1, 1)[rows, rise - SAMPLES]
-        early, main, late = (around[:, ui * SAMPLES :][:, : 2 * SAMPLES + 1] for ui in range(3))
-        error = timing_error(self._standard, early, main, late)
-        has_rise = is_low.any(1)
-        return ffes[has_rise], (first + rise + np.abs(error).argmin(1))[has_rise]
+        """Those FFEs whose pulse has a rise, and the sampling time of each.
+
+        The pulses are in single precision, with the FFEs last, so each step is one quick pass.
+        """
+        taps = self._products.taps.take(ffes, axis=1)
+
+        def pulses_at(times: np.ndarray) -> np.ndarray:
+            return np.asarray(self._shifted(ctle, times).astype(np.float32) @ taps)
+
+        times = np.arange(peaks[0] - RISE_REACH * SAMPLES, peaks[-1] + 1, dtype=np.int16)
+        pulses = pulses_at(times)
+        near_peak = slice(RISE_REACH * SAMPLES, None)
+        height = pulses[near_peak].max(0)
+        peak = _last(pulses[near_peak] == height, times[near_peak])
+        rise = _last((pulses < _RISEN * height) & (times[:, None] < peak), times)
+        has_rise = rise >= peak - RISE_REACH * SAMPLES
+        if not has_rise.any():
+            return ffes[:0], ffes[:0]
+        rises = rise[has_rise]
+        times = np.arange(rises.min(), rises.max() + 2 * SAMPLES + 1, dtype=np.int16)
+        pulses = pulses_at(np.arange(times[0] - SAMPLES, times[-1] + SAMPLES + 1))
+        early, main, late = (pulses[ui * SAMPLES :][: len(times)] for ui in range(3))
+        error = np.abs(_timing_error(self._standard, early, main, late))
+        error[(times[:, None] < rise) | (times[:, None] > rise + 2 * SAMPLES)] = np.inf
+        return ffes[has_rise], _last(error == error.min(0), times)[has_rise].astype(int)
 
     def _better(self, ctle: int, ffes: np.ndarray, times: np.ndarray, best: Choice) -> Choice:
         """The best of these settings, if it beats `best`."""
@@ -190,7 +206,12 @@ class _Search:
         return max(best, Choice(float(foms.max()), ctle, int(ffes[winner]), int(times[winner])))
 
 
-def timing_error(standard: Standard, early: Any, main: Any, late: Any) -> Any:
+def _last(holds: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The last of the `times` at which each column holds; zero if it never does."""
+    return np.asarray((holds * times[:, None]).max(0))
+
+
+def _timing_error(standard: Standard, early: Any, main: Any, late: Any) -> Any:
     """The Mueller-Müller error: the first precursor, less what the DFE leaves of the first
     postcursor. The receiver samples where it is nearest to zero.
     """

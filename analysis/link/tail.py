@@ -18,13 +18,13 @@ import numpy as np
 from ..standards.com import Standard
 from .distribution import symbol_levels
 
-# These two are shares of the whole RMS. A little Gaussian noise makes the series converge where there
-# is no other, and samples that are small enough join it.
+# These two are shares of the whole RMS. A little Gaussian noise makes the series converge where
+# there is no other, and samples that are small enough join it.
 _SMOOTHING = 0.02
 _SMALL = 0.003
 _LAST_TERM = 8  # in reciprocal standard deviations of the Gaussian; it is e^-32 there
-# The series repeats the distribution. Its copies are this many times the RMS apart, and those on the
-# other side are this many nepers under the error rate.
+# The series repeats the distribution. Its copies are this many times the RMS apart, and those on
+# the other side are this many nepers under the error rate.
 _PERIOD = 12
 _NEPERS = 25
 

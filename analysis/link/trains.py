@@ -1,12 +1,13 @@
 """A pulse that is sampled once in each unit interval, from any instant on, with its slopes.
 
-Times are in UI. A gradient G is complex, and a small change dX of the spectrum changes the figure by
-Re Σ G·dX.
+Times are in UI. A gradient G is complex, and a small change dX of the spectrum changes the figure
+by Re Σ G·dX.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,19 +36,21 @@ class Train:
         """`spectrum` is on the first lines of a record of so many symbols."""
         self._spectrum = spectrum
         self._symbols = symbols
-        self._weights = line_weights(len(spectrum)) / SAMPLES
         # As a factor on the spectrum, this makes the pulse's derivative in time.
         self.rate = 2j * np.pi * np.arange(len(spectrum)) / symbols
+        rate = self.rate
+        weights = line_weights(len(spectrum)) / SAMPLES
+        self._turns = lru_cache(maxsize=1)(lambda time: weights * np.exp(rate * time))
 
     def samples(self, time: float, factor: Any = 1) -> np.ndarray:
-        lines = self._spectrum * self._weights * factor * np.exp(self.rate * time)
+        lines = self._spectrum * factor * self._turns(time)
         folded = np.append(lines, np.zeros(-len(lines) % self._symbols))
         return np.fft.ifft(folded.reshape(-1, self._symbols).sum(0)).real
 
     def gradient(self, weights: np.ndarray, time: float, factor: Any = 1) -> np.ndarray:
         """Of the sum of `samples` times `weights`, at a fixed time."""
         repeated = np.resize(np.fft.ifft(weights), len(self._spectrum))
-        return np.asarray(repeated * self._weights * factor * np.exp(self.rate * time))
+        return np.asarray(repeated * factor * self._turns(time))
 
     def drift(self, gradient: np.ndarray) -> float:
         """The slope in time of the figure that has this gradient."""

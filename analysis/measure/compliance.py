@@ -270,8 +270,8 @@ class Judge:
         doubts: Mapping[str, float],
         of_lanes: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> list[Margin]:
-        """`doubts` has how far sampled data leaves the "tdr" open, in ohm, the "eye", in V, and "com"
-        and "erl", in dB.
+        """`doubts` has how far sampled data leaves the "tdr" open, in ohm, the "eye", in V, and
+        "com" and "erl", in dB.
         """
         margins: list[Margin] = []
         clearances = self.clearances(sampling, s, z0, metrics, np, of_lanes)

@@ -1,4 +1,4 @@
-"""The values of a standard for COM and ERL, in SI. The symbols are those of IEEE 802.3 Annex 93A."""
+"""The values of a standard for COM and ERL, in SI. The symbols are IEEE 802.3 Annex 93A's."""
 
 from __future__ import annotations
 

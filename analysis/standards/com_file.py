@@ -61,11 +61,10 @@ def _is_given(sheet: Sheet, key: str) -> bool:
     return key not in sheet.record or sheet.has(key)
 
 
-def _transmitter(sheet: Sheet, ctles: int) -> Transmitter:
-    by_place = {0: (0.0,)}
-    taps = sheet.part("taps") if _is_given(sheet, "taps") else None
-    for key in filter(taps.has, taps.record.entries) if taps else ():
-        assert taps
+def _tap_values(taps: Sheet) -> dict[int, tuple[float, ...]]:
+    """By each tap's place."""
+    by_place = {}
+    for key in filter(taps.has, taps.record.entries):
         place = _PLACE.fullmatch(key)
         if not place:
             remedy = "name a tap by its place, from -9 to 9; the main tap takes what is left"
@@ -73,6 +72,11 @@ def _transmitter(sheet: Sheet, ctles: int) -> Transmitter:
         if int(place[1]) in by_place:
             raise taps.fault(key, f"the tap '{key}' is given twice", f"call it {int(place[1])}")
         by_place[int(place[1])] = taps.values(key)
+    return by_place
+
+
+def _transmitter(sheet: Sheet, ctles: int) -> Transmitter:
+    by_place = {0: (0.0,), **(_tap_values(sheet.part("taps")) if _is_given(sheet, "taps") else {})}
     count = math.prod(map(len, by_place.values()))
     if count > _MOST_FFES or count * ctles > _MOST_SETTINGS:
         cause = f"{count} settings of the taps, with {ctles} of the CTLE, are too many to search"
@@ -95,13 +99,15 @@ def _transmitter(sheet: Sheet, ctles: int) -> Transmitter:
     return transmitter
 
 
+def _case(sheet: Sheet) -> Case:
+    tx = sheet.value("tx")
+    return Case(tx, sheet.value("rx"), sheet.value("next"), sheet.value("fext", tx))
+
+
 def _package(sheet: Sheet) -> Package:
     if not sheet.has("cases"):
         raise sheet.fault("cases", "'package' has no 'cases'", "add [{tx: …, rx: …, next: …}]")
-    cases = (
-        Case(*map(case.value, ("tx", "rx", "next")), case.value("fext", case.value("tx")))
-        for case in sheet.parts("cases")
-    )
+    cases = map(_case, sheet.parts("cases"))
     further = ((line.value("z_c"), line.value("length")) for line in sheet.parts("further_lines"))
     return Package(
         r_d=sheet.value("r_d"),

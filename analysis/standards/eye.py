@@ -56,8 +56,8 @@ class EyeStandard:
 def preset_taps(preshoot_db: float, deemphasis_db: float) -> tuple[float, float, float]:
     """c(−1), c(0) and c(1), whose sizes add up to one.
 
-    De-emphasis is the level of a long run over that of its first symbol, and preshoot is the level of
-    its last symbol over that of the run.
+    De-emphasis is the level of a long run over that of its first symbol, and preshoot is the level
+    of its last symbol over that of the run.
     """
     first = 10 ** (-deemphasis_db / 20)
     last = 10 ** (preshoot_db / 20)

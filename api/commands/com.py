@@ -183,9 +183,9 @@ def com(
 ) -> ComResult:
     """COM and ERL by IEEE 802.3 Annex 93A, with the full search of equalisers.
 
-    `source` is a circuit, a file of many ports, or a thru with the crosstalk files `fext` and `next`.
-    `standard` is "kr4", "ck_kr" or a file. Every lane is a victim unless `thru` names one, and
-    `transmitters` names the port that sends on each. A circuit's params are ranked by their
+    `source` is a circuit, a file of many ports, or a thru with the crosstalk files `fext` and
+    `next`. `standard` is "kr4", "ck_kr" or a file. Every lane is a victim unless `thru` names one,
+    and `transmitters` names the port that sends on each. A circuit's params are ranked by their
     `slopes`, which take one more solve each.
 
     >>> result = pbtl.com("examples/channel.yaml", standard="kr4")

@@ -35,8 +35,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class StatEyeResult(Result):
-    """What `stateye` gives. `height_v` and `width_ui` are the least of any lane, and of PAM4's three
-    eyes. They are zero for a closed eye.
+    """What `stateye` gives. `height_v` and `width_ui` are the least of any lane, and of PAM4's
+    three eyes. They are zero for a closed eye.
 
     >>> result = pbtl.stateye("examples/starter.yaml", "16 Gb/s", random_jitter="0.01 UI")
     >>> result.eye.heights_v == [result.height_v], 0.7 < result.width_ui < 0.9
@@ -181,9 +181,10 @@ def stateye(
 ) -> StatEyeResult:
     """The eye of every lane at a bit error rate, with crosstalk, jitter and noise.
 
-    `standard` is "pcie5", "pcie6" or a file, and every other argument replaces its value. The best of
-    its presets and CTLEs is chosen, unless `preset` or `equalizer` says otherwise. Jitter is in UI or
-    a time, and `noise` is RMS volts. The inputs are those of `com`. The result is never compliance.
+    `standard` is "pcie5", "pcie6" or a file, and every other argument replaces its value. The best
+    of its presets and CTLEs is chosen, unless `preset` or `equalizer` says otherwise. Jitter is in
+    UI or a time, and `noise` is RMS volts. The inputs are those of `com`. The result is never
+    compliance.
 
     >>> equalizer = pbtl.Equalizer(ctle="auto", dfe=3)
     >>> result = pbtl.stateye("examples/channel.yaml", standard="pcie5", equalizer=equalizer)

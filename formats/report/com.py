@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -147,7 +147,11 @@ def _taps(case: CaseMargin) -> Figure:
     figure.y_axis = {"range": [min(case.dfe.min(), 0) - room, max(case.dfe.max(), 0) + room]}
     for bounds in (limits.most, limits.least):
         marker = {"symbol": "line-ew-open", "color": COLOURS[6], "size": 9}
-        more = {"mode": "markers", "marker": marker, "showlegend": bounds is limits.most}
+        more: dict[str, Any] = {
+            "mode": "markers",
+            "marker": marker,
+            "showlegend": bounds is limits.most,
+        }
         figure.line(places[: len(bounds)], np.array(bounds), "limits", **more)
     return figure
 

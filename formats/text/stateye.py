@@ -19,8 +19,9 @@ NOT_COMPLIANCE = "This is an estimate with these settings, and not a test of com
 def setup_text(standard: EyeStandard, signal: Signal) -> str:
     """All that the figures depend on, with what is left out too."""
     jitter = f"jitter of {standard.random_jitter:.3g} UI RMS and ±{standard.dual_dirac:.3g} UI"
+    rate = f"{signal.bits / 1e9:g} Gb/s {signal.modulation.upper()}"
     parts = (
-        f"{signal.bits / 1e9:g} Gb/s {signal.modulation.upper()} at a bit error rate of {standard.ber:g}",
+        f"{rate} at a bit error rate of {standard.ber:g}",
         f"{signal.volts:g} V peak to peak",
         f"a {show(signal.rise, TIME, 3)} edge",
         jitter if standard.random_jitter or standard.dual_dirac else "no jitter",
