@@ -1,7 +1,7 @@
 """The public surface of an installed pbtl, as plain data.
 
-`released/<version>/surface.json` records it for each release: 0.1 at commit 1123e6e, and 0.2 at
-commit 8e35369.
+`released/<version>/surface.json` records it for each release: 0.1 at commit 1123e6e, 0.2 at commit
+8e35369, and 0.3 at the commit that added its folder.
 """
 
 import dataclasses
@@ -31,6 +31,8 @@ COMMANDS = {
     "synthesize": "synthesize run/tiny.s2p --er 3 --tolerance 0.02 -o synthesize",
     "section": "section drawn.yaml -o section",
     "deembed": "deembed run/tiny.s2p --left thru.s2p --right thru.s2p -o deembed",
+    "com": "com link.yaml --standard standard.yaml -o com",
+    "stateye": "stateye link.yaml --standard eye.yaml -o stateye",
 }
 
 

@@ -20,7 +20,7 @@ SURFACES = {
     file.parent.name: json.loads(file.read_text("utf-8"))
     for file in sorted(RELEASED.glob("*/surface.json"))
 }
-each_release = pytest.mark.parametrize("release", ["0.1", "0.2"])
+each_release = pytest.mark.parametrize("release", SURFACES)
 # What the catch-all keywords of release 0.1 took.
 CONDITIONS = {"thru", "rise_time", "t_stop", "fb", "f_max"}
 EYE = {"swing", "rise_time", "thru", "aggressors"}
@@ -74,7 +74,8 @@ def test_commands_and_flags(release):
 
 def test_summaries_and_files(cli, tmp_path):
     shutil.copytree(RELEASED / "0.2", tmp_path, dirs_exist_ok=True)
-    assert surface.COMMANDS.keys() == SURFACES["0.2"]["outputs"].keys()
+    shutil.copytree(RELEASED / "0.3", tmp_path, dirs_exist_ok=True)
+    assert surface.COMMANDS.keys() == SURFACES["0.3"]["outputs"].keys()
     for name, line in surface.COMMANDS.items():
         now = surface.outputs(cli(*line.split(), "--json").json, tmp_path / name)
         for release, recorded in SURFACES.items():
@@ -117,7 +118,16 @@ def test_a_stored_sweep_with_the_metrics_of_0_2():
             np.testing.assert_allclose(now[name], stored[name], rtol=1e-3, err_msg=name)
 
 
-@each_release
+def test_stored_standards_of_0_3():
+    folder = RELEASED / "0.3"
+    stored = json.loads((folder / "figures.json").read_text("utf-8"))
+    model = pbtl.compile(folder / "link.yaml")
+    now = pbtl.com(model, standard=folder / "standard.yaml", slopes=False).metrics
+    now["height_v"] = pbtl.stateye(model, standard=folder / "eye.yaml").height_v
+    assert now == pytest.approx(stored, rel=0.01)
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
 def test_stored_files(release):
     folder = RELEASED / release
     data = pbtl.read_touchstone(folder / "tiny.s2p")
