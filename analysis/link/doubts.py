@@ -24,15 +24,43 @@ _ENOUGH_BAND = 0.9
 _NOTICEABLE = 0.02  # dB
 _BLOCKED = 0.5  # a DC point under this share of the next one is that of a blocking capacitor
 _FINER = 4
+_LOW_POINTS = 300  # whose echoes are carried down to DC
 _LABELS = {"com_db": "COM", "erl_db": "ERL"}
 Mend = Callable[[Path], Path]
 
 
-def _resampled(path: Path, step: float, first: int = 0) -> Path:
-    """The path from DC up, by the echoes that fit its points from the `first` on."""
-    data = SParameters(path.grid.frequency[first:], path.s[first:], np.ones(2))
+def _by_spline(path: Path, step: float, first: int = 0) -> Path:
+    """The path from DC up, from its points from the `first` on. Under those it is level."""
+    from scipy.interpolate import CubicSpline
+
+    known = path.grid.frequency[first:]
     grid = from_dc(step, path.grid.top)
-    return path._replace(grid=grid, s=data.sample(grid.frequency))
+    s = CubicSpline(known, path.s[first:])(np.maximum(grid.frequency, known[0]))
+    return path._replace(grid=grid, s=s)
+
+
+def _by_echoes(f: np.ndarray, s: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """A thru's S at other frequencies, by the echoes that fit its points. That is slow."""
+    found = SParameters(f, s, np.ones(2)).entries(wanted, [(0, 0), (1, 0), (1, 1)])
+    return np.moveaxis([[found[0, 0], found[1, 0]], [found[1, 0], found[1, 1]]], -1, 0)
+
+
+def _down_to_dc(path: Path, first: int = 0) -> Path:
+    """Crosstalk has next to nothing near DC, so only the thru needs its echoes."""
+    mended = _by_spline(path, path.grid.step, first)
+    low = slice(first, _LOW_POINTS)
+    known = path.grid.frequency[low]
+    is_below = mended.grid.frequency < known[0]
+    if path.kind == "thru":
+        mended.s[is_below] = _by_echoes(known, path.s[low], mended.grid.frequency[is_below])
+    return mended
+
+
+def _finer(path: Path) -> Path:
+    mended = _by_spline(path, path.grid.step / _FINER)
+    if path.kind != "thru":
+        return mended
+    return mended._replace(s=_by_echoes(path.grid.frequency, path.s, mended.grid.frequency))
 
 
 def _which(names: Sequence[str]) -> str:
@@ -49,12 +77,12 @@ def _flaws(channel: Channel, meter: LinkMeter, link: Link) -> Iterator[tuple[str
         start = show(late[0].frequency[0], FREQUENCY)
         cause = f"{_which([each.name for each in late])} has no DC point, and starts at {start}"
         if even_grid(late[0].frequency):
-            yield cause, partial(_resampled, step=step), True
+            yield cause, _down_to_dc, True
         else:  # it was resampled from DC already, so the other treatment is the IEEE's
             yield cause, _without_dc, True
     elif thru.grid.start == 0 and abs(thru.s[0, 1, 0]) < _BLOCKED * abs(thru.s[1, 1, 0]):
-        cause = f"'{channel.name}' blocks DC, which the IEEE's method counts as interference"
-        yield cause, partial(_resampled, step=step, first=1), True
+        cause = f"'{channel.name}' blocks DC, and the IEEE's method counts that as interference"
+        yield cause, partial(_down_to_dc, first=1), True
     rate = meter.standard.symbol_rate
     tops = {channel.name: thru.grid.top} | {each.name: each.f_limit for each in files}
     if short := [name for name, top in tops.items() if top < _ENOUGH_BAND * rate]:
@@ -68,7 +96,7 @@ def _flaws(channel: Channel, meter: LinkMeter, link: Link) -> Iterator[tuple[str
         if names := coarse or [channel.name] * is_folded:
             cause = f"{_which(names)} has a coarse step of {show(steps[names[0]], FREQUENCY, 3)}"
             is_folded |= DELAYS_IN_RECORD * channel.delay * max(steps.values()) > 1
-            yield cause, partial(_resampled, step=step / _FINER), is_folded
+            yield cause, _finer, is_folded
 
 
 def _without_dc(path: Path) -> Path:
@@ -90,6 +118,6 @@ def link_doubts(channel: Channel, meter: LinkMeter, lane: LaneMargin) -> dict[st
         costs = {name: abs(mended.metrics[name] - value) for name, value in lane.metrics.items()}
         doubts = {name: doubts[name] + costs[name] for name in doubts}
         if is_plain or max(costs.values()) > _NOTICEABLE:
-            sizes = " and ".join(f"{_LABELS[x]} by {cost:.2f} dB" for x, cost in costs.items())
-            warn(f"{cause}; it gets the IEEE's treatment, and another would move {sizes}")
+            sizes = " and ".join(f"{_LABELS[x]} by {cost:.3f} dB" for x, cost in costs.items())
+            warn(f"{cause}; another treatment of that would move {sizes}")
     return doubts
