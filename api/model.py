@@ -26,6 +26,7 @@ from .analysis.cross_sections.impedances import solve as solve_section
 from .analysis.eyes.equalizer import Equalizer
 from .analysis.eyes.eye import Eye, eye_diagram
 from .analysis.eyes.signal import read_signal
+from .analysis.link.doubts import link_doubts
 from .analysis.link.lanes import Transmitters
 from .analysis.link.margins import LinkMeter
 from .analysis.measure.compliance import MaskLike, gather_limits
@@ -217,6 +218,9 @@ class Model:
         key = loaded, repr(thru), repr(transmitters)
         if key not in self._known_margins:
             meter = LinkMeter(self._nominal, loaded, listed(thru), transmitters)
+            if self.networks:  # their band may be too short, which gets a warning
+                lanes = meter.measure(meter.sample(self._nominal), meter.judged[:1])
+                link_doubts(self._nominal, meter, lanes[0])
             self._known_margins[key] = CircuitMargins(self.simulation, meter)
         return self._known_margins[key]
 

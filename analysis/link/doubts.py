@@ -42,7 +42,7 @@ def _by_spline(path: Path, step: float, first: int = 0) -> Path:
 def _by_echoes(f: np.ndarray, s: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """A thru's S at other frequencies, by the echoes that fit its points. That is slow."""
     found = SParameters(f, s, np.ones(2)).entries(wanted, [(0, 0), (1, 0), (1, 1)])
-    return np.moveaxis([[found[0, 0], found[1, 0]], [found[1, 0], found[1, 1]]], -1, 0)
+    return np.array([[found[0, 0], found[1, 0]], [found[1, 0], found[1, 1]]]).transpose(2, 0, 1)
 
 
 def _down_to_dc(path: Path, first: int = 0) -> Path:
@@ -51,9 +51,14 @@ def _down_to_dc(path: Path, first: int = 0) -> Path:
     low = slice(first, _LOW_POINTS)
     known = path.grid.frequency[low]
     is_below = mended.grid.frequency < known[0]
-    if path.kind == "thru":
+    if path.kind == "thru" and is_below.any():
         mended.s[is_below] = _by_echoes(known, path.s[low], mended.grid.frequency[is_below])
     return mended
+
+
+def _without_dc(path: Path) -> Path:
+    grid = Grid(path.grid.start + path.grid.step, path.grid.step, path.grid.points - 1)
+    return path._replace(grid=grid, s=path.s[1:])
 
 
 def _finer(path: Path) -> Path:
@@ -97,11 +102,6 @@ def _flaws(channel: Channel, meter: LinkMeter, link: Link) -> Iterator[tuple[str
             cause = f"{_which(names)} has a coarse step of {show(steps[names[0]], FREQUENCY, 3)}"
             is_folded |= DELAYS_IN_RECORD * channel.delay * max(steps.values()) > 1
             yield cause, _finer, is_folded
-
-
-def _without_dc(path: Path) -> Path:
-    grid = Grid(path.grid.start + path.grid.step, path.grid.step, path.grid.points - 1)
-    return path._replace(grid=grid, s=path.s[1:])
 
 
 def link_doubts(channel: Channel, meter: LinkMeter, lane: LaneMargin) -> dict[str, float]:

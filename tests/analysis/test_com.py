@@ -13,7 +13,7 @@ import pbtl
 from benchmarks import plain_com
 from benchmarks.links import seeded_link
 from benchmarks.trials.com_trials import around, differences
-from conftest import CASES, EXAMPLES, data_file, quietly, read_csv
+from conftest import CASES, EXAMPLES, data_file, quietly, read_csv, two_port
 from pbtl.analysis.link.dfe import floating_places
 from pbtl.analysis.link.distribution import interference
 from pbtl.analysis.link.tail import tail_of
@@ -248,6 +248,18 @@ def test_a_flawed_file_gets_a_warning_of_its_cost(points, words, data):
     with pytest.warns(pbtl.PbtlWarning, match=f"{words}.*would move COM by"):
         result = pbtl.com(with_grid(data, points), standard="kr4")
     assert abs(result.com_db - 10.117) < 2 * result.summary()["doubts"]["com_db"] + 0.05
+
+
+def test_a_crosstalk_file_or_a_file_in_a_circuit_gets_those_warnings_too(data, tmp_path):
+    late = with_grid(data.select([3, 2]), slice(5, None))
+    with pytest.warns(pbtl.PbtlWarning, match="'cut' has no DC point"):
+        pbtl.com(data.select([1, 2]), fext=late, standard="kr4")
+    file = tmp_path / "short.s2p"
+    pbtl.write_touchstone(with_grid(data.select([1, 2]), slice(0, 1500, 5)), file)
+    block = {"type": "touchstone", "nodes": ["a", "b"], "file": str(file)}
+    circuit = two_port([block], 100, frequency={"start": "1 GHz", "stop": "9 GHz", "points": 9})
+    with pytest.warns(pbtl.PbtlWarning, match="ends at 14.9 GHz"):
+        assert pbtl.compile(circuit).com(standard="kr4") > 3
 
 
 def test_a_limit_within_the_doubt_cannot_be_judged(data):
