@@ -194,7 +194,10 @@ def open_sheet(name: str | os.PathLike[str], kind: str) -> tuple[Sheet, tuple[Pa
 
 
 def kind_of_file(path: Path) -> str:
-    """The name of a YAML file's schema, by its keys or by those of a file that it extends."""
+    """The name of a YAML file's schema, by its keys or by those of a file that it extends.
+
+    It is "stackups" for the part of a circuit that has those, and no ports or elements.
+    """
     with suppress(InputError):
         for _ in range(limits.NESTING):
             document = read_yaml(read_source(path, limits.CIRCUIT_BYTES), Faults())
@@ -202,7 +205,7 @@ def kind_of_file(path: Path) -> str:
                 return _KIND_OF_KEY[key]
             base = document.scalar("extends")
             if base is None:
-                break
+                return "stackups" if "stackups" in document else "circuit"
             for kind, names in SHIPPED.items():
                 if base.text.lower() in names:
                     return kind

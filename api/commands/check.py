@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..result import PathLike
 
 _READERS: dict[str, Callable[[PathLike], object]] = {
     "circuit": load,
+    "stackups": partial(load, needs_ports=False),
     "standard": load_standard,
     "eye_standard": load_eye_standard,
 }

@@ -24,7 +24,7 @@ from .element_type import ElementType
 from .fields import POSITIVE, Field, ValueField, list_of, values_field, word
 from .multiline import connect_bundle
 from .places import COORDINATE, size
-from .rows import ROW_FIELDS, pin_name, placed_pins
+from .rows import ROW_FIELDS, pin_name, pin_nodes, placed_pins
 
 _SQUARE_RADIUS = 0.59017  # of the circle that holds the same charge as a square of side 1
 _LUMPED_SHARE = 0.5  # of the frequency of its own resonance, up to which a `via` holds
@@ -164,11 +164,7 @@ def _posts_in_rows(builder: Builder, plane: Expr | None) -> Iterator[_Post]:
         along = part.value("along")
         body = _read_body(part, plane)
         for pin, across in placed_pins(part):
-            nodes = (
-                replace(n, text=n.text.replace("{pin}", pin.name)) for n in record.scalars("nodes")
-            )
-            ends = tuple(map(builder.instance.node, nodes))
-            yield _Post(part, pin_name(part, pin), [along, across, *body], ends)
+            yield _Post(part, pin_name(part, pin), [along, across, *body], pin_nodes(part, pin))
 
 
 def _posts(builder: Builder) -> None:

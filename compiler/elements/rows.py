@@ -56,3 +56,11 @@ def pin_name(part: Builder, pin: Pin) -> str:
         remedy = f'write "{{pin}}_{template}", or gnd to make them the reference'
         raise part.fault(f"the name '{template}' would join all these pins", remedy, "name")
     return template.replace("{pin}", pin.name)
+
+
+def pin_nodes(part: Builder, pin: Pin) -> tuple[str, ...]:
+    """A row's `nodes`, for one of its pins."""
+    named = (
+        replace(x, text=x.text.replace("{pin}", pin.name)) for x in part.record.scalars("nodes")
+    )
+    return tuple(map(part.instance.node, named))

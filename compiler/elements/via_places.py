@@ -20,7 +20,7 @@ from .builder import Builder
 from .drawings import APART
 from .fields import Field, list_of, switch, values_field, word
 from .places import COORDINATE, size
-from .rows import ROW_FIELDS, pin_name, placed_pins
+from .rows import ROW_FIELDS, pin_name, pin_nodes, placed_pins
 
 _BARREL: dict[str, Field] = {
     "from": word("the layer of its first end"),
@@ -77,10 +77,7 @@ def read_barrels(builder: Builder) -> tuple[list[Barrel], list[Barrel]]:
                 continue
             if missing := next((key for key in ("from", "to", "nodes") if key not in record), None):
                 raise part.fault(f"this row has signal pins, and no '{missing}'", "add it")
-            ends = (
-                replace(n, text=n.text.replace("{pin}", pin.name)) for n in record.scalars("nodes")
-            )
-            signals.append(barrel._replace(nodes=tuple(map(builder.instance.node, ends))))
+            signals.append(barrel._replace(nodes=pin_nodes(part, pin)))
     if not signals:
         raise builder.fault(f"'{builder.name}' has no signal via", "add one to `vias` or `rows`")
     if len(signals) > limits.CONDUCTORS or len(signals) + len(grounds) > limits.BARRELS:

@@ -14,6 +14,7 @@ from typing import Any
 import jax.numpy as jnp
 
 from ...compiler.base.units import LIGHT_SPEED
+from ...compiler.formulas.permittivity import wideband_share
 from ..xla.split import added
 from .line_matrices import columns, from_length, looked_up
 from .matrices import Cells
@@ -46,12 +47,8 @@ def djordjevic_sarkar(fields: Mapping[str, Any], f: Any) -> Cells:
     frequencies, and its loss tangent is nearly level between f_low and f_high.
     """
     p = columns(fields)
-
-    def shape(f: Any) -> Any:
-        return jnp.log((p["f_high"] + 1j * f) / (p["f_low"] + 1j * f))
-
-    anchor = shape(p["f_dielectric"])
-    return _line(p, f, jnp.sqrt(p["er"] * (1 - p["tand"] / anchor.imag * (shape(f) - anchor.real))))
+    share = wideband_share(f, p["f_dielectric"], p["f_low"], p["f_high"], jnp)
+    return _line(p, f, jnp.sqrt(p["er"] * (1 + p["tand"] * share)))
 
 
 def djordjevic_sarkar_table(fields: Mapping[str, Any], f: Any) -> Cells:

@@ -297,9 +297,14 @@ def test_the_stored_schema_is_current_and_accepts_real_files():
     assert schema == json.loads(json.dumps(circuit_schema())), "run `make schema`"
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
+    standards = {"link_standard.yaml": "standard", "link_eye.yaml": "eye_standard"}
+    for name, kind in standards.items():
+        jsonschema.validate(
+            yaml.safe_load((EXAMPLES / name).read_text("utf-8")), schemas.load(kind)
+        )
     for path in [
         CASES / "stubbed.yaml",
-        *(p for p in EXAMPLES.rglob("*.yaml") if "mask" not in p.name),
+        *(p for p in EXAMPLES.rglob("*.yaml") if "mask" not in p.name and p.name not in standards),
     ]:
         validator.validate(yaml.safe_load(path.read_text("utf-8")))
     assert not validator.is_valid(yaml.safe_load(HEAD + "elements: [{type: pbtl, lenght: 1}]"))
