@@ -28,7 +28,7 @@ _THROUGH = 0.5  # no crosstalk is this strong at the lowest frequencies
 
 
 def _as_differential(item: Input, pairs: Pairs | None) -> Input:
-    """`pairs` is for four single-ended ports, if the data cannot show how they pair."""
+    """`pairs` are those of a crosstalk file with four ports, whose data cannot show them."""
     channel = item.channel
     if item.view.pairs or item.view.ports:
         return item
@@ -36,23 +36,21 @@ def _as_differential(item: Input, pairs: Pairs | None) -> Input:
         return _seen(item, View(ports=modes))
     if len(channel.z0) <= 2 or not is_single_ended(channel):
         return item
-    if pairs is None or len(channel.z0) != len(_USUAL_PARTNERS):
-        pairs = (
-            _USUAL_PAIRS
-            if channel.partners == _USUAL_PARTNERS or not _shows_pairs(channel)
-            else "auto"
-        )
-    return _seen(item, View(pairs))
+    if len(channel.z0) != len(_USUAL_PARTNERS):
+        return _seen(item, View("auto"))
+    return _seen(item, View(pairs or _pairs_of_thru(channel)))
 
 
 def _seen(item: Input, view: View) -> Input:
     return replace(item, channel=view.of(item.channel), view=view)
 
 
-def _shows_pairs(channel: Channel) -> bool:
-    if len(channel.z0) != len(_USUAL_PARTNERS):
-        return True
-    return suggest_pairs(SParameters(channel.frequency, channel.s, channel.z0)) is not None
+def _pairs_of_thru(channel: Channel) -> Pairs:
+    """The usual ones of four ports, unless the data shows others."""
+    if channel.partners == _USUAL_PARTNERS:
+        return _USUAL_PAIRS
+    shown = suggest_pairs(SParameters(channel.frequency, channel.s, channel.z0))
+    return "auto" if shown else _USUAL_PAIRS
 
 
 def _pairs_of(channel: Channel) -> Pairs | None:

@@ -11,7 +11,7 @@ from ...compiler.ir.settings import PortKey
 from ..channels.channel import Channel
 from ..channels.sparameters import SParameters
 from ..eyes.signal import NEEDED_BAND
-from ..standards.com import Case, Standard
+from ..standards.com import Standard
 from .com import CaseMargin, case_margin
 from .erl import Reflection, reflection_of
 from .lanes import Transmitters, Victim
@@ -46,11 +46,6 @@ def worst_lane(lanes: Sequence[LaneMargin], metric: str) -> LaneMargin:
 def lane_margins(
     victims: Sequence[Victim], links: Sequence[Link], standard: Standard
 ) -> list[LaneMargin]:
-    def solve(job: tuple[Link, Case]) -> CaseMargin:
-        margin = case_margin(job[0], standard, job[1])
-        assert margin.noise_v > 0  # which also has this thread work it out
-        return margin
-
     def reflections(link: Link) -> list[Reflection]:
         thru = link.thru
         if not standard.erl:
@@ -58,8 +53,9 @@ def lane_margins(
         return [reflection_of(thru.s[:, i, i], thru.grid, standard, standard.erl) for i in (0, 1)]
 
     count = len(standard.package.cases)
+    jobs = product(links, standard.package.cases)
     with one_blas_thread():
-        cases = in_parallel(solve, product(links, standard.package.cases))
+        cases = in_parallel(lambda job: case_margin(job[0], standard, job[1]), jobs)
         ends = in_parallel(reflections, links)
     return [
         LaneMargin(victim, links[index], cases[index * count :][:count], ends[index])
