@@ -46,6 +46,10 @@ class Trusted(NamedTuple):
         if self.fitted and (used := self.beyond_fit(low, high)):
             start, stop = (show(f, FREQUENCY) for f in self.fitted)
             return f"the circuit was fitted from {start} to {stop}, and this needs it {used}"
+        return self.above_ceiling(high)
+
+    def above_ceiling(self, high: float) -> str:
+        """Why a part's model does not hold up to `high`; empty if all do."""
         if self.ceiling and high > _SLACK * self.ceiling.f:
             needed = show(high, FREQUENCY, 3)
             return (

@@ -79,7 +79,7 @@ def _note_data(
         if DELAYS_IN_RECORD * data.delay * step > 1:
             warn(f"the points of '{data.name}' are too far apart, so the eye is uncertain")
     channel.note_use(0, needed)
-    if gap := channel.trusted._replace(fitted=None).gap(0, needed):
+    if gap := channel.trusted.above_ceiling(needed):
         warn(f"the eye is in doubt: {gap}")
 
 

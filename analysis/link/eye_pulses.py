@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.tdr import edge_spectrum
 from ..eyes.equalizer import Setting
+from ..eyes.signal import SAMPLES as SIGNAL_SAMPLES
 from ..eyes.signal import Signal
 from .paths import Link, Path, extended
 from .pulses import at_strongest_phase
@@ -21,9 +21,7 @@ class EyePulses:
         self._symbols = round(signal.baud / link.thru.grid.step)
         self._f = signal.lines(self._symbols)
         # Half of the swing is the highest level.
-        symbol = (
-            signal.volts / 2 * np.sinc(self._f / signal.baud) * edge_spectrum(self._f, signal.rise)
-        )
+        symbol = signal.spectrum(self._f) / (2 * SIGNAL_SAMPLES)
         self._thru = symbol * self._response(link.thru)
         self._aggressors = [(path.kind, symbol * self._response(path)) for path in link.aggressors]
 

@@ -215,8 +215,7 @@ def _timing_error(standard: Standard, early: Any, main: Any, late: Any) -> Any:
     """The Mueller-Müller error: the first precursor, less what the DFE leaves of the first
     postcursor. The receiver samples where it is nearest to zero.
     """
-    first_limit = standard.dfe.most[0] if standard.dfe.most else 0.0
-    return early - np.maximum(late - first_limit * main, 0)
+    return early - np.maximum(late - standard.dfe.first_limit * main, 0)
 
 
 def margin_of(standard: Standard) -> int:

@@ -1,8 +1,8 @@
 """Smooth forms of COM and ERL, with their gradients in S. They are for a circuit's own grid.
 
 The standard's figures have steps, from its bins and from its 32 sampling times. Here the tail comes
-from the characteristic function, and each sampling time is continuous and follows its pulse. If it
-were held, a longer line would seem to change COM by the slope of one step. The equaliser and the
+from the moment-generating function, and each sampling time is continuous and follows its pulse. If
+it were held, a longer line would seem to change COM by the slope of one step. The equaliser and the
 places of the floating taps stay those that the standard chose.
 """
 
@@ -56,13 +56,13 @@ def smooth_metric(lane: LaneMargin, metric: str) -> Smooth:
 
 def _sampling_instant(train: Train, margin: CaseMargin) -> Instant:
     """Where the timing error is zero. If it only comes near zero, the instant follows the peak."""
-    limits = margin.standard.dfe.most
+    first_limit = margin.standard.dfe.first_limit
 
     def timing_error(time: float) -> tuple[float, np.ndarray]:
         samples = train.samples(time)
         weights = np.zeros(len(samples))
         weights[-1] = 1
-        if samples[1] > (first_limit := limits[0] if limits else 0.0) * samples[0]:
+        if samples[1] > first_limit * samples[0]:
             weights[:2] = first_limit, -1
         return float(weights @ samples), train.gradient(weights, time)
 

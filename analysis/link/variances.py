@@ -15,17 +15,17 @@ _FFE_NODES = 256  # from DC to Nyquist; |Hffe| is linear between them to about 1
 
 
 @lru_cache(maxsize=8)
-def _ctle_powers(standard: Standard, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
-    """|Hctf|² of every setting, as weights times a few curves."""
-    terms = filters.ctle_terms(standard.ctle, grid.frequency)
+def _ctle_powers(standard: Standard, grid: Grid) -> np.ndarray:
+    """|Hctf|² of any setting is a sum of these curves, with the squares of `ctle_weights`."""
     # Each stage is a real gain plus an imaginary term, so the products of two terms add nothing.
-    return filters.ctle_weights(standard.ctle) ** 2, np.abs(terms) ** 2
+    return np.asarray(np.abs(filters.ctle_terms(standard.ctle, grid.frequency)) ** 2)
 
 
 @lru_cache(maxsize=8)
 def receiver_variances(standard: Standard, grid: Grid) -> np.ndarray:
     """σN² = η0·Σ|Hr·Hctf|²·Δf for each CTLE, from the grid's second point on."""
-    weights, curves = _ctle_powers(standard, grid)
+    weights = filters.ctle_weights(standard.ctle) ** 2
+    curves = _ctle_powers(standard, grid)
     passed = np.abs(filters.butterworth(grid.frequency, standard.bandwidth)) ** 2
     return np.asarray(standard.noise_density * grid.step * weights @ (curves[:, 1:] @ passed[1:]))
 
@@ -53,7 +53,7 @@ def crosstalk_variances(link: Link, responses: list[np.ndarray], standard: Stand
     for (kind, grid), power in sums.items():
         cycles = grid.frequency / standard.symbol_rate
         scale = standard.symbol_variance * 2 * grid.step / standard.crosstalk_band
-        curves = _ctle_powers(standard, grid)[1] * (
+        curves = _ctle_powers(standard, grid) * (
             scale * power * np.sinc(cycles) ** 2 * (cycles <= 1)
         )
         if kind == "next":

@@ -69,8 +69,12 @@ class Judge:
                     f"'{limit.text}' cannot be checked: "
                     f"these ports and this band give no {limit.metric}"
                 )
-                needs = {"ccicn": option("ccicn_loss", "20,6"), "eye": option("eye_rate", "32Gb/s")}
-                needs |= {"com": option("standard", "kr4"), "erl": option("standard", "ck_kr")}
+                needs = {
+                    "ccicn": option("ccicn_loss", "20,6"),
+                    "eye": option("eye_rate", "32Gb/s"),
+                    "com": option("standard", "kr4"),
+                    "erl": option("standard", "ck_kr"),
+                }
                 wanted = needs.get(_family(limit))
                 if limit.metric.startswith(WORST) and (limit.lane or not meter.lanes):
                     raise InputError.about(cause, f"drop {WORST}: it compares more than two pairs")

@@ -93,14 +93,15 @@ METRICS = {
 }
 # What counts as one unit of a margin or a goal, so that all weigh about alike.
 UNIT_SIZES = {"Hz": 1e9, "ohm": 1.0, "dB": 1.0, "V": 1e-3, "": 1.0}
-HIGHER_IS_BETTER: tuple[str, ...] = (
+HIGHER_IS_BETTER = (
     "first_notch_hz",
     "il_nyquist_db",
     "tdr_min_ohm",
     "notch_db",
     "eye_height_v",
+    "com_db",
+    "erl_db",
 )
-HIGHER_IS_BETTER += ("com_db", "erl_db")
 # Before a metric's name, it makes the worst value that any lane has. The deepest notch has no worst
 # frequency.
 WORST = "worst_"

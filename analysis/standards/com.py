@@ -93,6 +93,11 @@ class Dfe(NamedTuple):
     floating: Floating | None = None
 
     @property
+    def first_limit(self) -> float:
+        """The most that it takes off the first postcursor."""
+        return self.most[0] if self.most else 0.0
+
+    @property
     def span(self) -> int:
         """The last cursor that a tap can reach."""
         return self.floating.last if self.floating else len(self.most)

@@ -146,6 +146,10 @@ class Study:
     def _reduction(self) -> Reduction:
         return Reduction(self._solved, self.recipe.varied, self.recipe.fixed)
 
+    @cached_property
+    def _doubts(self) -> dict[str, float]:
+        return nominal_doubts(self.nominal, self.meter)
+
     def check(self, designs: Designs) -> None:
         """Refuse, before any work, a design that is not physical."""
         circuit = self.recipe.circuit
@@ -167,7 +171,7 @@ class Study:
                 )
             if name not in used:
                 warn(f"nothing in the circuit uses '{name}'")
-        nominal_doubts(self.nominal, self.meter)
+        _ = self._doubts  # gives their warnings
         step = max(1, _CHECKED_AT_ONCE // (len(circuit.requirements) + len(circuit.branches) + 1))
         for start in range(0, designs.count, step):
             values = {**recipe.fixed, **designs.rows(start, start + step)}
@@ -417,7 +421,7 @@ class Study:
         """What each margin must reach: zero, or the data's doubt, or infinity where it cannot be
         judged.
         """
-        least = self.judge.least_margins(nominal_doubts(self.nominal, self.meter))
+        least = self.judge.least_margins(self._doubts)
         return np.where(list(map(bool, self.judge.gaps)), np.inf, least)
 
     def evaluate(self, rows: Batch) -> Batch:

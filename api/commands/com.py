@@ -200,7 +200,7 @@ def com(
         meter = LinkMeter(channel, sheet, listed(thru), transmitters, crosstalk)
         channel.require_valid(min(meter.needed_band, channel.frequency[-1]))
         channel.note_use(0, meter.needed_band)
-        if gap := channel.trusted._replace(fitted=None).gap(0, meter.needed_band):
+        if gap := channel.trusted.above_ceiling(meter.needed_band):
             warn(f"the margin is in doubt: {gap}")
         with doing("searching the equalisers"):
             sampled = meter.sample(channel)

@@ -69,10 +69,14 @@ class StatEyeResult(Result):
         return min(lane.eye.width_ui for lane in self._lanes)
 
     @property
+    def _figures(self) -> dict[str, float]:
+        return {"height_v": self.height_v, "width_ui": self.width_ui}
+
+    @property
     def passed(self) -> bool:
         """Whether the limits of the standard's file are met. That is not compliance."""
         limits = self._standard.limits
-        return all(0 < getattr(self, name) >= least for name, least in limits.items())
+        return all(0 < self._figures[name] >= least for name, least in limits.items())
 
     def summary(self) -> dict[str, Any]:
         standard = self._standard
@@ -99,9 +103,8 @@ class StatEyeResult(Result):
         }
 
     def report(self) -> str:
-        figures = {"height_v": self.height_v, "width_ui": self.width_ui}
         return stateye_report(
-            self.name, self._standard, self._signal, self._lanes, figures, self.warnings
+            self.name, self._standard, self._signal, self._lanes, self._figures, self.warnings
         )
 
     def _write(self, output: Output) -> None:
@@ -109,10 +112,9 @@ class StatEyeResult(Result):
         output.text("report.html", self.report())
 
     def _lines(self) -> list[str]:
-        figures = {"height_v": self.height_v, "width_ui": self.width_ui}
         return [
             f"{self.name}: {text.setup_text(self._standard, self._signal)}",
-            *table(text.figure_rows(self._standard, self._signal, figures)),
+            *table(text.figure_rows(self._standard, self._signal, self._figures)),
             "",
             *table(text.lane_rows(self._lanes), text.LANE_HEADER),
             text.NOT_COMPLIANCE,
